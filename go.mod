@@ -1,0 +1,3 @@
+module github.com/postferry/postferry
+
+go 1.26
