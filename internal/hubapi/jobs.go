@@ -1,0 +1,77 @@
+package hubapi
+
+import "time"
+
+// The kinds of job.
+const (
+	Resync = "resync"
+	Verify = "verify"
+)
+
+// JobRequest starts a job in the hub.
+type JobRequest struct {
+	Kind string `json:"kind"`
+	// From is the site that a resync reads.
+	From string `json:"from,omitempty"`
+	// To limits the sites that are written or verified.
+	To    []string `json:"to,omitempty"`
+	Types []string `json:"types,omitempty"`
+	// Since and Until bound the publish date; Until is exclusive.
+	Since time.Time `json:"since,omitzero"`
+	Until time.Time `json:"until,omitzero"`
+	// DryRun makes a resync count what it would send.
+	DryRun bool `json:"dry_run,omitempty"`
+	// Repair makes a verify mend what it finds.
+	Repair bool `json:"repair,omitempty"`
+}
+
+// The states of a job.
+const (
+	JobRunning   = "running"
+	JobDone      = "done"
+	JobCancelled = "cancelled"
+	JobFailed    = "failed"
+)
+
+// Job is a resync or a verify, with its progress.
+type Job struct {
+	ID       string     `json:"id"`
+	Request  JobRequest `json:"request"`
+	State    string     `json:"state"`
+	Started  time.Time  `json:"started"`
+	Finished time.Time  `json:"finished,omitzero"`
+	// Problem is why the job failed, or what holds it up.
+	Problem *Problem `json:"problem,omitempty"`
+	// Posts is how many there are to read, if known, and Read how many have been.
+	Posts int `json:"posts"`
+	Read  int `json:"read"`
+	// Queued counts copies handed on so far. Each ends as Written, Unchanged or Failed.
+	Queued    int `json:"queued"`
+	Written   int `json:"written"`
+	Unchanged int `json:"unchanged"`
+	Failed    int `json:"failed"`
+	// Skipped counts copies that a rule held back.
+	Skipped int `json:"skipped"`
+	// Percent is how much of the whole job is done.
+	Percent float64 `json:"percent"`
+	// Found counts what a verify or a dry run found, and Findings lists the first 500.
+	Found    int       `json:"found"`
+	Findings []Finding `json:"findings,omitempty"`
+}
+
+// The kinds of finding.
+const (
+	Missing = "missing"
+	Stale   = "stale"
+	Altered = "altered"
+)
+
+// Finding is a copy that differs from what the ledger wants.
+type Finding struct {
+	Kind   string   `json:"kind"`
+	Site   string   `json:"site"`
+	GID    string   `json:"gid"`
+	ID     int64    `json:"id,omitempty"`
+	Title  string   `json:"title"`
+	Fields []string `json:"fields,omitempty"`
+}
