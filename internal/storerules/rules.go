@@ -16,14 +16,15 @@ import (
 // MaxAttempts is how often a message is tried before it becomes a dead letter.
 const MaxAttempts = 5
 
-// The limits are those of DynamoDB, SQS, S3 and SSM.
+// The limits are those of DynamoDB, SQS, S3, SSM and file names.
 const (
-	maxPartitionSize = 2048
-	maxSortSize      = 1024
-	maxBodySize      = 256 << 10
-	maxGroupSize     = 128
-	maxNameSize      = 900
-	maxSecretSize    = 4096
+	maxPartitionSize  = 2048
+	maxSortSize       = 1024
+	maxBodySize       = 256 << 10
+	maxGroupSize      = 128
+	maxBlobKeySize    = 1024
+	maxSecretNameSize = 200
+	maxSecretSize     = 3072
 )
 
 var namePattern = regexp.MustCompile(`^[\w.-]+(/[\w.-]+)*$`)
@@ -122,26 +123,26 @@ func checkMessage(message store.Message) error {
 
 // BlobKey checks the key of a blob.
 func BlobKey(key string) error {
-	if key == "" || !isKeyText(key, maxNameSize) || hasDotSegment(key) {
+	if key == "" || !isKeyText(key, maxBlobKeySize) || hasDotSegment(key) {
 		return fmt.Errorf("%q is not a blob key", key)
 	}
 	return nil
 }
 
-// SecretName checks the name of a secret.
-func SecretName(name string) error {
-	if len(name) > maxNameSize || !namePattern.MatchString(name) || hasDotSegment(name) {
-		return fmt.Errorf("%q is not the name of a secret", name)
-	}
-	return nil
+// IsSecretName reports whether a secret can have this name.
+func IsSecretName(name string) bool {
+	return len(name) <= maxSecretNameSize && namePattern.MatchString(name) && !hasDotSegment(name)
 }
 
 // Secret checks a secret that is about to be stored.
 func Secret(name, value string) error {
+	if !IsSecretName(name) {
+		return fmt.Errorf("%q is not the name of a secret", name)
+	}
 	if value == "" || len(value) > maxSecretSize || !utf8.ValidString(value) {
 		return fmt.Errorf("secret %q: the value must be 1 to %d bytes of text", name, maxSecretSize)
 	}
-	return SecretName(name)
+	return nil
 }
 
 func hasDotSegment(name string) bool {
