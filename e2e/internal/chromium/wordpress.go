@@ -1,0 +1,57 @@
+package chromium
+
+// LogIn signs in to the site at a home address, and opens a path under wp-admin.
+func (p *Page) LogIn(home, username, password, path string) {
+	p.t.Helper()
+	p.Visit(home + "/wp-login.php")
+	// The login page moves the focus a moment after it loads, so nothing is typed.
+	p.Leaving(func() {
+		Eval[bool](p, `(username, password, next) => {
+			const form = document.getElementById('loginform');
+			form.log.value = username;
+			form.pwd.value = password;
+			form.redirect_to.value = next;
+			form.submit();
+		}`, username, password, home+"/wp-admin/"+path)
+	})
+}
+
+// WaitForBlockEditor returns once the block editor shows its post, with no guide in the way.
+func (p *Page) WaitForBlockEditor() {
+	p.t.Helper()
+	p.Wait(`() => {
+		if (!wp.data.select('core/editor').getCurrentPostId()) return false;
+		const preferences = wp.data.dispatch('core/preferences');
+		if (wp.data.select('core/edit-post').isFeatureActive('welcomeGuide')) preferences.set('core/edit-post', 'welcomeGuide', false);
+		return !!document.querySelector('.editor-post-publish-button__button') && !document.querySelector('.components-guide');
+	}`)
+}
+
+// OpenEditorPanel opens a panel of the block editor's document sidebar.
+func (p *Page) OpenEditorPanel(title string) {
+	p.t.Helper()
+	p.WaitForBlockEditor()
+	Eval[bool](p, `async () => { await wp.data.dispatch('core/edit-post').openGeneralSidebar('edit-post/document'); }`)
+	const toggle = ".components-panel__body-toggle"
+	p.WaitText(toggle, title)
+	if Eval[bool](p, `(toggle, title) => [...document.querySelectorAll(toggle)].some(e => e.innerText === title && e.ariaExpanded === 'false')`, toggle, title) {
+		p.Click(toggle, title)
+	}
+}
+
+// Blocks counts the blocks of the post in the block editor, inner ones included.
+type Blocks struct {
+	All     int `json:"all"`
+	Invalid int `json:"invalid"`
+}
+
+// CountBlocks waits for the block editor to load a post that has content, and counts its blocks.
+func (p *Page) CountBlocks() Blocks {
+	p.t.Helper()
+	p.Wait(`() => wp.data.select('core/block-editor').getBlocks().length > 0`)
+	return Eval[Blocks](p, `() => {
+		const flatten = blocks => blocks.flatMap(block => [block, ...flatten(block.innerBlocks)]);
+		const blocks = flatten(wp.data.select('core/block-editor').getBlocks());
+		return {all: blocks.length, invalid: blocks.filter(block => block.isValid === false).length};
+	}`)
+}
