@@ -1,0 +1,188 @@
+/** The activity page: conflicts to settle, and the log with its filters. */
+( function ( wp, postferry ) {
+	'use strict';
+
+	const { createElement: el, Fragment, useState } = wp.element;
+	const { __, _n, sprintf } = wp.i18n;
+	const { Badge, Button, Loading, Message, Problem, Table, mount, useAction, useRemote, webUrl } = postferry;
+
+	const kinds = {
+		synced: [ 'good', __( 'Synced', 'postferry' ) ],
+		skipped: [ 'idle', __( 'Skipped', 'postferry' ) ],
+		warning: [ 'warn', __( 'Warning', 'postferry' ) ],
+		waiting: [ 'warn', __( 'Waiting', 'postferry' ) ],
+		retrying: [ 'warn', __( 'Retrying', 'postferry' ) ],
+		failed: [ 'bad', __( 'Failed', 'postferry' ) ],
+		conflict: [ 'warn', __( 'Conflict', 'postferry' ) ],
+	};
+
+	const titleOf = ( entry ) => entry.title || ( entry.gid ? __( '(no title)', 'postferry' ) : '—' );
+
+	function PostLink( { entry } ) {
+		const url = webUrl( entry.edit_url );
+		return url ? el( 'a', { href: url }, titleOf( entry ) ) : titleOf( entry );
+	}
+
+	function Conflicts( { announce } ) {
+		const { data, problem, reload } = useRemote( 'conflicts', {} );
+		const action = useAction();
+		if ( ! data || ! data.conflicts.length ) {
+			return el( Problem, { problem: problem && problem.code !== 'postferry_hub_unreachable' ? problem : null } );
+		}
+		const settle = ( id, restore ) =>
+			action.run( 'conflicts/settle', { id, restore } ).then( ( answer ) => {
+				if ( answer ) {
+					announce( restore ? __( 'The earlier edit is being restored on every site.', 'postferry' ) : __( 'The later edit stays.', 'postferry' ) );
+				}
+				reload();
+			} );
+		const value = ( site, text ) =>
+			el( 'td', null, el( 'div', { className: 'postferry-value' }, text ), el( 'span', { className: 'description' }, site ) );
+		const row = ( conflict ) =>
+			el(
+				'tr',
+				{ key: conflict.id },
+				el( 'td', null, el( PostLink, { entry: conflict } ), el( 'br' ), el( 'span', { className: 'description' }, conflict.when ) ),
+				el( 'td', null, el( 'code', null, conflict.field ) ),
+				value( conflict.won_site, conflict.won ),
+				value( conflict.lost_site, conflict.lost ),
+				el(
+					'td',
+					null,
+					el(
+						'div',
+						{ className: 'postferry-buttons' },
+						el( Button, { busy: action.busy, onClick: () => settle( conflict.id, true ) }, __( 'Restore', 'postferry' ) ),
+						el( Button, { busy: action.busy, variant: 'link', onClick: () => settle( conflict.id, false ) }, __( 'Dismiss', 'postferry' ) )
+					)
+				)
+			);
+		const columns = [ __( 'Post', 'postferry' ), __( 'Field', 'postferry' ), __( 'Kept', 'postferry' ), __( 'Set aside', 'postferry' ), __( 'Actions', 'postferry' ) ];
+		return el(
+			'section',
+			{ id: 'postferry-conflicts' },
+			el( 'h2', null, __( 'Conflicts', 'postferry' ) ),
+			el( 'p', null, __( 'These fields were edited on two sites at once. The later edit was kept; you can restore the other.', 'postferry' ) ),
+			el( Problem, { problem: action.problem } ),
+			el( Table, { className: 'postferry-conflicts', columns }, data.conflicts.map( row ) )
+		);
+	}
+
+	function EventRow( { event, busy, onRetry } ) {
+		const [ tone, label ] = kinds[ event.kind ] || [ 'idle', event.kind ];
+		return el(
+			'tr',
+			{ 'data-kind': event.kind },
+			el( 'td', null, el( 'time', { dateTime: event.time }, event.when ) ),
+			el( 'td', null, el( Badge, { tone }, label ) ),
+			el( 'td', null, el( PostLink, { entry: event } ) ),
+			el( 'td', null, event.from || '—' ),
+			el( 'td', null, event.to || '—' ),
+			el(
+				'td',
+				null,
+				event.message,
+				event.remedy && el( 'p', { className: 'description' }, event.remedy ),
+				event.gid && [ 'failed', 'retrying' ].includes( event.kind ) &&
+					el( 'p', null, el( Button, { variant: 'link', busy, onClick: () => onRetry( { gid: event.gid } ) }, __( 'Retry', 'postferry' ) ) )
+			)
+		);
+	}
+
+	function Filter( { name, label, all, options, value, onChange } ) {
+		return el(
+			'select',
+			{ id: 'postferry-filter-' + name, 'aria-label': label, value, onChange: ( event ) => onChange( { [ name ]: event.target.value } ) },
+			el( 'option', { value: '' }, all ),
+			options.map( ( [ option, text ] ) => el( 'option', { key: option, value: option }, text ) )
+		);
+	}
+
+	function Log( { post, allUrl, announce } ) {
+		const [ filters, setFilters ] = useState( { kind: '', site: '' } );
+		const [ cursors, setCursors ] = useState( [] );
+		const before = cursors[ cursors.length - 1 ] || '';
+		const { data, problem, reload } = useRemote( 'events', { ...filters, before, post: post ? post.id : 0 } );
+		const action = useAction();
+
+		const filter = ( change ) => {
+			setCursors( [] );
+			setFilters( { ...filters, ...change } );
+		};
+		const retry = ( selection ) =>
+			action.run( 'retry', selection ).then( ( answer ) => {
+				if ( answer ) {
+					announce(
+						answer.retried
+							? /* translators: %d: a number of copies. */
+							  sprintf( _n( '%d copy is being sent again.', '%d copies are being sent again.', answer.retried, 'postferry' ), answer.retried )
+							: __( 'Nothing is left to retry.', 'postferry' )
+					);
+				}
+				reload();
+			} );
+		const columns = [ __( 'Time', 'postferry' ), __( 'Result', 'postferry' ), __( 'Post', 'postferry' ), __( 'From', 'postferry' ), __( 'To', 'postferry' ), __( 'Details', 'postferry' ) ];
+		const empty = data && data.next ? __( 'Nothing matches on this page. Older entries may.', 'postferry' ) : __( 'No activity found.', 'postferry' );
+
+		return el(
+			'section',
+			{ id: 'postferry-log' },
+			el( 'h2', null, __( 'Recent activity', 'postferry' ) ),
+			/* translators: %s: a post's title. */
+			post && el( 'p', null, sprintf( __( 'Only “%s” is shown.', 'postferry' ), post.title ), ' ', el( 'a', { href: allUrl }, __( 'Show all posts', 'postferry' ) ) ),
+			el(
+				'p',
+				{ className: 'postferry-buttons' },
+				el( Filter, {
+					name: 'kind',
+					label: __( 'Filter by result', 'postferry' ),
+					all: __( 'All results', 'postferry' ),
+					options: Object.entries( kinds ).map( ( [ kind, [ , label ] ] ) => [ kind, label ] ),
+					value: filters.kind,
+					onChange: filter,
+				} ),
+				el( Filter, {
+					name: 'site',
+					label: __( 'Filter by website', 'postferry' ),
+					all: __( 'All websites', 'postferry' ),
+					options: ( data ? data.sites : [] ).map( ( site ) => [ site, site ] ),
+					value: filters.site,
+					onChange: filter,
+				} ),
+				el( Button, { onClick: reload }, __( 'Refresh', 'postferry' ) ),
+				el( Button, { busy: action.busy, onClick: () => retry( {} ) }, __( 'Retry all that failed', 'postferry' ) )
+			),
+			el( Problem, { problem: action.problem || problem, onRetry: ! action.problem && reload } ),
+			! data && ! problem && el( Loading ),
+			data &&
+				el(
+					Table,
+					{ className: 'postferry-events', columns },
+					data.events.length
+						? data.events.map( ( event ) => el( EventRow, { key: event.id, event, busy: action.busy, onRetry: retry } ) )
+						: el( 'tr', null, el( 'td', { colSpan: columns.length }, empty ) )
+				),
+			data &&
+				( data.next || before ) &&
+				el(
+					'p',
+					{ className: 'postferry-buttons' },
+					el( Button, { busy: ! before, onClick: () => setCursors( cursors.slice( 0, -1 ) ) }, __( 'Newer', 'postferry' ) ),
+					el( Button, { busy: ! data.next || data.next === before, onClick: () => setCursors( [ ...cursors, data.next ] ) }, __( 'Older', 'postferry' ) )
+				)
+		);
+	}
+
+	function Activity( props ) {
+		const [ news, announce ] = useState( '' );
+		return el(
+			Fragment,
+			null,
+			news && el( Message, { kind: 'success' }, el( 'p', null, news ) ),
+			el( Conflicts, { announce } ),
+			el( Log, { ...props, announce } )
+		);
+	}
+
+	mount( 'postferry-activity', Activity );
+} )( window.wp, window.postferry );

@@ -1,0 +1,166 @@
+/**
+ * The Postferry panel of both editors. An editor gives it the post, the values
+ * of its fields, a way to change them, and a count of the saves so far.
+ */
+( function ( wp, postferry ) {
+	'use strict';
+
+	const { createElement: el, Fragment, useEffect, useRef, useState } = wp.element;
+	const { __, sprintf } = wp.i18n;
+	const { Button, CheckboxControl } = wp.components;
+	const { Badge, Link, Message, Problem, copyState, request, useAction, useRemote, webUrl } = postferry;
+
+	const sections = [];
+
+	/** Asks often while a copy is on its way, and ever more rarely the longer that takes. */
+	function nextDelay( { copies }, round ) {
+		if ( copies.some( ( copy ) => [ 'pending', 'retrying' ].includes( copy.state ) ) ) {
+			return Math.min( 700 + round * 300, 15000 );
+		}
+		// The classic meta boxes of the block editor are saved in a second request.
+		return round === 0 ? 3000 : 0;
+	}
+
+	function CopyState( { copy } ) {
+		const [ tone, label ] = copyState( copy.state );
+		const notes = [
+			...( copy.warnings || [] ),
+			/* translators: %s: something that a post refers to. */
+			...( copy.waiting || [] ).map( ( name ) => sprintf( __( 'Not there yet: %s', 'postferry' ), name ) ),
+		];
+		return el(
+			'div',
+			{ className: 'postferry-copy', 'data-state': copy.state },
+			el( Badge, { tone }, label ),
+			webUrl( copy.url ) &&
+				copy.state !== 'deleted' &&
+				el(
+					Link,
+					/* translators: %s: a website's name. */
+					{ href: copy.url, label: sprintf( __( 'View copy on %s (opens in a new tab)', 'postferry' ), copy.site ) },
+					__( 'View copy', 'postferry' )
+				),
+			copy.reason && el( 'p', null, copy.reason ),
+			copy.remedy && el( 'p', null, copy.remedy ),
+			notes.length > 0 && el( 'ul', { className: 'postferry-notes' }, notes.map( ( note, index ) => el( 'li', { key: index }, note ) ) )
+		);
+	}
+
+	/** The choice is null for every website, those added later included, or a list of names. */
+	function Targets( { post, targets, copies, chosen, onChange } ) {
+		const names = targets.map( ( target ) => target.site );
+		const toggle = ( site, on ) => {
+			const others = ( chosen || names ).filter( ( name ) => name !== site );
+			const next = on ? [ ...others, site ] : others;
+			onChange( names.every( ( name ) => next.includes( name ) ) ? null : next );
+		};
+		const row = ( { site, url } ) => {
+			const copy = copies.find( ( candidate ) => candidate.site === site );
+			return el(
+				'div',
+				{ key: site, className: 'postferry-target', 'data-site': site },
+				el( CheckboxControl, {
+					__nextHasNoMarginBottom: true,
+					label: el( 'span', { title: url }, site ),
+					checked: ! chosen || chosen.includes( site ),
+					onChange: ( on ) => toggle( site, on ),
+				} ),
+				copy && el( CopyState, { copy } )
+			);
+		};
+		return el(
+			'fieldset',
+			{ className: 'postferry-targets' },
+			el( 'legend', null, __( 'Send to', 'postferry' ) ),
+			el( 'div', { 'aria-live': 'polite' }, targets.map( row ) ),
+			post.isNew && el( 'p', { className: 'description' }, __( 'Nothing is sent before the post is saved.', 'postferry' ) )
+		);
+	}
+
+	function Origin( { post, origin, unlinked, onChange } ) {
+		const action = useAction();
+		const toggle = () => {
+			const question = __( 'Relink this copy? Its original may replace what was edited here.', 'postferry' );
+			if ( ! action.busy && ( ! unlinked || window.confirm( question ) ) ) {
+				action.run( 'post/link', { post: post.id, linked: unlinked } ).then( ( answer ) => answer && onChange( answer.unlinked ) );
+			}
+		};
+		/* translators: %s: a website's name. */
+		const text = sprintf( __( 'Copied from %s.', 'postferry' ), origin.site );
+		return el(
+			'div',
+			{ className: 'postferry-origin' },
+			el( 'p', null, el( 'strong', null, text ), ' ', webUrl( origin.url ) && el( Link, { href: origin.url }, __( 'View original', 'postferry' ) ) ),
+			el(
+				'p',
+				{ className: 'description', role: 'status' },
+				unlinked
+					? __( 'This copy is unlinked, so changes no longer reach it or leave it.', 'postferry' )
+					: __( 'Changes to the original arrive here. Unlink the copy to keep it as your own.', 'postferry' )
+			),
+			el( Button, { variant: 'secondary', isBusy: !! action.busy, onClick: toggle }, unlinked ? __( 'Relink', 'postferry' ) : __( 'Unlink', 'postferry' ) ),
+			el( Problem, { problem: action.problem } )
+		);
+	}
+
+	function Sending( { post, saves, settings, values, onChange } ) {
+		const { data, problem, reload } = useRemote( 'post', { post: post.id, saves }, post.isNew ? null : nextDelay );
+		const action = useAction();
+		const copies = data ? data.copies : [];
+		const chosen = values.targets.sites;
+
+		// An autosave makes a draft without the editor's fields, and a route may send drafts.
+		const stored = useRef( Promise.resolve() );
+		const [ unstored, setUnstored ] = useState( null );
+		const choose = ( sites ) => {
+			onChange( 'targets', { sites } );
+			if ( post.isNew ) {
+				stored.current = stored.current
+					.then( () => request( 'post/targets', { post: post.id, sites } ) )
+					.then( () => setUnstored( null ), setUnstored );
+			}
+		};
+		const stuck = copies.some( ( copy ) => [ 'failed', 'retrying' ].includes( copy.state ) );
+
+		return el(
+			Fragment,
+			null,
+			settings.idle && el( Message, { kind: 'warning' }, el( 'p', null, settings.idle ) ),
+			el( Targets, { post, targets: settings.targets, copies, chosen, onChange: choose } ),
+			el( Problem, { problem: action.problem || unstored } ),
+			el( Problem, { problem, kind: 'warning', onRetry: reload } ),
+			stuck &&
+				el(
+					'p',
+					null,
+					el( Button, { variant: 'secondary', isBusy: !! action.busy, onClick: () => action.run( 'post/retry', { post: post.id } ).then( reload ) }, __( 'Retry', 'postferry' ) )
+				)
+		);
+	}
+
+	function Panel( props ) {
+		const { post, settings, values, onChange } = props;
+		const [ unlinked, setUnlinked ] = useState( settings.unlinked );
+		useEffect( () => {
+			settings.unlinked = unlinked;
+		}, [ unlinked ] );
+		return el(
+			'div',
+			{ className: 'postferry-panel' },
+			settings.origin && el( Origin, { post, origin: settings.origin, unlinked, onChange: setUnlinked } ),
+			settings.targets.length > 0 && ! unlinked && el( Sending, props ),
+			sections
+				.filter( ( { name } ) => name in values )
+				.map( ( { name, Component } ) =>
+					el( 'div', { key: name, className: 'postferry-section' }, el( Component, { post, value: values[ name ], onChange: ( value ) => onChange( name, value ) } ) )
+				),
+			settings.activityUrl && ! post.isNew && el( 'p', null, el( 'a', { href: settings.activityUrl }, __( 'Activity of this post', 'postferry' ) ) )
+		);
+	}
+
+	Object.assign( postferry, {
+		Panel,
+		/** Adds the part of the panel that edits the Panel_Field of the same name. */
+		addPanelSection: ( name, Component ) => sections.push( { name, Component } ),
+	} );
+} )( window.wp, window.postferry );

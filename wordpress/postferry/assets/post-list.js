@@ -1,0 +1,82 @@
+/** Fills the Postferry column of a post list, with one request for all of its rows. */
+( function ( wp, postferry ) {
+	'use strict';
+
+	const { __, sprintf } = wp.i18n;
+	const { copyState, request, webUrl } = postferry;
+	const maxRounds = 20;
+
+	function node( tag, className, text ) {
+		return Object.assign( document.createElement( tag ), { className, textContent: text } );
+	}
+
+	function line( tone, text, address, hint ) {
+		const url = webUrl( address );
+		const badge = node( url ? 'a' : 'span', 'postferry-badge is-' + tone, text );
+		if ( url ) {
+			Object.assign( badge, { href: url, target: '_blank', rel: 'noopener noreferrer' } );
+		}
+		const item = node( 'div', '', '' );
+		item.append( badge );
+		if ( hint ) {
+			item.title = hint;
+			item.append( node( 'span', 'screen-reader-text', hint ) );
+		}
+		return item;
+	}
+
+	function lines( { origin, unlinked, copies }, problem ) {
+		const found = [];
+		if ( origin ) {
+			/* translators: %s: a website's name. */
+			const format = unlinked ? __( 'Unlinked from %s', 'postferry' ) : __( 'Copied from %s', 'postferry' );
+			found.push( line( 'idle', sprintf( format, origin.site ), origin.url ) );
+		}
+		if ( ! copies ) {
+			return [ ...found, line( 'idle', __( 'Status unavailable', 'postferry' ), '', problem.message ) ];
+		}
+		for ( const copy of copies ) {
+			const [ tone, label ] = copyState( copy.state );
+			const warnings = copy.warnings || [];
+			const warned = tone === 'good' && warnings.length > 0;
+			/* translators: 1: a website's name, 2: the state of the copy there. */
+			const text = sprintf( __( '%1$s: %2$s', 'postferry' ), copy.site, warned ? __( 'In sync, with warnings', 'postferry' ) : label );
+			found.push( line( warned ? 'warn' : tone, text, copy.state === 'deleted' ? '' : copy.url, [ copy.reason || '', ...warnings ].join( ' ' ).trim() ) );
+		}
+		return found.length ? found : [ line( 'idle', __( 'Not sent', 'postferry' ) ) ];
+	}
+
+	async function fill( cells, round ) {
+		if ( ! cells.length ) {
+			return;
+		}
+		const { posts, problem } = await request( 'posts', { posts: cells.map( ( cell ) => Number( cell.dataset.post ) ) } ).catch(
+			( failure ) => ( { posts: null, problem: failure } )
+		);
+		const sending = cells.filter( ( cell ) => {
+			const post = posts ? posts[ cell.dataset.post ] : {};
+			cell.replaceChildren( ...( post ? lines( post, problem ) : [ '—' ] ) );
+			return post && ( post.copies || [] ).some( ( copy ) => copy.state === 'pending' );
+		} );
+		if ( round < maxRounds ) {
+			setTimeout( () => fill( sending.filter( ( cell ) => cell.isConnected ), round + 1 ), 1500 * ( round + 1 ) );
+		}
+	}
+
+	wp.domReady( () => {
+		const list = document.getElementById( 'the-list' );
+		if ( ! list ) {
+			return;
+		}
+		const seen = new WeakSet();
+		const fillNew = () => {
+			const cells = [ ...list.querySelectorAll( '.column-postferry:not(.hidden) .postferry-status' ) ].filter( ( cell ) => ! seen.has( cell ) );
+			cells.forEach( ( cell ) => seen.add( cell ) );
+			fill( cells, 0 );
+		};
+		fillNew();
+		// Quick Edit replaces a row, and Screen Options can show the column later.
+		new MutationObserver( fillNew ).observe( list, { childList: true } );
+		document.getElementById( 'postferry-hide' )?.addEventListener( 'change', fillNew );
+	} );
+} )( window.wp, window.postferry );

@@ -1,0 +1,215 @@
+/** The rows of the website form that edit a route. Rules that have no row here are kept as they are. */
+( function ( wp, postferry ) {
+	'use strict';
+
+	const { createElement: el, useState } = wp.element;
+	const { __, sprintf } = wp.i18n;
+
+	const fates = {
+		keep: __( 'Leave the copy as it is', 'postferry' ),
+		draft: __( 'Make the copy a draft', 'postferry' ),
+		trash: __( 'Move the copy to the trash', 'postferry' ),
+		delete: __( 'Delete the copy permanently', 'postferry' ),
+	};
+
+	/** Returns a copy of an object with one member set, or removed if the value is empty. */
+	function withMember( object, key, value ) {
+		const changed = { ...object, [ key ]: value };
+		if ( ! value || ( typeof value === 'object' && ! Object.keys( value ).length ) ) {
+			delete changed[ key ];
+		}
+		return changed;
+	}
+
+	function FormTable( { children } ) {
+		return el( 'table', { className: 'form-table', role: 'presentation' }, el( 'tbody', null, children ) );
+	}
+
+	function Row( { id, label, help, children } ) {
+		return el(
+			'tr',
+			null,
+			el( 'th', { scope: 'row' }, id ? el( 'label', { htmlFor: id }, label ) : label ),
+			el( 'td', null, children, help && el( 'p', { className: 'description', id: id && id + '-help' }, help ) )
+		);
+	}
+
+	function TextRow( { name, label, help, value, onChange, ...attributes } ) {
+		const id = 'postferry-' + name;
+		return el(
+			Row,
+			{ id, label, help },
+			el( 'input', {
+				id,
+				type: 'text',
+				className: 'regular-text',
+				spellCheck: false,
+				'aria-describedby': help && id + '-help',
+				value: value || '',
+				onChange: ( event ) => onChange( event.target.value ),
+				...attributes,
+			} )
+		);
+	}
+
+	/** Edits a list as comma-separated text, which it keeps as typed. */
+	function ListRow( { value, onChange, ...rest } ) {
+		const [ text, setText ] = useState( ( value || [] ).join( ', ' ) );
+		const change = ( typed ) => {
+			setText( typed );
+			onChange( typed.split( ',' ).map( ( part ) => part.trim() ).filter( Boolean ) );
+		};
+		return el( TextRow, { ...rest, value: text, onChange: change } );
+	}
+
+	function SelectRow( { name, label, help, options, value, onChange } ) {
+		const id = 'postferry-' + name;
+		const offered = { ...options, [ value ]: options[ value ] || value };
+		return el(
+			Row,
+			{ id, label, help },
+			el(
+				'select',
+				{ id, value, 'aria-describedby': help && id + '-help', onChange: ( event ) => onChange( event.target.value ) },
+				Object.entries( offered ).map( ( [ option, text ] ) => el( 'option', { key: option, value: option }, text ) )
+			)
+		);
+	}
+
+	/** Checkboxes. A value that this site does not offer still gets one, so that it is not dropped unseen. */
+	function ChecksRow( { name, label, help, options, value = [], onChange } ) {
+		const [ offered ] = useState( () => [ ...new Set( [ ...Object.keys( options ), ...value ] ) ] );
+		const toggle = ( option, on ) => onChange( on ? [ ...value, option ] : value.filter( ( other ) => other !== option ) );
+		return el(
+			Row,
+			{ label },
+			el(
+				'fieldset',
+				{ className: 'postferry-checks' },
+				el( 'legend', { className: 'screen-reader-text' }, label ),
+				offered.map( ( option ) =>
+					el(
+						'label',
+						{ key: option },
+						el( 'input', {
+							type: 'checkbox',
+							name,
+							value: option,
+							checked: value.includes( option ),
+							onChange: ( event ) => toggle( option, event.target.checked ),
+						} ),
+						' ',
+						options[ option ] || option
+					)
+				),
+				help && el( 'p', { className: 'description' }, help )
+			)
+		);
+	}
+
+	/** Returns functions that make the props of a row for a rule, or for a member of a rule. */
+	function binders( route, onChange ) {
+		const set = ( key, value ) => onChange( withMember( route, key, value ) );
+		return {
+			rule: ( key, fallback ) => ( { name: key, value: route[ key ] || fallback, onChange: ( value ) => set( key, value ) } ),
+			member: ( key, member ) => ( {
+				key: key + '-' + member,
+				name: key + '-' + member,
+				value: ( route[ key ] || {} )[ member ],
+				onChange: ( value ) => set( key, withMember( route[ key ], member, value ) ),
+			} ),
+		};
+	}
+
+	function MainRules( { route, onChange, choices } ) {
+		const { rule } = binders( route, onChange );
+		return el(
+			FormTable,
+			null,
+			el( ChecksRow, { ...rule( 'post_types' ), label: __( 'Post types', 'postferry' ), options: choices.postTypes } ),
+			el( ChecksRow, {
+				...rule( 'statuses' ),
+				label: __( 'Statuses', 'postferry' ),
+				options: choices.statuses,
+				help: __( 'Tick none to send posts in any status.', 'postferry' ),
+			} ),
+			el( ChecksRow, {
+				...rule( 'roles' ),
+				label: __( 'Roles', 'postferry' ),
+				options: choices.roles,
+				help: __( 'Only changes made by these roles are sent. Tick none to allow everyone.', 'postferry' ),
+			} ),
+			el( TextRow, {
+				...rule( 'switch' ),
+				label: __( 'Switch field', 'postferry' ),
+				help: __( 'Optional. The key of a custom field that must be on for a post to be sent.', 'postferry' ),
+			} )
+		);
+	}
+
+	function termRows( route, member, taxonomies ) {
+		const types = route.post_types || [];
+		const named = Object.keys( { ...route.require_terms, ...route.exclude_terms } );
+		const used = Object.keys( taxonomies ).filter( ( name ) => taxonomies[ name ].types.some( ( type ) => types.includes( type ) ) );
+		const placeholder = __( 'Slugs, separated by commas', 'postferry' );
+		return [ ...new Set( [ ...used, ...named ] ) ].flatMap( ( name ) => {
+			const label = taxonomies[ name ] ? taxonomies[ name ].label : name;
+			return [
+				/* translators: %s: a taxonomy, such as Categories. */
+				el( ListRow, { ...member( 'require_terms', name ), placeholder, label: sprintf( __( '%s: only with one of', 'postferry' ), label ) } ),
+				/* translators: %s: a taxonomy, such as Categories. */
+				el( ListRow, { ...member( 'exclude_terms', name ), placeholder, label: sprintf( __( '%s: never with', 'postferry' ), label ) } ),
+			];
+		} );
+	}
+
+	function MoreRules( { route, onChange, choices } ) {
+		const { rule, member } = binders( route, onChange );
+		const flag = ( key, on, label, text ) =>
+			el( ChecksRow, {
+				name: key,
+				label,
+				options: { on: text },
+				value: route[ key ] === on ? [ 'on' ] : [],
+				onChange: ( ticked ) => rule( key ).onChange( ticked.length ? on : '' ),
+			} );
+		return el(
+			'details',
+			{ className: 'postferry-more' },
+			el( 'summary', null, __( 'More rules', 'postferry' ) ),
+			el(
+				FormTable,
+				null,
+				termRows( route, member, choices.taxonomies ),
+				( route.post_types || [] ).map( ( type ) =>
+					el( TextRow, {
+						...member( 'type_map', type ),
+						placeholder: type,
+						/* translators: %s: a post type, such as Pages. */
+						label: sprintf( __( '%s arrive as type', 'postferry' ), choices.postTypes[ type ] || type ),
+					} )
+				),
+				el( SelectRow, {
+					...rule( 'arrival_status', '' ),
+					label: __( 'Status on arrival', 'postferry' ),
+					options: { '': __( 'The same as here', 'postferry' ), draft: choices.statuses.draft, pending: choices.statuses.pending, private: choices.statuses.private },
+					help: __( 'With any other choice, the other site decides when to publish, and updates do not undo that.', 'postferry' ),
+				} ),
+				el( TextRow, {
+					...rule( 'author' ),
+					label: __( 'Author of the copies', 'postferry' ),
+					help: __( 'A user name on the other site. Leave empty to keep each post’s author.', 'postferry' ),
+				} ),
+				el( ListRow, { ...member( 'leave', 'fields' ), label: __( 'Fields left to the other site', 'postferry' ), placeholder: 'excerpt, parent' } ),
+				el( ListRow, { ...member( 'leave', 'meta' ), label: __( 'Custom fields left to the other site', 'postferry' ), placeholder: 'views, _seo_*' } ),
+				el( ListRow, { ...member( 'leave', 'taxonomies' ), label: __( 'Taxonomies left to the other site', 'postferry' ), placeholder: 'category' } ),
+				el( SelectRow, { ...rule( 'on_delete', 'trash' ), label: __( 'When a post is deleted', 'postferry' ), options: fates } ),
+				el( SelectRow, { ...rule( 'on_unqualified', 'draft' ), label: __( 'When a post stops meeting the rules', 'postferry' ), options: fates } ),
+				flag( 'canonical', true, __( 'Search engines', 'postferry' ), __( 'Copies name the original as their canonical URL', 'postferry' ) ),
+				flag( 'match', 'slug', __( 'Existing posts', 'postferry' ), __( 'Take over a post there that has the same type and slug', 'postferry' ) )
+			)
+		);
+	}
+
+	Object.assign( postferry, { FormTable, MainRules, MoreRules, TextRow } );
+} )( window.wp, window.postferry );

@@ -1,0 +1,69 @@
+<?php
+/**
+ * Database access that cannot fail silently.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry;
+
+/**
+ * Runs SQL through $wpdb, and throws a Failure where that would return false or nothing.
+ */
+final class Db {
+	/**
+	 * Runs a statement and returns the number of rows it changed.
+	 *
+	 * @param int|string ...$values What the placeholders stand for.
+	 * @throws Failure If the database refuses it.
+	 */
+	public static function run( string $sql, ...$values ): int {
+		global $wpdb;
+		// Without placeholders the SQL is ready, and may hold percent signs of its own.
+		$result = $wpdb->query( $values ? $wpdb->prepare( $sql, $values ) : $sql );
+		if ( false === $result ) {
+			throw new Failure( 'database', 'The site\'s database refused a query: ' . $wpdb->last_error, '', false, 500 );
+		}
+		return (int) $result;
+	}
+
+	/**
+	 * Runs a query and returns its rows.
+	 *
+	 * @param int|string ...$values What the placeholders stand for.
+	 * @return \stdClass[]
+	 */
+	public static function rows( string $sql, ...$values ): array {
+		global $wpdb;
+		self::run( $sql, ...$values );
+		return (array) $wpdb->last_result;
+	}
+
+	/**
+	 * Runs a query and returns its first column as integers.
+	 *
+	 * @param int|string ...$values What the placeholders stand for.
+	 * @return int[]
+	 */
+	public static function numbers( string $sql, ...$values ): array {
+		return array_map( static fn( \stdClass $row ): int => (int) current( (array) $row ), self::rows( $sql, ...$values ) );
+	}
+
+	/**
+	 * Formats IDs for an IN list.
+	 *
+	 * @param int[] $ids Any number of IDs.
+	 */
+	public static function ids( array $ids ): string {
+		return $ids ? implode( ',', array_map( 'intval', $ids ) ) : 'NULL';
+	}
+
+	/**
+	 * Quotes strings for an IN list or a row of values.
+	 *
+	 * @param string[] $texts Any number of strings.
+	 */
+	public static function texts( array $texts ): string {
+		return $texts ? "'" . implode( "','", esc_sql( array_map( 'strval', $texts ) ) ) . "'" : 'NULL';
+	}
+}

@@ -1,0 +1,163 @@
+<?php
+/**
+ * One row of the link table.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry;
+
+/**
+ * Ties a local item to its identity, and remembers what the hub has seen and written.
+ */
+final class Link {
+	/**
+	 * The properties that are kept as JSON, with the values that are left out.
+	 */
+	private const STATE = array(
+		'prints'        => array(),
+		'edits'         => array(),
+		'written'       => array(),
+		'roles'         => array(),
+		'skip'          => false,
+		'targets'       => null,
+		'command'       => '',
+		'unlinked'      => false,
+		'origin'        => array(),
+		'awaits_parent' => false,
+	);
+
+	public int $link_id = 0;
+	public string $kind;
+
+	/**
+	 * The local ID. It turns negative when the item is deleted and another takes its ID.
+	 */
+	public int $id;
+	public string $gid;
+	public string $type;
+	public int $rev = 0;
+	public int $seq = 0;
+
+	/**
+	 * Rises with each save, so that a stale save is refused.
+	 */
+	public int $version  = 0;
+	public bool $deleted = false;
+
+	/**
+	 * The fingerprint of each field, as of the last seal or write.
+	 *
+	 * @var array<string, string>
+	 */
+	public array $prints = array();
+
+	/**
+	 * The seq and time of each field whose value was made here.
+	 *
+	 * @var array<string, int[]>
+	 */
+	public array $edits = array();
+
+	/**
+	 * The fields that a write has set, as keys.
+	 *
+	 * @var array<string, int>
+	 */
+	public array $written = array();
+
+	/**
+	 * The roles behind the latest edits.
+	 *
+	 * @var string[]
+	 */
+	public array $roles = array();
+	public bool $skip   = false;
+
+	/**
+	 * The sites chosen for a post, or null for all.
+	 *
+	 * @var string[]|null
+	 */
+	public ?array $targets = null;
+	public string $command = '';
+	public bool $unlinked  = false;
+
+	/**
+	 * Where a copy came from.
+	 *
+	 * @var array{site?: string, url?: string, canonical?: bool}
+	 */
+	public array $origin       = array();
+	public bool $awaits_parent = false;
+
+	/**
+	 * Makes a link that is not stored yet.
+	 */
+	public function __construct( string $kind, int $id, string $gid, string $type ) {
+		$this->kind = $kind;
+		$this->id   = $id;
+		$this->gid  = $gid;
+		$this->type = $type;
+	}
+
+	/**
+	 * Makes a link from its row.
+	 */
+	public static function from_row( \stdClass $row ): self {
+		$link          = new self( $row->kind, (int) $row->object_id, $row->gid, $row->type );
+		$link->link_id = (int) $row->link_id;
+		$link->rev     = (int) $row->rev;
+		$link->seq     = (int) $row->seq;
+		$link->version = (int) $row->version;
+		$link->deleted = (bool) $row->deleted;
+		foreach ( array_intersect_key( (array) json_decode( $row->state, true ), self::STATE ) as $name => $value ) {
+			$link->$name = $value;
+		}
+		return $link;
+	}
+
+	/**
+	 * Returns the columns that a save sets.
+	 *
+	 * @return array<string, int|string>
+	 */
+	public function columns(): array {
+		$state = array();
+		foreach ( self::STATE as $name => $usual ) {
+			if ( $usual !== $this->$name ) {
+				$state[ $name ] = $this->$name;
+			}
+		}
+		return array(
+			'object_id' => $this->id,
+			'gid'       => $this->gid,
+			'type'      => $this->type,
+			'rev'       => $this->rev,
+			'seq'       => $this->seq,
+			'deleted'   => (int) $this->deleted,
+			'state'     => (string) wp_json_encode( (object) $state ),
+		);
+	}
+
+	/**
+	 * Tells whether the identity was only handed out, and the item never sealed or written.
+	 */
+	public function is_blank(): bool {
+		return 0 === $this->seq && 0 === $this->rev;
+	}
+
+	/**
+	 * Stamps fields as edited here.
+	 *
+	 * @param string[] $fields Field names.
+	 * @param int      $at     When the values were made, in microseconds; 0 for now.
+	 */
+	public function stamp( array $fields, int $at = 0 ): void {
+		$now       = Clock::now();
+		$this->seq = max( $now, $this->seq + 1 );
+		foreach ( $fields as $field ) {
+			$this->edits[ $field ] = array( $this->seq, $at > 0 ? $at : $now );
+		}
+	}
+}

@@ -1,0 +1,140 @@
+<?php
+/**
+ * What the site knows of its hub.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry;
+
+/**
+ * Reads and stores the pairing and the enable switch. Reading costs no query.
+ */
+final class Settings {
+	private const PAIRING   = 'postferry_pairing';
+	private const ENABLED   = 'postferry_enabled';
+	private const CANONICAL = 'postferry_canonical';
+
+	/**
+	 * Returns the pairing. Its "site" is empty while there is none.
+	 *
+	 * @return array{site: string, url: string, hub: string, secret: string, send_types: string[], targets: array[], user: int, last_site: string, addresses: string[]}
+	 */
+	public static function pairing(): array {
+		return (array) self::option( self::PAIRING, array() ) + array(
+			'site'       => '',
+			'url'        => '',
+			'hub'        => '',
+			'secret'     => '',
+			'send_types' => array(),
+			'targets'    => array(),
+			'user'       => 0,
+			'last_site'  => '',
+			'addresses'  => array(),
+		);
+	}
+
+	/**
+	 * Stores a pairing, and binds it to the site's present address.
+	 *
+	 * @param array<string, mixed> $pairing As pairing() returns it.
+	 */
+	public static function pair( array $pairing ): void {
+		// Encoded, so that a search and replace on a copied database does not update them.
+		$pairing['addresses'] = array_map( 'bin2hex', array( self::address( get_option( 'home' ) ), self::address( wp_load_alloptions()['home'] ?? '' ) ) );
+		update_option( self::PAIRING, $pairing, true );
+	}
+
+	/**
+	 * Tells whether a hub has paired this site.
+	 */
+	public static function is_paired(): bool {
+		return '' !== self::pairing()['site'];
+	}
+
+	/**
+	 * Tells whether the site may hold links, which outlast a pairing.
+	 */
+	public static function was_paired(): bool {
+		return '' !== self::pairing()['last_site'];
+	}
+
+	/**
+	 * Tells whether the enable switch is on.
+	 */
+	public static function is_enabled(): bool {
+		return 'no' !== self::option( self::ENABLED, 'yes' );
+	}
+
+	/**
+	 * Sets the enable switch. Turning it on asks the hub to collect what has piled up.
+	 */
+	public static function set_enabled( bool $enabled ): void {
+		$resumed = $enabled && ! self::is_enabled();
+		update_option( self::ENABLED, $enabled ? 'yes' : 'no', true );
+		if ( $resumed ) {
+			Changes\Recorder::request_collection();
+		}
+	}
+
+	/**
+	 * Tells whether any copy has ever been given its original's URL as canonical.
+	 */
+	public static function has_canonicals(): bool {
+		return 'yes' === self::option( self::CANONICAL, 'no' );
+	}
+
+	/**
+	 * Records that page views have to look for a canonical URL from now on.
+	 */
+	public static function expect_canonicals(): void {
+		if ( ! self::has_canonicals() ) {
+			update_option( self::CANONICAL, 'yes', true );
+		}
+	}
+
+	/**
+	 * Explains why the site is silent at this address, or returns "" if it is where it was paired.
+	 */
+	public static function moved(): string {
+		$pairing = self::pairing();
+		$here    = self::address( get_option( 'home' ) );
+		if ( '' === $pairing['site'] || '' === $here || ! $pairing['addresses'] ) {
+			return '';
+		}
+		list( $served, $stored ) = array_map( 'hex2bin', $pairing['addresses'] );
+		// A WP_HOME that is built from the request is missing on the command line.
+		if ( $here === $served || ( 'cli' === PHP_SAPI && $here === $stored ) ) {
+			return '';
+		}
+		return sprintf(
+			/* translators: 1: the site's name in the hub, 2: its former address, 3: its present address. */
+			__( 'This site was paired as "%1$s" at %2$s but now runs at %3$s, so it may be a copy and sends nothing.', 'postferry' ),
+			$pairing['site'],
+			$served,
+			$here
+		);
+	}
+
+	/**
+	 * Reduces a home URL to what tells sites apart: the scheme does not.
+	 */
+	private static function address( string $url ): string {
+		$parts = wp_parse_url( strtolower( $url ) );
+		if ( empty( $parts['host'] ) ) {
+			return '';
+		}
+		$port = in_array( $parts['port'] ?? 80, array( 80, 443 ), true ) ? '' : ':' . $parts['port'];
+		return $parts['host'] . $port . rtrim( $parts['path'] ?? '', '/' );
+	}
+
+	/**
+	 * Reads an autoloaded option without the query that get_option() spends on a missing one.
+	 *
+	 * @param mixed $fallback The value of a missing option.
+	 * @return mixed
+	 */
+	private static function option( string $name, $fallback ) {
+		return isset( wp_load_alloptions()[ $name ] ) ? get_option( $name, $fallback ) : $fallback;
+	}
+}

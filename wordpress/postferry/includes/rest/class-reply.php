@@ -1,0 +1,76 @@
+<?php
+/**
+ * The envelope around every reply.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Rest;
+
+use Postferry\Failure;
+use const Postferry\PROTOCOL;
+
+/**
+ * Wraps data and errors as the protocol asks.
+ */
+final class Reply {
+	/**
+	 * Wraps a route's data.
+	 *
+	 * @param array<string, mixed>|object $data The data.
+	 */
+	public static function data( $data ): \WP_REST_Response {
+		return self::wrap( 'data', (object) $data, 200 );
+	}
+
+	/**
+	 * Wraps a failure.
+	 */
+	public static function error( Failure $failure ): \WP_REST_Response {
+		return self::wrap( 'error', $failure->to_array(), $failure->status );
+	}
+
+	/**
+	 * Prints the reply to one of the hub's requests, also when WordPress refused it before any route ran.
+	 *
+	 * @param mixed $served Whether other code has printed a reply.
+	 * @return mixed
+	 */
+	public static function serve( $served, \WP_HTTP_Response $response, \WP_REST_Request $request ) {
+		if ( $served || 'POST' !== $request->get_method() || ! Routes::is_own( $request->get_route() ) ) {
+			return $served;
+		}
+		$body = (array) $response->get_data();
+		if ( ! isset( $body['postferry'] ) ) {
+			$response = self::error( Auth::explain( (string) ( $body['code'] ?? '' ), (string) ( $body['message'] ?? '' ), $response->get_status() ) );
+		}
+		self::send( $response );
+		return true;
+	}
+
+	/**
+	 * Prints a wrapped reply.
+	 */
+	public static function send( \WP_HTTP_Response $response ): void {
+		if ( ! headers_sent() ) {
+			status_header( $response->get_status() );
+			header( 'Content-Type: application/json; charset=UTF-8' );
+			header( 'Cache-Control: no-store' );
+		}
+		$body = $response->get_data();
+		echo wp_json_encode( array( 'postferry' => PROTOCOL ) + $body, JSON_UNESCAPED_UNICODE | JSON_UNESCAPED_SLASHES | JSON_INVALID_UTF8_SUBSTITUTE );
+	}
+
+	/**
+	 * Makes a response of the envelope with one member.
+	 *
+	 * @param array<string, mixed>|object $value The member's value.
+	 */
+	private static function wrap( string $member, $value, int $status ): \WP_REST_Response {
+		$body = array(
+			'postferry' => PROTOCOL,
+			$member     => $value,
+		);
+		return new \WP_REST_Response( $body, $status );
+	}
+}

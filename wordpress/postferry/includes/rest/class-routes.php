@@ -1,0 +1,74 @@
+<?php
+/**
+ * The routes that the hub calls.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Rest;
+
+use Postferry\Failure;
+use Postferry\Schema;
+
+/**
+ * Registers routes that share one authentication and one form of reply.
+ */
+final class Routes {
+	private const NAMESPACE = 'postferry/v1';
+
+	/**
+	 * Registers the core's routes.
+	 */
+	public static function register(): void {
+		add_filter( 'rest_pre_serve_request', array( Reply::class, 'serve' ), PHP_INT_MAX, 3 );
+		self::add( 'info', array( Site_Routes::class, 'info' ), true );
+		self::add( 'pair', array( Site_Routes::class, 'pair' ), true );
+		self::add( 'ack', array( Link_Routes::class, 'ack' ) );
+		self::add( 'relink', array( Link_Routes::class, 'relink' ) );
+		self::add( 'read', array( Read_Route::class, 'handle' ) );
+		self::add( 'describe', array( Describe_Route::class, 'handle' ) );
+		self::add( 'resolve', array( Resolve_Route::class, 'handle' ) );
+		self::add( 'write', array( Write_Route::class, 'handle' ) );
+	}
+
+	/**
+	 * Registers a POST route, during "rest_api_init".
+	 *
+	 * @param string[]|callable $handler Takes the JSON body as an array and the WP_REST_Request. Returns the reply's data or throws a Failure.
+	 * @param bool              $always  Whether it also answers on a site that is unpaired, moved or switched off.
+	 */
+	public static function add( string $route, $handler, bool $always = false ): void {
+		register_rest_route(
+			self::NAMESPACE,
+			"/$route",
+			array(
+				'methods'             => 'POST',
+				'show_in_index'       => false,
+				'permission_callback' => array( Auth::class, 'permit' ),
+				'callback'            => static fn( \WP_REST_Request $request ): \WP_REST_Response => self::run( $handler, $request, $always ),
+			)
+		);
+	}
+
+	/**
+	 * Tells whether a route is one of the hub's. WordPress matches routes in any case.
+	 */
+	public static function is_own( string $route ): bool {
+		return 0 === stripos( $route, '/' . self::NAMESPACE . '/' );
+	}
+
+	/**
+	 * Runs a handler.
+	 */
+	private static function run( callable $handler, \WP_REST_Request $request, bool $always ): \WP_REST_Response {
+		try {
+			if ( ! $always ) {
+				Auth::require_hub( (string) $request->get_header( 'X-Postferry-Site' ) );
+			}
+			Schema::ensure();
+			return Reply::data( $handler( (array) $request->get_json_params(), $request ) );
+		} catch ( \Throwable $thrown ) {
+			return Reply::error( Failure::from( $thrown ) );
+		}
+	}
+}
