@@ -1,0 +1,154 @@
+// Package media keeps sites' files in the hub's blob store, under their hashes.
+package media
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"hash"
+	"io"
+	"regexp"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/store"
+)
+
+// MaxFileSize is the largest file that travels. It is what S3 takes in one request.
+const MaxFileSize = 5 << 30
+
+const concurrentLookups = 16
+
+var (
+	hashPattern  = regexp.MustCompile(`^[0-9a-f]{64}$`)
+	errWrongHash = errors.New("the bytes do not have the announced hash")
+)
+
+// Cache copies from site those files that blobs lacks, each hash once. It
+// returns the hashes that the site could not give: the file is gone, has
+// changed since it was read, or is over MaxFileSize.
+func Cache(ctx context.Context, blobs store.Blobs, site wire.Site, files []wire.FileSource) (unavailable map[string]bool, err error) {
+	unavailable = map[string]bool{}
+	sources := map[string][]wire.FileSource{}
+	var hashes []string
+	for _, file := range files {
+		if !hashPattern.MatchString(file.SHA256) || file.Size < 0 || file.Size > MaxFileSize {
+			unavailable[file.SHA256] = true
+			continue
+		}
+		if sources[file.SHA256] == nil {
+			hashes = append(hashes, file.SHA256)
+		}
+		sources[file.SHA256] = append(sources[file.SHA256], file)
+	}
+	lacking, err := absent(ctx, blobs, hashes)
+	if err != nil {
+		return nil, err
+	}
+	// Each round asks for a hash at the next place that is said to hold it.
+	for round := 0; len(lacking) > 0; round++ {
+		var wanted []wire.FileSource
+		for _, sum := range lacking {
+			if round < len(sources[sum]) {
+				wanted = append(wanted, sources[sum][round])
+			} else {
+				unavailable[sum] = true
+			}
+		}
+		if lacking, err = fetch(ctx, blobs, site, wanted); err != nil {
+			return nil, err
+		}
+	}
+	return unavailable, nil
+}
+
+// Opener reads what Cache stored. A file that has expired gives store.ErrNotFound.
+func Opener(blobs store.Blobs) wire.Opener {
+	return func(ctx context.Context, sum string, offset int64) (io.ReadCloser, error) {
+		if !hashPattern.MatchString(sum) {
+			return nil, store.ErrNotFound
+		}
+		return blobs.Open(ctx, store.MediaPrefix+sum, offset)
+	}
+}
+
+func absent(ctx context.Context, blobs store.Blobs, hashes []string) ([]string, error) {
+	held := make([]bool, len(hashes))
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(concurrentLookups)
+	for i, sum := range hashes {
+		group.Go(func() (err error) {
+			held[i], err = blobs.Has(ctx, store.MediaPrefix+sum)
+			return err
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return nil, fmt.Errorf("look for stored files: %w", err)
+	}
+	var lacking []string
+	for i, sum := range hashes {
+		if !held[i] {
+			lacking = append(lacking, sum)
+		}
+	}
+	return lacking, nil
+}
+
+// fetch stores files, and returns the hashes of those that did not come.
+func fetch(ctx context.Context, blobs store.Blobs, site wire.Site, files []wire.FileSource) ([]string, error) {
+	stored := map[string]bool{}
+	var garbled []wire.FileSource
+	take := func(file wire.FileSource, body io.Reader) error {
+		checked := &checkedReader{body: body, file: file.FileInfo, hash: sha256.New()}
+		err := blobs.Put(ctx, store.MediaPrefix+file.SHA256, file.Size, checked)
+		switch {
+		case checked.wrong:
+			garbled = append(garbled, file)
+		case err != nil:
+			return fmt.Errorf("store %q: %w", file.Name, err)
+		default:
+			stored[file.SHA256] = true
+		}
+		return nil
+	}
+	// A wrong hash may be a fault on the way, so such a file is asked for once more.
+	wanted := files
+	for try := 0; try < 2 && len(wanted) > 0; try++ {
+		if err := site.FetchFiles(ctx, wanted, take); err != nil {
+			return nil, err
+		}
+		wanted, garbled = garbled, nil
+	}
+	var lacking []string
+	for _, file := range files {
+		if !stored[file.SHA256] {
+			lacking = append(lacking, file.SHA256)
+		}
+	}
+	return lacking, nil
+}
+
+// checkedReader withholds the last bytes of a file whose hash is wrong, so that no store can complete it.
+type checkedReader struct {
+	body  io.Reader
+	file  wire.FileInfo
+	hash  hash.Hash
+	read  int64
+	wrong bool
+}
+
+func (r *checkedReader) Read(buffer []byte) (int, error) {
+	n, err := r.body.Read(buffer)
+	r.hash.Write(buffer[:n])
+	r.read += int64(n)
+	if r.read >= r.file.Size || errors.Is(err, io.EOF) {
+		r.wrong = r.wrong || r.read != r.file.Size || hex.EncodeToString(r.hash.Sum(nil)) != r.file.SHA256
+	}
+	if r.wrong {
+		return 0, errWrongHash
+	}
+	return n, err
+}

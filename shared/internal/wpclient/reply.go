@@ -1,0 +1,133 @@
+package wpclient
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"regexp"
+	"time"
+
+	"github.com/postferry/postferry/shared/internal/wire"
+)
+
+const (
+	// marker starts every reply of the plugin.
+	marker = `{"postferry":1,`
+
+	longestReply   = 64 << 20
+	longestNoise   = 4 << 20
+	longestMessage = 1000
+)
+
+type envelope struct {
+	Data  json.RawMessage `json:"data"`
+	Error *wire.Error     `json:"error"`
+}
+
+// readReply decodes the plugin's data into reply, and returns what follows it.
+// The status says nothing here: it stays 200 once another plugin has printed something.
+func (s *site) readReply(response *http.Response, reply any) (io.Reader, error) {
+	var rest io.Reader = response.Body
+	var damage error
+	// Noise may quote the marker, so a start that leads nowhere is passed over.
+	for range 8 {
+		noise, fromMarker, err := skipNoise(rest)
+		switch {
+		case isRedirect(response):
+			return nil, s.endpoint.Explain(response, nil)
+		case err != nil:
+			return nil, s.endpoint.ExplainTransport(err)
+		case fromMarker == nil && damage == nil:
+			return nil, s.explainPage(response, noise)
+		case fromMarker == nil:
+			return nil, s.badReply(response, damage)
+		}
+		limited := &io.LimitedReader{R: fromMarker, N: longestReply}
+		decoder := json.NewDecoder(limited)
+		var found envelope
+		err = decoder.Decode(&found)
+		rest = io.MultiReader(decoder.Buffered(), fromMarker)
+		switch {
+		case err == nil:
+			return rest, s.unwrap(response, found, reply)
+		case limited.N == 0:
+			return nil, &wire.Error{
+				Code: wire.CodeTooLarge, Message: fmt.Sprintf("The site's answer is larger than %d MB.", longestReply>>20),
+				Remedy: "Shorten the post, or remove its oversized custom fields.", Lasting: true,
+			}
+		case !isA[*json.SyntaxError](err) && !errors.Is(err, io.ErrUnexpectedEOF):
+			return nil, s.endpoint.ExplainTransport(err)
+		}
+		damage = err
+		_, _ = io.CopyN(io.Discard, rest, int64(len(marker)))
+	}
+	return nil, s.badReply(response, damage)
+}
+
+// skipNoise reads up to the marker. Without one, it returns the text and no reader.
+func skipNoise(body io.Reader) (noise []byte, fromMarker io.Reader, err error) {
+	chunk := make([]byte, 4<<10)
+	for len(noise) < longestNoise {
+		n, err := body.Read(chunk)
+		searched := max(len(noise)-len(marker), 0)
+		noise = append(noise, chunk[:n]...)
+		if at := bytes.Index(noise[searched:], []byte(marker)); at >= 0 {
+			return nil, io.MultiReader(bytes.NewReader(noise[searched+at:]), body), nil
+		}
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil {
+			return nil, nil, err
+		}
+	}
+	return noise, nil, nil
+}
+
+func (s *site) unwrap(response *http.Response, found envelope, reply any) error {
+	if failure := found.Error; failure != nil {
+		failure.Message = s.endpoint.plainText(failure.Message, longestMessage)
+		failure.Remedy = s.endpoint.plainText(failure.Remedy, longestMessage)
+		failure.RetryAfter = retryAfter(response.Header.Get("Retry-After"), time.Now())
+		return failure
+	}
+	if found.Data == nil {
+		return s.badReply(response, errors.New("it holds no data"))
+	}
+	if reply == nil {
+		return nil
+	}
+	if err := json.Unmarshal(found.Data, reply); err != nil {
+		return s.badReply(response, err)
+	}
+	return nil
+}
+
+var firewallWords = regexp.MustCompile(`(?i)firewall|captcha|challenge|blocked|denied|forbidden|rejected|just a moment|` +
+	`checking your|verif(y|ied|ying|ication)|security|imunify|incapsula|sucuri|wordfence|\bwaf\b`)
+
+func (s *site) explainPage(response *http.Response, page []byte) *wire.Error {
+	failure := s.endpoint.Explain(response, page)
+	// On a site that has worked, a page with status 200 comes from something in its way.
+	// While connecting, an ordinary page more likely belongs to some other site.
+	if s.connecting && failure.Code == wire.CodeFirewall && response.StatusCode == http.StatusOK {
+		if words := s.endpoint.excerpt(page); words != "" && !firewallWords.MatchString(words) {
+			return s.endpoint.notWordPress(describe(response.StatusCode, words))
+		}
+	}
+	return failure
+}
+
+func (s *site) badReply(response *http.Response, cause error) *wire.Error {
+	return damaged(describe(response.StatusCode, s.endpoint.plainText(cause.Error(), excerptLength)))
+}
+
+func damaged(seen string) *wire.Error {
+	return &wire.Error{
+		Code: CodeBadReply, Message: "The plugin's answer was cut short or altered. " + seen,
+		Remedy: "If this goes on, look in the site's PHP error log, and for a plugin that rewrites its output.",
+	}
+}
