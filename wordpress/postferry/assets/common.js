@@ -11,6 +11,7 @@
 	const copyStates = {
 		synced: [ 'good', __( 'In sync', 'postferry' ) ],
 		pending: [ 'busy', __( 'Sending', 'postferry' ) ],
+		held: [ 'warn', __( 'Held until Postferry is on', 'postferry' ) ],
 		retrying: [ 'warn', __( 'Retrying', 'postferry' ) ],
 		failed: [ 'bad', __( 'Failed', 'postferry' ) ],
 		waiting: [ 'warn', __( 'Waiting for related posts', 'postferry' ) ],

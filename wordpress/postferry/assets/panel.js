@@ -121,6 +121,9 @@
 			}
 		};
 		const stuck = copies.some( ( copy ) => [ 'failed', 'retrying' ].includes( copy.state ) );
+		const unseen = data && data.saved && ! copies.length && ! settings.idle && ( ! chosen || chosen.length > 0 );
+		const command = ( route, label ) =>
+			el( Button, { variant: 'secondary', isBusy: !! action.busy, onClick: () => action.run( route, { post: post.id } ).then( reload ) }, label );
 
 		return el(
 			Fragment,
@@ -129,12 +132,9 @@
 			el( Targets, { post, targets: settings.targets, copies, chosen, onChange: choose } ),
 			el( Problem, { problem: action.problem || unstored } ),
 			el( Problem, { problem, kind: 'warning', onRetry: reload } ),
-			stuck &&
-				el(
-					'p',
-					null,
-					el( Button, { variant: 'secondary', isBusy: !! action.busy, onClick: () => action.run( 'post/retry', { post: post.id } ).then( reload ) }, __( 'Retry', 'postferry' ) )
-				)
+			unseen && el( 'p', { className: 'description' }, __( 'This post has not been sent yet.', 'postferry' ) ),
+			unseen && command( 'post/send', __( 'Send now', 'postferry' ) ),
+			stuck && command( 'post/retry', __( 'Retry', 'postferry' ) )
 		);
 	}
 

@@ -76,7 +76,7 @@
 			announced.current = state;
 		}, [ state ] );
 
-		const types = new Set( websites.flatMap( ( website ) => website.route.post_types ) );
+		const types = new Set( websites.flatMap( ( website ) => website.routes.flatMap( ( route ) => route.post_types ) ) );
 		const start = () => action.run( 'resync/start', { to: site ? [ site ] : [], types: type ? [ type ] : [] } ).then( reload );
 		const cancel = () => action.run( 'resync/cancel', { id: job.id } ).then( reload );
 

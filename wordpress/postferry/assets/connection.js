@@ -1,0 +1,66 @@
+/** The result of Test connection. */
+( function ( wp, postferry ) {
+	'use strict';
+
+	const { createElement: el, Fragment } = wp.element;
+	const { __, sprintf } = wp.i18n;
+	const { Message, Problem } = postferry;
+
+	const wrongAddress = __( 'There is no WordPress site at this address', 'postferry' );
+	const causes = {
+		unreachable: __( 'Nothing answers at this address', 'postferry' ),
+		not_found: wrongAddress,
+		not_wordpress: wrongAddress,
+		redirect: __( 'The site is at another address', 'postferry' ),
+		address_denied: __( 'The hub may not use this address', 'postferry' ),
+		timeout: __( 'The site is too slow to answer', 'postferry' ),
+		tls: __( 'The secure connection (TLS) failed', 'postferry' ),
+		firewall: __( 'A firewall blocks the hub', 'postferry' ),
+		rate_limited: __( 'The site is turning requests away', 'postferry' ),
+		server_error: __( 'The site has an error of its own', 'postferry' ),
+		credentials: __( 'The user name or Application Password is wrong', 'postferry' ),
+		application_passwords_off: __( 'Application Passwords are switched off there', 'postferry' ),
+		forbidden: __( 'Permission is missing', 'postferry' ),
+		plugin_missing: __( 'The Postferry plugin is not active there', 'postferry' ),
+		disabled: __( 'Postferry is switched off there', 'postferry' ),
+	};
+
+	function Notes( { title, notes } ) {
+		return (
+			notes.length > 0 &&
+			el( Fragment, null, el( 'p', null, title ), el( 'ul', { className: 'postferry-notes' }, notes.map( ( note, index ) => el( 'li', { key: index }, note ) ) ) )
+		);
+	}
+
+	/** Shows a report from the hub, or the problem that kept it from making one. */
+	function Connection( { report, problem, success } ) {
+		const failure = problem || ( report && report.problem );
+		if ( failure ) {
+			const title = causes[ String( failure.code ).replace( /^postferry_/, '' ) ];
+			return el( Problem, { problem: failure, title } );
+		}
+		if ( ! report ) {
+			return null;
+		}
+		const warnings = report.warnings || [];
+		const limits = report.limits || [];
+		const integrations = Object.keys( report.integrations || {} );
+		/* translators: %s: a site's title. */
+		const heading = success || sprintf( __( 'The connection to “%s” works.', 'postferry' ), report.title || report.url );
+		return el(
+			Message,
+			{ kind: warnings.length || limits.length ? 'warning' : 'success' },
+			el( 'p', null, el( 'strong', null, heading ) ),
+			report.wordpress &&
+				report.plugin &&
+				/* translators: 1: a version of WordPress, 2: a version of the plugin. */
+				el( 'p', null, sprintf( __( 'It runs WordPress %1$s and Postferry %2$s.', 'postferry' ), report.wordpress, report.plugin ) ),
+			/* translators: %s: names of plugins and themes. */
+			integrations.length > 0 && el( 'p', null, sprintf( __( 'Integrations there: %s', 'postferry' ), integrations.join( ', ' ) ) ),
+			el( Notes, { title: __( 'Check these:', 'postferry' ), notes: warnings } ),
+			el( Notes, { title: __( 'Limits of this site:', 'postferry' ), notes: limits } )
+		);
+	}
+
+	Object.assign( postferry, { Connection } );
+} )( window.wp, window.postferry );

@@ -1,0 +1,104 @@
+/** The form that adds a website or edits one. */
+( function ( wp, postferry ) {
+	'use strict';
+
+	const { createElement: el, useEffect, useRef, useState } = wp.element;
+	const { __, sprintf } = wp.i18n;
+	const { Button, Connection, FormTable, Loading, MainRules, MoreRules, TextRow, useAction } = postferry;
+
+	const newWebsite = {
+		site: '',
+		url: '',
+		username: '',
+		routes: [ { post_types: [ 'post' ], statuses: [ 'publish', 'future' ] } ],
+	};
+
+	function passwordHelp( website ) {
+		if ( ! website ) {
+			return __( 'Create one on that site, under Users › Profile › Application Passwords. The hub keeps it; this site does not.', 'postferry' );
+		}
+		return website.own_credentials
+			? __( 'Leave empty to keep the present one.', 'postferry' )
+			: __( 'Someone else connected this website. Its user name and password are needed only to send it more than before, or to change how posts arrive.', 'postferry' );
+	}
+
+	function Credentials( { website, draft, change } ) {
+		const field = ( name ) => ( { name, value: draft[ name ], required: ! website, onChange: ( value ) => change( { [ name ]: value } ) } );
+		return el(
+			FormTable,
+			null,
+			el( TextRow, { ...field( 'url' ), label: __( 'Website address (URL)', 'postferry' ), inputMode: 'url', placeholder: 'https://example.org', readOnly: !! website } ),
+			el( TextRow, { ...field( 'username' ), label: __( 'User name', 'postferry' ), autoComplete: 'off' } ),
+			el( TextRow, {
+				...field( 'password' ),
+				label: __( 'Application Password', 'postferry' ),
+				type: 'password',
+				autoComplete: 'new-password',
+				help: passwordHelp( website ),
+			} )
+		);
+	}
+
+	/** A configuration file can give one website several routes, for different post types. */
+	function RoutePicker( { routes, shown, onChange } ) {
+		return el(
+			'p',
+			{ className: 'postferry-buttons' },
+			el( 'label', { htmlFor: 'postferry-route' }, __( 'This website has several sets of rules. Show those for:', 'postferry' ) ),
+			el(
+				'select',
+				{ id: 'postferry-route', value: shown, onChange: ( event ) => onChange( Number( event.target.value ) ) },
+				routes.map( ( route, index ) => el( 'option', { key: index, value: index }, ( route.post_types || [] ).join( ', ' ) ) )
+			)
+		);
+	}
+
+	function WebsiteForm( { website, choices, onSaved, onCancel } ) {
+		const { site, url, username, routes } = website || newWebsite;
+		const [ draft, setDraft ] = useState( { site, url, username: username || '', routes, password: '' } );
+		const [ shown, setShown ] = useState( 0 );
+		const [ report, setReport ] = useState( null );
+		const action = useAction();
+		const form = useRef();
+		useEffect( () => form.current.querySelector( 'h3' ).focus(), [] );
+
+		const change = ( members ) => setDraft( ( earlier ) => ( { ...earlier, ...members } ) );
+		const send = ( route ) => {
+			setReport( null );
+			return action.run( route, draft );
+		};
+		const test = () => form.current.reportValidity() && send( 'websites/test' ).then( setReport );
+		const save = ( event ) => {
+			event.preventDefault();
+			send( 'websites/save' ).then( ( answer ) => answer && onSaved( answer ) );
+		};
+		const rules = {
+			route: draft.routes[ shown ],
+			choices,
+			onChange: ( changed ) => change( { routes: draft.routes.map( ( route, index ) => ( index === shown ? changed : route ) ) } ),
+		};
+		/* translators: %s: a website's name. */
+		const title = website ? sprintf( __( 'Edit %s', 'postferry' ), site ) : __( 'Add a website', 'postferry' );
+
+		return el(
+			'form',
+			{ className: 'postferry-form', ref: form, onSubmit: save, 'aria-label': title },
+			el( 'h3', { tabIndex: -1 }, title ),
+			el( Credentials, { website, draft, change } ),
+			draft.routes.length > 1 && el( RoutePicker, { routes: draft.routes, shown, onChange: setShown } ),
+			el( MainRules, { ...rules, key: 'main' + shown } ),
+			el( MoreRules, { ...rules, key: 'more' + shown } ),
+			el( Connection, { report, problem: action.problem } ),
+			action.busy && el( Loading, null, __( 'The hub is calling the website…', 'postferry' ) ),
+			el(
+				'p',
+				{ className: 'postferry-buttons' },
+				el( Button, { variant: 'primary', type: 'submit', busy: action.busy }, website ? __( 'Save changes', 'postferry' ) : __( 'Add website', 'postferry' ) ),
+				el( Button, { busy: action.busy, onClick: test }, __( 'Test connection', 'postferry' ) ),
+				el( Button, { variant: 'link', onClick: onCancel }, __( 'Cancel', 'postferry' ) )
+			)
+		);
+	}
+
+	Object.assign( postferry, { WebsiteForm } );
+} )( window.wp, window.postferry );

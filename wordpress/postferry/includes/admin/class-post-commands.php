@@ -1,0 +1,71 @@
+<?php
+/**
+ * What an editor can do to one post from the panel.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Admin;
+
+use Postferry\Links;
+
+/**
+ * Handles the panel's buttons. The routes have checked that the user may edit the post.
+ */
+final class Post_Commands {
+	/**
+	 * Sends a post without saving it.
+	 *
+	 * @param array{post: int} $args The post.
+	 */
+	public static function send( array $args ): object {
+		self::send_now( $args['post'] );
+		return new \stdClass();
+	}
+
+	/**
+	 * Puts a post in the outbox. The site's skip filter still has its say.
+	 */
+	public static function send_now( int $post_id ): void {
+		postferry_mark_changed( $post_id );
+	}
+
+	/**
+	 * Has the hub try a post's failed copies again.
+	 *
+	 * @param array{post: int} $args The post.
+	 * @return array<string, mixed>|\WP_Error
+	 */
+	public static function retry( array $args ) {
+		$link = Links::get( 'post', $args['post'] );
+		return $link ? Hub_Calls::act( 'retry', array( 'gid' => $link->gid ) ) : array( 'retried' => 0 );
+	}
+
+	/**
+	 * Unlinks or relinks a copy.
+	 *
+	 * @param array{post: int, linked: bool} $args The copy, and what it is to be.
+	 * @return array{unlinked: bool}|\WP_Error
+	 */
+	public static function link( array $args ) {
+		if ( ! postferry_get_origin( $args['post'] ) ) {
+			return new \WP_Error( 'postferry_not_a_copy', __( 'This post is not a copy.', 'postferry' ), array( 'status' => 400 ) );
+		}
+		if ( $args['linked'] ) {
+			postferry_relink( $args['post'] );
+		} else {
+			postferry_unlink( $args['post'] );
+		}
+		return array( 'unlinked' => (bool) postferry_get_origin( $args['post'] )['unlinked'] );
+	}
+
+	/**
+	 * Stores the websites chosen for a post.
+	 *
+	 * @param array{post: int, sites?: string[]|null} $args The post and the choice.
+	 */
+	public static function choose( array $args ): object {
+		( new Targets_Field() )->save( get_post( $args['post'] ), $args );
+		return new \stdClass();
+	}
+}

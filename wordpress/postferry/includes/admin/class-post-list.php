@@ -1,0 +1,108 @@
+<?php
+/**
+ * The status column and the bulk action of post lists.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Admin;
+
+use Postferry\Settings;
+
+/**
+ * Extends the post lists. A row costs no query: a script fills the column afterwards.
+ */
+final class Post_List {
+	private const COLUMN = 'postferry';
+	private const ACTION = 'postferry_send';
+	private const RESULT = 'postferry_sent';
+
+	/**
+	 * Hooks into the list of a type that this site sends or may receive. Quick Edit draws its row through Ajax.
+	 */
+	public static function extend(): void {
+		$type = wp_doing_ajax() ? sanitize_key( (string) filter_input( INPUT_POST, 'post_type' ) ) : (string) get_current_screen()->post_type;
+		if ( ! Settings::is_paired() || ! self::has_column( $type ) ) {
+			return;
+		}
+		add_filter( "manage_{$type}_posts_columns", array( self::class, 'add_column' ) );
+		add_action( "manage_{$type}_posts_custom_column", array( self::class, 'render_cell' ), 10, 2 );
+		if ( wp_doing_ajax() ) {
+			return;
+		}
+		add_action( 'admin_enqueue_scripts', static fn() => Assets::enqueue( 'post-list' ) );
+		if ( Page::has_hub() && Targets_Field::websites( $type ) ) {
+			add_filter( "bulk_actions-edit-$type", array( self::class, 'add_bulk_action' ) );
+			add_filter( "handle_bulk_actions-edit-$type", array( self::class, 'send' ), 10, 3 );
+			add_filter( 'removable_query_args', static fn( array $names ): array => array_merge( $names, array( self::RESULT ) ) );
+			add_action( 'admin_notices', array( self::class, 'report' ) );
+		}
+	}
+
+	/**
+	 * Adds the column before the date.
+	 *
+	 * @param array<string, string> $columns Labels by name.
+	 * @return array<string, string>
+	 */
+	public static function add_column( array $columns ): array {
+		$date = array_intersect_key( $columns, array( 'date' => true ) );
+		return array_diff_key( $columns, $date ) + array( self::COLUMN => esc_html__( 'Postferry', 'postferry' ) ) + $date;
+	}
+
+	/**
+	 * Prints the cell that the script fills.
+	 */
+	public static function render_cell( string $column, int $post_id ): void {
+		if ( self::COLUMN === $column ) {
+			printf( '<div class="postferry-status" data-post="%d"><span aria-hidden="true">…</span></div>', (int) $post_id );
+		}
+	}
+
+	/**
+	 * Offers the bulk action.
+	 *
+	 * @param array<string, mixed> $actions Labels by name.
+	 * @return array<string, mixed>
+	 */
+	public static function add_bulk_action( array $actions ): array {
+		return $actions + array( self::ACTION => __( 'Send with Postferry', 'postferry' ) );
+	}
+
+	/**
+	 * Puts the posts that the user may edit in the outbox. WordPress has checked the nonce.
+	 *
+	 * @param int[] $post_ids The ticked posts.
+	 */
+	public static function send( string $next_url, string $action, array $post_ids ): string {
+		if ( self::ACTION !== $action ) {
+			return $next_url;
+		}
+		_prime_post_caches( $post_ids, false, false );
+		$allowed = array_filter( $post_ids, static fn( int $id ): bool => $id > 0 && current_user_can( 'edit_post', $id ) );
+		foreach ( $allowed as $id ) {
+			Post_Commands::send_now( $id );
+		}
+		return add_query_arg( self::RESULT, count( $allowed ), $next_url );
+	}
+
+	/**
+	 * Says what the bulk action did.
+	 */
+	public static function report(): void {
+		$count = filter_input( INPUT_GET, self::RESULT, FILTER_VALIDATE_INT );
+		if ( ! is_int( $count ) ) {
+			return;
+		}
+		/* translators: %s: a number of posts. */
+		$message = _n( '%s post is queued. It goes to the websites whose rules it meets.', '%s posts are queued. They go to the websites whose rules they meet.', $count, 'postferry' );
+		printf( '<div class="notice notice-success is-dismissible"><p>%s</p></div>', esc_html( sprintf( $message, number_format_i18n( $count ) ) ) );
+	}
+
+	/**
+	 * Tells whether a type's list has the column. The site does not know which types it receives.
+	 */
+	private static function has_column( string $type ): bool {
+		return Targets_Field::websites( $type ) || is_post_type_viewable( $type );
+	}
+}

@@ -1,0 +1,132 @@
+<?php
+/**
+ * Where posts stand on other sites.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Admin;
+
+use Postferry\Db;
+use Postferry\Link;
+use Postferry\Links;
+use Postferry\Schema;
+use Postferry\Settings;
+
+/**
+ * Joins what the site knows of posts with what the hub knows, in a fixed number of queries and one call.
+ */
+final class Post_States {
+	/**
+	 * A post list shows at most 999 rows.
+	 */
+	public const MAX_POSTS = 1000;
+
+	/**
+	 * Reports on the rows of a post list, leaving out posts that the user may not edit.
+	 * Without the hub, each post's "copies" is null and "problem" says why.
+	 *
+	 * @param array{posts: int[]} $args The posts.
+	 * @return array{posts: object, problem: ?array}
+	 */
+	public static function for_list( array $args, bool $insist ): array {
+		_prime_post_caches( $args['posts'], false, true );
+		$ids     = array_filter( $args['posts'], static fn( int $id ): bool => $id > 0 && current_user_can( 'edit_post', $id ) );
+		$unsent  = self::unsent( $ids );
+		$links   = Links::of( 'post', $ids );
+		$reports = self::reports( $links, $insist );
+		$posts   = array();
+		foreach ( $ids as $id ) {
+			$link         = $links[ $id ] ?? null;
+			$posts[ $id ] = array(
+				'origin'   => $link && $link->origin ? $link->origin : null,
+				'unlinked' => $link && $link->unlinked,
+				'copies'   => is_wp_error( $reports ) ? null : self::copies( $id, $link, $reports, isset( $unsent[ $id ] ) ),
+			);
+		}
+		return array(
+			'posts'   => (object) $posts,
+			'problem' => is_wp_error( $reports ) ? Hub_Calls::problem( $reports ) : null,
+		);
+	}
+
+	/**
+	 * Reports on the post in an editor.
+	 *
+	 * @param array{post: int} $args The post.
+	 * @return array{saved?: true, copies: array[]}|\WP_Error
+	 */
+	public static function for_panel( array $args, bool $insist ) {
+		$id = $args['post'];
+		if ( 'auto-draft' === get_post_status( $id ) || ! Page::has_hub() ) {
+			return array( 'copies' => array() );
+		}
+		// The outbox comes first: the hub records a change before it releases the row.
+		$unsent  = self::unsent( array( $id ) );
+		$links   = Links::of( 'post', array( $id ) );
+		$reports = self::reports( $links, $insist );
+		if ( is_wp_error( $reports ) ) {
+			return $reports;
+		}
+		return array(
+			'saved'  => true,
+			'copies' => self::copies( $id, $links[ $id ] ?? null, $reports, (bool) $unsent ),
+		);
+	}
+
+	/**
+	 * Returns, as keys, those of the posts with a change that the hub has not taken.
+	 *
+	 * @param int[] $ids Post IDs.
+	 * @return array<int, int>
+	 */
+	private static function unsent( array $ids ): array {
+		if ( ! $ids || ! Settings::was_paired() ) {
+			return array();
+		}
+		$outbox = Schema::table( 'outbox' );
+		return array_flip( Db::numbers( "SELECT object_id FROM $outbox WHERE kind = 'post' AND object_id IN (" . Db::ids( $ids ) . ')' ) );
+	}
+
+	/**
+	 * Asks the hub about posts, and returns its reports by identity.
+	 *
+	 * @param Link[] $links The posts' links.
+	 * @return array<string, array>|\WP_Error
+	 */
+	private static function reports( array $links, bool $insist ) {
+		if ( ! $links ) {
+			return array();
+		}
+		$answer = Hub_Calls::read( 'posts', array( 'gids' => array_column( $links, 'gid' ) ), $insist );
+		return is_wp_error( $answer ) ? $answer : (array) ( $answer['posts'] ?? array() );
+	}
+
+	/**
+	 * Returns a post's state on each website that its type goes to, where anything is known.
+	 *
+	 * @param array<string, array> $reports The hub's reports.
+	 * @param bool                 $unsent  Whether the post has a change that those reports cannot know of.
+	 * @return array[]
+	 */
+	private static function copies( int $id, ?Link $link, array $reports, bool $unsent ): array {
+		if ( $link && $link->unlinked ) {
+			return array();
+		}
+		$reported = $link ? array_column( $reports[ $link->gid ]['copies'] ?? array(), null, 'site' ) : array();
+		$chosen   = $link ? $link->targets : null;
+		$copies   = array();
+		foreach ( Targets_Field::websites( (string) get_post_type( $id ) ) as list( 'site' => $site ) ) {
+			$copy = $reported[ $site ] ?? null;
+			if ( $unsent && ( null === $chosen || in_array( $site, $chosen, true ) || ! empty( $copy['url'] ) ) ) {
+				$copy = array(
+					'site'  => $site,
+					'state' => Settings::is_enabled() ? 'pending' : 'held',
+					'url'   => $copy['url'] ?? '',
+				);
+			}
+			$copies[] = $copy;
+		}
+		return array_values( array_filter( $copies ) );
+	}
+}

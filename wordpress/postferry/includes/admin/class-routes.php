@@ -1,0 +1,164 @@
+<?php
+/**
+ * The REST routes that the screens call.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Admin;
+
+use Postferry\Failure;
+
+/**
+ * Registers the routes, each with its capability and the schema of its arguments.
+ * WordPress checks the nonce of every request that is signed in by cookie.
+ */
+final class Routes {
+	public const SPACE = 'postferry-admin/v1';
+
+	private const TEXT  = array(
+		'type'    => 'string',
+		'default' => '',
+	);
+	private const NAME  = array(
+		'type'      => 'string',
+		'required'  => true,
+		'minLength' => 1,
+	);
+	private const NAMES = array(
+		'type'    => 'array',
+		'items'   => array( 'type' => 'string' ),
+		'default' => array(),
+	);
+	private const FLAG  = array(
+		'type'    => 'boolean',
+		'default' => false,
+	);
+	private const ID    = array(
+		'type'    => 'integer',
+		'minimum' => 0,
+		'default' => 0,
+	);
+
+	/**
+	 * Registers every route.
+	 */
+	public static function register(): void {
+		self::register_settings();
+		self::register_activity();
+		self::register_posts();
+		register_rest_route(
+			self::SPACE,
+			'/health',
+			array(
+				'methods'             => 'GET',
+				'callback'            => array( Health::class, 'check' ),
+				'permission_callback' => static fn(): bool => current_user_can( 'view_site_health_checks' ),
+			)
+		);
+	}
+
+	/**
+	 * Registers a route for those who manage Postferry, or else for those whom $allowed lets in.
+	 *
+	 * @param array<string, array<string, mixed>> $args    The schema of each argument.
+	 * @param callable                            $handler Takes the arguments, and whether a person asked to try again.
+	 */
+	public static function add( string $route, array $args, callable $handler, ?callable $allowed = null ): void {
+		register_rest_route(
+			self::SPACE,
+			"/$route",
+			array(
+				'methods'             => 'POST',
+				'args'                => $args + array( 'insist' => self::FLAG ),
+				'permission_callback' => $allowed ?? static fn(): bool => current_user_can( Page::CAPABILITY ),
+				'callback'            => static function ( \WP_REST_Request $request ) use ( $args, $handler ) {
+					try {
+						return $handler( array_intersect_key( $request->get_params(), $args ), $request['insist'] );
+					} catch ( Failure $failure ) {
+						return new \WP_Error( 'postferry_failure', $failure->getMessage(), array( 'status' => 500 ) );
+					}
+				},
+			)
+		);
+	}
+
+	/**
+	 * Registers the routes of the Settings tab.
+	 */
+	private static function register_settings(): void {
+		$website = array(
+			'site'     => self::TEXT,
+			'url'      => self::TEXT,
+			'username' => self::TEXT,
+			'password' => self::TEXT,
+			'routes'   => array(
+				'type'    => 'array',
+				'items'   => array( 'type' => 'object' ),
+				'default' => array(),
+			),
+		);
+		$resync  = array(
+			'to'    => self::NAMES,
+			'types' => self::NAMES,
+		);
+		self::add( 'status', array(), array( Health::class, 'status' ) );
+		self::add( 'websites/save', $website, self::action( 'websites.save' ) );
+		self::add( 'websites/test', $website, self::action( 'websites.test' ) );
+		self::add( 'websites/remove', array( 'site' => self::NAME ), self::action( 'websites.remove' ) );
+		self::add( 'resync', array(), static fn( array $args, bool $insist ) => Hub_Calls::read( 'resync.latest', $args, $insist ) );
+		self::add( 'resync/start', $resync, self::action( 'resync.start' ) );
+		self::add( 'resync/cancel', array( 'id' => self::NAME ), self::action( 'resync.cancel' ) );
+	}
+
+	/**
+	 * Registers the routes of the Activity tab.
+	 */
+	private static function register_activity(): void {
+		$filters = array(
+			'kind'   => self::TEXT,
+			'site'   => self::TEXT,
+			'before' => self::TEXT,
+			'post'   => self::ID,
+		);
+		$choice  = array(
+			'id'      => self::NAME,
+			'restore' => self::FLAG,
+		);
+		$retry   = array(
+			'gid'  => self::TEXT,
+			'site' => self::TEXT,
+		);
+		self::add( 'events', $filters, array( Activity::class, 'events' ) );
+		self::add( 'conflicts', array(), array( Activity::class, 'conflicts' ) );
+		self::add( 'conflicts/settle', $choice, self::action( 'conflicts.settle' ) );
+		self::add( 'retry', $retry, self::action( 'retry' ) );
+	}
+
+	/**
+	 * Registers the routes of the editors and the post lists.
+	 */
+	private static function register_posts(): void {
+		$post  = array( 'post' => self::ID );
+		$edits = static fn( \WP_REST_Request $request ): bool => $request['post'] > 0 && current_user_can( 'edit_post', $request['post'] );
+		$posts = array(
+			'type'     => 'array',
+			'items'    => array( 'type' => 'integer' ),
+			'maxItems' => Post_States::MAX_POSTS,
+			'required' => true,
+		);
+		self::add( 'posts', array( 'posts' => $posts ), array( Post_States::class, 'for_list' ), 'is_user_logged_in' );
+		self::add( 'post', $post, array( Post_States::class, 'for_panel' ), $edits );
+		self::add( 'post/send', $post, array( Post_Commands::class, 'send' ), $edits );
+		self::add( 'post/retry', $post, array( Post_Commands::class, 'retry' ), $edits );
+		self::add( 'post/link', $post + array( 'linked' => self::FLAG ), array( Post_Commands::class, 'link' ), $edits );
+		self::add( 'post/targets', $post + array( 'sites' => Targets_Field::SITES ), array( Post_Commands::class, 'choose' ), $edits );
+	}
+
+	/**
+	 * Returns a handler that hands its arguments to the hub.
+	 */
+	private static function action( string $call ): callable {
+		return static fn( array $args ) => Hub_Calls::act( $call, $args );
+	}
+}
