@@ -1,0 +1,54 @@
+# Every command that a person types. `make help` lists them.
+
+SHELL := bash
+.SHELLFLAGS := -eu -o pipefail -c
+.DEFAULT_GOAL := help
+.DELETE_ON_ERROR:
+
+# Tools are kept outside the checkout, each in a folder named for its version.
+TOOLS ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/postferry/tools
+
+# What `make test` runs: make test PKG=./e2e/sync TESTFLAGS='-v -run Trash'
+PKG ?= ./...
+TESTFLAGS ?=
+SITE_TESTS := /e2e(/|$$)|/infra/wpsite
+
+export AWS_EC2_METADATA_DISABLED := true
+export SAM_CLI_TELEMETRY := 0
+
+include infra/*.mk
+
+.PHONY: help setup build bin/postferry dist/postferry.zip demo test test-quick clean
+
+help: ## List these commands
+	@grep -hE '^[a-z0-9-]+:.*## ' $(MAKEFILE_LIST) | sort | awk -F':.*## ' '{ printf "  make %-14s %s\n", $$1, $$2 }'
+
+setup: ## Install the system packages that are missing
+	@infra/setup.sh sites test lint
+
+build: bin/postferry dist/postferry.zip ## Build bin/postferry and dist/postferry.zip
+
+bin/postferry:
+	go build -o $@ ./cmd/postferry
+
+dist/postferry.zip:
+	go run ./infra/pluginzip $@
+
+demo: ## Start three real sites and the hub, and sync a post
+	@infra/setup.sh sites
+	go build -o bin/ ./cmd/postferry ./infra/demo
+	@exec bin/demo -postferry bin/postferry
+
+# -count=1 because Go's test cache sees neither the plugin's files nor the CLI that tests build.
+test: test-tools ## Run every test
+	go test -count=1 -timeout 30m $(TESTFLAGS) $(PKG)
+
+.PHONY: test-tools
+test-tools: aws-tools
+	@infra/setup.sh sites test
+
+test-quick: ## Run the tests that need only Go
+	go test -short $(TESTFLAGS) $$(go list -f '{{.ImportPath}} {{.TestImports}} {{.XTestImports}}' ./... | grep -vE '$(SITE_TESTS)' | cut -d' ' -f1)
+
+clean: ## Delete what was built
+	rm -rf bin dist .aws-sam

@@ -1,0 +1,44 @@
+# The linters. Narrow one with: make lint-go PKG=./shared/..., or make lint-php FILES=path
+
+GOLANGCI_LINT_VERSION := v2.15.0
+NOVERIFY_VERSION := v0.5.5
+
+GOLANGCI_LINT := $(TOOLS)/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
+NOVERIFY := $(TOOLS)/noverify-$(NOVERIFY_VERSION)/noverify
+ESLINT_HOME := $(TOOLS)/eslint-$(firstword $(shell cksum infra/lint/package-lock.json))
+ESLINT := $(ESLINT_HOME)/node_modules/.bin/eslint
+
+PLUGIN := wordpress/postferry
+
+$(NOVERIFY):
+	GOBIN=$(@D) go install github.com/VKCOM/noverify@$(NOVERIFY_VERSION)
+
+$(GOLANGCI_LINT):
+	GOBIN=$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+
+$(ESLINT): | lint-packages
+	mkdir -p $(ESLINT_HOME)
+	cp infra/lint/package.json infra/lint/package-lock.json $(ESLINT_HOME)
+	cd $(ESLINT_HOME) && npm ci --ignore-scripts --no-audit --no-fund
+
+.PHONY: lint lint-tools lint-packages lint-go lint-php lint-noverify lint-js
+
+lint: lint-go lint-php lint-noverify lint-js lint-aws ## Run every linter
+
+lint-tools: $(GOLANGCI_LINT) $(NOVERIFY) $(ESLINT)
+
+lint-packages:
+	@infra/setup.sh sites lint
+
+lint-go: $(GOLANGCI_LINT) ## Run go vet and golangci-lint
+	go vet $(PKG)
+	$(GOLANGCI_LINT) run $(PKG)
+
+lint-php: lint-packages ## Run phpcs on all PHP
+	phpcs $(FILES)
+
+lint-noverify: $(NOVERIFY) lint-packages ## Run NoVerify on the plugin
+	$(NOVERIFY) check --index-only-files '$(or $(WP_CORE),/usr/share/wordpress)' $(PLUGIN)
+
+lint-js: $(ESLINT) ## Run ESLint on the plugin
+	NODE_PATH=$(ESLINT_HOME)/node_modules $(ESLINT) --config infra/lint/eslint.config.cjs --max-warnings 0 $(PLUGIN)
