@@ -172,6 +172,12 @@ type Hint struct {
 	Field string `json:"field,omitempty"`
 	// Block is a block's full name, and applies wherever that block stands.
 	Block string `json:"block,omitempty"`
+	// Shortcode is a shortcode's name, and applies wherever that shortcode stands.
+	Shortcode string `json:"shortcode,omitempty"`
+	// At is a path like Path, which is followed first. When must hold where it ends.
+	At string `json:"at,omitempty"`
+	// When maps paths of plain keys to patterns that the values there must match.
+	When map[string]string `json:"when,omitempty"`
 	// Path leads into a serialized or JSON value, or into the block's attributes:
 	// keys joined by ".", with "*" for any key and "**" for any depth. What it
 	// ends at is an ID, a list of IDs or comma-separated IDs.
@@ -180,6 +186,10 @@ type Hint struct {
 	To string `json:"to"`
 	// Prefix is text that stands before the ID, as in "svg:12".
 	Prefix string `json:"prefix,omitempty"`
+	// List marks text as comma-separated IDs even when it holds only one.
+	List bool `json:"list,omitempty"`
+	// Filter marks IDs that narrow a query, where none would mean everything.
+	Filter bool `json:"filter,omitempty"`
 }
 
 // FileSet is the JSON in the one row of FieldFile.
