@@ -1,0 +1,71 @@
+// Package ledger keeps the hub's records in a store.Table: typed, versioned,
+// compressed, and moved to the blob store when large.
+package ledger
+
+import (
+	"context"
+	"fmt"
+	"sync/atomic"
+	"time"
+
+	"github.com/postferry/postferry/shared/store"
+)
+
+// Ledger reads and writes records.
+type Ledger struct {
+	table    store.Table
+	blobs    store.Blobs
+	now      func() time.Time
+	settings atomic.Pointer[Settings]
+}
+
+// New returns a ledger on a table and a blob store.
+func New(table store.Table, blobs store.Blobs, now func() time.Time) *Ledger {
+	return &Ledger{table: table, blobs: blobs, now: now}
+}
+
+// Snapshot holds records that were read together, still encoded.
+type Snapshot map[store.Key]entry
+
+type entry struct {
+	json    []byte
+	version string
+}
+
+// Load reads records of any types in one round trip.
+func (l *Ledger) Load(ctx context.Context, keys ...store.Key) (Snapshot, error) {
+	if len(keys) == 0 {
+		return Snapshot{}, nil
+	}
+	items, err := l.table.Get(ctx, keys...)
+	if err != nil {
+		return nil, fmt.Errorf("read ledger: %w", err)
+	}
+	snapshot := make(Snapshot, len(items))
+	for _, key := range keys {
+		item, found := items[key]
+		if !found || snapshot.Has(key) {
+			continue
+		}
+		data, err := l.unpack(ctx, item)
+		if err != nil {
+			return nil, err
+		}
+		snapshot[key] = entry{data, item.Version}
+	}
+	return snapshot, nil
+}
+
+// Has reports whether a record was found.
+func (s Snapshot) Has(key store.Key) bool {
+	_, found := s[key]
+	return found
+}
+
+// Version returns the condition under which a record is still as it was read.
+func (s Snapshot) Version(key store.Key) string {
+	if e, found := s[key]; found {
+		return e.version
+	}
+	return store.Absent
+}

@@ -1,0 +1,64 @@
+package ledger
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+
+	"github.com/postferry/postferry/shared/route"
+)
+
+// Settings is everything that people have configured.
+type Settings struct {
+	Network route.Network `json:"network"`
+	// Applied is the file as it was last applied, the base for merging it with changes made in wp-admin.
+	Applied route.Network `json:"applied"`
+	// Hub is the address that sites are given.
+	Hub   string                     `json:"hub,omitempty"`
+	Extra map[string]json.RawMessage `json:"extra,omitempty"`
+
+	version string
+}
+
+var settingsRef = Shelf[Settings]{Partition: "settings"}.At("current")
+
+// Settings returns the current settings. The caller must not change them:
+// until they are updated, every call returns the same pointer.
+func (l *Ledger) Settings(ctx context.Context) (*Settings, error) {
+	items, err := l.table.Get(ctx, settingsRef.Key)
+	if err != nil {
+		return nil, fmt.Errorf("read settings: %w", err)
+	}
+	item, found := items[settingsRef.Key]
+	if cached := l.settings.Load(); cached != nil && cached.version == item.Version {
+		return cached, nil
+	}
+	settings := &Settings{version: item.Version}
+	if found {
+		data, err := l.unpack(ctx, item)
+		if err != nil {
+			return nil, err
+		}
+		if err := unmarshal(item.Key, data, settings); err != nil {
+			return nil, err
+		}
+	}
+	l.settings.Store(settings)
+	return settings, nil
+}
+
+// UpdateSettings changes the settings atomically. Change may be called more than once.
+func (l *Ledger) UpdateSettings(ctx context.Context, change func(*Settings) error) error {
+	return settingsRef.Update(ctx, l, func(s *Settings) (*Settings, error) {
+		if s == nil {
+			s = &Settings{}
+		}
+		if s.Network.Sites == nil {
+			s.Network.Sites = map[string]route.Site{}
+		}
+		if s.Extra == nil {
+			s.Extra = map[string]json.RawMessage{}
+		}
+		return s, change(s)
+	})
+}

@@ -1,0 +1,86 @@
+// Package receiver takes signed notices from sites and queues them.
+package receiver
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net/http"
+	"regexp"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/postferry/postferry/shared/internal/message"
+	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/notice"
+	"github.com/postferry/postferry/shared/store"
+)
+
+// Pattern is the route that a Receiver serves.
+const Pattern = "POST /v1/notices/{site}"
+
+// Receiver answers 202 once a notice is in the queue, and queues nothing otherwise.
+type Receiver struct {
+	Verifier *notice.Verifier
+	Queues   store.Queues
+	Log      *slog.Logger
+	Now      func() time.Time
+}
+
+func (rc *Receiver) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	trace, err := rc.accept(w, r)
+	if err == nil {
+		reply(w, http.StatusAccepted, map[string]string{"trace": trace})
+		return
+	}
+	refusal, refused := errors.AsType[*notice.Refusal](err)
+	if refused {
+		rc.Log.Warn("notice refused", "site", r.PathValue("site"), "code", refusal.Code)
+	} else {
+		rc.Log.Error("notice not queued", "site", r.PathValue("site"), "error", err)
+		refusal = &notice.Refusal{Status: http.StatusServiceUnavailable, Code: "unavailable", Message: "The hub could not queue the notice. Send it again."}
+	}
+	reply(w, refusal.Status, refusal)
+}
+
+func (rc *Receiver) accept(w http.ResponseWriter, r *http.Request) (trace string, err error) {
+	site := r.PathValue("site")
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, notice.MaxBytes))
+	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
+		return "", &notice.Refusal{Status: http.StatusRequestEntityTooLarge, Code: "too_large", Message: fmt.Sprintf("A notice is at most %d bytes.", notice.MaxBytes)}
+	} else if err != nil {
+		return "", &notice.Refusal{Status: http.StatusBadRequest, Code: "malformed_notice", Message: "The body was cut short."}
+	}
+	if err := rc.Verifier.Verify(r.Context(), site, r.Header, body); err != nil {
+		return "", err
+	}
+	parsed, err := notice.Parse(body)
+	if err != nil {
+		return "", err
+	}
+	items := make([]wire.Local, len(parsed.Items))
+	for i, item := range parsed.Items {
+		items[i] = wire.Local{Kind: wire.Kind(item.Kind), ID: item.ID}
+	}
+	trace = r.Header.Get("webhook-id")
+	if !plainID.MatchString(trace) {
+		trace = uuid.NewString()
+	}
+	if err := message.Send(r.Context(), rc.Queues, message.ToRead(site, items, trace, rc.Now())); err != nil {
+		return "", err
+	}
+	rc.Log.Info("notice queued", "trace", trace, "site", site, "items", len(items))
+	return trace, nil
+}
+
+// plainID admits the IDs that are safe to carry through logs and headers.
+var plainID = regexp.MustCompile(`^[\w-]{1,64}$`)
+
+func reply(w http.ResponseWriter, status int, body any) {
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(body) // The sender has gone if this fails.
+}

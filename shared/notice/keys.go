@@ -1,0 +1,35 @@
+// Package notice checks what a site sends to the hub: its Standard Webhooks
+// signature, and the body of a notice.
+package notice
+
+import (
+	"crypto/rand"
+	"encoding/base64"
+	"regexp"
+	"time"
+)
+
+// Keys are one site's signing secrets, as they are stored.
+type Keys struct {
+	Current string `json:"current"`
+	// Previous is accepted until PreviousUntil, so that a rotation loses no notice.
+	Previous      string    `json:"previous,omitempty"`
+	PreviousUntil time.Time `json:"previous_until,omitzero"`
+}
+
+// NewSecret returns a fresh signing secret.
+func NewSecret() string {
+	key := make([]byte, 32)
+	_, _ = rand.Read(key) // It never fails.
+	return "whsec_" + base64.StdEncoding.EncodeToString(key)
+}
+
+func (k Keys) validAt(now time.Time) []string {
+	if k.Previous != "" && now.Before(k.PreviousUntil) {
+		return []string{k.Current, k.Previous}
+	}
+	return []string{k.Current}
+}
+
+// siteName keeps a request from naming any secret but a site's own.
+var siteName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$`)
