@@ -10,6 +10,16 @@ ESLINT := $(ESLINT_HOME)/node_modules/.bin/eslint
 
 PLUGIN := wordpress/postferry
 
+# Against WordPress's style, which asks for array() and exit.
+NOVERIFY_OFF := arraySyntax,useExitOrDie
+# Rejects array<string, mixed> as the documented type of an array.
+NOVERIFY_OFF := $(NOVERIFY_OFF),funcParamTypeMissMatch
+# These see no guard such as `$post && $post->ID`, and so report correct code.
+NOVERIFY_OFF := $(NOVERIFY_OFF),notSafeCall,notNullSafetyPropertyFetch,notNullSafetyFunctionCall,notNullSafetyVariable
+NOVERIFY_OFF := $(NOVERIFY_OFF),notNullSafetyStaticFunctionCall,notNullSafetyFunctionArgumentVariable
+NOVERIFY_OFF := $(NOVERIFY_OFF),notNullSafetyFunctionArgumentArrayDimFetch,notNullSafetyFunctionArgumentPropertyFetch
+NOVERIFY_OFF := $(NOVERIFY_OFF),notNullSafetyFunctionArgumentFunctionCall,notNullSafetyFunctionArgumentStaticFunctionCall
+
 $(NOVERIFY):
 	GOBIN=$(@D) go install github.com/VKCOM/noverify@$(NOVERIFY_VERSION)
 
@@ -37,8 +47,12 @@ lint-go: $(GOLANGCI_LINT) ## Run go vet and golangci-lint
 lint-php: lint-packages ## Run phpcs on all PHP
 	phpcs $(FILES)
 
+# NoVerify only logs a file that it cannot parse, such as one with PHP 8 syntax. awk makes that a failure.
 lint-noverify: $(NOVERIFY) lint-packages ## Run NoVerify on the plugin
-	$(NOVERIFY) check --index-only-files '$(or $(WP_CORE),/usr/share/wordpress)' $(PLUGIN)
+	$(NOVERIFY) check --php7 --exclude-checks $(NOVERIFY_OFF) --unused-var-regex '^(_|ignored)$$' \
+		--cache-dir $(dir $(NOVERIFY))cache \
+		--index-only-files '$(or $(WP_CORE),/usr/share/wordpress),infra/lint/stubs' $(PLUGIN) 2>&1 | \
+		awk -v plugin=$(PLUGIN) '/Failed parsing/ { if (!index($$0, plugin)) next; failed = 1 } { print } END { exit failed }'
 
 lint-js: $(ESLINT) ## Run ESLint on the plugin
 	NODE_PATH=$(ESLINT_HOME)/node_modules $(ESLINT) --config infra/lint/eslint.config.cjs --max-warnings 0 $(PLUGIN)

@@ -17,6 +17,7 @@ module.exports = [
 			'no-eval': 'error',
 			'no-implicit-globals': 'error',
 			'no-implied-eval': 'error',
+			'no-unused-vars': [ 'error', { caughtErrors: 'none' } ],
 			'no-var': 'error',
 			'no-warning-comments': 'error',
 			'prefer-const': 'error',
