@@ -142,6 +142,9 @@ func Secret(name, value string) error {
 	if value == "" || len(value) > maxSecretSize || !utf8.ValidString(value) {
 		return fmt.Errorf("secret %q: the value must be 1 to %d bytes of text", name, maxSecretSize)
 	}
+	if strings.Contains(value, "{{") { // SSM reads it as a reference to another parameter.
+		return fmt.Errorf("secret %q: the value cannot hold two opening braces in a row", name)
+	}
 	return nil
 }
 

@@ -47,7 +47,7 @@ func testSecrets(t *testing.T, secrets store.Secrets) {
 		}
 	}
 	missing(name)
-	for _, value := range []string{"first", " zwéi\n{\"a\":{\"b\":1}} {{ssm:x}} "} {
+	for _, value := range []string{"first", " zwéi\n{\"a\":{\"b\":1}} "} {
 		check(t, secrets.Put(ctx, name, value))
 		got, err := secrets.Get(ctx, name)
 		check(t, err)

@@ -1,0 +1,48 @@
+# The AWS stack: its tools, linters, build and deployment.
+
+UV_VERSION := 0.13.8
+UV := $(TOOLS)/uv-$(UV_VERSION)/bin/uv
+SAM_BIN := $(TOOLS)/sam-$(firstword $(shell cksum infra/aws/tools/sam.txt))/bin
+AWS_BIN := $(TOOLS)/aws-$(firstword $(shell cksum infra/aws/tools/aws.txt))/bin
+
+AWS_BUILD_DIR ?= .aws-sam/build
+
+# Without net/rpc the linker can drop the SDK's unused operations.
+LAMBDA_GOFLAGS := -tags=lambda.norpc -ldflags=-s -buildvcs=false
+
+$(UV):
+	@infra/setup.sh python
+	python3 -m venv $(dir $(@D))
+	$(@D)/pip install --quiet uv==$(UV_VERSION)
+
+$(SAM_BIN)/.installed: REQUIREMENTS := infra/aws/tools/sam.txt
+$(AWS_BIN)/.installed: REQUIREMENTS := infra/aws/tools/aws.txt
+$(SAM_BIN)/.installed $(AWS_BIN)/.installed: | $(UV)
+	$(UV) venv --quiet --clear --no-project --python python3 $(dir $(@D))
+	$(UV) pip install --quiet --python $(@D)/python --requirements $(REQUIREMENTS)
+	touch $@
+
+.PHONY: aws-tools aws-path aws-build lint-aws deploy admin-token require-env
+
+aws-tools: $(SAM_BIN)/.installed $(AWS_BIN)/.installed ## Install sam, cfn-lint, the AWS CLI and the emulators
+	@infra/setup.sh arm64
+
+aws-path: $(SAM_BIN)/.installed $(AWS_BIN)/.installed ## Print the folders of those tools, for PATH
+	@echo '$(SAM_BIN):$(AWS_BIN)'
+
+aws-build: $(SAM_BIN)/.installed ## Build the five functions with sam build
+	CGO_ENABLED=0 GOFLAGS='$(LAMBDA_GOFLAGS)' $(SAM_BIN)/sam build --build-dir '$(AWS_BUILD_DIR)'
+
+lint-aws: $(SAM_BIN)/.installed ## Run cfn-lint and sam validate on the template
+	$(SAM_BIN)/cfn-lint --include-checks I -- template.yaml
+	$(SAM_BIN)/sam validate --lint --region us-east-1
+
+require-env:
+	@grep -qxF '[$(ENV).deploy.parameters]' samconfig.toml || \
+		{ echo 'Name an environment of samconfig.toml: make $(MAKECMDGOALS) ENV=dev' >&2; exit 2; }
+
+deploy: require-env aws-build $(AWS_BIN)/.installed ## Deploy to AWS: make deploy ENV=dev
+	@PATH='$(SAM_BIN):$(AWS_BIN)':"$$PATH" infra/aws/deploy.sh stack '$(ENV)' --template-file '$(AWS_BUILD_DIR)/template.yaml' $(SAMFLAGS)
+
+admin-token: require-env $(AWS_BIN)/.installed ## Replace a stack's admin token: make admin-token ENV=dev
+	@PATH='$(AWS_BIN)':"$$PATH" infra/aws/deploy.sh token '$(ENV)'

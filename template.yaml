@@ -1,0 +1,722 @@
+AWSTemplateFormatVersion: "2010-09-09"
+Transform: AWS::Serverless-2016-10-31
+Description: The Postferry hub, which keeps posts in step across WordPress sites.
+
+Parameters:
+  Environment:
+    Type: String
+    AllowedPattern: "[a-z][a-z0-9-]{0,19}"
+    Description: Names the stack's secrets, logs, metrics and alarms. No two stacks in a region may share one.
+  AlarmEmail:
+    Type: String
+    Default: ""
+    Description: An address to subscribe to the alarms.
+  PublicUrl:
+    Type: String
+    Default: ""
+    AllowedPattern: "(https://[^/ ]+)?"
+    Description: The address that sites are given, if you put a domain of your own before the API.
+  AllowPrivateSites:
+    Type: String
+    Default: "false"
+    AllowedValues: ["true", "false"]
+    Description: Lets the hub call private, loopback and link-local addresses.
+  AllowHttp:
+    Type: String
+    Default: "false"
+    AllowedValues: ["true", "false"]
+    Description: Lets the hub call sites without TLS, which sends their passwords in the clear.
+  # With the scheduler's 2 timers and 1 tick the defaults add up to 8, which
+  # leaves 2 of a new account's 10 to receiver and api.
+  FanoutConcurrency:
+    Type: Number
+    Default: 2
+    MinValue: 2
+    MaxValue: 1000
+    Description: How many sources are read at once.
+  DeliverConcurrency:
+    Type: Number
+    Default: 3
+    MinValue: 2
+    MaxValue: 1000
+    Description: How many targets are written at once.
+  NoticesPerSecond:
+    Type: Number
+    Default: 50
+    MinValue: 1
+    Description: The throttle on notices from all sites together. A refused notice stays in its site's outbox.
+  LogRetentionDays:
+    Type: Number
+    Default: 30
+    AllowedValues: [1, 3, 7, 14, 30, 60, 90, 180, 365]
+    Description: How long logs are kept.
+  RestoredTable:
+    Type: String
+    Default: ""
+    Description: The name of a table restored from a backup, to use in place of the stack's own.
+
+Conditions:
+  HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
+  HasRestoredTable: !Not [!Equals [!Ref RestoredTable, ""]]
+
+Globals:
+  Function:
+    Runtime: provided.al2023
+    Handler: bootstrap
+    Architectures: [arm64]
+    MemorySize: 256
+    Environment:
+      Variables:
+        ENVIRONMENT: !Ref Environment
+        PUBLIC_URL: !Ref PublicUrl
+        ALLOW_PRIVATE_SITES: !Ref AllowPrivateSites
+        ALLOW_HTTP: !Ref AllowHttp
+        SECRETS_PATH: !Sub /postferry/${Environment}
+        TABLE_NAME: !If [HasRestoredTable, !Ref RestoredTable, !Ref Table]
+        BUCKET_NAME: !Ref Bucket
+        CHANGES_QUEUE_URL: !Ref ChangesQueue
+        DELIVERIES_QUEUE_URL: !Ref DeliveriesQueue
+        TIMERS_QUEUE_URL: !Ref TimersQueue
+
+Resources:
+  # Storage. It outlives the stack.
+
+  Table:
+    Type: AWS::DynamoDB::Table
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      BillingMode: PAY_PER_REQUEST
+      AttributeDefinitions:
+        - {AttributeName: pk, AttributeType: S}
+        - {AttributeName: sk, AttributeType: S}
+      KeySchema:
+        - {AttributeName: pk, KeyType: HASH}
+        - {AttributeName: sk, KeyType: RANGE}
+      TimeToLiveSpecification: {AttributeName: exp, Enabled: true}
+      PointInTimeRecoverySpecification: {PointInTimeRecoveryEnabled: true}
+
+  Bucket:
+    Type: AWS::S3::Bucket
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      BucketEncryption:
+        ServerSideEncryptionConfiguration:
+          - ServerSideEncryptionByDefault: {SSEAlgorithm: AES256}
+      PublicAccessBlockConfiguration:
+        BlockPublicAcls: true
+        BlockPublicPolicy: true
+        IgnorePublicAcls: true
+        RestrictPublicBuckets: true
+      OwnershipControls:
+        Rules: [{ObjectOwnership: BucketOwnerEnforced}]
+      VersioningConfiguration: {Status: Enabled}
+      LifecycleConfiguration:
+        Rules:
+          - Id: media-is-a-cache
+            Status: Enabled
+            Prefix: media/
+            ExpirationInDays: 30
+            NoncurrentVersionExpiration: {NoncurrentDays: 1}
+            AbortIncompleteMultipartUpload: {DaysAfterInitiation: 1}
+          # A table restored to any of the last 35 days still finds its documents.
+          - Id: deleted-documents
+            Status: Enabled
+            Prefix: documents/
+            NoncurrentVersionExpiration: {NoncurrentDays: 35}
+            ExpiredObjectDeleteMarker: true
+            AbortIncompleteMultipartUpload: {DaysAfterInitiation: 1}
+
+  BucketPolicy:
+    Type: AWS::S3::BucketPolicy
+    Properties:
+      Bucket: !Ref Bucket
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Deny
+            Principal: "*"
+            Action: s3:*
+            Resource: [!GetAtt Bucket.Arn, !Sub "${Bucket.Arn}/*"]
+            Condition: {Bool: {"aws:SecureTransport": "false"}}
+
+  # Queues. A visibility timeout is only a little over its function's timeout,
+  # because a message whose function died holds up its site for that long.
+
+  ChangesQueue:
+    Type: AWS::SQS::Queue
+    Properties:
+      FifoQueue: true
+      DeduplicationScope: messageGroup
+      FifoThroughputLimit: perMessageGroupId
+      SqsManagedSseEnabled: true
+      MessageRetentionPeriod: 1209600
+      VisibilityTimeout: 630
+      RedrivePolicy: {deadLetterTargetArn: !GetAtt ChangesDeadLetters.Arn, maxReceiveCount: 5}
+
+  ChangesDeadLetters:
+    Type: AWS::SQS::Queue
+    Properties:
+      FifoQueue: true
+      SqsManagedSseEnabled: true
+      MessageRetentionPeriod: 1209600
+
+  DeliveriesQueue:
+    Type: AWS::SQS::Queue
+    Properties:
+      FifoQueue: true
+      DeduplicationScope: messageGroup
+      FifoThroughputLimit: perMessageGroupId
+      SqsManagedSseEnabled: true
+      MessageRetentionPeriod: 1209600
+      VisibilityTimeout: 630
+      RedrivePolicy: {deadLetterTargetArn: !GetAtt DeliveriesDeadLetters.Arn, maxReceiveCount: 5}
+
+  DeliveriesDeadLetters:
+    Type: AWS::SQS::Queue
+    Properties:
+      FifoQueue: true
+      SqsManagedSseEnabled: true
+      MessageRetentionPeriod: 1209600
+
+  TimersQueue:
+    Type: AWS::SQS::Queue
+    Properties:
+      SqsManagedSseEnabled: true
+      MessageRetentionPeriod: 1209600
+      VisibilityTimeout: 90
+      RedrivePolicy: {deadLetterTargetArn: !GetAtt TimersDeadLetters.Arn, maxReceiveCount: 5}
+
+  TimersDeadLetters:
+    Type: AWS::SQS::Queue
+    Properties:
+      SqsManagedSseEnabled: true
+      MessageRetentionPeriod: 1209600
+
+  # Functions. Each has a role written out here, because the one that SAM makes
+  # may read every queue and write every log in the account.
+
+  HttpApi:
+    Type: AWS::Serverless::HttpApi
+    Properties:
+      FailOnWarnings: true
+      DefaultRouteSettings: {ThrottlingRateLimit: 20, ThrottlingBurstLimit: 50}
+      RouteSettings:
+        POST /v1/notices/{site}: {ThrottlingRateLimit: !Ref NoticesPerSecond, ThrottlingBurstLimit: 200}
+
+  SyncPolicy:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      Description: What every function but the receiver needs.
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: ["dynamodb:BatchGetItem", "dynamodb:Query", "dynamodb:PutItem", "dynamodb:DeleteItem", "dynamodb:BatchWriteItem"]
+            Resource: !If
+              - HasRestoredTable
+              - !Sub arn:${AWS::Partition}:dynamodb:${AWS::Region}:${AWS::AccountId}:table/${RestoredTable}
+              - !GetAtt Table.Arn
+          - Effect: Allow
+            Action: sqs:SendMessage
+            Resource:
+              - !GetAtt ChangesQueue.Arn
+              - !GetAtt DeliveriesQueue.Arn
+              - !GetAtt TimersQueue.Arn
+          - Effect: Allow
+            Action: ["s3:GetObject", "s3:DeleteObject"]
+            Resource: !Sub ${Bucket.Arn}/documents/*
+          # Without this, S3 answers 403 for a missing object.
+          - Effect: Allow
+            Action: s3:ListBucket
+            Resource: !GetAtt Bucket.Arn
+
+  ReceiverFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: go1.x}
+    Properties:
+      CodeUri: functions/receiver
+      Role: !GetAtt ReceiverRole.Arn
+      LoggingConfig: {LogGroup: !Ref ReceiverLogs}
+      Timeout: 10
+      Events:
+        Notices:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: POST, Path: "/v1/notices/{site}"}
+
+  ReceiverRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement: [{Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}]
+      Policies:
+        - PolicyName: receiver
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: ["logs:CreateLogStream", "logs:PutLogEvents"]
+                Resource: !GetAtt ReceiverLogs.Arn
+              - Effect: Allow
+                Action: sqs:SendMessage
+                Resource: !GetAtt ChangesQueue.Arn
+              - Effect: Allow
+                Action: ssm:GetParameter
+                Resource: !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/postferry/${Environment}/signing/*
+
+  ReceiverLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /postferry/${Environment}/receiver
+      RetentionInDays: !Ref LogRetentionDays
+
+  FanoutFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: go1.x}
+    Properties:
+      CodeUri: functions/fanout
+      Role: !GetAtt FanoutRole.Arn
+      LoggingConfig: {LogGroup: !Ref FanoutLogs}
+      Timeout: 600
+      # Long work queues its own next slice, which Lambda would take for a loop after 16.
+      RecursiveLoop: Allow
+      Events:
+        Changes:
+          Type: SQS
+          Properties:
+            Queue: !GetAtt ChangesQueue.Arn
+            BatchSize: 1
+            FunctionResponseTypes: [ReportBatchItemFailures]
+            ScalingConfig: {MaximumConcurrency: !Ref FanoutConcurrency}
+
+  FanoutRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement: [{Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}]
+      ManagedPolicyArns: [!Ref SyncPolicy]
+      Policies:
+        - PolicyName: fanout
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: ["logs:CreateLogStream", "logs:PutLogEvents"]
+                Resource: !GetAtt FanoutLogs.Arn
+              - Effect: Allow
+                Action: ["sqs:ReceiveMessage", "sqs:DeleteMessage", "sqs:GetQueueAttributes", "sqs:ChangeMessageVisibility"]
+                Resource: !GetAtt ChangesQueue.Arn
+              - Effect: Allow
+                Action: ["s3:GetObject", "s3:PutObject", "s3:AbortMultipartUpload"]
+                Resource:
+                  - !Sub ${Bucket.Arn}/documents/*
+                  - !Sub ${Bucket.Arn}/media/*
+              - Effect: Allow
+                Action: ssm:GetParameter
+                Resource: !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/postferry/${Environment}/password/*
+
+  FanoutLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /postferry/${Environment}/fanout
+      RetentionInDays: !Ref LogRetentionDays
+
+  DeliverFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: go1.x}
+    Properties:
+      CodeUri: functions/deliver
+      Role: !GetAtt DeliverRole.Arn
+      LoggingConfig: {LogGroup: !Ref DeliverLogs}
+      Timeout: 600
+      RecursiveLoop: Allow
+      Events:
+        Deliveries:
+          Type: SQS
+          Properties:
+            Queue: !GetAtt DeliveriesQueue.Arn
+            BatchSize: 1
+            FunctionResponseTypes: [ReportBatchItemFailures]
+            ScalingConfig: {MaximumConcurrency: !Ref DeliverConcurrency}
+
+  DeliverRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement: [{Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}]
+      ManagedPolicyArns: [!Ref SyncPolicy]
+      Policies:
+        - PolicyName: deliver
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: ["logs:CreateLogStream", "logs:PutLogEvents"]
+                Resource: !GetAtt DeliverLogs.Arn
+              - Effect: Allow
+                Action: ["sqs:ReceiveMessage", "sqs:DeleteMessage", "sqs:GetQueueAttributes", "sqs:ChangeMessageVisibility"]
+                Resource: !GetAtt DeliveriesQueue.Arn
+              - Effect: Allow
+                Action: ["s3:GetObject", "s3:PutObject", "s3:AbortMultipartUpload"]
+                Resource:
+                  - !Sub ${Bucket.Arn}/documents/*
+                  - !Sub ${Bucket.Arn}/media/*
+              - Effect: Allow
+                Action: ssm:GetParameter
+                Resource: !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/postferry/${Environment}/password/*
+
+  DeliverLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /postferry/${Environment}/deliver
+      RetentionInDays: !Ref LogRetentionDays
+
+  SchedulerFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: go1.x}
+    Properties:
+      CodeUri: functions/scheduler
+      Role: !GetAtt SchedulerRole.Arn
+      LoggingConfig: {LogGroup: !Ref SchedulerLogs}
+      Timeout: 55
+      RecursiveLoop: Allow
+      # The next tick does what a failed one left.
+      EventInvokeConfig: {MaximumRetryAttempts: 0, MaximumEventAgeInSeconds: 60}
+      Events:
+        Tick:
+          Type: ScheduleV2
+          Properties:
+            Name: !Sub postferry-${Environment}-tick
+            ScheduleExpression: rate(1 minute)
+            RetryPolicy: {MaximumRetryAttempts: 0}
+        Timers:
+          Type: SQS
+          Properties:
+            Queue: !GetAtt TimersQueue.Arn
+            BatchSize: 1
+            FunctionResponseTypes: [ReportBatchItemFailures]
+            ScalingConfig: {MaximumConcurrency: 2}
+
+  SchedulerRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement: [{Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}]
+      ManagedPolicyArns: [!Ref SyncPolicy]
+      Policies:
+        - PolicyName: scheduler
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: ["logs:CreateLogStream", "logs:PutLogEvents"]
+                Resource: !GetAtt SchedulerLogs.Arn
+              - Effect: Allow
+                Action: ["sqs:ReceiveMessage", "sqs:DeleteMessage", "sqs:GetQueueAttributes", "sqs:ChangeMessageVisibility"]
+                Resource: !GetAtt TimersQueue.Arn
+
+  SchedulerLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /postferry/${Environment}/scheduler
+      RetentionInDays: !Ref LogRetentionDays
+
+  ApiFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: go1.x}
+    Properties:
+      CodeUri: functions/api
+      Role: !GetAtt ApiRole.Arn
+      LoggingConfig: {LogGroup: !Ref ApiLogs}
+      Timeout: 29
+      Environment:
+        Variables:
+          CHANGES_DEAD_LETTERS_URL: !Ref ChangesDeadLetters
+          DELIVERIES_DEAD_LETTERS_URL: !Ref DeliveriesDeadLetters
+          TIMERS_DEAD_LETTERS_URL: !Ref TimersDeadLetters
+      Events:
+        Requests:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: ANY, Path: "/v1/{proxy+}"}
+
+  ApiRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement: [{Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}]
+      ManagedPolicyArns: [!Ref SyncPolicy]
+      Policies:
+        - PolicyName: api
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: ["logs:CreateLogStream", "logs:PutLogEvents"]
+                Resource: !GetAtt ApiLogs.Arn
+              - Effect: Allow
+                Action: ["s3:PutObject", "s3:AbortMultipartUpload"]
+                Resource: !Sub ${Bucket.Arn}/documents/*
+              - Effect: Allow
+                Action: ["sqs:GetQueueAttributes", "sqs:ReceiveMessage", "sqs:DeleteMessage"]
+                Resource:
+                  - !GetAtt ChangesDeadLetters.Arn
+                  - !GetAtt DeliveriesDeadLetters.Arn
+                  - !GetAtt TimersDeadLetters.Arn
+              - Effect: Allow
+                Action: ["ssm:GetParameter", "ssm:PutParameter", "ssm:DeleteParameter"]
+                Resource:
+                  - !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/postferry/${Environment}/signing/*
+                  - !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/postferry/${Environment}/password/*
+              - Effect: Allow
+                Action: ssm:GetParameter
+                Resource: !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/postferry/${Environment}/admin-token
+
+  ApiLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /postferry/${Environment}/api
+      RetentionInDays: !Ref LogRetentionDays
+
+  # Alarms
+
+  AlarmTopic:
+    Type: AWS::SNS::Topic
+
+  AlarmSubscription:
+    Type: AWS::SNS::Subscription
+    Condition: HasAlarmEmail
+    Properties: {TopicArn: !Ref AlarmTopic, Protocol: email, Endpoint: !Ref AlarmEmail}
+
+  FailedSyncsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmName: !Sub postferry-${Environment}-failed-syncs
+      AlarmDescription: A post could not be synced. See docs/alarms.md.
+      Namespace: Postferry
+      MetricName: Failed
+      Dimensions: [{Name: Environment, Value: !Ref Environment}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanThreshold
+      Threshold: 0
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+      OKActions: [!Ref AlarmTopic]
+
+  PausedSiteAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmName: !Sub postferry-${Environment}-paused-site
+      AlarmDescription: A site has been paused for ten minutes. See docs/alarms.md.
+      Namespace: Postferry
+      MetricName: PausedSites
+      Dimensions: [{Name: Environment, Value: !Ref Environment}]
+      Statistic: Minimum
+      Period: 300
+      EvaluationPeriods: 2
+      ComparisonOperator: GreaterThanThreshold
+      Threshold: 0
+      TreatMissingData: ignore
+      AlarmActions: [!Ref AlarmTopic]
+      OKActions: [!Ref AlarmTopic]
+
+  OldChangeAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmName: !Sub postferry-${Environment}-old-change
+      AlarmDescription: A change has waited for more than 15 minutes. See docs/alarms.md.
+      Namespace: Postferry
+      MetricName: OldestUndeliveredAge
+      Dimensions: [{Name: Environment, Value: !Ref Environment}]
+      Statistic: Maximum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanThreshold
+      Threshold: 900
+      TreatMissingData: ignore
+      AlarmActions: [!Ref AlarmTopic]
+      OKActions: [!Ref AlarmTopic]
+
+  SilentSchedulerAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmName: !Sub postferry-${Environment}-silent-scheduler
+      AlarmDescription: The scheduler has not run for ten minutes. See docs/alarms.md.
+      Namespace: Postferry
+      MetricName: SchedulerTicks
+      Dimensions: [{Name: Environment, Value: !Ref Environment}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 2
+      ComparisonOperator: LessThanThreshold
+      Threshold: 1
+      TreatMissingData: breaching
+      AlarmActions: [!Ref AlarmTopic]
+      OKActions: [!Ref AlarmTopic]
+
+  DeadLettersAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmName: !Sub postferry-${Environment}-dead-letters
+      AlarmDescription: A message failed five times. See docs/alarms.md.
+      Metrics:
+        - {Id: total, Expression: SUM(METRICS())}
+        - Id: changes
+          ReturnData: false
+          MetricStat:
+            Metric: {Namespace: AWS/SQS, MetricName: ApproximateNumberOfMessagesVisible, Dimensions: [{Name: QueueName, Value: !GetAtt ChangesDeadLetters.QueueName}]}
+            Stat: Maximum
+            Period: 300
+        - Id: deliveries
+          ReturnData: false
+          MetricStat:
+            Metric: {Namespace: AWS/SQS, MetricName: ApproximateNumberOfMessagesVisible, Dimensions: [{Name: QueueName, Value: !GetAtt DeliveriesDeadLetters.QueueName}]}
+            Stat: Maximum
+            Period: 300
+        - Id: timers
+          ReturnData: false
+          MetricStat:
+            Metric: {Namespace: AWS/SQS, MetricName: ApproximateNumberOfMessagesVisible, Dimensions: [{Name: QueueName, Value: !GetAtt TimersDeadLetters.QueueName}]}
+            Stat: Maximum
+            Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanThreshold
+      Threshold: 0
+      TreatMissingData: ignore
+      AlarmActions: [!Ref AlarmTopic]
+      OKActions: [!Ref AlarmTopic]
+
+  FunctionErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmName: !Sub postferry-${Environment}-function-errors
+      AlarmDescription: A function failed, timed out or ran out of memory. See docs/alarms.md.
+      Metrics:
+        - {Id: total, Expression: SUM(METRICS())}
+        - Id: receiver
+          ReturnData: false
+          MetricStat:
+            Metric: {Namespace: AWS/Lambda, MetricName: Errors, Dimensions: [{Name: FunctionName, Value: !Ref ReceiverFunction}]}
+            Stat: Sum
+            Period: 300
+        - Id: fanout
+          ReturnData: false
+          MetricStat:
+            Metric: {Namespace: AWS/Lambda, MetricName: Errors, Dimensions: [{Name: FunctionName, Value: !Ref FanoutFunction}]}
+            Stat: Sum
+            Period: 300
+        - Id: deliver
+          ReturnData: false
+          MetricStat:
+            Metric: {Namespace: AWS/Lambda, MetricName: Errors, Dimensions: [{Name: FunctionName, Value: !Ref DeliverFunction}]}
+            Stat: Sum
+            Period: 300
+        - Id: scheduler
+          ReturnData: false
+          MetricStat:
+            Metric: {Namespace: AWS/Lambda, MetricName: Errors, Dimensions: [{Name: FunctionName, Value: !Ref SchedulerFunction}]}
+            Stat: Sum
+            Period: 300
+        - Id: api
+          ReturnData: false
+          MetricStat:
+            Metric: {Namespace: AWS/Lambda, MetricName: Errors, Dimensions: [{Name: FunctionName, Value: !Ref ApiFunction}]}
+            Stat: Sum
+            Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanThreshold
+      Threshold: 0
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+      OKActions: [!Ref AlarmTopic]
+
+  ApiErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmName: !Sub postferry-${Environment}-api-errors
+      AlarmDescription: The HTTP API answers with server errors. See docs/alarms.md.
+      Namespace: AWS/ApiGateway
+      MetricName: 5xx
+      Dimensions: [{Name: ApiId, Value: !Ref HttpApi}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanThreshold
+      Threshold: 4
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+      OKActions: [!Ref AlarmTopic]
+
+  Dashboard:
+    Type: AWS::CloudWatch::Dashboard
+    Properties:
+      DashboardName: !Sub postferry-${Environment}-${AWS::Region}
+      DashboardBody: !Sub |
+        {"widgets": [
+          {"type": "metric", "width": 8, "height": 6, "properties": {
+            "title": "Posts", "region": "${AWS::Region}", "stat": "Sum", "period": 60, "metrics": [
+              ["Postferry", "Synced", "Environment", "${Environment}"],
+              ["Postferry", "Failed", "Environment", "${Environment}"],
+              ["Postferry", "Conflicts", "Environment", "${Environment}"]]}},
+          {"type": "metric", "width": 8, "height": 6, "properties": {
+            "title": "From change to copy (ms)", "region": "${AWS::Region}", "stat": "p95", "period": 60, "metrics": [
+              ["Postferry", "Lag", "Environment", "${Environment}"],
+              ["Postferry", "Lag", "Environment", "${Environment}", {"stat": "p50"}]]}},
+          {"type": "metric", "width": 8, "height": 6, "properties": {
+            "title": "Oldest undelivered change (s) and paused sites", "region": "${AWS::Region}", "stat": "Maximum", "period": 60, "metrics": [
+              ["Postferry", "OldestUndeliveredAge", "Environment", "${Environment}"],
+              ["Postferry", "PausedSites", "Environment", "${Environment}", {"yAxis": "right"}]]}},
+          {"type": "metric", "width": 8, "height": 6, "properties": {
+            "title": "Waiting messages", "region": "${AWS::Region}", "stat": "Maximum", "period": 60, "metrics": [
+              ["AWS/SQS", "ApproximateNumberOfMessagesVisible", "QueueName", "${ChangesQueue.QueueName}", {"label": "changes"}],
+              ["AWS/SQS", "ApproximateNumberOfMessagesVisible", "QueueName", "${DeliveriesQueue.QueueName}", {"label": "deliveries"}],
+              ["AWS/SQS", "ApproximateNumberOfMessagesVisible", "QueueName", "${TimersQueue.QueueName}", {"label": "timers"}]]}},
+          {"type": "metric", "width": 8, "height": 6, "properties": {
+            "title": "Dead letters", "region": "${AWS::Region}", "stat": "Maximum", "period": 60, "metrics": [
+              ["AWS/SQS", "ApproximateNumberOfMessagesVisible", "QueueName", "${ChangesDeadLetters.QueueName}", {"label": "changes"}],
+              ["AWS/SQS", "ApproximateNumberOfMessagesVisible", "QueueName", "${DeliveriesDeadLetters.QueueName}", {"label": "deliveries"}],
+              ["AWS/SQS", "ApproximateNumberOfMessagesVisible", "QueueName", "${TimersDeadLetters.QueueName}", {"label": "timers"}]]}},
+          {"type": "metric", "width": 8, "height": 6, "properties": {
+            "title": "HTTP requests", "region": "${AWS::Region}", "stat": "Sum", "period": 60, "metrics": [
+              ["AWS/ApiGateway", "Count", "ApiId", "${HttpApi}"],
+              ["AWS/ApiGateway", "4xx", "ApiId", "${HttpApi}"],
+              ["AWS/ApiGateway", "5xx", "ApiId", "${HttpApi}"]]}},
+          {"type": "metric", "width": 8, "height": 6, "properties": {
+            "title": "Function errors", "region": "${AWS::Region}", "stat": "Sum", "period": 60, "metrics": [
+              ["AWS/Lambda", "Errors", "FunctionName", "${ReceiverFunction}", {"label": "receiver"}],
+              ["AWS/Lambda", "Errors", "FunctionName", "${FanoutFunction}", {"label": "fanout"}],
+              ["AWS/Lambda", "Errors", "FunctionName", "${DeliverFunction}", {"label": "deliver"}],
+              ["AWS/Lambda", "Errors", "FunctionName", "${SchedulerFunction}", {"label": "scheduler"}],
+              ["AWS/Lambda", "Errors", "FunctionName", "${ApiFunction}", {"label": "api"}]]}},
+          {"type": "metric", "width": 8, "height": 6, "properties": {
+            "title": "Function throttles", "region": "${AWS::Region}", "stat": "Sum", "period": 60, "metrics": [
+              ["AWS/Lambda", "Throttles", "FunctionName", "${ReceiverFunction}", {"label": "receiver"}],
+              ["AWS/Lambda", "Throttles", "FunctionName", "${FanoutFunction}", {"label": "fanout"}],
+              ["AWS/Lambda", "Throttles", "FunctionName", "${DeliverFunction}", {"label": "deliver"}],
+              ["AWS/Lambda", "Throttles", "FunctionName", "${SchedulerFunction}", {"label": "scheduler"}],
+              ["AWS/Lambda", "Throttles", "FunctionName", "${ApiFunction}", {"label": "api"}]]}},
+          {"type": "metric", "width": 8, "height": 6, "properties": {
+            "title": "Scheduler ticks", "region": "${AWS::Region}", "stat": "Sum", "period": 60, "metrics": [
+              ["Postferry", "SchedulerTicks", "Environment", "${Environment}"]]}}
+        ]}
+
+Outputs:
+  HubUrl:
+    Description: The value for POSTFERRY_HUB.
+    Value: !Sub https://${HttpApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}
+  TableName:
+    Description: The table in use.
+    Value: !If [HasRestoredTable, !Ref RestoredTable, !Ref Table]
+  BucketName:
+    Description: The bucket of documents and media.
+    Value: !Ref Bucket
+  AlarmTopicArn:
+    Description: The topic that every alarm notifies.
+    Value: !Ref AlarmTopic
