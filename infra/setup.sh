@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the Debian packages that the named groups need and this machine lacks.
-# Usage: infra/setup.sh [sites] [test] [lint] [python]
+# Usage: infra/setup.sh [sites] [test] [lint] [python] [arm64]
 set -euo pipefail
 PATH=$PATH:/usr/sbin:/sbin
 
@@ -45,6 +45,7 @@ check() {
 			need npm command -v npm
 			;;
 		python) need python3-venv python3 -c 'import ensurepip' ;;
+		arm64) [[ $(uname -m) =~ ^(aarch64|arm64)$ ]] || need qemu-user command -v qemu-aarch64 ;;
 		*)
 			echo "setup: unknown group $group" >&2
 			exit 2
