@@ -20,6 +20,7 @@
 		server_error: __( 'The site has an error of its own', 'postferry' ),
 		credentials: __( 'The user name or Application Password is wrong', 'postferry' ),
 		application_passwords_off: __( 'Application Passwords are switched off there', 'postferry' ),
+		rest_blocked: __( 'The site’s REST API is restricted', 'postferry' ),
 		forbidden: __( 'Permission is missing', 'postferry' ),
 		plugin_missing: __( 'The Postferry plugin is not active there', 'postferry' ),
 		disabled: __( 'Postferry is switched off there', 'postferry' ),

@@ -7,9 +7,6 @@
 
 namespace Postferry\Admin;
 
-use const Postferry\PLUGIN_FILE;
-use const Postferry\VERSION;
-
 /**
  * Enqueues the files of the assets folder with what they depend on.
  */
@@ -36,7 +33,7 @@ final class Assets {
 	 */
 	public static function enqueue( string $name ): void {
 		wp_enqueue_script( self::register( $name ) );
-		wp_enqueue_style( 'postferry-admin', plugins_url( 'assets/admin.css', PLUGIN_FILE ), array(), VERSION );
+		wp_enqueue_style( 'postferry-admin', plugins_url( 'assets/admin.css', \Postferry\PLUGIN_FILE ), array(), \Postferry\VERSION );
 	}
 
 	/**
@@ -51,7 +48,7 @@ final class Assets {
 				static fn( string $need ): string => isset( self::NEEDS[ $need ] ) ? self::register( $need ) : $need,
 				self::NEEDS[ $name ] ?? $needs
 			);
-			wp_register_script( $handle, plugins_url( "assets/$name.js", PLUGIN_FILE ), $handles, VERSION, true );
+			wp_register_script( $handle, plugins_url( "assets/$name.js", \Postferry\PLUGIN_FILE ), $handles, \Postferry\VERSION, true );
 			wp_set_script_translations( $handle, 'postferry' );
 		}
 		return $handle;

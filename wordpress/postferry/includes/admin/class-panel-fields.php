@@ -119,7 +119,7 @@ final class Panel_Fields {
 		$post = $post_id ? get_post( $post_id ) : null;
 		try {
 			return $post && $field->applies_to( $post ) ? $field->value( $post ) : null;
-		} catch ( Failure $failure ) {
+		} catch ( Failure $ignored ) {
 			return null;
 		}
 	}

@@ -61,7 +61,7 @@ final class Panel {
 		try {
 			$origin = postferry_get_origin( $post->ID );
 			$values = array_map( static fn( Panel_Field $field ): array => $field->value( $post ), $fields );
-		} catch ( Failure $failure ) {
+		} catch ( Failure $ignored ) {
 			// WordPress has logged the database's error, and the editor must open all the same.
 			return false;
 		}

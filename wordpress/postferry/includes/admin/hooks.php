@@ -7,7 +7,9 @@
 
 namespace Postferry\Admin;
 
-defined( 'ABSPATH' ) || exit;
+if ( ! defined( 'ABSPATH' ) ) {
+	exit;
+}
 
 add_action( 'rest_api_init', array( Routes::class, 'register' ) );
 add_action( 'rest_api_init', array( Panel_Fields::class, 'register' ) );

@@ -1,0 +1,68 @@
+package siteapi
+
+import (
+	"context"
+	"slices"
+
+	"github.com/postferry/postferry/internal/hubapi"
+)
+
+const (
+	eventsPerPage = 50
+	// maxEventReads bounds the search for a full page of one website's events.
+	maxEventReads = 10
+)
+
+type eventsArgs struct {
+	Kind   string `json:"kind"`
+	GID    string `json:"gid"`
+	Before string `json:"before"`
+	// Site is the other end of the events.
+	Site string `json:"site"`
+}
+
+func (c caller) events(ctx context.Context, args eventsArgs) (*hubapi.EventPage, error) {
+	if args.Kind != "" && !slices.Contains(hubapi.EventKinds(), args.Kind) {
+		return nil, refuse(hubapi.CodeInvalid, "%.60q is not a kind of event.", args.Kind)
+	}
+	if args.Before != "" && !gidPattern.MatchString(args.Before) {
+		return nil, refuse(hubapi.CodeInvalid, "before must be the next of an earlier page.")
+	}
+	answer := &hubapi.EventPage{Events: []hubapi.Event{}, Next: args.Before}
+	for range maxEventReads {
+		page, err := c.Engine.Events(ctx, hubapi.EventQuery{Site: c.site, Kind: args.Kind, GID: args.GID, Before: answer.Next, Limit: eventsPerPage})
+		if err != nil {
+			return nil, err
+		}
+		for _, event := range page.Events {
+			if args.Site == "" || event.From == args.Site || event.To == args.Site {
+				answer.Events = append(answer.Events, event)
+			}
+		}
+		if answer.Next = page.Next; answer.Next == "" || len(answer.Events) >= eventsPerPage {
+			break
+		}
+	}
+	return answer, nil
+}
+
+func (c caller) conflicts(ctx context.Context, _ none) (hubapi.ConflictList, error) {
+	conflicts, err := c.Engine.Conflicts(ctx, c.site)
+	return hubapi.ConflictList{Conflicts: append([]hubapi.Conflict{}, conflicts...)}, err
+}
+
+type settleArgs struct {
+	ID      string `json:"id"`
+	Restore bool   `json:"restore"`
+}
+
+func (c caller) settleConflict(ctx context.Context, args settleArgs) (none, error) {
+	own, err := c.conflicts(ctx, none{})
+	if err != nil {
+		return none{}, err
+	}
+	if !slices.ContainsFunc(own.Conflicts, func(conflict hubapi.Conflict) bool { return conflict.ID == args.ID }) {
+		return none{}, refuse(hubapi.CodeNotFound, "This site has no such conflict. It may have been settled already.")
+	}
+	return none{}, c.Engine.SettleConflict(ctx, c.site, args.ID, args.Restore)
+}
