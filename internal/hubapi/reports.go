@@ -63,6 +63,11 @@ const (
 	EventConflict = "conflict"
 )
 
+// EventKinds lists the kinds of event.
+func EventKinds() []string {
+	return []string{EventSynced, EventSkipped, EventWarning, EventWaiting, EventRetrying, EventFailed, EventConflict}
+}
+
 // Event is one line of the activity log.
 type Event struct {
 	// ID sorts by time.

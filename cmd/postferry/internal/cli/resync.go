@@ -1,0 +1,56 @@
+package cli
+
+import (
+	"context"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/postferry/postferry/internal/hubapi"
+)
+
+func (a *app) resyncCommand() *cobra.Command {
+	request := hubapi.JobRequest{Kind: hubapi.Resync}
+	var wait bool
+	var timeout time.Duration
+	command := &cobra.Command{
+		Use:   "resync --from SITE",
+		Short: "Send a site's existing posts along its routes",
+		Long: `Send a site's existing posts along its routes, skipping what is unchanged.
+
+The job runs in the hub, and goes on if this command ends or the hub restarts.`,
+		Example: "  postferry resync --from news --wait\n  postferry resync --from news --to city --type page --since 2025-01-01 --dry-run",
+		Args:    noSubcommand,
+		RunE: a.withHub(func(ctx context.Context, hub *hubapi.Client, _ []string) error {
+			job, err := hub.StartJob(ctx, request)
+			if err != nil {
+				return err
+			}
+			if wait || request.DryRun || timeout > 0 {
+				return a.watch(ctx, hub, job, timeout)
+			}
+			a.sayStarted(job)
+			return nil
+		}),
+	}
+	flags := command.Flags()
+	flags.StringVar(&request.From, "from", "", "the `site` to read")
+	flags.StringSliceVar(&request.To, "to", nil, "send only to these `sites`")
+	flags.StringSliceVar(&request.Types, "type", nil, "send only these post `types`")
+	flags.Var(dateValue{into: &request.Since}, "since", "only posts published on or after this date (UTC)")
+	flags.Var(dateValue{into: &request.Until, wholeDay: true}, "until", "only posts published up to the end of this date (UTC)")
+	flags.BoolVar(&request.DryRun, "dry-run", false, "list what would be sent, and send nothing")
+	flags.BoolVar(&wait, "wait", false, "show progress until the last copy is written")
+	flags.Var(newTimeout(&timeout, 0), "timeout", "wait, but only this long")
+	cobra.CheckErr(command.MarkFlagRequired("from"))
+	a.siteFlags(command, "from", "to")
+	command.AddCommand(a.cancelCommand(hubapi.Resync))
+	return command
+}
+
+func (a *app) sayStarted(job *hubapi.Job) {
+	a.printJSON(job)
+	a.say("Started job %s (%s).", job.ID, jobName(job.Request))
+	a.say("  Follow it: postferry jobs watch %s", job.ID)
+	a.say("  Stop it:   postferry jobs cancel %s", job.ID)
+}

@@ -1,0 +1,71 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/postferry/postferry/internal/hubapi"
+)
+
+func (a *app) statusCommand() *cobra.Command {
+	var probe bool
+	command := &cobra.Command{
+		Use:   "status",
+		Short: "Show each site's state, and what is pending or has failed",
+		Args:  cobra.NoArgs,
+		RunE: a.withHub(func(ctx context.Context, hub *hubapi.Client, _ []string) error {
+			status, err := hub.Status(ctx, probe)
+			if err != nil {
+				return err
+			}
+			a.printJSON(status)
+			a.sayStatus(status)
+			return nil
+		}),
+	}
+	command.Flags().BoolVar(&probe, "probe", true, "ask each source what its outbox holds; --probe=false calls no site")
+	return command
+}
+
+func (a *app) sayStatus(status *hubapi.Status) {
+	if len(status.Sites) == 0 {
+		a.say("The hub has no sites yet. Run postferry init, then postferry apply.")
+		return
+	}
+	rows := [][]any{{"SITE", "STATE", "OUTBOX", "PENDING", "RETRYING", "WAITING", "FAILED", "URL"}}
+	for _, site := range status.Sites {
+		rows = append(rows, []any{site.Name, site.State, site.Outbox, site.Pending, site.Retrying, site.Waiting, site.Failed, site.URL})
+	}
+	a.table(rows)
+	for _, site := range status.Sites {
+		if site.Problem != nil {
+			a.say("%s: %s", site.Name, problemText(site.Problem))
+		}
+		for _, event := range site.Failures {
+			a.say("%s", eventText(event))
+		}
+	}
+	for _, job := range status.Jobs {
+		a.say("Job %s (%s) is %.0f%% done. %s", job.ID, jobName(job.Request), job.Percent, problemText(job.Problem))
+	}
+	if status.Conflicts > 0 {
+		a.say("%s: see postferry conflicts.", count(status.Conflicts, "conflict", "conflicts"))
+	}
+	if status.Failed+status.DeadLetters > 0 {
+		a.say("%s. Once the cause is mended, run postferry retry.", strings.Join(losses(status), " and "))
+	}
+}
+
+func losses(status *hubapi.Status) []string {
+	var parts []string
+	if status.Failed > 0 {
+		parts = append(parts, fmt.Sprintf("%s failed", count(status.Failed, "copy has", "copies have")))
+	}
+	if status.DeadLetters > 0 {
+		parts = append(parts, count(status.DeadLetters, "message is a dead letter", "messages are dead letters"))
+	}
+	return parts
+}

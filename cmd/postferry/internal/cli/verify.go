@@ -1,0 +1,41 @@
+package cli
+
+import (
+	"context"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/postferry/postferry/internal/hubapi"
+)
+
+func (a *app) verifyCommand() *cobra.Command {
+	request := hubapi.JobRequest{Kind: hubapi.Verify}
+	var wait bool
+	var timeout time.Duration
+	command := &cobra.Command{
+		Use:   "verify [SITE...]",
+		Short: "List copies that are missing, stale or altered",
+		Long: `Compare what sites really hold with the hub's ledger, and list the copies that
+are missing, stale or altered. It fails if it finds any and does not mend them.`,
+		ValidArgsFunction: a.completeSites,
+		RunE: a.withHub(func(ctx context.Context, hub *hubapi.Client, sites []string) error {
+			request.To = sites
+			job, err := hub.StartJob(ctx, request)
+			if err != nil {
+				return err
+			}
+			if wait {
+				return a.watch(ctx, hub, job, timeout)
+			}
+			a.sayStarted(job)
+			return nil
+		}),
+	}
+	flags := command.Flags()
+	flags.BoolVar(&request.Repair, "repair", false, "mend what is found")
+	flags.StringSliceVar(&request.Types, "type", nil, "check only these post `types`")
+	flags.BoolVar(&wait, "wait", true, "wait for the result; --wait=false only starts the job")
+	flags.Var(newTimeout(&timeout, 0), "timeout", "stop waiting after this long")
+	return command
+}

@@ -1,0 +1,152 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/route"
+)
+
+// stallCheck is how long a job may stand still before its sites are looked at.
+const stallCheck = time.Second
+
+// watch follows a job to its end, and prints its result.
+func (a *app) watch(ctx context.Context, hub *hubapi.Client, job *hubapi.Job, timeout time.Duration) error {
+	progress := a.newProgress(job)
+	moved, reported := time.Now(), ""
+	err := a.poll(ctx, timeout, quickestPoll, func(ctx context.Context) (bool, error) {
+		latest, err := hub.Job(ctx, job.ID)
+		if err != nil {
+			return false, err
+		}
+		if latest.Read != job.Read || latest.Percent != job.Percent {
+			moved = time.Now()
+		}
+		if job = latest; job.State != hubapi.JobRunning {
+			return true, nil
+		}
+		progress.show(job)
+		if time.Since(moved) < stallCheck {
+			return false, nil
+		}
+		moved = time.Now()
+		holdUp, err := obstacles(ctx, hub, job)
+		if holdUp != "" && holdUp != reported {
+			progress.clear()
+			a.note("%s", holdUp)
+			reported = holdUp
+		}
+		return false, err
+	})
+	progress.clear()
+	if _, hubFault := errors.AsType[*hubapi.Error](err); !hubFault {
+		a.printJSON(job)
+	}
+	if err == nil {
+		a.sayJob(job)
+		return outcome(ctx, hub, job)
+	}
+	a.note("The job goes on in the hub: postferry jobs watch %s, or postferry jobs cancel %[1]s", job.ID)
+	if errors.Is(err, errOutOfTime) {
+		return timedOut("Timed out after %s, with the job %.0f%% done. %s", timeout, job.Percent, safe(reported))
+	}
+	return err
+}
+
+// obstacles says what holds a job up. A stopped site is an error, since only a person can end that.
+func obstacles(ctx context.Context, hub *hubapi.Client, job *hubapi.Job) (string, error) {
+	status, err := hub.Status(ctx, false)
+	if err != nil || !slices.ContainsFunc(status.Sites, func(site hubapi.SiteStatus) bool { return site.State != hubapi.SiteOK }) {
+		return problemText(job.Problem), err
+	}
+	config, err := hub.Config(ctx)
+	if err != nil {
+		return "", err
+	}
+	matters := func(site string) bool { return involves(job.Request, config.Network, site) }
+	if lines := stoppedSites(status, matters); len(lines) > 0 {
+		return "", failed("%s", strings.Join(lines, "\n"))
+	}
+	var texts []string
+	for _, site := range status.Sites {
+		if site.State != hubapi.SiteOK && matters(site.Name) {
+			texts = append(texts, strings.TrimSpace(fmt.Sprintf("Waiting for %s, which is %s. %s", site.Name, site.State, problemText(site.Problem))))
+		}
+	}
+	if len(texts) == 0 {
+		return problemText(job.Problem), nil
+	}
+	return strings.Join(texts, " "), nil
+}
+
+// involves reports whether a job reads or writes a site.
+func involves(request hubapi.JobRequest, network route.Network, site string) bool {
+	if len(request.To) > 0 {
+		return site == request.From || slices.Contains(request.To, site)
+	}
+	reached := []string{request.From}
+	for i := 0; i < len(reached); i++ {
+		for _, r := range network.From(reached[i]) {
+			if !slices.Contains(reached, r.To) {
+				reached = append(reached, r.To)
+			}
+		}
+	}
+	return request.From == "" || slices.Contains(reached, site)
+}
+
+func (a *app) sayJob(job *hubapi.Job) {
+	if len(job.Findings) > 0 {
+		rows := [][]any{{"FOUND", "SITE", "ID", "TITLE", "FIELDS"}}
+		for _, finding := range job.Findings {
+			rows = append(rows, []any{finding.Kind, finding.Site, idText(finding.ID), finding.Title, strings.Join(finding.Fields, ", ")})
+		}
+		a.table(rows)
+		if more := job.Found - len(job.Findings); more > 0 {
+			a.say("... and %d more.", more)
+		}
+	}
+	read := count(job.Read, "post", "posts")
+	took := max(job.Finished.Sub(job.Started), 0).Round(100 * time.Millisecond)
+	switch {
+	case job.Request.DryRun:
+		a.say("Dry run: read %s; %s would be written.", read, count(job.Found, "copy", "copies"))
+	case job.Request.Repair:
+		a.say("Checked %s in %s: %d found wrong, %d mended, %d failed.", read, took, job.Found, job.Written, job.Failed)
+	case job.Request.Kind == hubapi.Verify:
+		a.say("Checked %s in %s: %d found wrong.", read, took, job.Found)
+	default:
+		a.say("Read %s in %s: %d written, %d unchanged, %d skipped by rules, %d failed.", read, took, job.Written, job.Unchanged, job.Skipped, job.Failed)
+	}
+}
+
+// outcome turns a finished job into the command's result.
+func outcome(ctx context.Context, hub *hubapi.Client, job *hubapi.Job) error {
+	switch {
+	case job.State == hubapi.JobCancelled:
+		return failed("The job was cancelled.")
+	case job.State != hubapi.JobDone:
+		return failed("The job failed. %s", safe(problemText(job.Problem)))
+	case job.Failed > 0:
+		lines := []string{count(job.Failed, "copy", "copies") + " failed. Once the cause is mended, run postferry retry."}
+		if status, err := hub.Status(ctx, false); err == nil {
+			lines = append(lines, failureLines(status)...)
+		}
+		return failed("%s", strings.Join(lines, "\n"))
+	case job.Request.Kind == hubapi.Verify && !job.Request.Repair && job.Found > 0:
+		return failed("Some copies differ from the ledger. To mend them: postferry verify --repair")
+	}
+	return nil
+}
+
+func idText(id int64) string {
+	if id == 0 {
+		return "-"
+	}
+	return fmt.Sprint(id)
+}

@@ -1,0 +1,104 @@
+package configfile
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/route"
+)
+
+// Example is a first file, for a person to fill in.
+const Example = `# Your sites, and the routes along which posts travel between them.
+# Check it with "postferry apply --dry-run"; then run "postferry apply".
+
+sites:
+  # On each site: activate the Postferry plugin, and make an Application
+  # Password for an administrator under Users > Profile.
+  news:
+    url: https://news.example.org
+    username: sync
+    application_password: ${NEWS_PASSWORD} # read from the environment
+  city:
+    url: https://city.example.org
+    username: sync
+    application_password: ${CITY_PASSWORD}
+
+routes:
+  # For two-way sync, add a second route that leads back.
+  - from: news
+    to: [city]
+    post_types: [post, page]
+    # statuses: [publish]          # send only these
+    # arrival_status: draft        # hold new copies for review
+    # exclude_terms: {category: [internal]}
+    # leave: {taxonomies: [category]}
+`
+
+const exportHeader = `# Exported from a Postferry hub, which keeps each site's password.
+# For another hub, give each site an application_password.
+`
+
+// Format writes a configuration as a file that Parse reads back to the same.
+func Format(config hubapi.Config) ([]byte, error) {
+	sites := map[string]route.Site{}
+	for name, site := range config.Sites {
+		site.AddedBy = ""
+		sites[name] = site
+	}
+	values := map[string]any{"sites": sites, "routes": append([]route.Route{}, config.Routes...)}
+	for key, value := range config.Sections {
+		values[key] = value
+	}
+	root := &yaml.Node{Kind: yaml.MappingNode}
+	for _, key := range append([]string{"sites", "routes"}, slices.Sorted(maps.Keys(config.Sections))...) {
+		encoded, err := json.Marshal(values[key])
+		if err != nil {
+			return nil, fmt.Errorf("encode %s: %w", key, err)
+		}
+		// JSON is YAML, and keeps the keys in their order.
+		var document yaml.Node
+		if err := yaml.Unmarshal(encoded, &document); err != nil {
+			return nil, fmt.Errorf("convert %s: %w", key, err)
+		}
+		restyle(document.Content[0], false)
+		root.Content = append(root.Content, &yaml.Node{Kind: yaml.ScalarNode, Value: key}, document.Content[0])
+	}
+	text := bytes.NewBufferString(exportHeader)
+	encoder := yaml.NewEncoder(text)
+	encoder.SetIndent(2)
+	if err := encoder.Encode(root); err != nil {
+		return nil, fmt.Errorf("write YAML: %w", err)
+	}
+	return text.Bytes(), nil
+}
+
+// restyle turns JSON's look into that of a file written by hand.
+func restyle(node *yaml.Node, isKey bool) {
+	node.Style = 0
+	switch node.Kind {
+	case yaml.ScalarNode:
+		// Quotes, and the escapes that they allow, keep odd text from being tidied on reading.
+		if strings.ContainsAny(node.Value, "$%") || strconv.QuoteToASCII(node.Value) != `"`+node.Value+`"` {
+			node.Style = yaml.DoubleQuotedStyle
+		}
+		if !isKey {
+			node.Value = strings.ReplaceAll(node.Value, "${", "$${")
+		}
+	case yaml.SequenceNode:
+		if len(node.Content) == 0 || node.Content[0].Kind == yaml.ScalarNode {
+			node.Style = yaml.FlowStyle
+		}
+	default:
+	}
+	for i, child := range node.Content {
+		restyle(child, node.Kind == yaml.MappingNode && i%2 == 0)
+	}
+}

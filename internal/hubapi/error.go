@@ -1,0 +1,48 @@
+package hubapi
+
+import (
+	"errors"
+	"net/http"
+	"strings"
+
+	"github.com/postferry/postferry/shared/route"
+)
+
+// The codes of the hub's own refusals.
+const (
+	CodeInvalid      = "invalid"
+	CodeNotFound     = "not_found"
+	CodeClash        = "clash"
+	CodeUnauthorized = "unauthorized"
+	CodeInternal     = "internal"
+	// CodeNoHub is made by the client when nothing, or something else, answers.
+	CodeNoHub = "no_hub"
+)
+
+// ErrorReply is the body of every refusal.
+type ErrorReply struct {
+	Error *Error `json:"error"`
+}
+
+// Error is a request that was refused or could not be made.
+type Error struct {
+	Problem
+	// Mistakes locates what is wrong with a configuration.
+	Mistakes []route.Mistake `json:"mistakes,omitempty"`
+	// Status is the HTTP status that the client saw, or 0.
+	Status int `json:"-"`
+}
+
+func (e *Error) Error() string {
+	return strings.TrimSpace(e.Message + " " + e.Remedy)
+}
+
+// Passing reports whether the same request may work a moment later.
+func Passing(err error) bool {
+	var refusal *Error
+	if !errors.As(err, &refusal) {
+		return false
+	}
+	return refusal.Code == CodeNoHub && refusal.Status == 0 ||
+		refusal.Status == http.StatusTooManyRequests || refusal.Status >= http.StatusInternalServerError
+}

@@ -1,0 +1,39 @@
+package api
+
+import (
+	"cmp"
+	"net/http"
+
+	"github.com/postferry/postferry/internal/hubapi"
+)
+
+func (s *Server) setupRoutes() {
+	setup := s.config.Setup
+	s.Handle("GET /v1/config", func(r *http.Request) (any, error) {
+		return setup.Export(r.Context())
+	})
+	s.Handle("POST /v1/config", func(r *http.Request) (any, error) {
+		var request hubapi.ApplyRequest
+		if err := ReadJSON(r, &request); err != nil {
+			return nil, err
+		}
+		request.Hub = cmp.Or(s.config.PublicURL, request.Hub)
+		return setup.Apply(r.Context(), request)
+	})
+	s.Handle("POST /v1/sites/{site}/pair", func(r *http.Request) (any, error) {
+		return setup.Pair(r.Context(), r.PathValue("site"))
+	})
+	s.Handle("POST /v1/sites/{site}/test", func(r *http.Request) (any, error) {
+		return setup.Test(r.Context(), r.PathValue("site"))
+	})
+	s.Handle("POST /v1/sites/{site}/rotate", func(r *http.Request) (any, error) {
+		var request hubapi.RotateRequest
+		if err := ReadJSON(r, &request); err != nil {
+			return nil, err
+		}
+		return setup.Rotate(r.Context(), r.PathValue("site"), request)
+	})
+	s.Handle("DELETE /v1/sites/{site}", func(r *http.Request) (any, error) {
+		return setup.Remove(r.Context(), r.PathValue("site"))
+	})
+}

@@ -1,0 +1,45 @@
+package setup
+
+import (
+	"net/netip"
+	"net/url"
+	"strings"
+
+	"github.com/postferry/postferry/shared/internal/wire"
+)
+
+// checkURL refuses what the address alone shows that the hub would not call,
+// so that it is never stored. The guard that counts is at dial time.
+func (s *Setup) checkURL(address string) *wire.Error {
+	guard := s.config.Guard
+	ip := literalIP(address)
+	switch {
+	case ip.IsLinkLocalUnicast() || ip.IsMulticast() || ip.IsUnspecified():
+		return refuse(wire.CodeAddressDenied, "Give the address at which a browser finds the site.", "%s is a link-local or reserved address.", address)
+	case guard.AllowPrivate:
+		return nil
+	case ip.IsPrivate() || onLoopback(address):
+		return refuse(wire.CodeAddressDenied, "To allow that, start the hub with --allow-private-sites.", "%s is a private address.", address)
+	case strings.HasPrefix(address, "http://") && !guard.AllowHTTP:
+		return refuse(wire.CodeAddressDenied, "Use https://, or start the hub with --allow-http.", "%s is plain HTTP, which would expose the password.", address)
+	}
+	return nil
+}
+
+func hostOf(address string) string {
+	parsed, err := url.Parse(address)
+	if err != nil {
+		return ""
+	}
+	return parsed.Hostname()
+}
+
+// literalIP returns the zero Addr for a host that is a name.
+func literalIP(address string) netip.Addr {
+	ip, _ := netip.ParseAddr(hostOf(address))
+	return ip.Unmap()
+}
+
+func onLoopback(address string) bool {
+	return literalIP(address).IsLoopback() || strings.HasSuffix("."+hostOf(address), ".localhost")
+}

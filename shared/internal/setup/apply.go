@@ -1,0 +1,250 @@
+package setup
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/route"
+	"github.com/postferry/postferry/shared/store"
+)
+
+// maxPassword is far above WordPress's 24 characters, and below what any secret store takes.
+const maxPassword = 1024
+
+// Apply merges a file's configuration into the settings. It does not pair:
+// that takes a call of Pair for each site. It can be repeated after any failure.
+func (s *Setup) Apply(ctx context.Context, request hubapi.ApplyRequest) (*hubapi.ApplyReply, error) {
+	request = tidyRequest(request)
+	if mistakes := s.mistakes(request); len(mistakes) > 0 {
+		return nil, invalid(mistakes)
+	}
+	before, err := s.config.Ledger.Settings(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("read settings: %w", err)
+	}
+	after, err := s.plan(*before, request)
+	if err != nil {
+		return nil, err
+	}
+	passwords, err := s.newPasswords(ctx, before.Network, after.Network, request.Passwords)
+	if err != nil {
+		return nil, err
+	}
+	reply := s.describe(*before, after, passwords)
+	if request.DryRun {
+		return reply, nil
+	}
+	if err := s.storeSecrets(ctx, before.Network, after.Network, passwords); err != nil {
+		return nil, err
+	}
+	err = s.config.Ledger.UpdateSettings(ctx, func(current *ledger.Settings) error {
+		planned, err := s.plan(*current, request)
+		if err == nil {
+			*current = planned
+		}
+		return err
+	})
+	if err != nil {
+		return nil, fmt.Errorf("store settings: %w", err)
+	}
+	gone := maps.Clone(before.Network.Sites)
+	maps.DeleteFunc(gone, func(name string, _ route.Site) bool { return slices.Contains(reply.Sites, name) })
+	reply.Warnings = append(reply.Warnings, s.release(ctx, gone)...)
+	for key, section := range s.config.Sections {
+		if section.Applied != nil {
+			if err := section.Applied(ctx, after.Extra[key]); err != nil {
+				return nil, fmt.Errorf("apply %s: %w", key, err)
+			}
+		}
+	}
+	return reply, nil
+}
+
+func tidyRequest(request hubapi.ApplyRequest) hubapi.ApplyRequest {
+	request.Config.Network = request.Config.Tidy()
+	request.Hub = strings.TrimRight(request.Hub, "/")
+	passwords := map[string]string{}
+	for name, site := range request.Config.Sites {
+		site.AddedBy = ""
+		request.Config.Sites[name] = site
+		if password := route.TidyPassword(request.Passwords[name]); password != "" {
+			passwords[name] = password
+		}
+	}
+	request.Passwords = passwords
+	return request
+}
+
+func (s *Setup) mistakes(request hubapi.ApplyRequest) []route.Mistake {
+	file := request.Config.Network
+	if len(file.Sites) == 0 {
+		return []route.Mistake{{Path: "sites", Message: "There are no sites.", Remedy: "To take the last ones out, use postferry site remove."}}
+	}
+	mistakes := file.Mistakes()
+	if len(mistakes) > 0 {
+		return mistakes
+	}
+	for _, name := range file.Names() {
+		if denied := s.checkURL(file.Sites[name].URL); denied != nil {
+			mistakes = append(mistakes, route.Mistake{Path: "sites/" + name + "/url", Message: denied.Message, Remedy: denied.Remedy})
+		}
+		if len(request.Passwords[name]) > maxPassword {
+			mistakes = append(mistakes, route.Mistake{Path: passwordPath(name), Message: fmt.Sprintf("Site %s: that is too long for an Application Password.", name)})
+		}
+	}
+	for _, key := range keysOf(request.Config.Sections) {
+		if section, ok := s.config.Sections[key]; ok {
+			mistakes = append(mistakes, section.Check(request.Config.Sections[key], file)...)
+		} else {
+			mistakes = append(mistakes, route.Mistake{Path: key, Message: fmt.Sprintf("The hub does not know %q.", key), Remedy: "Upgrade the hub."})
+		}
+	}
+	return mistakes
+}
+
+func passwordPath(site string) string { return "sites/" + site + "/application_password" }
+
+func invalid(mistakes []route.Mistake) *hubapi.Error {
+	first := mistakes[0]
+	return &hubapi.Error{Problem: hubapi.Problem{Code: hubapi.CodeInvalid, Message: first.Message, Remedy: first.Remedy}, Mistakes: mistakes}
+}
+
+// plan returns the settings that a request leads to, and leaves those given untouched.
+func (s *Setup) plan(settings ledger.Settings, request hubapi.ApplyRequest) (ledger.Settings, error) {
+	m := merger{applied: settings.Applied, hub: settings.Network, file: request.Config.Network}
+	if request.Prune {
+		m.applied = m.hub
+	}
+	merged := m.merge()
+	if mistakes := merged.Mistakes(); len(mistakes) > 0 {
+		return settings, refuse(hubapi.CodeClash, "Run postferry export to see both, or apply with --prune to drop the changes made in wp-admin.",
+			"The file does not fit with changes made in wp-admin: %s", mistakes[0].Message)
+	}
+	if len(m.clashes) > 0 && !request.Force {
+		return settings, refuse(hubapi.CodeClash, "Copy what you want to keep from postferry export into the file, or apply with --force to let the file win.",
+			"Nothing was applied, because the file clashes with changes made in wp-admin: %s.", strings.Join(m.clashes, "; "))
+	}
+	// A site whose password the operator gives is the operator's from now on.
+	for name := range request.Passwords {
+		if site, ok := merged.Sites[name]; ok {
+			site.AddedBy = ""
+			merged.Sites[name] = site
+		}
+	}
+	settings.Network, settings.Applied = merged, m.file
+	if request.Hub != "" {
+		settings.Hub = request.Hub
+	}
+	if address, err := url.Parse(settings.Hub); err != nil || address.Host == "" || address.Scheme != "http" && address.Scheme != "https" {
+		return settings, refuse(hubapi.CodeInvalid, "Give the URL at which the sites reach it.", "The hub does not know its own address.")
+	}
+	extra := map[string]json.RawMessage{}
+	for key, value := range settings.Extra {
+		if _, isSection := s.config.Sections[key]; !isSection {
+			extra[key] = value
+		}
+	}
+	maps.Copy(extra, request.Config.Sections)
+	settings.Extra = extra
+	return settings, nil
+}
+
+// newPasswords returns those that differ from the stored ones. A stored password
+// is never sent to another address or used for another user.
+func (s *Setup) newPasswords(ctx context.Context, before, after route.Network, given map[string]string) (map[string]string, error) {
+	passwords := map[string]string{}
+	var mistakes []route.Mistake
+	for _, name := range after.Names() {
+		stored, err := s.password(ctx, name)
+		if err != nil {
+			return nil, err
+		}
+		old, site := before.Sites[name], after.Sites[name]
+		usable := stored != "" && old.URL == site.URL && old.Username == site.Username
+		switch password := given[name]; {
+		case password != "" && password != stored:
+			passwords[name] = password
+		case password == "" && !usable && (site.AddedBy == "" || stored != ""):
+			mistakes = append(mistakes, route.Mistake{
+				Path:    passwordPath(name),
+				Message: fmt.Sprintf("Site %s needs an application_password: the hub has none for this address and user.", name),
+				Remedy:  "Make one in the site's wp-admin, under Users > Profile > Application Passwords.",
+			})
+		}
+	}
+	if len(mistakes) > 0 {
+		return nil, invalid(mistakes)
+	}
+	return passwords, nil
+}
+
+func (s *Setup) storeSecrets(ctx context.Context, before, after route.Network, passwords map[string]string) error {
+	for _, name := range after.Names() {
+		if password, ok := passwords[name]; ok {
+			if err := s.config.Secrets.Put(ctx, store.PasswordSecrets+name, password); err != nil {
+				return fmt.Errorf("store password of %s: %w", name, err)
+			}
+		}
+		// Whatever was at the old address must not go on speaking for this name.
+		if !route.SameAddress(before.Sites[name].URL, after.Sites[name].URL) {
+			if err := s.putKeys(ctx, name, freshKeys()); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (s *Setup) describe(before, after ledger.Settings, passwords map[string]string) *hubapi.ApplyReply {
+	reply := &hubapi.ApplyReply{
+		Changes:  diff(before.Network, after.Network),
+		Kept:     diff(after.Applied, after.Network),
+		Warnings: doubts(after.Applied),
+		Sites:    after.Network.Names(),
+	}
+	for _, name := range keysOf(passwords) {
+		if _, existed := before.Network.Sites[name]; existed {
+			reply.Changes = append(reply.Changes, hubapi.Change{Action: hubapi.Changed, Subject: "password of " + name})
+		}
+	}
+	for _, key := range keysOf(s.config.Sections) {
+		reply.Changes = append(reply.Changes, diffEntry(key, sectionEntry(before.Extra[key]), sectionEntry(after.Extra[key]))...)
+	}
+	if before.Hub != "" {
+		reply.Changes = append(reply.Changes, diffEntry("hub", entry{"url": before.Hub}, entry{"url": after.Hub})...)
+	}
+	remote := func(name string) bool { return !onLoopback(after.Network.Sites[name].URL) }
+	if onLoopback(after.Hub) && slices.ContainsFunc(reply.Sites, remote) {
+		reply.Warnings = append(reply.Warnings, fmt.Sprintf("Sites on other machines cannot reach the hub at %s, so their changes wait "+
+			"until it collects them, and their wp-admin screens cannot call it. Start it with --public-url.", after.Hub))
+	}
+	return reply
+}
+
+func sectionEntry(value json.RawMessage) entry {
+	var decoded any
+	if json.Unmarshal(value, &decoded) != nil {
+		return nil
+	}
+	return entry{"value": plainJSON(decoded)}
+}
+
+// problemOf returns a site's failure as a problem, or nil for a fault of the hub's own.
+func problemOf(err error) *hubapi.Problem {
+	if failure, ok := errors.AsType[*wire.Error](err); ok {
+		return &hubapi.Problem{Code: failure.Code, Message: failure.Message, Remedy: failure.Remedy}
+	}
+	if errors.Is(err, context.DeadlineExceeded) {
+		return &hubapi.Problem{Code: wire.CodeTimeout, Message: "The site did not answer in time.", Remedy: "Check that it is up, and try again."}
+	}
+	return nil
+}

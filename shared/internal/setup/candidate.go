@@ -1,0 +1,159 @@
+package setup
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"net/url"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/route"
+)
+
+// candidate is a target as a site's owner asks for it.
+type candidate struct {
+	link
+	settings *ledger.Settings
+	// site has the user name that was given, and password is "" if none was.
+	site     route.Site
+	password string
+	routes   []route.Route
+	isNew    bool
+}
+
+func (s *Setup) candidate(ctx context.Context, from string, request TargetRequest) (*candidate, error) {
+	settings, err := s.config.Ledger.Settings(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("read settings: %w", err)
+	}
+	c := &candidate{link: link{from, request.Site}, settings: settings, password: route.TidyPassword(request.Password)}
+	if err := s.locate(c, request.URL); err != nil {
+		return nil, err
+	}
+	username := strings.TrimSpace(request.Username)
+	switch {
+	case c.to == from:
+		return nil, refuse(hubapi.CodeInvalid, "Give the address of another site.", "That is this site's own address.")
+	case len(c.password) > maxPassword:
+		return nil, refuse(hubapi.CodeInvalid, "", "That is too long for an Application Password.")
+	case c.password == "" && len(c.link.routes(settings.Network)) == 0,
+		c.password == "" && username != "" && username != c.site.Username,
+		c.password != "" && username == "":
+		return nil, refuse(hubapi.CodeInvalid, "Make one on that site, under Users > Profile.", "A user name and its Application Password are needed.")
+	}
+	c.site.Username = cmp.Or(username, c.site.Username)
+	c.routes = route.Network{Routes: request.Routes}.Tidy().Routes
+	for i := range c.routes {
+		c.routes[i].From, c.routes[i].To = from, c.to
+	}
+	return c, nil
+}
+
+// locate finds the target among the sites, or names a new one. A known site is
+// always called at its stored address, so credentials are checked by the real site.
+func (s *Setup) locate(c *candidate, address string) error {
+	network := c.settings.Network
+	if c.to != "" {
+		if len(c.link.routes(network)) == 0 {
+			return noSuchTarget(c.to)
+		}
+		if c.site = network.Sites[c.to]; address != "" && !route.SameAddress(address, c.site.URL) {
+			return refuse(hubapi.CodeInvalid, "Remove it, and add the new address.", "A target's address cannot be changed.")
+		}
+		return nil
+	}
+	address, err := route.TidyURL(address)
+	if err != nil {
+		return refuse(hubapi.CodeInvalid, "Give the site's home page, such as https://example.org", "The site cannot be found: %v.", err)
+	}
+	if c.to = siteAt(network, address); c.to != "" {
+		c.site = network.Sites[c.to]
+		return nil
+	}
+	if denied := s.checkURL(address); denied != nil {
+		return denied
+	}
+	c.to, c.site, c.isNew = nameFor(address, network), route.Site{URL: address, AddedBy: c.from}, true
+	return nil
+}
+
+var notInName = regexp.MustCompile(`[^a-z0-9]+`)
+
+// nameFor makes an unused name from an address: "city" from https://www.city.example.org.
+func nameFor(address string, network route.Network) string {
+	var base string
+	if parsed, err := url.Parse(address); err == nil {
+		label, _, _ := strings.Cut(strings.TrimPrefix(parsed.Hostname(), "www."), ".")
+		base = notInName.ReplaceAllString(strings.ToLower(label+parsed.Path), "-")
+	}
+	base = cmp.Or(strings.Trim(strings.TrimLeft(base[:min(len(base), 40)], "0123456789"), "-"), "site")
+	name := base
+	taken := func(other string) bool { return strings.EqualFold(other, name) }
+	for n := 2; slices.ContainsFunc(network.Names(), taken); n++ {
+		name = fmt.Sprintf("%s-%d", base, n)
+	}
+	return name
+}
+
+func (c *candidate) storesCredentials() bool {
+	return c.password != "" && c.site.AddedBy == c.from
+}
+
+// into returns a network with the candidate in it, if the sender may put it there.
+func (c *candidate) into(network route.Network) (route.Network, error) {
+	current, exists := network.Sites[c.to]
+	if exists == c.isNew || exists && (current.URL != c.site.URL || current.AddedBy != c.site.AddedBy) {
+		return network, refuse(hubapi.CodeClash, "Try again.", "Someone else changed the hub's sites at the same moment.")
+	}
+	if c.password == "" && current.AddedBy != c.from && !withinGrant(c.routes, c.link.routes(network)) {
+		return network, refuse(wire.CodeForbidden, "Give a user name and Application Password of that site, or ask the hub's operator.",
+			"This change lets the site write more on %s than it was allowed to.", c.site.URL)
+	}
+	if c.storesCredentials() {
+		current = c.site
+	}
+	network = withSite(network, c.to, current)
+	network.Routes = append(slices.DeleteFunc(network.Routes, c.joins), c.routes...)
+	if mistakes := network.Mistakes(); len(mistakes) > 0 {
+		return network, refuse(hubapi.CodeInvalid, mistakes[0].Remedy, "%s", mistakes[0].Message)
+	}
+	return network, nil
+}
+
+// withinGrant reports whether each route differs from a granted one only in
+// which of its own posts the source chooses to send.
+func withinGrant(routes, granted []route.Route) bool {
+	for _, r := range routes {
+		for _, postType := range r.PostTypes {
+			covers := func(g route.Route) bool {
+				return g.Carries(postType) && maps.Equal(powers(g, postType), powers(r, postType))
+			}
+			if !slices.ContainsFunc(granted, covers) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// powers is what a route may do on its target with one post type.
+func powers(r route.Route, postType string) entry {
+	r.PostTypes, r.TypeMap = []string{r.TypeOnTarget(postType)}, nil
+	r.Statuses, r.Roles, r.Languages, r.Switch, r.RequireTerms, r.ExcludeTerms = nil, nil, nil, "", nil, nil
+	return entryOf(r)
+}
+
+// report speaks only of the sender's own routes.
+func (c *candidate) report(info *wire.Info, err error) (*hubapi.SiteReport, error) {
+	view := route.Network{Sites: map[string]route.Site{c.to: c.site}, Routes: c.routes}
+	if len(view.Routes) == 0 {
+		view.Routes = c.link.routes(c.settings.Network)
+	}
+	return reportOn(view, c.to, info, err)
+}

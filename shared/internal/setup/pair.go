@@ -1,0 +1,114 @@
+package setup
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/route"
+)
+
+// Pair tells a site its name, the hub's address, its signing secret and its targets.
+func (s *Setup) Pair(ctx context.Context, name string) (*hubapi.SiteReport, error) {
+	settings, err := s.settingsWith(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	info, err := s.pairStored(ctx, settings, name)
+	return reportOn(settings.Network, name, info, err)
+}
+
+// Test calls a site as the hub would, and changes nothing.
+func (s *Setup) Test(ctx context.Context, name string) (*hubapi.SiteReport, error) {
+	settings, err := s.settingsWith(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	site, err := s.open(ctx, name, settings.Network.Sites[name])
+	if err != nil {
+		return reportOn(settings.Network, name, nil, err)
+	}
+	info, err := test(ctx, site)
+	if err == nil && info.PairedAs != name {
+		err = refuse("not_paired", "Run postferry apply.", "The site answers, but is not paired with this hub as %s.", name)
+	}
+	return reportOn(settings.Network, name, info, err)
+}
+
+func test(ctx context.Context, site wire.Site) (*wire.Info, error) {
+	ctx, cancel := context.WithTimeout(ctx, siteTimeout)
+	defer cancel()
+	info, err := site.Info(ctx)
+	if err == nil && !info.Enabled {
+		return nil, switchedOff()
+	}
+	return info, err
+}
+
+func (s *Setup) pairStored(ctx context.Context, settings *ledger.Settings, name string) (*wire.Info, error) {
+	site, err := s.open(ctx, name, settings.Network.Sites[name])
+	if err != nil {
+		return nil, err
+	}
+	return s.pair(ctx, settings, name, site)
+}
+
+func (s *Setup) pair(ctx context.Context, settings *ledger.Settings, name string, site wire.Site) (*wire.Info, error) {
+	keys, err := s.keys(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	limited, cancel := context.WithTimeout(ctx, siteTimeout)
+	defer cancel()
+	info, err := site.Info(limited)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkDistinct(settings.Network, name, info); err != nil {
+		return nil, err
+	}
+	if info, err = site.Pair(limited, pairing(settings, name, keys.Current)); err != nil {
+		return nil, err
+	}
+	if keys.PreviousUntil.Equal(untilPaired) {
+		if err := s.endOverlap(ctx, name, keys, hubapi.DefaultOverlapSeconds); err != nil {
+			return nil, err
+		}
+	}
+	if err := s.config.Engine.Reconnect(ctx, name); err != nil {
+		return nil, fmt.Errorf("wake %s: %w", name, err)
+	}
+	return info, nil
+}
+
+// checkDistinct refuses a second address of a site that the network has already.
+func checkDistinct(network route.Network, name string, info *wire.Info) error {
+	if other := siteAt(network, info.Addresses.Home); other != "" && other != name {
+		return refuse(hubapi.CodeInvalid, "Remove one of them. If this is a clone, give it its own Site Address in WordPress.",
+			"The site at %s calls itself %s, which is site %s.", network.Sites[name].URL, info.Addresses.Home, other)
+	}
+	return nil
+}
+
+func pairing(settings *ledger.Settings, name, secret string) wire.Pairing {
+	network := settings.Network
+	result := wire.Pairing{Site: name, URL: network.Sites[name].URL, Hub: settings.Hub, Secret: secret, SendTypes: []string{}, Targets: []wire.Target{}}
+	for _, l := range linksOf(route.Network{Routes: network.From(name)}) {
+		types := typesOf(l.routes(network))
+		result.Targets = append(result.Targets, wire.Target{Site: l.to, URL: network.Sites[l.to].URL, Types: types})
+	}
+	result.SendTypes = append(result.SendTypes, typesOf(network.From(name))...)
+	return result
+}
+
+func typesOf(routes []route.Route) []string {
+	var types []string
+	for _, r := range routes {
+		types = append(types, r.PostTypes...)
+	}
+	slices.Sort(types)
+	return slices.Compact(types)
+}

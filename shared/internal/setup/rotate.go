@@ -1,0 +1,92 @@
+package setup
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/notice"
+	"github.com/postferry/postferry/shared/store"
+)
+
+const maxOverlapSeconds = 30 * 24 * 3600
+
+// untilPaired keeps the previous secret valid until the site is known to have the new one.
+var untilPaired = time.Date(9999, time.January, 1, 0, 0, 0, 0, time.UTC)
+
+// Rotate gives a site a new signing secret. With an overlap, the secret that
+// the site holds is valid at every moment, whichever step fails. With none,
+// the old one is revoked even if the site cannot be reached.
+func (s *Setup) Rotate(ctx context.Context, name string, request hubapi.RotateRequest) (*hubapi.SiteReport, error) {
+	overlap := hubapi.DefaultOverlapSeconds
+	if request.OverlapSeconds != nil {
+		overlap = *request.OverlapSeconds
+	}
+	if overlap < 0 || overlap > maxOverlapSeconds {
+		return nil, refuse(hubapi.CodeInvalid, "", "The overlap must be between 0 and 30 days.")
+	}
+	settings, err := s.settingsWith(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	info, err := s.rotate(ctx, settings, name, overlap)
+	return reportOn(settings.Network, name, info, err)
+}
+
+func (s *Setup) rotate(ctx context.Context, settings *ledger.Settings, name string, overlap int) (*wire.Info, error) {
+	keys := freshKeys()
+	if overlap > 0 {
+		// Only two secrets are kept, so the site must hold the one that stays.
+		if _, err := s.pairStored(ctx, settings, name); err != nil {
+			return nil, err
+		}
+		old, err := s.keys(ctx, name)
+		if err != nil {
+			return nil, err
+		}
+		keys.Previous, keys.PreviousUntil = old.Current, untilPaired
+	}
+	if err := s.putKeys(ctx, name, keys); err != nil {
+		return nil, err
+	}
+	info, err := s.pairStored(ctx, settings, name)
+	if err != nil || overlap == 0 {
+		return info, err
+	}
+	return info, s.endOverlap(ctx, name, keys, overlap)
+}
+
+func (s *Setup) endOverlap(ctx context.Context, name string, keys notice.Keys, seconds int) error {
+	keys.PreviousUntil = s.config.Now().Add(time.Duration(seconds) * time.Second)
+	return s.putKeys(ctx, name, keys)
+}
+
+func freshKeys() notice.Keys {
+	return notice.Keys{Current: notice.NewSecret()}
+}
+
+// keys returns a site's signing secrets, and makes them if they are lost or damaged.
+func (s *Setup) keys(ctx context.Context, name string) (notice.Keys, error) {
+	var keys notice.Keys
+	stored, err := s.config.Secrets.Get(ctx, store.SigningSecrets+name)
+	if err != nil && !errors.Is(err, store.ErrNotFound) {
+		return keys, fmt.Errorf("read signing secret of %s: %w", name, err)
+	}
+	if json.Unmarshal([]byte(stored), &keys) == nil && keys.Current != "" {
+		return keys, nil
+	}
+	keys = freshKeys()
+	return keys, s.putKeys(ctx, name, keys)
+}
+
+func (s *Setup) putKeys(ctx context.Context, name string, keys notice.Keys) error {
+	if err := s.config.Secrets.Put(ctx, store.SigningSecrets+name, plainJSON(keys)); err != nil {
+		return fmt.Errorf("store signing secret of %s: %w", name, err)
+	}
+	return nil
+}

@@ -1,0 +1,138 @@
+// Package setup changes a hub's sites, routes and secrets, for the operator
+// and for the owners of sites, and pairs the sites.
+package setup
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/internal/suggest"
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/netguard"
+	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/route"
+	"github.com/postferry/postferry/shared/store"
+)
+
+// A request on AWS ends after 29 seconds, and these leave time to answer.
+const (
+	siteTimeout     = 20 * time.Second
+	courtesyTimeout = 5 * time.Second
+)
+
+// Ledger keeps the settings.
+type Ledger interface {
+	Settings(ctx context.Context) (*ledger.Settings, error)
+	UpdateSettings(ctx context.Context, change func(*ledger.Settings) error) error
+}
+
+// Engine is told when a site comes and goes.
+type Engine interface {
+	Reconnect(ctx context.Context, site string) error
+	Forget(ctx context.Context, site string) error
+}
+
+// Section is a further top-level key of the configuration file, kept in ledger.Settings.Extra.
+type Section struct {
+	// Check lists what is wrong with a value. The paths start with the section's key.
+	Check func(value json.RawMessage, network route.Network) []route.Mistake
+	// Applied, unless nil, runs after each apply. The value is nil when the file has none.
+	Applied func(ctx context.Context, value json.RawMessage) error
+}
+
+// Config holds what Setup works with.
+type Config struct {
+	Ledger  Ledger
+	Secrets store.Secrets
+	Engine  Engine
+	// Open returns a site whose errors are *wire.Error.
+	Open func(name string, site route.Site, password string) wire.Site
+	// Guard is what Open's client allows.
+	Guard    netguard.Options
+	Sections map[string]Section
+	// Now defaults to time.Now.
+	Now func() time.Time
+}
+
+// Setup acts on one hub's settings. It returns a caller's mistake as
+// *wire.Error, or as *hubapi.Error where it lists mistakes.
+type Setup struct {
+	config Config
+}
+
+// New returns a Setup.
+func New(config Config) *Setup {
+	if config.Now == nil {
+		config.Now = time.Now
+	}
+	return &Setup{config: config}
+}
+
+// Export returns the sites, routes and sections as they are now.
+func (s *Setup) Export(ctx context.Context) (*hubapi.Config, error) {
+	settings, err := s.config.Ledger.Settings(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("read settings: %w", err)
+	}
+	config := &hubapi.Config{Network: settings.Network.Tidy(), Sections: map[string]json.RawMessage{}}
+	for key := range s.config.Sections {
+		if value, ok := settings.Extra[key]; ok {
+			config.Sections[key] = value
+		}
+	}
+	return config, nil
+}
+
+// CheckSite returns a refusal unless the hub has a site of that name.
+func (s *Setup) CheckSite(ctx context.Context, name string) error {
+	_, err := s.settingsWith(ctx, name)
+	return err
+}
+
+func (s *Setup) settingsWith(ctx context.Context, name string) (*ledger.Settings, error) {
+	settings, err := s.config.Ledger.Settings(ctx)
+	if err != nil {
+		return nil, fmt.Errorf("read settings: %w", err)
+	}
+	if _, ok := settings.Network.Sites[name]; !ok {
+		return nil, noSuchSite(name, settings.Network)
+	}
+	return settings, nil
+}
+
+// open connects to a site with its stored password.
+func (s *Setup) open(ctx context.Context, name string, site route.Site) (wire.Site, error) {
+	password, err := s.password(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	if password == "" {
+		return nil, refuse(wire.CodeCredentials, "Give it in the file, and apply again.", "The hub has no password for %s.", name)
+	}
+	return s.config.Open(name, site, password), nil
+}
+
+// password returns "" when there is none.
+func (s *Setup) password(ctx context.Context, name string) (string, error) {
+	password, err := s.config.Secrets.Get(ctx, store.PasswordSecrets+name)
+	if err != nil && !errors.Is(err, store.ErrNotFound) {
+		return "", fmt.Errorf("read password of %s: %w", name, err)
+	}
+	return password, nil
+}
+
+func refuse(code, remedy, format string, args ...any) *wire.Error {
+	return &wire.Error{Code: code, Message: fmt.Sprintf(format, args...), Remedy: remedy, Lasting: true}
+}
+
+func noSuchSite(name string, network route.Network) *wire.Error {
+	remedy := suggest.Among(name, network.Names())
+	if remedy == "" {
+		remedy = "The hub has no sites yet: run postferry apply."
+	}
+	return refuse(wire.CodeNotFound, remedy, "There is no site named %q.", name)
+}
