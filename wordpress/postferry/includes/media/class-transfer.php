@@ -1,0 +1,131 @@
+<?php
+/**
+ * The routes that move bytes. See docs/media.md.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Media;
+
+use Postferry\Failure;
+use Postferry\Rest\Auth;
+use Postferry\Rest\Routes;
+use Postferry\Rest\Wire;
+
+/**
+ * Registers the routes under files/, and answers the two that bring files in.
+ */
+final class Transfer {
+	private const LARGEST_BODY = 16 * MB_IN_BYTES;
+
+	/**
+	 * Registers the routes.
+	 */
+	public static function register(): void {
+		Routes::add( 'files/offer', array( self::class, 'offer' ) );
+		Routes::add( 'files/store', array( self::class, 'store' ) );
+		Routes::add( 'files/fetch', array( Download::class, 'handle' ) );
+	}
+
+	/**
+	 * Tells whether the hub is waiting for this request, and not a person.
+	 */
+	public static function is_hub_request(): bool {
+		$route = $GLOBALS['wp']->query_vars['rest_route'] ?? '';
+		return is_string( $route ) && Routes::is_own( $route );
+	}
+
+	/**
+	 * Says which files the site wants, from where on, and which it would not store.
+	 *
+	 * @param array<string, mixed> $body The request.
+	 * @return array<string, mixed>
+	 */
+	public static function offer( array $body ): array {
+		self::require_uploader();
+		Staging::sweep();
+		$allowed = array();
+		$refused = array();
+		foreach ( Wire::entries( $body, 'files', 'array' ) as $entry ) {
+			$file    = File_Set::parse_file( $entry );
+			$refusal = Types::refusal( $file['name'] );
+			if ( $refusal ) {
+				$refused[ $file['sha256'] ] = $refusal->to_array();
+			} else {
+				$allowed[ $file['sha256'] ] = $file['sha256'];
+			}
+		}
+		$lacking = array_diff_key( $allowed, Staging::locate( array_values( $allowed ) ) );
+		return array(
+			'limit'   => self::body_limit(),
+			'wanted'  => (object) array_map( array( Staging::class, 'received' ), $lacking ),
+			'refused' => (object) array_diff_key( $refused, $allowed ),
+		);
+	}
+
+	/**
+	 * Stages the parts in a body: a line of JSON that lists them, then their bytes.
+	 *
+	 * @param array<string, mixed> $unused The body is not JSON.
+	 * @return array<string, mixed>
+	 * @throws Failure If the body is not that.
+	 */
+	public static function store( array $unused, \WP_REST_Request $request ): array {
+		self::require_uploader();
+		$body = (string) $request->get_body();
+		if ( strlen( $body ) < (int) $request->get_header( 'Content-Length' ) ) {
+			throw new Failure( 'too_large', 'The site dropped the body of an upload.', 'Raise PHP\'s post_max_size, and check its temporary folder.', false, 413 );
+		}
+		$position = (int) strpos( $body, "\n" ) + 1;
+		$wanted   = array();
+		foreach ( Wire::entries( json_decode( substr( $body, 0, $position ), true ), 'parts', 'array' ) as $entry ) {
+			$part = self::parse_part( $entry );
+			if ( $part['length'] > strlen( $body ) - $position ) {
+				throw new Failure( 'bad_request', 'The upload is shorter than its parts.', '', false );
+			}
+			$wanted[ $part['sha256'] ] = Staging::append( $part['sha256'], $part['size'], $part['offset'], substr( $body, $position, $part['length'] ) );
+			$position                 += $part['length'];
+		}
+		return array( 'wanted' => (object) array_filter( $wanted, 'is_int' ) );
+	}
+
+	/**
+	 * Checks a range of a file.
+	 *
+	 * @param array<string, mixed> $entry A member of a request.
+	 * @return array{variant: string, name: string, sha256: string, size: int, offset: int, length: int}
+	 * @throws Failure If the range is not within the file.
+	 */
+	public static function parse_part( array $entry ): array {
+		$part = File_Set::parse_file( $entry ) + array(
+			'offset' => Wire::get( $entry, 'offset', 0 ),
+			'length' => Wire::get( $entry, 'length', 0 ),
+		);
+		if ( $part['offset'] < 0 || $part['length'] < 0 || $part['length'] > $part['size'] - $part['offset'] ) {
+			throw new Failure( 'bad_request', 'A part lies outside its file.' );
+		}
+		return $part;
+	}
+
+	/**
+	 * Refuses a user who may not upload.
+	 */
+	public static function require_uploader(): void {
+		if ( ! current_user_can( 'upload_files' ) ) {
+			throw Auth::forbidden( 'upload files' );
+		}
+	}
+
+	/**
+	 * Returns the largest body that PHP takes, and can hold in memory a few times over.
+	 */
+	private static function body_limit(): int {
+		$post   = wp_convert_hr_to_bytes( (string) ini_get( 'post_max_size' ) );
+		$memory = wp_convert_hr_to_bytes( (string) ini_get( 'memory_limit' ) );
+		return min(
+			self::LARGEST_BODY,
+			$post > 0 ? $post : PHP_INT_MAX,
+			$memory > 0 ? intdiv( $memory - memory_get_usage( true ), 6 ) : PHP_INT_MAX
+		);
+	}
+}
