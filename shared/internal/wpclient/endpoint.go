@@ -27,7 +27,7 @@ func NewEndpoint(client *http.Client, url, username, password string) *Endpoint 
 		client:        &direct,
 		url:           strings.TrimRight(url, "/"),
 		authorization: "Basic " + credentials,
-		secrets:       []string{strings.TrimRight(credentials, "="), password, strings.ReplaceAll(password, " ", "")},
+		secrets:       []string{credentials, password, strings.ReplaceAll(password, " ", "")},
 	}
 }
 

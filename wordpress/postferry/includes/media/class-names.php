@@ -93,6 +93,7 @@ final class Names {
 	public static function suffix( string $name, string $stem ): string {
 		$bare   = self::bare( $name );
 		$suffix = '' === $stem || 0 === strpos( $bare, $stem ) ? substr( $bare, strlen( $stem ) ) : "-$bare";
-		return (string) preg_replace( '/[^A-Za-z0-9_@-]+/', '-', substr( $suffix, -48 ) );
+		// It never starts with a letter, or it could complete an extension at the end of the stem.
+		return (string) preg_replace( array( '/[^A-Za-z0-9_@-]+/', '/^[A-Za-z0-9]/' ), array( '-', '-$0' ), substr( $suffix, -48 ) );
 	}
 }

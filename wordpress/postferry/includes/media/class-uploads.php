@@ -91,21 +91,19 @@ final class Uploads {
 	/**
 	 * Returns for each path a URL on this site at which there is no file.
 	 *
-	 * @param string[] $paths Paths under another site's uploads folder, as they stand in URLs.
+	 * @param string[] $paths Paths under another site's uploads folder.
 	 * @return array<string, string>
 	 */
 	public static function vacant( array $paths ): array {
-		$decoded  = array_map( static fn( string $path ): string => rawurldecode( ltrim( $path, '/' ) ), $paths );
-		$families = self::families( array_filter( $decoded, array( Paths::class, 'is_inside' ) ) );
+		$families = self::families( array_filter( $paths, array( Paths::class, 'is_inside' ) ) );
 		$urls     = array();
-		foreach ( $paths as $position => $path ) {
-			$local = $decoded[ $position ];
-			if ( ! Paths::is_inside( $local ) ) {
+		foreach ( $paths as $path ) {
+			if ( ! Paths::is_inside( $path ) ) {
 				$urls[ $path ] = Paths::url( self::NOWHERE . '/' . md5( $path ) );
-			} elseif ( file_exists( Paths::absolute( $local ) ) || self::listed( $local, $families[ Names::family( $local ) ] ?? array() ) ) {
-				$urls[ $path ] = Paths::url( self::NOWHERE . '/' ) . ltrim( $path, '/' );
+			} elseif ( file_exists( Paths::absolute( $path ) ) || self::listed( $path, $families[ Names::family( $path ) ] ?? array() ) ) {
+				$urls[ $path ] = Paths::url( self::NOWHERE . "/$path" );
 			} else {
-				$urls[ $path ] = Paths::url( '' ) . ltrim( $path, '/' );
+				$urls[ $path ] = Paths::url( $path );
 			}
 		}
 		return $urls;

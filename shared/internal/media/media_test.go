@@ -1,0 +1,127 @@
+package media
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/store"
+)
+
+// eagerBlobs stores a blob as soon as it has size bytes, as a remote store may.
+type eagerBlobs struct {
+	store.Blobs
+	held map[string]string
+}
+
+func (b eagerBlobs) Put(_ context.Context, key string, size int64, body io.Reader) error {
+	content := make([]byte, size)
+	if _, err := io.ReadFull(body, content); err != nil {
+		return err
+	}
+	b.held[key] = string(content)
+	return nil
+}
+
+func (b eagerBlobs) Has(_ context.Context, key string) (bool, error) {
+	_, ok := b.held[key]
+	return ok, nil
+}
+
+func (b eagerBlobs) Open(_ context.Context, key string, offset int64) (io.ReadCloser, error) {
+	content, ok := b.held[key]
+	if !ok {
+		return nil, store.ErrNotFound
+	}
+	return io.NopCloser(strings.NewReader(content[offset:])), nil
+}
+
+// source gives, each time an ID is asked for, the next of its answers.
+type source struct {
+	wire.Site
+	answers map[int64][]io.Reader
+	asked   []int64
+}
+
+func (s *source) FetchFiles(_ context.Context, files []wire.FileSource, take func(wire.FileSource, io.Reader) error) error {
+	for _, file := range files {
+		s.asked = append(s.asked, file.ID)
+		if answers := s.answers[file.ID]; len(answers) > 0 {
+			s.answers[file.ID] = answers[1:]
+			if err := take(file, answers[0]); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func sum(content string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(content))) }
+
+func file(id int64, content string) wire.FileSource {
+	return wire.FileSource{Local: wire.Local{ID: id}, FileInfo: wire.FileInfo{SHA256: sum(content), Size: int64(len(content))}}
+}
+
+func says(contents ...string) (answers []io.Reader) {
+	for _, content := range contents {
+		answers = append(answers, strings.NewReader(content))
+	}
+	return answers
+}
+
+func TestCache(t *testing.T) {
+	blobs := eagerBlobs{held: map[string]string{store.MediaPrefix + sum("held"): "held"}}
+	site := &source{answers: map[int64][]io.Reader{
+		2: says("shared"), 3: says("shared"), 5: says("moved"), 7: says("flakE", "flaky"), 8: says("forgeD", "forg"),
+	}}
+	escaping := wire.FileSource{FileInfo: wire.FileInfo{SHA256: "../documents/x"}}
+	unavailable, err := Cache(t.Context(), blobs, site, []wire.FileSource{
+		file(1, "held"), file(2, "shared"), file(3, "shared"), file(4, "moved"), file(5, "moved"),
+		file(6, "gone"), file(7, "flaky"), file(8, "forged"), escaping,
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	want := map[string]string{}
+	for _, content := range []string{"held", "shared", "moved", "flaky"} {
+		want[store.MediaPrefix+sum(content)] = content
+	}
+	if diff := cmp.Diff(want, blobs.held) +
+		cmp.Diff(map[string]bool{sum("gone"): true, sum("forged"): true, escaping.SHA256: true}, unavailable) +
+		cmp.Diff([]int64{2, 4, 6, 7, 8, 7, 8, 5}, site.asked); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func TestABrokenTransferIsAnErrorAndNotAMissingFile(t *testing.T) {
+	broken := &wire.Error{Code: wire.CodeTimeout}
+	site := &source{answers: map[int64][]io.Reader{1: {io.MultiReader(strings.NewReader("ph"), iotest.ErrReader(broken))}}}
+	blobs := eagerBlobs{held: map[string]string{}}
+	if _, err := Cache(t.Context(), blobs, site, []wire.FileSource{file(1, "photo")}); !errors.Is(err, broken) || len(blobs.held) > 0 {
+		t.Errorf("got %v, and stored %v", err, blobs.held)
+	}
+}
+
+func TestOpener(t *testing.T) {
+	open := Opener(eagerBlobs{held: map[string]string{store.MediaPrefix + sum("photo"): "photo", store.MediaPrefix + "../x": "other"}})
+	body, err := open(t.Context(), sum("photo"), 2)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if rest, _ := io.ReadAll(body); string(rest) != "oto" {
+		t.Errorf("got %q", rest)
+	}
+	for _, hash := range []string{sum("expired"), "../x"} {
+		if _, err := open(t.Context(), hash, 0); !errors.Is(err, store.ErrNotFound) {
+			t.Errorf("%s: got %v", hash, err)
+		}
+	}
+}
