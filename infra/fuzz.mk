@@ -1,5 +1,6 @@
-# How long each fuzz target runs: make fuzz FUZZTIME=5m
-FUZZTIME ?= 3s
+# How long each target runs: make fuzz FUZZTIME=5m. The default is a count of inputs,
+# because Go can report the end of a timed run as a failure.
+FUZZTIME ?= 3000x
 FUZZ_PACKAGE := ./shared/internal/document
 
 .PHONY: fuzz

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/postferry/postferry/shared/internal/wire"
@@ -68,7 +67,7 @@ func (d *Draft) Bind(known *wire.Descriptions) (fields map[string]Value, warning
 		}
 		fields[name] = value
 		if more := len(b.warnings) - maxWarnings; more > 0 {
-			b.warnings = append(b.warnings[:maxWarnings], fmt.Sprintf("%s has %d more references to nothing.", name, more))
+			b.warnings = append(b.warnings[:maxWarnings], fmt.Sprintf("%s has %d more such warnings.", name, more))
 		}
 		if len(b.warnings) > 0 {
 			warnings[name] = b.warnings
@@ -129,10 +128,8 @@ func (b *binder) choose(marks []mark) []*mark {
 			if m.start == settled {
 				continue
 			}
-			if m.guess {
-				if _, ok := b.describe(m); !ok {
-					continue
-				}
+			if m.guess && !b.confirm(m) {
+				continue
 			}
 			settled = m.start
 		}
@@ -144,6 +141,14 @@ func (b *binder) choose(marks []mark) []*mark {
 		return cmp.Or(cmp.Compare(x.start, y.start), cmp.Compare(y.end, x.end))
 	})
 	return chosen
+}
+
+func (b *binder) confirm(guess *mark) bool {
+	_, ok := b.describe(guess)
+	if !ok && guess.uncopied {
+		b.warn(fmt.Sprintf("%s links to %q, which is not in the media library and is not copied. The link stays as it is.", b.field, guess.url))
+	}
+	return ok
 }
 
 func (b *binder) parts(at, end int) []node {
@@ -201,7 +206,7 @@ func (b *binder) number(m *mark) int {
 		return 0
 	}
 	if ref.Upload != "" {
-		b.warn(fmt.Sprintf("%s links to the upload %s, which does not exist on the source.", b.field, strconv.Quote(ref.Upload)))
+		b.warn(fmt.Sprintf("%s links to the upload %q, which does not exist on the source.", b.field, ref.Upload))
 	}
 	key := refKey{ref.identity(), ref.URL, ref.Source.ID}
 	if b.numbers[key] == 0 {

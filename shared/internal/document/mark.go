@@ -30,6 +30,8 @@ type mark struct {
 	url, upload string
 	keep        string
 	query       bool
+	// uncopied marks a file's URL that stays the source's if it is not described.
+	uncopied bool
 	// guess marks one reading of the text. It counts only if it points at something.
 	guess bool
 }

@@ -29,13 +29,18 @@ type block struct {
 
 func (s *scanner) markup(text string) {
 	m := markupScanner{scanner: s, text: text}
-	plain := 0
-	for at := 0; at < len(text) && s.err == nil; {
-		if text[at] != '<' && text[at] != '[' {
-			at++
-			continue
+	plain, angle, bracket := 0, -1, -1
+	for at := 0; s.err == nil; {
+		if angle < at {
+			angle = nextByte(text, at, '<')
 		}
-		end := 0
+		if bracket < at {
+			bracket = nextByte(text, at, '[')
+		}
+		if at = min(angle, bracket); at == len(text) {
+			break
+		}
+		var end int
 		switch {
 		case text[at] == '[':
 			end = m.shortcode(at)
@@ -54,8 +59,18 @@ func (s *scanner) markup(text string) {
 	m.plain(plain, len(text))
 }
 
+// nextByte returns the place of the first b from at on, or the end of text.
+func nextByte(text string, at int, b byte) int {
+	if next := strings.IndexByte(text[at:], b); next >= 0 {
+		return at + next
+	}
+	return len(text)
+}
+
 func (m *markupScanner) plain(start, end int) {
-	m.within(m.text, tree.Text{Span: tree.Span{Start: start, End: end}}, m.prose)
+	if end > start {
+		m.within(m.text, tree.Text{Span: tree.Span{Start: start, End: end}}, m.prose)
+	}
 }
 
 // waste notes a false start. Limiting those keeps the scan linear.

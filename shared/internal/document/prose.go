@@ -1,6 +1,7 @@
 package document
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/postferry/postferry/shared/internal/document/escape"
@@ -41,7 +42,10 @@ func (s *scanner) peel(text string, peeled int) {
 	s.encodedRuns(text)
 }
 
-// mayHoldURL reports whether text has a slash in some spelling, not counting those of end tags.
+// slashEntities are the endings of the entities for "/".
+var slashEntities = []string{"47;", "2f;", "2F;", "sol;"}
+
+// mayHoldURL reports whether text may have a slash in some spelling, not counting those of end tags.
 func mayHoldURL(text string) bool {
 	for rest := text; ; {
 		at := strings.IndexByte(rest, '/')
@@ -53,12 +57,10 @@ func mayHoldURL(text string) bool {
 		}
 		rest = rest[at+1:]
 	}
-	for _, slash := range []string{"%2", `\u002`, "#47;", "#047;", "#x2", "#X2", "sol;"} {
-		if strings.Contains(text, slash) {
-			return true
-		}
-	}
-	return false
+	return strings.IndexByte(text, '%') >= 0 || strings.IndexByte(text, '\\') >= 0 ||
+		strings.IndexByte(text, '&') >= 0 && slices.ContainsFunc(slashEntities, func(ending string) bool {
+			return strings.Contains(text, ending)
+		})
 }
 
 // encodedRuns scans each URL-encoded stretch of text that has a slash in it.

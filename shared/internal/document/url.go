@@ -2,6 +2,7 @@ package document
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -17,6 +18,10 @@ const (
 	maxNames     = 4
 	maxExtension = 10
 )
+
+// publicUpload matches the paths at which a site describes any file. Other folders
+// may be private, so that a file there can exist and yet go undescribed.
+var publicUpload = regexp.MustCompile(`^(\d{4}/\d{2}/)?[^/]*[^/.]$`)
 
 // urls marks the site's own URLs in text that has no escaping left.
 func (s *scanner) urls(text string) {
@@ -195,8 +200,12 @@ func (s *scanner) upload(text string, start, at int, uploads prefix) int {
 	for _, end := range ends {
 		path := text[at:end]
 		m := mark{start: start, end: end, url: uploads.canonical + "/" + path}
-		if decoded := decodePath(path); end == sure && utf8.ValidString(decoded) && !strings.Contains("/"+decoded+"/", "/../") {
+		switch decoded := decodePath(path); {
+		case end != sure || strings.HasSuffix(path, "/"):
+		case utf8.ValidString(decoded) && publicUpload.MatchString(decoded):
 			m.upload = decoded
+		default:
+			m.uncopied = true
 		}
 		s.addURL(text, m)
 	}

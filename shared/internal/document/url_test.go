@@ -38,9 +38,10 @@ var urlExamples = []example{
 	{name: "URL-encoded", in: `https://share.example/?u={A%}%2Fhello%2F&i={UA%}%2Fcaf%25C3%25A9.png`, want: `https://share.example/?u={B%}%2F2020%2Fhello%2F&i={UB%}%2Fcaf%25C3%25A9-1.png`},
 	{name: "twice URL-encoded", in: `u=https%253A%252F%252Fa.test%252Fhello%252F`, want: `u=https%253A%252F%252Fb.example%252Fsite%252F2020%252Fhello%252F`},
 	{name: "page builder link", in: `[btn link="url:{A%}%2Fhello%2F|title:x"]`, want: `[btn link="url:{B%}%2F2020%2Fhello%2F|title:x"]`},
-	{name: "missing upload", in: `<img src="{UA}/2020/no such.jpg?x=1">`, want: `<img src="{UB}/2020/no such.jpg?x=1">`, warning: `"2020/no such.jpg"`},
+	{name: "missing upload", in: `<img src="{UA}/2020/01/no such.jpg?x=1">`, want: `<img src="{UB}/2020/01/no such.jpg?x=1">`, warning: `"2020/01/no such.jpg"`},
 	{name: "missing upload with a longer name", in: `{UA}/c.jpg.webp`, want: `{UB}/c.jpg.webp`, warning: `"c.jpg.webp"`},
-	{name: "path that leaves the uploads", in: `{UA}/../secret.txt`},
+	{name: "path that leaves the uploads", in: `{UA}/../secret.txt`, warning: "is not copied"},
+	{name: "file in a plugin's folder", in: `{UA}/forms/x.pdf {UA}/forms/`, warning: `/forms/x.pdf", which is not in the media library`},
 }
 
 func TestSitesUnderOneHost(t *testing.T) {

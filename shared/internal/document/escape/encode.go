@@ -81,10 +81,10 @@ func (c Codec) spell(b byte) string {
 	case c == HTML:
 		return html.EscapeString(plain)
 	case c == Percent:
-		if !strings.Contains("-._~", plain) {
+		if strings.IndexByte("-._~", b) < 0 {
 			return fmt.Sprintf("%%%02X", b)
 		}
-	case b < ' ', c == Block && strings.Contains(`<>&"\`, plain):
+	case b < ' ', c == Block && strings.IndexByte(`<>&"\`, b) >= 0:
 		return fmt.Sprintf(`\u%04x`, b)
 	case b == '"', b == '\\':
 		return `\` + plain
