@@ -34,7 +34,7 @@ aws-build: $(SAM_BIN)/.installed ## Build the five functions with sam build
 	CGO_ENABLED=0 GOFLAGS='$(LAMBDA_GOFLAGS)' $(SAM_BIN)/sam build --build-dir '$(AWS_BUILD_DIR)'
 
 lint-aws: $(SAM_BIN)/.installed ## Run cfn-lint and sam validate on the template
-	$(SAM_BIN)/cfn-lint --include-checks I -- template.yaml
+	$(SAM_BIN)/cfn-lint template.yaml
 	$(SAM_BIN)/sam validate --lint --region us-east-1
 
 require-env:

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"sync"
-	"time"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
 	"github.com/aws/aws-sdk-go-v2/service/ssm"
@@ -18,7 +17,6 @@ import (
 type secrets struct {
 	client *ssm.Client
 	path   string
-	maxAge time.Duration
 
 	mu    sync.Mutex
 	known map[string]knownSecret
@@ -27,7 +25,6 @@ type secrets struct {
 type knownSecret struct {
 	value    string
 	revision revision
-	checked  time.Time
 }
 
 // revision needs the time because a parameter that is deleted and made again starts at version 1.
@@ -35,10 +32,9 @@ type revision struct {
 	version, modified int64
 }
 
-// NewSecrets returns the SecureString parameters under path. Get may return a
-// value for up to maxAge after it changed, since SSM allows an account only 40 reads a second.
-func NewSecrets(config aws.Config, path string, maxAge time.Duration) store.Secrets {
-	return &secrets{client: ssm.NewFromConfig(config), path: path + "/", maxAge: maxAge, known: map[string]knownSecret{}}
+// NewSecrets returns the SecureString parameters under path.
+func NewSecrets(config aws.Config, path string) store.Secrets {
+	return &secrets{client: ssm.NewFromConfig(config), path: path + "/", known: map[string]knownSecret{}}
 }
 
 func (s *secrets) Get(ctx context.Context, name string) (string, error) {
@@ -48,9 +44,6 @@ func (s *secrets) Get(ctx context.Context, name string) (string, error) {
 	s.mu.Lock()
 	secret, isKnown := s.known[name]
 	s.mu.Unlock()
-	if isKnown && time.Since(secret.checked) < s.maxAge {
-		return secret.value, nil
-	}
 
 	// KMS bills each decryption, so a known secret is first only checked for a change.
 	latest, err := s.read(ctx, name, !isKnown)
@@ -71,7 +64,6 @@ func (s *secrets) Get(ctx context.Context, name string) (string, error) {
 }
 
 func (s *secrets) read(ctx context.Context, name string, decrypt bool) (knownSecret, error) {
-	checked := time.Now()
 	output, err := s.client.GetParameter(ctx, &ssm.GetParameterInput{Name: aws.String(s.path + name), WithDecryption: &decrypt})
 	if isMissing(err) {
 		s.forget(name)
@@ -84,7 +76,6 @@ func (s *secrets) read(ctx context.Context, name string, decrypt bool) (knownSec
 	return knownSecret{
 		value:    aws.ToString(parameter.Value),
 		revision: revision{parameter.Version, aws.ToTime(parameter.LastModifiedDate).UnixNano()},
-		checked:  checked,
 	}, nil
 }
 

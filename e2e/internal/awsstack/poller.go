@@ -1,0 +1,51 @@
+package awsstack
+
+import (
+	"context"
+	"path"
+	"testing"
+
+	"github.com/aws/aws-lambda-go/events"
+	"github.com/aws/aws-sdk-go-v2/service/sqs"
+	"github.com/aws/aws-sdk-go-v2/service/sqs/types"
+)
+
+const pollerAppID = "event-source-mapping"
+
+// Poll stands in for one poller of an event source mapping until ctx ends.
+// It deletes a batch once handle has succeeded, and otherwise leaves it.
+func Poll(ctx context.Context, t testing.TB, endpoint, queueURL string, batchSize int32, handle func(context.Context, events.SQSEvent) error) {
+	config := ClientConfig(endpoint)
+	config.AppID = pollerAppID
+	client := sqs.NewFromConfig(config)
+	failed := func(err error) bool {
+		if err != nil && ctx.Err() == nil {
+			t.Errorf("poll %s: %v", queueURL, err)
+		}
+		return err != nil
+	}
+	for {
+		received, err := client.ReceiveMessage(ctx, &sqs.ReceiveMessageInput{
+			QueueUrl: &queueURL, MaxNumberOfMessages: batchSize, WaitTimeSeconds: 5,
+			MessageSystemAttributeNames: []types.MessageSystemAttributeName{types.MessageSystemAttributeNameAll},
+		})
+		if failed(err) {
+			return
+		}
+		var event events.SQSEvent
+		for _, message := range received.Messages {
+			event.Records = append(event.Records, events.SQSMessage{
+				MessageId: *message.MessageId, ReceiptHandle: *message.ReceiptHandle, Body: *message.Body, Attributes: message.Attributes,
+				EventSource: "aws:sqs", EventSourceARN: arn("sqs", path.Base(queueURL)), AWSRegion: region,
+			})
+		}
+		if len(event.Records) == 0 || handle(ctx, event) != nil {
+			continue
+		}
+		for _, message := range received.Messages {
+			if _, err := client.DeleteMessage(ctx, &sqs.DeleteMessageInput{QueueUrl: &queueURL, ReceiptHandle: message.ReceiptHandle}); failed(err) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,79 @@
+package function
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"strconv"
+	"time"
+
+	"github.com/aws/aws-lambda-go/events"
+
+	"github.com/postferry/postferry/internal/storerules"
+	"github.com/postferry/postferry/shared/store"
+)
+
+// releaseTime is kept back from a handler, to release its message after a failure.
+const releaseTime = 5 * time.Second
+
+// Releaser makes a failed message come again after a delay.
+type Releaser interface {
+	Release(ctx context.Context, queue store.Queue, receipt string, delay time.Duration) error
+}
+
+// Queue feeds the messages of SQS events to a handler. A failure fails the
+// invocation, so that it counts as a function error; the template's batches hold one message.
+func Queue(queues Releaser, queue store.Queue, handler store.Handler) func(context.Context, events.SQSEvent) error {
+	return func(ctx context.Context, event events.SQSEvent) error {
+		for _, message := range event.Records {
+			if err := handle(ctx, handler, []byte(message.Body)); err != nil {
+				released := queues.Release(ctx, queue, message.ReceiptHandle, retryDelay(message))
+				return fmt.Errorf("message %s from %s: %w", message.MessageId, queue, errors.Join(err, released))
+			}
+		}
+		return nil
+	}
+}
+
+func handle(ctx context.Context, handler store.Handler, body []byte) (err error) {
+	ctx, cancel := leaving(ctx, releaseTime)
+	defer cancel()
+	// A crash would hold the message's group for the whole visibility timeout.
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
+		}
+	}()
+	return handler(ctx, body)
+}
+
+// retryDelay gives 2, 8, 32 and 128 seconds, and no wait on the way to the dead letters.
+func retryDelay(message events.SQSMessage) time.Duration {
+	receives, err := strconv.Atoi(message.Attributes["ApproximateReceiveCount"])
+	if err != nil || receives < 1 || receives >= storerules.MaxAttempts {
+		return 0
+	}
+	return 2 * time.Second << (2 * (receives - 1))
+}
+
+// Scheduler takes the two kinds of event of one function: timers from SQS, and the schedule.
+func Scheduler(queues Releaser, timer store.Handler, tick func(context.Context) error) func(context.Context, events.SQSEvent) error {
+	timers := Queue(queues, store.Timers, timer)
+	return func(ctx context.Context, event events.SQSEvent) error {
+		if len(event.Records) > 0 {
+			return timers(ctx, event)
+		}
+		ctx, cancel := leaving(ctx, time.Second)
+		defer cancel()
+		return tick(ctx)
+	}
+}
+
+// leaving ends a context shortly before Lambda would kill the process.
+func leaving(ctx context.Context, margin time.Duration) (context.Context, context.CancelFunc) {
+	if deadline, ok := ctx.Deadline(); ok {
+		return context.WithDeadline(ctx, deadline.Add(-margin))
+	}
+	return context.WithCancel(ctx)
+}
