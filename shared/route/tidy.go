@@ -31,6 +31,8 @@ func TidyURL(address string) (string, error) {
 		return "", errors.New("the address is not a URL")
 	case parsed.Scheme != "http" && parsed.Scheme != "https":
 		return "", errors.New("the address must start with https:// or http://")
+	case parsed.Host == "http" || parsed.Host == "https":
+		return "", errors.New("the address lacks the colon in https://")
 	case parsed.User != nil:
 		return "", errors.New("the address must not hold a user name or password")
 	}

@@ -54,7 +54,7 @@ func (m *merger) routes(l link) []route.Route {
 		}
 		return nil
 	}
-	m.clash("%s: both the file and wp-admin changed the routes between these sites", l.subject())
+	m.clash("%s: both the file and wp-admin changed the routes between these two", l.subject())
 	return l.routes(m.file)
 }
 

@@ -104,6 +104,8 @@ func (s *Setup) SaveTarget(ctx context.Context, from string, request TargetReque
 				return nil, err
 			}
 		}
+	}
+	if c.password != "" {
 		stale = append(stale, c.to)
 	}
 	report.Warnings = append(report.Warnings, s.refresh(ctx, &saved, stale...)...)
@@ -121,7 +123,7 @@ func (s *Setup) admit(ctx context.Context, c *candidate) (*hubapi.SiteReport, er
 		return report, err
 	}
 	// The route will write with someone else's credentials, so those given must
-	// be good for as much. Pairing proves that, and changes nothing.
+	// be good for as much. Being allowed to pair proves that.
 	if _, err := s.pair(ctx, c.settings, c.to, s.config.Open(c.to, c.site, c.password)); err != nil {
 		return nil, err
 	}

@@ -32,6 +32,7 @@ type decoder struct {
 	lines    map[string]int
 	mistakes []Mistake
 	steps    int
+	merging  []*yaml.Node
 }
 
 type member struct {
@@ -71,6 +72,12 @@ func (d *decoder) members(node *yaml.Node, what string, spell func(string) strin
 		d.add(node.Line, `Write lines of "key: value" here, with a space after each colon and no dashes.`, "Keys are expected in %s.", what)
 		return nil
 	}
+	if slices.Contains(d.merging, node) {
+		d.add(node.Line, "Remove the merge.", "This anchor is merged into itself.")
+		return nil
+	}
+	d.merging = append(d.merging, node)
+	defer func() { d.merging = d.merging[:len(d.merging)-1] }()
 	var own, merged []member
 	lines := map[string]int{}
 	for pair := range slices.Chunk(node.Content, 2) {

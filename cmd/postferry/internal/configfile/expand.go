@@ -7,6 +7,8 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
+const curlyQuotes = "“”‘’„«"
+
 var (
 	// variable matches an escaped "$${", a whole reference, or the start of a broken one.
 	variable     = regexp.MustCompile(`\$\$\{|\$\{([A-Za-z_]\w*)(:-[^}]*)?\}|\$\{`)
@@ -18,7 +20,7 @@ func (d *decoder) text(node *yaml.Node) string {
 	if node.Style == 0 {
 		if bareVariable.MatchString(node.Value) {
 			d.add(node.Line, "Write it as ${NAME}, or put it in quotes if it is not one.", "This looks like a variable.")
-		} else if strings.IndexAny(node.Value, "“”‘’„«") == 0 {
+		} else if strings.IndexAny(node.Value, curlyQuotes) == 0 {
 			d.add(node.Line, `Use straight quotes ("), or none.`, "This value is in curly quotes.")
 		}
 	}

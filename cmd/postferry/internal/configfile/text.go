@@ -120,7 +120,8 @@ var (
 // syntaxMistake names the line at fault. The parser often names the start of the
 // block around it, so this looks for the end of the longest beginning that parses.
 func syntaxMistake(text string, err error) *Mistake {
-	const farthest = 300
+	// Each step parses the file again, so a large one gets fewer.
+	farthest := min(300, 8*MaxSize/(len(text)+1))
 	lines := strings.Split(text, "\n")
 	problem, named := err.Error(), 0
 	if match := yamlError.FindStringSubmatch(problem); match != nil {

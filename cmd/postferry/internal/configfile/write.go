@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 
@@ -65,7 +66,7 @@ func Format(config hubapi.Config) ([]byte, error) {
 		}
 		// JSON is YAML, and keeps the keys in their order.
 		var document yaml.Node
-		if err := yaml.Unmarshal(encoded, &document); err != nil {
+		if err := yaml.Unmarshal(escapeUnseen(encoded), &document); err != nil {
 			return nil, fmt.Errorf("convert %s: %w", key, err)
 		}
 		restyle(document.Content[0], false)
@@ -77,7 +78,20 @@ func Format(config hubapi.Config) ([]byte, error) {
 	if err := encoder.Encode(root); err != nil {
 		return nil, fmt.Errorf("write YAML: %w", err)
 	}
-	return text.Bytes(), nil
+	return escapeUnseen(text.Bytes()), nil
+}
+
+// escapeUnseen spells out the characters that a reader would refuse or tidy away. They stand only inside double quotes.
+func escapeUnseen(text []byte) []byte {
+	var escaped []byte
+	for _, r := range string(text) {
+		if r == '\n' || strconv.IsPrint(r) {
+			escaped = utf8.AppendRune(escaped, r)
+		} else {
+			escaped = fmt.Appendf(escaped, `\U%08X`, r)
+		}
+	}
+	return escaped
 }
 
 // restyle turns JSON's look into that of a file written by hand.
@@ -85,8 +99,8 @@ func restyle(node *yaml.Node, isKey bool) {
 	node.Style = 0
 	switch node.Kind {
 	case yaml.ScalarNode:
-		// Quotes, and the escapes that they allow, keep odd text from being tidied on reading.
-		if strings.ContainsAny(node.Value, "$%") || strconv.QuoteToASCII(node.Value) != `"`+node.Value+`"` {
+		// Unquoted, these would be taken for mistakes, or could not be escaped.
+		if strings.ContainsAny(node.Value, "$%"+curlyQuotes) || strconv.Quote(node.Value) != `"`+node.Value+`"` {
 			node.Style = yaml.DoubleQuotedStyle
 		}
 		if !isKey {

@@ -1,0 +1,614 @@
+openapi: 3.0.3
+info:
+  title: Postferry hub
+  version: '1'
+  description: http-api.md explains authentication, errors and limits. Clients must ignore members that they do not know.
+security: [{token: []}]
+paths:
+  /v1/config:
+    get:
+      operationId: getConfig
+      summary: The sites and routes, without secrets
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Config'}
+        default: {$ref: '#/components/responses/Refusal'}
+    post:
+      operationId: apply
+      summary: Merge a configuration into the hub
+      description: >-
+        Pair each site of the reply afterwards. A mistake is 400 with `mistakes`, and a clash with wp-admin is
+        409.
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/ApplyRequest'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/ApplyReply'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/sites/{site}:
+    delete:
+      operationId: removeSite
+      summary: Remove a site and its routes
+      parameters:
+        - {$ref: '#/components/parameters/Site'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/RemoveReply'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/sites/{site}/pair:
+    post:
+      operationId: pairSite
+      summary: Give a site its name, secret and targets
+      parameters:
+        - {$ref: '#/components/parameters/Site'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/SiteReport'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/sites/{site}/test:
+    post:
+      operationId: testSite
+      summary: Check the connection to a site
+      parameters:
+        - {$ref: '#/components/parameters/Site'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/SiteReport'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/sites/{site}/rotate:
+    post:
+      operationId: rotateSecret
+      summary: Give a site a new signing secret
+      parameters:
+        - {$ref: '#/components/parameters/Site'}
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/RotateRequest'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/SiteReport'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/sites/{site}/pause:
+    post:
+      operationId: pauseSite
+      summary: Hold a site's work
+      parameters:
+        - {$ref: '#/components/parameters/Site'}
+      responses:
+        '200': {$ref: '#/components/responses/Done'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/sites/{site}/resume:
+    post:
+      operationId: resumeSite
+      summary: Release a site's work
+      parameters:
+        - {$ref: '#/components/parameters/Site'}
+      responses:
+        '200': {$ref: '#/components/responses/Done'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/sites/{site}/posts/{id}:
+    get:
+      operationId: explainPost
+      summary: Where a post stands on each site, and why
+      parameters:
+        - {$ref: '#/components/parameters/Site'}
+        - {name: id, in: path, required: true, schema: {type: integer, format: int64, minimum: 1}}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/PostReport'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/status:
+    get:
+      operationId: getStatus
+      summary: The state of the network
+      parameters:
+        - {name: probe, in: query, description: 'Ask each source for its outbox. Needed for `idle`.', schema: {type: boolean, default: false}}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Status'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/events:
+    get:
+      operationId: listEvents
+      summary: The activity log, newest first, or with `after` oldest first
+      parameters:
+        - {name: site, in: query, description: 'The source or the target.', schema: {type: string}}
+        - {name: kind, in: query, description: 'One kind.', schema: {$ref: '#/components/schemas/EventKind'}}
+        - {name: gid, in: query, description: 'One post.', schema: {type: string}}
+        - {name: after, in: query, description: 'An event ID, or 0 for the start.', schema: {type: string}}
+        - {name: before, in: query, description: 'An event ID.', schema: {type: string}}
+        - {name: limit, in: query, description: 'The size of the page.', schema: {type: integer, minimum: 1, maximum: 500, default: 50}}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/EventPage'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/conflicts:
+    get:
+      operationId: listConflicts
+      summary: Edits that lost to a later one
+      parameters:
+        - {name: site, in: query, description: 'Only those of one site.', schema: {type: string}}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/ConflictList'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/conflicts/{id}/restore:
+    post:
+      operationId: restoreConflict
+      summary: Put the edit that lost back
+      parameters:
+        - {$ref: '#/components/parameters/ID'}
+      responses:
+        '200': {$ref: '#/components/responses/Done'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/conflicts/{id}/dismiss:
+    post:
+      operationId: dismissConflict
+      summary: Forget the edit that lost
+      parameters:
+        - {$ref: '#/components/parameters/ID'}
+      responses:
+        '200': {$ref: '#/components/responses/Done'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/retry:
+    post:
+      operationId: retry
+      summary: Queue failed work again
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/RetryRequest'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/RetryReply'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/jobs:
+    get:
+      operationId: listJobs
+      summary: Recent resyncs and verifies
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/JobList'}
+        default: {$ref: '#/components/responses/Refusal'}
+    post:
+      operationId: startJob
+      summary: Start a resync or a verify
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/JobRequest'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Job'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/jobs/{id}:
+    get:
+      operationId: getJob
+      summary: A job's progress
+      parameters:
+        - {$ref: '#/components/parameters/ID'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Job'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/jobs/{id}/cancel:
+    post:
+      operationId: cancelJob
+      summary: Stop a job
+      parameters:
+        - {$ref: '#/components/parameters/ID'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Job'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/notices/{site}:
+    post:
+      operationId: sendNotice
+      summary: Tell the hub that a site has changes
+      security: [{signature: []}]
+      parameters:
+        - {$ref: '#/components/parameters/Site'}
+        - {$ref: '#/components/parameters/WebhookID'}
+        - {$ref: '#/components/parameters/WebhookTimestamp'}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/Notice'}
+      responses:
+        '202':
+          description: The notice is queued. `trace` follows it through the logs.
+          content:
+            application/json:
+              schema: {type: object, required: [trace], properties: {trace: {type: string}}}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/site/{site}:
+    post:
+      operationId: callAsSite
+      summary: A call from the plugin's screens
+      security: [{signature: []}]
+      parameters:
+        - {$ref: '#/components/parameters/Site'}
+        - {$ref: '#/components/parameters/WebhookID'}
+        - {$ref: '#/components/parameters/WebhookTimestamp'}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/SiteCall'}
+      responses:
+        '200':
+          description: The call's answer, as site-api.md describes it.
+          content:
+            application/json:
+              schema: {type: object}
+        default: {$ref: '#/components/responses/Refusal'}
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer, description: The admin token.}
+    signature: {type: apiKey, in: header, name: webhook-signature, description: A Standard Webhooks signature made with the site's secret.}
+  parameters:
+    Site: {name: site, in: path, required: true, schema: {type: string}}
+    ID: {name: id, in: path, required: true, schema: {type: string}}
+    WebhookID: {name: webhook-id, in: header, required: true, schema: {type: string}}
+    WebhookTimestamp: {name: webhook-timestamp, in: header, required: true, description: Unix seconds., schema: {type: integer}}
+  responses:
+    Done:
+      description: Done
+      content:
+        application/json:
+          schema: {type: object}
+    Refusal:
+      description: A refusal or a failure.
+      content:
+        application/json:
+          schema: {$ref: '#/components/schemas/ErrorReply'}
+  schemas:
+    ErrorReply:
+      type: object
+      required: [error]
+      properties:
+        error: {$ref: '#/components/schemas/Error'}
+    Error:
+      type: object
+      required: [code, message]
+      properties:
+        code: {type: string}
+        message: {type: string}
+        remedy: {type: string}
+        mistakes: {type: array, items: {$ref: '#/components/schemas/Mistake'}}
+    Problem:
+      type: object
+      required: [code, message]
+      properties:
+        code: {type: string}
+        message: {type: string}
+        remedy: {type: string}
+    Mistake:
+      type: object
+      required: [path, message]
+      properties:
+        path: {type: string, description: 'Such as routes/0/post_types.'}
+        message: {type: string}
+        remedy: {type: string}
+    Config:
+      type: object
+      description: The keys mean what configuration.md says.
+      required: [sites]
+      properties:
+        sites: {type: object, additionalProperties: {$ref: '#/components/schemas/Site'}}
+        routes: {type: array, items: {$ref: '#/components/schemas/Route'}}
+        sections: {type: object, description: 'Further top-level keys of the file.'}
+    Site:
+      type: object
+      required: [url, username]
+      properties:
+        url: {type: string}
+        username: {type: string}
+        added_by: {type: string, description: 'The site whose owner added this one. Ignored in a request.'}
+    Route:
+      type: object
+      required: [from, to, post_types]
+      properties:
+        from: {type: string}
+        to: {type: string}
+        post_types: {type: array, items: {type: string}}
+        type_map: {type: object, additionalProperties: {type: string}}
+        statuses: {type: array, items: {type: string}}
+        roles: {type: array, items: {type: string}}
+        languages: {type: array, items: {type: string}}
+        switch: {type: string}
+        require_terms: {type: object, additionalProperties: {type: array, items: {type: string}}}
+        exclude_terms: {type: object, additionalProperties: {type: array, items: {type: string}}}
+        arrival_status: {type: string}
+        arrival_language: {type: string}
+        leave: {$ref: '#/components/schemas/Leave'}
+        on_delete: {type: string, enum: [keep, draft, trash, delete]}
+        on_unqualified: {type: string, enum: [keep, draft, trash, delete]}
+        match: {type: string, enum: [slug]}
+        author: {type: string}
+        allow_administrators: {type: boolean}
+        canonical: {type: boolean}
+        references: {type: array, items: {$ref: '#/components/schemas/Reference'}}
+        include: {type: array, items: {type: string}}
+        options: {type: object, additionalProperties: {type: string}}
+    Leave:
+      type: object
+      properties:
+        fields: {type: array, items: {type: string}}
+        meta: {type: array, items: {type: string}}
+        taxonomies: {type: array, items: {type: string}}
+    Reference:
+      type: object
+      required: [to]
+      properties:
+        meta: {type: string}
+        block: {type: string}
+        path: {type: string}
+        to: {type: string, enum: [post, attachment, term, user]}
+    ApplyRequest:
+      type: object
+      required: [config]
+      properties:
+        config: {$ref: '#/components/schemas/Config'}
+        passwords: {type: object, additionalProperties: {type: string}, description: 'By site. One that the hub has may be left out.'}
+        hub: {type: string, description: 'The address that sites are given, unless the hub knows its own.'}
+        dry_run: {type: boolean}
+        force: {type: boolean, description: 'The request wins clashes with wp-admin.'}
+        prune: {type: boolean, description: 'Every change made in wp-admin is dropped.'}
+    ApplyReply:
+      type: object
+      required: [changes, kept, warnings, sites]
+      properties:
+        changes: {type: array, items: {$ref: '#/components/schemas/Change'}}
+        kept: {type: array, items: {$ref: '#/components/schemas/Change'}}
+        warnings: {type: array, items: {type: string}}
+        sites: {type: array, items: {type: string}}
+    Change:
+      type: object
+      required: [action, subject]
+      properties:
+        action: {type: string, enum: [added, changed, removed]}
+        subject: {type: string}
+        details: {type: array, items: {type: string}}
+    RemoveReply:
+      type: object
+      required: [changes, warnings]
+      properties:
+        changes: {type: array, items: {$ref: '#/components/schemas/Change'}}
+        warnings: {type: array, items: {type: string}}
+    RotateRequest:
+      type: object
+      properties:
+        overlap_seconds: {type: integer, description: 'From 0 to 30 days. The default is 3600.'}
+    SiteReport:
+      type: object
+      description: A site's failure is `problem`, and not an error of the request.
+      required: [site, url, ok]
+      properties:
+        site: {type: string}
+        url: {type: string}
+        ok: {type: boolean}
+        problem: {$ref: '#/components/schemas/Problem'}
+        title: {type: string}
+        wordpress: {type: string}
+        plugin: {type: string}
+        post_types: {type: array, items: {type: string}}
+        warnings: {type: array, items: {type: string}}
+        limits: {type: array, items: {type: string}, description: 'What cannot travel to or from the site.'}
+        integrations: {type: object}
+    Status:
+      type: object
+      required: [idle, pending, failed, waiting, conflicts, dead_letters, sites, jobs]
+      properties:
+        idle: {type: boolean, description: 'No outbox, queue, retry or job holds anything.'}
+        pending: {type: integer}
+        failed: {type: integer}
+        waiting: {type: integer}
+        conflicts: {type: integer}
+        dead_letters: {type: integer}
+        sites: {type: array, items: {$ref: '#/components/schemas/SiteStatus'}}
+        jobs: {type: array, items: {$ref: '#/components/schemas/Job'}, description: 'Those that are running.'}
+    SiteStatus:
+      type: object
+      description: Counts stop at 10,000.
+      required: [name, url, state, outbox, pending, retrying, failed, waiting]
+      properties:
+        name: {type: string}
+        url: {type: string}
+        state: {type: string, enum: [ok, failing, down, stopped, paused]}
+        problem: {$ref: '#/components/schemas/Problem'}
+        outbox: {type: integer}
+        pending: {type: integer}
+        retrying: {type: integer}
+        failed: {type: integer}
+        waiting: {type: integer}
+        failures: {type: array, items: {$ref: '#/components/schemas/Event'}, description: 'The first few.'}
+    Event:
+      type: object
+      required: [id, time, kind, message]
+      properties:
+        id: {type: string, description: 'Sorts by time.'}
+        time: {type: string, format: date-time}
+        kind: {$ref: '#/components/schemas/EventKind'}
+        from: {type: string}
+        to: {type: string}
+        gid: {type: string}
+        post: {type: integer, format: int64, description: 'The ID on `from`.'}
+        copy: {type: integer, format: int64, description: 'The ID on `to`.'}
+        title: {type: string}
+        message: {type: string}
+        remedy: {type: string}
+        trace: {type: string}
+    EventPage:
+      type: object
+      required: [events]
+      properties:
+        events: {type: array, items: {$ref: '#/components/schemas/Event'}}
+        next: {type: string, description: 'The `before` or `after` of the next page.'}
+    PostReport:
+      type: object
+      required: [gid, title, origin, copies]
+      properties:
+        gid: {type: string, description: 'The identifier that all copies share.'}
+        title: {type: string}
+        origin: {type: string}
+        copies: {type: array, items: {$ref: '#/components/schemas/CopyReport'}}
+    CopyReport:
+      type: object
+      required: [site, state]
+      properties:
+        site: {type: string}
+        state: {type: string, enum: [synced, pending, retrying, failed, waiting, not_sent, deleted, unlinked]}
+        id: {type: integer, format: int64}
+        url: {type: string}
+        reason: {type: string}
+        remedy: {type: string}
+        warnings: {type: array, items: {type: string}}
+        waiting: {type: array, items: {type: string}}
+    ConflictList:
+      type: object
+      required: [conflicts]
+      properties:
+        conflicts: {type: array, items: {$ref: '#/components/schemas/Conflict'}}
+    Conflict:
+      type: object
+      required: [id, time, gid, title, field, lost_site, lost, won_site, won]
+      properties:
+        id: {type: string}
+        time: {type: string, format: date-time}
+        gid: {type: string}
+        title: {type: string}
+        field: {type: string}
+        lost_site: {type: string}
+        lost: {type: string, description: 'The start of the value.'}
+        won_site: {type: string}
+        won: {type: string}
+    RetryRequest:
+      type: object
+      description: With no members, everything is retried, dead letters included.
+      properties:
+        site: {type: string}
+        post: {type: integer, format: int64, description: 'An ID on `site`.'}
+        gid: {type: string}
+    RetryReply:
+      type: object
+      required: [retried, dead_letters]
+      properties:
+        retried: {type: integer}
+        dead_letters: {type: integer}
+    JobRequest:
+      type: object
+      required: [kind]
+      properties:
+        kind: {type: string, enum: [resync, verify]}
+        from: {type: string, description: 'The site that a resync reads.'}
+        to: {type: array, items: {type: string}}
+        types: {type: array, items: {type: string}}
+        since: {type: string, format: date-time}
+        until: {type: string, format: date-time, description: 'Exclusive.'}
+        dry_run: {type: boolean}
+        repair: {type: boolean}
+    JobList:
+      type: object
+      required: [jobs]
+      properties:
+        jobs: {type: array, items: {$ref: '#/components/schemas/Job'}}
+    Job:
+      type: object
+      required: [id, request, state, started, posts, read, queued, written, unchanged, failed, skipped, percent, found]
+      properties:
+        id: {type: string}
+        request: {$ref: '#/components/schemas/JobRequest'}
+        state: {type: string, enum: [running, done, cancelled, failed]}
+        started: {type: string, format: date-time}
+        finished: {type: string, format: date-time}
+        problem: {$ref: '#/components/schemas/Problem'}
+        posts: {type: integer}
+        read: {type: integer}
+        queued: {type: integer}
+        written: {type: integer}
+        unchanged: {type: integer}
+        failed: {type: integer}
+        skipped: {type: integer}
+        percent: {type: number}
+        found: {type: integer}
+        findings: {type: array, items: {$ref: '#/components/schemas/Finding'}, description: 'The first 500.'}
+    Finding:
+      type: object
+      required: [kind, site, gid, title]
+      properties:
+        kind: {type: string, enum: [missing, stale, altered]}
+        site: {type: string}
+        gid: {type: string}
+        id: {type: integer, format: int64}
+        title: {type: string}
+        fields: {type: array, items: {type: string}}
+    Notice:
+      type: object
+      description: At most 64 KiB and 1,000 items. With no items, the hub collects the outbox.
+      required: [v]
+      properties:
+        v: {type: integer, description: 'Always 1.'}
+        items: {type: array, items: {$ref: '#/components/schemas/Item'}}
+    Item:
+      type: object
+      required: [kind, id]
+      properties:
+        kind: {type: string, enum: [post, term, file]}
+        id: {type: integer, format: int64}
+    SiteCall:
+      type: object
+      required: [call]
+      properties:
+        call: {type: string}
+        args: {type: object}
+    EventKind: {type: string, enum: [synced, skipped, warning, waiting, retrying, failed, conflict]}
