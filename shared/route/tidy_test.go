@@ -12,7 +12,7 @@ import (
 func TestTidyURL(t *testing.T) {
 	for given, want := range map[string]string{
 		"https://news.example.org/":                             "https://news.example.org",
-		" HTTPS://News.Example.org:443//\u00a0":                 "https://news.example.org",
+		"\u200b HTTPS://News.Example.org:443// \u00a0\u200b":    "https://news.example.org",
 		"news.example.org/wp-admin":                             "https://news.example.org",
 		"https://example.org/Blog/wp-admin/edit.php?paged=2#go": "https://example.org/Blog",
 		"https://example.org/wp-login.php?redirect_to=x":        "https://example.org",

@@ -115,6 +115,10 @@ func (c *candidate) into(network route.Network) (route.Network, error) {
 		return network, refuse(wire.CodeForbidden, "Give a user name and Application Password of that site, or ask the hub's operator.",
 			"This change lets the site write more on %s than it was allowed to.", c.site.URL)
 	}
+	// An editor can pair a site, and must not borrow an administrator's credentials to make more.
+	if current.AddedBy != c.from && !c.isNew && !withinGrant(administrative(c.routes), c.link.routes(network)) {
+		return network, refuse(wire.CodeForbidden, "Ask the hub's operator.", "This site may not create administrators on %s.", c.site.URL)
+	}
 	if c.storesCredentials() {
 		current = c.site
 	}
@@ -124,6 +128,10 @@ func (c *candidate) into(network route.Network) (route.Network, error) {
 		return network, refuse(hubapi.CodeInvalid, mistakes[0].Remedy, "%s", mistakes[0].Message)
 	}
 	return network, nil
+}
+
+func administrative(routes []route.Route) []route.Route {
+	return slices.DeleteFunc(slices.Clone(routes), func(r route.Route) bool { return !r.AllowAdministrators })
 }
 
 // withinGrant reports whether each route differs from a granted one only in

@@ -67,6 +67,8 @@ func TestAnOwnerIsRefusedWhatItWasNotGiven(t *testing.T) {
 	}
 	private, noRoutes := newTarget("d", "good"), newTarget("c", "good")
 	private.URL, noRoutes.Routes = "http://127.0.0.1:81", nil
+	borrowing := newTarget("c", "also-good")
+	borrowing.Routes[0].AllowAdministrators = true
 	for name, test := range map[string]struct {
 		request setup.TargetRequest
 		code    string
@@ -74,6 +76,7 @@ func TestAnOwnerIsRefusedWhatItWasNotGiven(t *testing.T) {
 		"no password":       {newTarget("c", ""), "invalid"},
 		"wrong password":    {newTarget("c", "wrong"), "credentials"},
 		"a lesser user":     {newTarget("c", "weak"), "forbidden"},
+		"borrowed rights":   {borrowing, "forbidden"},
 		"no routes":         {noRoutes, "invalid"},
 		"itself":            {newTarget("a", "good"), "invalid"},
 		"private address":   {private, "address_denied"},

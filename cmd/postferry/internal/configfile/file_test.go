@@ -89,6 +89,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"UTF-32":           encode(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)),
 		"no-break spaces":  strings.ReplaceAll(text, " ", "\u00a0"),
 		"Latin-1 comment":  "\t# caf\xe9\n" + text,
+		"Markdown fence":   "```yaml\n" + text + "```\n",
 		"document markers": "---\n" + text + "---\n",
 		"other spellings":  strings.NewReplacer("post_types", "postTypes", "on_delete", "On-Delete", "application_password", "password").Replace(text),
 	} {

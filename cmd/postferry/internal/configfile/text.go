@@ -60,6 +60,9 @@ func plainText(data []byte) (string, *Mistake) {
 		case content == "" || content[0] == '#':
 			// Neither the encoding nor the indentation of a comment matters.
 			lines[i] = strings.ToValidUTF8(strings.ReplaceAll(line, "\t", " "), "?")
+		case strings.HasPrefix(line, "```"):
+			// A Markdown fence came along with an example.
+			lines[i] = ""
 		case !utf8.ValidString(line):
 			return "", &Mistake{Line: i + 1, Message: "This line is not UTF-8, and the file does not say what it is.", Remedy: "Save the file as UTF-8."}
 		}
