@@ -14,7 +14,9 @@
 
 namespace Postferry;
 
-defined( 'ABSPATH' ) || exit;
+if ( ! defined( 'ABSPATH' ) ) {
+	exit;
+}
 
 const VERSION     = '0.1.0';
 const PROTOCOL    = 1;

@@ -7,7 +7,9 @@
 
 namespace Postferry;
 
-defined( 'ABSPATH' ) || exit;
+if ( ! defined( 'ABSPATH' ) ) {
+	exit;
+}
 
 spl_autoload_register(
 	static function ( string $name ): void {

@@ -25,6 +25,8 @@ final class Link {
 		'unlinked'      => false,
 		'origin'        => array(),
 		'awaits_parent' => false,
+		'kept'          => array(),
+		'unfinished'    => false,
 	);
 
 	public int $link_id = 0;
@@ -92,6 +94,18 @@ final class Link {
 	public bool $awaits_parent = false;
 
 	/**
+	 * The fields that an adopted term had filled and its original had not, as keys.
+	 *
+	 * @var array<string, int>
+	 */
+	public array $kept = array();
+
+	/**
+	 * Set until the write that creates the item ends. It is only seen when that write could not be rolled back.
+	 */
+	public bool $unfinished = false;
+
+	/**
 	 * Makes a link that is not stored yet.
 	 */
 	public function __construct( string $kind, int $id, string $gid, string $type ) {
@@ -144,7 +158,14 @@ final class Link {
 	 * Tells whether the identity was only handed out, and the item never sealed or written.
 	 */
 	public function is_blank(): bool {
-		return 0 === $this->seq && 0 === $this->rev;
+		return 0 === $this->seq && 0 === $this->rev && ! $this->prints;
+	}
+
+	/**
+	 * Returns the seq of a field's latest edit, or 0.
+	 */
+	public function edited( string $field ): int {
+		return $this->edits[ $field ][0] ?? 0;
 	}
 
 	/**

@@ -164,6 +164,20 @@ final class Links {
 	}
 
 	/**
+	 * Removes one link, to make way for another under its identity.
+	 */
+	public static function remove( Link $link ): void {
+		Db::run( 'DELETE FROM ' . Schema::table( 'links' ) . ' WHERE link_id = %d', $link->link_id );
+	}
+
+	/**
+	 * Keeps others from saving a link until the transaction ends.
+	 */
+	public static function lock( int $link_id ): void {
+		Db::run( 'SELECT link_id FROM ' . Schema::table( 'links' ) . ' WHERE link_id = %d FOR UPDATE', $link_id );
+	}
+
+	/**
 	 * Drops every link and alias.
 	 */
 	public static function clear(): void {

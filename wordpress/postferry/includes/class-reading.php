@@ -44,11 +44,11 @@ final class Reading {
 	public array $warnings = array();
 
 	/**
-	 * Fields that could not be read, as keys. They do not count as deleted.
+	 * Fields that were left out, as keys. They do not count as deleted.
 	 *
 	 * @var array<string, bool>
 	 */
-	public array $unreadable = array();
+	public array $withheld = array();
 
 	/**
 	 * Starts the reading of an item that exists.
@@ -82,18 +82,18 @@ final class Reading {
 	}
 
 	/**
-	 * Keeps a field from travelling.
+	 * Keeps a field from travelling, without deleting it on other sites.
 	 */
 	public function remove( string $field ): void {
 		unset( $this->fields[ $field ] );
+		$this->withheld[ $field ] = true;
 	}
 
 	/**
-	 * Leaves out a field that cannot be read now, without deleting it on other sites.
+	 * Leaves out a field that cannot be read now, and says why.
 	 */
 	public function fail( string $field, string $warning ): void {
 		$this->remove( $field );
-		$this->unreadable[ $field ] = true;
 		$this->warn( $warning );
 	}
 

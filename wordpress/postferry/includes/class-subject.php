@@ -66,6 +66,27 @@ abstract class Subject {
 	}
 
 	/**
+	 * Has the last word on a write, after the adapters.
+	 */
+	public function finish( Writing $write ): void {}
+
+	/**
+	 * Lists the items whose slugs are part of this one's address, nearest first, or null if its parent plays no part.
+	 *
+	 * @return int[]|null
+	 */
+	public function ancestors( int $id ): ?array {
+		return null;
+	}
+
+	/**
+	 * Loads what can_read() and urls() need for many items at once.
+	 *
+	 * @param int[] $ids Local IDs.
+	 */
+	public function prime( array $ids ): void {}
+
+	/**
 	 * Keeps others from changing items until the transaction ends.
 	 *
 	 * @param int[] $ids Local IDs.

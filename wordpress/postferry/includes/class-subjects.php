@@ -33,6 +33,42 @@ final class Subjects {
 	}
 
 	/**
+	 * Reads items and lets the adapters have their say. Those that do not exist are left out.
+	 *
+	 * @param int[]               $ids      Local IDs.
+	 * @param array<int, Failure> $failures Gains the items that an adapter failed on.
+	 * @return array<int, Reading>
+	 */
+	public static function read( string $kind, array $ids, array &$failures ): array {
+		$readings = $ids ? self::get( $kind )->read( $ids ) : array();
+		foreach ( $readings as $id => $reading ) {
+			try {
+				foreach ( Adapters::active() as $adapter ) {
+					$adapter->read( $reading );
+				}
+			} catch ( \Throwable $thrown ) {
+				$failures[ $id ] = Failure::from( $thrown );
+				unset( $readings[ $id ] );
+			}
+		}
+		return $readings;
+	}
+
+	/**
+	 * Reads one item, or returns null if it does not exist.
+	 *
+	 * @throws Failure If an adapter fails on it.
+	 */
+	public static function read_one( string $kind, int $id ): ?Reading {
+		$failures = array();
+		$readings = self::read( $kind, array( $id ), $failures );
+		if ( $failures ) {
+			throw $failures[ $id ];
+		}
+		return $readings[ $id ] ?? null;
+	}
+
+	/**
 	 * Returns the kind of an item of the given type.
 	 */
 	public static function kind_of( string $type ): string {

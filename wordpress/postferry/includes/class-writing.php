@@ -77,6 +77,16 @@ final class Writing {
 	public $on_created = null;
 
 	/**
+	 * What to do once the write is committed, and once it is rolled back.
+	 *
+	 * @var array{commit: callable[], rollback: callable[]}
+	 */
+	private array $afterwards = array(
+		'commit'   => array(),
+		'rollback' => array(),
+	);
+
+	/**
 	 * Starts a write.
 	 */
 	public function __construct( string $type, string $gid ) {
@@ -118,6 +128,35 @@ final class Writing {
 	 */
 	public function warn( string $warning ): void {
 		$this->warnings[] = $warning;
+	}
+
+	/**
+	 * Leaves work that cannot be undone, such as deleting a file, until the write is committed.
+	 */
+	public function on_commit( callable $work ): void {
+		$this->afterwards['commit'][] = $work;
+	}
+
+	/**
+	 * Says how to undo work outside the database, should the write be rolled back.
+	 */
+	public function on_rollback( callable $work ): void {
+		$this->afterwards['rollback'][] = $work;
+	}
+
+	/**
+	 * Runs the work for one of the two ends. Postferry calls this.
+	 */
+	public function conclude( bool $committed ): void {
+		$works            = $this->afterwards[ $committed ? 'commit' : 'rollback' ];
+		$this->afterwards = array_fill_keys( array( 'commit', 'rollback' ), array() );
+		foreach ( $works as $work ) {
+			try {
+				$work();
+			} catch ( \Throwable $thrown ) {
+				error_log( 'Postferry could not tidy up after a write: ' . $thrown->getMessage() );
+			}
+		}
 	}
 
 	/**

@@ -7,4 +7,6 @@
 
 namespace Postferry\Actions;
 
-defined( 'ABSPATH' ) || exit;
+if ( ! defined( 'ABSPATH' ) ) {
+	exit;
+}

@@ -7,4 +7,6 @@
 
 namespace Postferry\Adapters;
 
-defined( 'ABSPATH' ) || exit;
+if ( ! defined( 'ABSPATH' ) ) {
+	exit;
+}

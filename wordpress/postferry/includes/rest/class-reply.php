@@ -8,7 +8,6 @@
 namespace Postferry\Rest;
 
 use Postferry\Failure;
-use const Postferry\PROTOCOL;
 
 /**
  * Wraps data and errors as the protocol asks.
@@ -58,7 +57,7 @@ final class Reply {
 			header( 'Cache-Control: no-store' );
 		}
 		$body = $response->get_data();
-		echo wp_json_encode( array( 'postferry' => PROTOCOL ) + $body, JSON_UNESCAPED_UNICODE | JSON_UNESCAPED_SLASHES | JSON_INVALID_UTF8_SUBSTITUTE );
+		echo wp_json_encode( array( 'postferry' => \Postferry\PROTOCOL ) + $body, JSON_UNESCAPED_UNICODE | JSON_UNESCAPED_SLASHES | JSON_INVALID_UTF8_SUBSTITUTE );
 	}
 
 	/**
@@ -68,7 +67,7 @@ final class Reply {
 	 */
 	private static function wrap( string $member, $value, int $status ): \WP_REST_Response {
 		$body = array(
-			'postferry' => PROTOCOL,
+			'postferry' => \Postferry\PROTOCOL,
 			$member     => $value,
 		);
 		return new \WP_REST_Response( $body, $status );

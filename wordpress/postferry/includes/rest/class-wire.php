@@ -74,6 +74,20 @@ final class Wire {
 	}
 
 	/**
+	 * Returns the member "kind".
+	 *
+	 * @param mixed $from A JSON object.
+	 * @throws Failure If it names no kind of item.
+	 */
+	public static function kind( $from ): string {
+		$kind = self::get( $from, 'kind', '' );
+		if ( ! in_array( $kind, array( 'post', 'term', 'file' ), true ) ) {
+			throw new Failure( 'bad_request', 'The member "kind" must be post, term or file.' );
+		}
+		return $kind;
+	}
+
+	/**
 	 * Returns a member that must be an identity.
 	 *
 	 * @param mixed $from A JSON object.

@@ -1,0 +1,74 @@
+<?php
+/**
+ * A change that waits for its seal.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Changes;
+
+use Postferry\Clock;
+use Postferry\Link;
+
+/**
+ * What a request remembers about an item that it changed.
+ */
+final class Pending {
+	public string $kind;
+	public int $id;
+
+	/**
+	 * Whether the item is a companion for which no link has been seen.
+	 */
+	public bool $needs_link;
+
+	/**
+	 * When the request first changed it, in microseconds.
+	 */
+	public int $since;
+
+	/**
+	 * Until when the outbox row covers further changes by the same user.
+	 */
+	public int $covered_until = 0;
+	public int $user          = 0;
+	public string $token      = '';
+
+	/**
+	 * What the skip filter said while the post was being saved.
+	 */
+	public bool $skipped = false;
+
+	/**
+	 * Whether a command overrules the skip filter.
+	 */
+	public bool $forced = false;
+
+	/**
+	 * Whether the hub must hear of it even if no field changed.
+	 */
+	public bool $announce = false;
+
+	/**
+	 * Starts the record.
+	 */
+	public function __construct( string $kind, int $id, bool $needs_link ) {
+		$this->kind       = $kind;
+		$this->id         = $id;
+		$this->needs_link = $needs_link;
+		$this->since      = Clock::now();
+	}
+
+	/**
+	 * Decides whether the item is skipped. A filter that was hooked for the length of the save alone still counts.
+	 */
+	public function skips( Link $link, bool $changed ): bool {
+		if ( $this->forced ) {
+			return false;
+		}
+		if ( ! $changed && $link->seq < $this->since ) {
+			return $link->skip;
+		}
+		return Skip::is_hooked() && ! $link->deleted ? Skip::for_link( $link ) : $this->skipped;
+	}
+}

@@ -1,0 +1,126 @@
+<?php
+/**
+ * Fingerprints of fields.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Changes;
+
+use Postferry\Adapters;
+use Postferry\Link;
+use Postferry\Reading;
+use Postferry\Site_Local;
+
+/**
+ * Compares an item with the fingerprints in its link. Nothing here touches the database.
+ */
+final class Prints {
+	/**
+	 * Stamps the fields that differ as edits, and tells whether the hub has anything new to read.
+	 *
+	 * @param Reading|null $reading The item, or null if it no longer exists.
+	 */
+	public static function seal( Link $link, ?Reading $reading ): bool {
+		$first   = ! $link->prints;
+		$changed = self::take( $link, $reading );
+		$edited  = $link->unfinished ? array() : array_diff( $changed, array( 'attached' ) );
+		if ( $edited ) {
+			$modified = $first && $reading ? $reading->first( 'modified' ) : '';
+			$link->stamp( $edited, '' === $modified ? 0 : min( (int) strtotime( "$modified UTC" ), time() ) * 1000000 );
+		}
+		return (bool) $changed;
+	}
+
+	/**
+	 * Takes the item as it is for the hub's own work: what changed, and the named fields, are no edits.
+	 *
+	 * @param Reading|null $reading The item, or null if it no longer exists.
+	 * @param string[]     $fields  The fields that a write named.
+	 */
+	public static function absorb( Link $link, ?Reading $reading, array $fields = array() ): void {
+		$changed     = self::take( $link, $reading );
+		$link->edits = array_diff_key( $link->edits, array_flip( array_merge( $changed, $fields ) ) );
+	}
+
+	/**
+	 * Returns an item's fields together with those that live in its link.
+	 *
+	 * @param Reading|null $reading The item, or null if it no longer exists.
+	 * @return array<string, string[]>
+	 */
+	public static function fields( Link $link, ?Reading $reading ): array {
+		if ( ! $reading ) {
+			return array(
+				'type' => array( $link->type ),
+				'life' => array( 'deleted' ),
+			);
+		}
+		$fields = $reading->fields;
+		if ( null !== $link->targets ) {
+			$fields['targets'] = $link->targets ? $link->targets : array( '-' );
+		}
+		return $fields;
+	}
+
+	/**
+	 * Brings the fingerprints up to date, and lists the fields that differed.
+	 *
+	 * @return string[]
+	 */
+	private static function take( Link $link, ?Reading $reading ): array {
+		$old    = $link->prints;
+		$prints = array_map( array( self::class, 'of' ), self::fields( $link, $reading ) );
+
+		$link->deleted = ! $reading;
+		if ( ! $reading ) {
+			$link->prints = $prints;
+			$link->edits  = array_intersect_key( $link->edits, array( 'life' => true ) );
+			return ( $old['life'] ?? '' ) === $prints['life'] ? array() : array( 'life' );
+		}
+
+		$changed = array();
+		foreach ( $prints as $field => $print ) {
+			if ( ! $old || ( $old[ $field ] ?? '' ) !== $print ) {
+				$changed[] = $field;
+			}
+		}
+		foreach ( array_diff_key( $old, $prints ) as $field => $print ) {
+			if ( ! self::is_deleted( $field, $reading ) ) {
+				$prints[ $field ] = $print;
+			} elseif ( '' !== $print ) {
+				$changed[] = $field;
+			}
+		}
+		$link->type   = $reading->type;
+		$link->prints = $prints;
+		return $changed;
+	}
+
+	/**
+	 * Tells whether a field is absent because it was deleted, and not because this request cannot see it.
+	 */
+	private static function is_deleted( string $field, Reading $reading ): bool {
+		$parts = explode( ':', $field, 2 );
+		if ( isset( $reading->withheld[ $field ] ) ) {
+			return false;
+		}
+		if ( 'meta' === $parts[0] ) {
+			return ! Site_Local::meta_test()( $parts[1] );
+		}
+		$owners = array( 'targets', 'attached' );
+		foreach ( Adapters::active() as $adapter ) {
+			$owners[] = $adapter->name();
+		}
+		return in_array( $parts[0], $owners, true );
+	}
+
+	/**
+	 * Returns the fingerprint of a field's rows.
+	 *
+	 * @param string[] $rows The rows.
+	 */
+	private static function of( array $rows ): string {
+		return $rows ? substr( md5( serialize( $rows ) ), 0, 16 ) : '';
+	}
+}

@@ -1,0 +1,213 @@
+<?php
+/**
+ * Posts as items.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Posts;
+
+use Postferry\Db;
+use Postferry\Meta;
+use Postferry\Site_Local;
+use Postferry\Subject;
+use Postferry\Writing;
+
+/**
+ * The subject for posts of every type, attachments included.
+ */
+final class Posts extends Subject {
+	private const SHARED_IDENTIFIER = 'codicts-voxel-crossposter_unique_identifier';
+
+	/**
+	 * Reads posts.
+	 *
+	 * @param int[] $ids Post IDs.
+	 * @return array<int, \Postferry\Reading>
+	 */
+	public function read( array $ids ): array {
+		return Reader::read( $ids );
+	}
+
+	/**
+	 * Names posts.
+	 *
+	 * @param int[] $ids Post IDs.
+	 * @return array<int, array{type: string, slug: string}>
+	 */
+	public function identify( array $ids ): array {
+		global $wpdb;
+		$found = array();
+		foreach ( Db::rows( "SELECT ID, post_type, post_name, post_status FROM $wpdb->posts WHERE ID IN (" . Db::ids( $ids ) . ") AND post_status <> 'auto-draft' ORDER BY ID" ) as $post ) {
+			if ( ! Site_Local::is_post_type( $post->post_type ) ) {
+				$found[ (int) $post->ID ] = array(
+					'type' => $post->post_type,
+					'slug' => Slugs::real( $post->post_name, 'trash' === $post->post_status, array() ),
+				);
+			}
+		}
+		return $found;
+	}
+
+	/**
+	 * Fills the cache.
+	 *
+	 * @param int[] $ids Post IDs.
+	 */
+	public function prime( array $ids ): void {
+		_prime_post_caches( $ids, false !== strpos( (string) get_option( 'permalink_structure' ), '%category%' ), false );
+	}
+
+	/**
+	 * Returns a post's permalink and its plain address.
+	 *
+	 * @return array<string, string>
+	 */
+	public function urls( int $id ): array {
+		$type  = (string) get_post_type( $id );
+		$query = array(
+			'page'       => 'page_id',
+			'attachment' => 'attachment_id',
+		);
+		return array(
+			'@page'  => post_type_exists( $type ) ? (string) get_permalink( $id ) : home_url( "/?p=$id" ),
+			'@query' => home_url( '/?' . ( $query[ $type ] ?? 'p' ) . "=$id" ),
+		);
+	}
+
+	/**
+	 * Lists a post's ancestors, if its address holds their slugs.
+	 *
+	 * @return int[]|null
+	 */
+	public function ancestors( int $id ): ?array {
+		return Slugs::depends_on_parent( (string) get_post_type( $id ) ) ? get_post_ancestors( $id ) : null;
+	}
+
+	/**
+	 * Raw content, meta and passwords are for those who may edit the post.
+	 */
+	public function can_read( int $id ): bool {
+		return post_type_exists( (string) get_post_type( $id ) ) ? current_user_can( 'edit_post', $id ) : current_user_can( 'manage_options' );
+	}
+
+	/**
+	 * Finds posts with the same shared identifier, or slug and date. Attachments are adopted by their files instead.
+	 *
+	 * @return int[]
+	 */
+	public function adoptable( Writing $write, bool $match_slug ): array {
+		global $wpdb;
+		if ( 'attachment' === $write->type ) {
+			return array();
+		}
+		$ids        = array();
+		$identifier = $write->first( 'meta:' . self::SHARED_IDENTIFIER );
+		if ( '' !== $identifier ) {
+			$ids = Db::numbers(
+				"SELECT ID FROM $wpdb->posts JOIN $wpdb->postmeta ON post_id = ID
+				WHERE meta_key = %s AND BINARY meta_value = %s AND post_type = %s AND post_status <> 'auto-draft' ORDER BY post_status = 'trash', ID LIMIT 20",
+				self::SHARED_IDENTIFIER,
+				$identifier,
+				$write->type
+			);
+		}
+		$slug = Slugs::clean( $write->first( 'slug' ) );
+		$date = '' === $write->first( 'date' ) ? Reader::NO_DATE : $write->first( 'date' );
+		if ( '' === $slug ) {
+			return array_merge( $ids, $this->same_drafts( $write, $date ) );
+		}
+		$trashed = 'trashed' === $write->first( 'life' );
+		// By slug alone, a trashed post would take a live one with it.
+		$by_slug = $match_slug && ! $trashed;
+		$same    = Db::numbers(
+			"SELECT ID FROM $wpdb->posts WHERE post_name IN (%s, %s) AND post_type = %s AND post_status NOT IN ('auto-draft', %s) AND (%d OR post_date_gmt = %s)
+			ORDER BY post_parent = %d DESC, post_date_gmt = %s DESC, ID LIMIT 20",
+			$slug,
+			$trashed ? "{$slug}__trashed" : $slug,
+			$write->type,
+			$trashed ? '' : 'trash',
+			(int) $by_slug,
+			$date,
+			(int) $write->first( 'parent' ),
+			$date
+		);
+		return array_merge( $ids, $same );
+	}
+
+	/**
+	 * Checks a write.
+	 */
+	public function check( Writing $write ): void {
+		Rules::check( $write );
+	}
+
+	/**
+	 * Writes a post.
+	 */
+	public function write( Writing $write ): void {
+		( new Writer( $write ) )->run();
+	}
+
+	/**
+	 * Puts the modification time back, if a hook or an adapter has saved the post once more.
+	 */
+	public function finish( Writing $write ): void {
+		global $wpdb;
+		$modified = $write->first( 'modified' );
+		$post     = get_post( $write->id );
+		if ( $post && '' !== $modified && $post->post_modified_gmt !== $modified && get_date_from_gmt( $modified ) !== $post->post_modified ) {
+			Db::run( "UPDATE $wpdb->posts SET post_modified = %s, post_modified_gmt = %s WHERE ID = %d", get_date_from_gmt( $modified ), $modified, $write->id );
+			clean_post_cache( $write->id );
+		}
+	}
+
+	/**
+	 * Keeps the post as it is in a revision.
+	 *
+	 * @param string[] $fields The fields about to be overwritten.
+	 */
+	public function preserve( Writing $write, array $fields ): bool {
+		return Revisions::keep( $write, $fields );
+	}
+
+	/**
+	 * Locks posts with their meta and terms.
+	 *
+	 * @param int[] $ids Post IDs.
+	 */
+	public function lock( array $ids ): void {
+		global $wpdb;
+		Db::run( "SELECT ID FROM $wpdb->posts WHERE ID IN (" . Db::ids( $ids ) . ') FOR UPDATE' );
+		( new Meta( 'post' ) )->lock( $ids );
+		Db::run( "SELECT object_id FROM $wpdb->term_relationships WHERE object_id IN (" . Db::ids( $ids ) . ') FOR UPDATE' );
+		// The cache may be older than the lock. Nothing has changed yet, so no hook fires.
+		foreach ( $ids as $id ) {
+			wp_cache_delete( $id, 'posts' );
+			wp_cache_delete( $id, 'post_meta' );
+			clean_object_term_cache( $id, (string) get_post_type( $id ) );
+		}
+	}
+
+	/**
+	 * Finds drafts that are the same in all but their ID. Having no slug, they cannot be matched by one.
+	 *
+	 * @return int[]
+	 */
+	private function same_drafts( Writing $write, string $date ): array {
+		global $wpdb;
+		if ( '' === $write->first( 'title' ) . $write->first( 'content' ) || '' === $write->first( 'modified' ) ) {
+			return array();
+		}
+		return Db::numbers(
+			"SELECT ID FROM $wpdb->posts WHERE post_name = '' AND post_type = %s AND post_status = %s AND post_date_gmt = %s
+			AND (post_modified_gmt = %s OR post_modified = %s) AND MD5(CONCAT(post_title, post_content)) = %s ORDER BY ID LIMIT 20",
+			$write->type,
+			$write->first( 'status' ),
+			$date,
+			$write->first( 'modified' ),
+			get_date_from_gmt( $write->first( 'modified' ) ),
+			md5( $write->first( 'title' ) . $write->first( 'content' ) )
+		);
+	}
+}

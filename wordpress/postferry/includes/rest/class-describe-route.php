@@ -1,0 +1,36 @@
+<?php
+/**
+ * The route "describe".
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Rest;
+
+use Postferry\Media\Uploads;
+use Postferry\Permalinks;
+
+/**
+ * Says what local IDs and URLs point at.
+ */
+final class Describe_Route {
+	/**
+	 * Answers the request.
+	 *
+	 * @param array<string, mixed> $body The request.
+	 */
+	public static function handle( array $body ): object {
+		wp_raise_memory_limit( 'admin' );
+		$descriptions = new Descriptions();
+		foreach ( array( 'post', 'term', 'user' ) as $kind ) {
+			$descriptions->want( $kind, Wire::entries( $body, "{$kind}s", 'integer' ) );
+		}
+		$urls = array_values( array_unique( Wire::entries( $body, 'urls', 'string' ) ) );
+		if ( $urls ) {
+			$files = Uploads::describe( $urls );
+			$descriptions->want_urls( $files );
+			$descriptions->want_urls( Permalinks::describe( array_diff( $urls, array_keys( $files ) ) ) );
+		}
+		return $descriptions->to_object();
+	}
+}

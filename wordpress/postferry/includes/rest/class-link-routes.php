@@ -1,0 +1,71 @@
+<?php
+/**
+ * The routes "ack" and "relink".
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Rest;
+
+use Postferry\Aliases;
+use Postferry\Changes\Outbox;
+use Postferry\Link;
+use Postferry\Links;
+use Postferry\Subjects;
+
+/**
+ * Lets the hub release outbox rows and change identities.
+ */
+final class Link_Routes {
+	/**
+	 * Releases outbox rows.
+	 *
+	 * @param array<string, mixed> $body The request.
+	 * @return array<string, mixed>
+	 */
+	public static function ack( array $body ): array {
+		$tokens = array();
+		foreach ( Wire::entries( $body, 'acks', 'array' ) as $ack ) {
+			$tokens[ Wire::kind( $ack ) ][ Wire::get( $ack, 'id', 0 ) ] = Wire::get( $ack, 'token', '' );
+		}
+		foreach ( $tokens as $kind => $by_id ) {
+			Outbox::ack( $kind, $by_id );
+		}
+		return array();
+	}
+
+	/**
+	 * Gives items other identities. One that no longer has the old identity, or whose new one is taken, stays as it is.
+	 *
+	 * @param array<string, mixed> $body The request.
+	 * @return array<string, mixed>
+	 * @throws \Postferry\Failure If an item is not for the user.
+	 */
+	public static function relink( array $body ): array {
+		foreach ( Wire::entries( $body, 'relinks', 'array' ) as $relink ) {
+			$from  = Wire::gid( $relink, 'from' );
+			$gid   = Wire::gid( $relink, 'gid' );
+			$link  = Links::get( Wire::kind( $relink ), Wire::get( $relink, 'id', 0 ) );
+			$owner = Links::by_gid( array( $gid ) )[ $gid ] ?? null;
+			if ( ! $link || $link->gid !== $from || ( $owner && $owner->link_id !== $link->link_id ) || $gid === $from ) {
+				continue;
+			}
+			if ( ! $link->deleted && ! Subjects::get( $link->kind )->can_read( $link->id ) ) {
+				throw Auth::forbidden( 'edit this item' );
+			}
+			$change = static function ( Link $link ) use ( $gid ): void {
+				$link->gid    = $gid;
+				$link->rev    = 0;
+				$link->prints = array();
+				$link->edits  = array();
+				$link->origin = array();
+			};
+			// Before, in case PHP dies; and after, in case the hub read it in between.
+			Outbox::put( $link->kind, array( $link->id ) );
+			Links::update( $link->kind, $link->id, $change );
+			Aliases::remove( $gid );
+			Outbox::put( $link->kind, array( $link->id ) );
+		}
+		return array();
+	}
+}

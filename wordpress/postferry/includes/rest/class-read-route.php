@@ -1,0 +1,180 @@
+<?php
+/**
+ * The route "read".
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Rest;
+
+use Postferry\Changes\Outbox;
+use Postferry\Changes\Seal;
+use Postferry\Changes\Skip;
+use Postferry\Clock;
+use Postferry\Failure;
+use Postferry\Link;
+use Postferry\Posts\Listing;
+use Postferry\Subjects;
+
+/**
+ * Reads items in groups, until the reply is large enough or time is short.
+ */
+final class Read_Route {
+	private const MAX_ITEMS      = 1000;
+	private const MAX_SECONDS    = 10;
+	private const MAX_BYTES      = 8 * MB_IN_BYTES;
+	private const MAX_ITEM_BYTES = 24 * MB_IN_BYTES;
+	private const GROUP          = 100;
+
+	private Descriptions $known;
+	private bool $is_listing = false;
+
+	/**
+	 * The reply so far.
+	 *
+	 * @var array<string, mixed>
+	 */
+	private array $reply = array(
+		'items'    => array(),
+		'failures' => array(),
+		'more'     => false,
+	);
+
+	/**
+	 * Answers the request.
+	 *
+	 * @param array<string, mixed> $body The request.
+	 * @return array<string, mixed>
+	 */
+	public static function handle( array $body ): array {
+		$route        = new self();
+		$route->known = new Descriptions();
+		$route->read( $route->wanted( $body ) );
+		return $route->reply + array(
+			'site'  => Site_Routes::addresses(),
+			'known' => $route->known->to_object(),
+			'now'   => Clock::now(),
+		);
+	}
+
+	/**
+	 * Lists the items that a request asks for.
+	 *
+	 * @param array<string, mixed> $body The request.
+	 * @return array<array{kind: string, id: int}>
+	 */
+	private function wanted( array $body ): array {
+		$wanted = array();
+		foreach ( Wire::entries( $body, 'items', 'array' ) as $item ) {
+			$wanted[] = array(
+				'kind' => Wire::kind( $item ),
+				'id'   => Wire::get( $item, 'id', 0 ),
+			);
+		}
+		$limit = min( Wire::get( $body, 'outbox', 0 ), self::MAX_ITEMS );
+		$found = $limit > 0 ? Outbox::oldest( $limit + 1 ) : array();
+		if ( isset( $body['list'] ) ) {
+			$listing             = new Listing( Wire::entries( $body['list'], 'types', 'string' ), Wire::get( $body['list'], 'since', '' ), Wire::get( $body['list'], 'until', '' ) );
+			$limit               = Wire::get( $body['list'], 'limit', 0 );
+			$limit               = $limit > 0 ? min( $limit, self::MAX_ITEMS ) : self::GROUP;
+			$this->is_listing    = true;
+			$this->reply['last'] = Wire::get( $body['list'], 'after', 0 );
+			$found               = $listing->after( $this->reply['last'], $limit + 1 );
+			if ( Wire::get( $body['list'], 'count', false ) ) {
+				$this->reply['total'] = $listing->count();
+			}
+		}
+		$this->reply['more'] = count( $found ) > max( 0, $limit );
+
+		$unique = array();
+		foreach ( array_merge( $wanted, array_slice( $found, 0, $limit ) ) as $item ) {
+			$unique[ "{$item['kind']}:{$item['id']}" ] = $item;
+		}
+		return array_values( $unique );
+	}
+
+	/**
+	 * Reads as many of the items as fit, in order.
+	 *
+	 * @param array<array{kind: string, id: int}> $wanted The items.
+	 */
+	private function read( array $wanted ): void {
+		$budget = new Budget( self::MAX_SECONDS );
+		$bytes  = 0;
+		$done   = 0;
+		foreach ( array_chunk( array_slice( $wanted, 0, self::MAX_ITEMS ), self::GROUP ) as $chunk ) {
+			$sizes  = Listing::sizes( array_column( wp_list_filter( $chunk, array( 'kind' => 'post' ) ), 'id' ) );
+			$groups = array();
+			$taken  = 0;
+			foreach ( $chunk as list( 'kind' => $kind, 'id' => $id ) ) {
+				$size = 'post' === $kind ? $sizes[ $id ] ?? 0 : 0;
+				if ( $done + $taken > 0 && $bytes + $size > self::MAX_BYTES ) {
+					break;
+				}
+				$groups[ $kind ][ $id ] = $size;
+				$bytes                 += $size;
+				++$taken;
+				if ( $this->is_listing ) {
+					$this->reply['last'] = $id;
+				}
+			}
+			foreach ( $groups as $kind => $group ) {
+				$this->read_group( $kind, $group );
+			}
+			$done += $taken;
+			if ( $taken < count( $chunk ) || $budget->is_spent() ) {
+				break;
+			}
+		}
+		$this->reply['more'] = $this->reply['more'] || $done < count( $wanted );
+	}
+
+	/**
+	 * Seals and reads items of one kind.
+	 *
+	 * @param array<int, int> $sizes The size of each item, by local ID.
+	 */
+	private function read_group( string $kind, array $sizes ): void {
+		$subject  = Subjects::get( $kind );
+		$failures = array();
+		foreach ( $sizes as $id => $size ) {
+			if ( $size > self::MAX_ITEM_BYTES ) {
+				$failures[ $id ] = new Failure( 'too_large', 'The post holds ' . size_format( $size ) . ' of text and meta, and the limit is ' . size_format( self::MAX_ITEM_BYTES ) . '.', 'Make it smaller, or declare large meta site-local.' );
+			}
+		}
+		$existing = array_keys( array_diff_key( $subject->identify( array_keys( $sizes ) ), $failures ) );
+		$subject->prime( $existing );
+		foreach ( $existing as $id ) {
+			if ( ! $subject->can_read( $id ) ) {
+				$failures[ $id ] = Auth::forbidden( 'edit this item' );
+			}
+		}
+
+		$refused  = $failures ? Outbox::entries( $kind, array_keys( $failures ) ) : array();
+		$seal     = new Seal( $kind, array_keys( array_diff_key( $sizes, $failures ) ), fn( Link $link, bool $changed, bool $waits ): bool => $this->skips( $link, $changed, $waits ), true );
+		$failures = $failures + $seal->failures;
+		foreach ( array_keys( $sizes ) as $id ) {
+			$token = ( $refused[ $id ] ?? $seal->entries[ $id ] ?? array() )['token'] ?? '';
+			if ( isset( $seal->links[ $id ] ) && ! isset( $failures[ $id ] ) ) {
+				$reading                = $seal->readings[ $id ] ?? null;
+				$this->reply['items'][] = Item::of( $subject, $seal->links[ $id ], $reading ) + compact( 'token' );
+				$this->known->want_neighbours( $reading );
+			} else {
+				$error                     = ( $failures[ $id ] ?? new Failure( 'not_found', "The site has no $kind with the ID $id." ) )->to_array();
+				$this->reply['failures'][] = compact( 'kind', 'id', 'token', 'error' );
+			}
+		}
+	}
+
+	/**
+	 * Decides whether an item is skipped. The editing request's answer stands, unless this is a listing or there was none.
+	 *
+	 * @param bool $waits Whether the item is in the outbox.
+	 */
+	private function skips( Link $link, bool $changed, bool $waits ): bool {
+		if ( $waits && $link->seq > 0 && $link->edited( 'command' ) === $link->seq ) {
+			return false;
+		}
+		return $changed || $this->is_listing ? Skip::for_link( $link ) : $link->skip;
+	}
+}

@@ -1,0 +1,110 @@
+<?php
+/**
+ * The route "resolve".
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Rest;
+
+use Postferry\Aliases;
+use Postferry\Changes\Prints;
+use Postferry\Link;
+use Postferry\Links;
+use Postferry\Media\Uploads;
+use Postferry\Subject;
+use Postferry\Subjects;
+use Postferry\Users\Users;
+use Postferry\Writes\Aftermath;
+
+/**
+ * Gives the hub this site's own IDs and URLs.
+ */
+final class Resolve_Route {
+	/**
+	 * Answers the request.
+	 *
+	 * @param array<string, mixed> $body The request.
+	 * @return array<string, object>
+	 */
+	public static function handle( array $body ): array {
+		wp_raise_memory_limit( 'admin' );
+		$by_kind = array();
+		foreach ( Links::by_gid( Wire::entries( $body, 'gids', 'string' ) ) as $gid => $link ) {
+			$by_kind[ $link->kind ][ $gid ] = $link;
+		}
+		$items = array();
+		foreach ( $by_kind as $kind => $links ) {
+			foreach ( array_chunk( $links, 50, true ) as $chunk ) {
+				$items += self::holdings( $kind, $chunk, Wire::get( $body, 'inspect', false ) );
+			}
+		}
+
+		$users = Wire::entries( $body, 'users', 'array' );
+		if ( $users ) {
+			Aftermath::begin();
+		}
+		$uploads = array_values( Wire::entries( $body, 'uploads', 'string' ) );
+		return array(
+			'items'   => (object) $items,
+			'users'   => (object) array_map( array( Users::class, 'resolve' ), $users ),
+			'uploads' => (object) ( $uploads ? Uploads::vacant( $uploads ) : array() ),
+		);
+	}
+
+	/**
+	 * Says what the site holds under some identities of one kind.
+	 *
+	 * @param array<string, Link> $links Links by identity.
+	 * @return array<string, array<string, mixed>>
+	 */
+	private static function holdings( string $kind, array $links, bool $inspect ): array {
+		$subject  = Subjects::get( $kind );
+		$existing = $subject->identify( array_column( wp_list_filter( $links, array( 'deleted' => false ) ), 'id' ) );
+		$failures = array();
+		$readings = $inspect ? Subjects::read( $kind, array_keys( $existing ), $failures ) : array();
+		$subject->prime( array_keys( $existing ) );
+
+		$holdings = array();
+		foreach ( $links as $gid => $link ) {
+			$holding = array(
+				'id'       => $link->id,
+				'rev'      => Aliases::rev( $link, (string) $gid ),
+				'seq'      => $link->seq,
+				'gone'     => ! isset( $existing[ $link->id ] ),
+				'unlinked' => $link->unlinked,
+			);
+			if ( ! $holding['gone'] ) {
+				$has_files = 'file' === $kind || 'attachment' === $existing[ $link->id ]['type'];
+				$files     = $has_files ? Uploads::holding( $kind, $link->id ) : array();
+
+				$holding['urls']         = (object) ( ( $files['urls'] ?? array() ) + $subject->urls( $link->id ) );
+				$holding['file_missing'] = $files['missing'] ?? false;
+				$holding['blocked_by']   = self::blocked_by( $subject, $link );
+			}
+			if ( isset( $readings[ $link->id ] ) && ( $link->rev || $holding['rev'] ) ) {
+				$sealed = clone $link;
+				Prints::seal( $sealed, $readings[ $link->id ] );
+				$holding['altered'] = array_keys( array_intersect_key( $sealed->edits, $sealed->written ) );
+			}
+			$holdings[ $gid ] = $holding;
+		}
+		return $holdings;
+	}
+
+	/**
+	 * Names the item, this one or an ancestor, that still lacks its parent.
+	 */
+	private static function blocked_by( Subject $subject, Link $link ): string {
+		$ancestors = $subject->ancestors( $link->id );
+		if ( null === $ancestors ) {
+			return '';
+		}
+		foreach ( array_merge( array( $link ), Links::of( $link->kind, $ancestors ) ) as $candidate ) {
+			if ( $candidate->awaits_parent ) {
+				return $candidate->gid;
+			}
+		}
+		return '';
+	}
+}

@@ -1,0 +1,262 @@
+<?php
+/**
+ * The route "write".
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Rest;
+
+use Postferry\Aliases;
+use Postferry\Failure;
+use Postferry\Links;
+use Postferry\Writes\Aftermath;
+use Postferry\Writes\Cache_Journal;
+use Postferry\Writes\Delivery;
+use Postferry\Writes\Hooks;
+use Postferry\Writes\Order;
+use Postferry\Writes\Transaction;
+
+/**
+ * Runs a batch of writes so that none can harm another, even by ending PHP.
+ */
+final class Write_Route {
+	private const MAX_SECONDS = 20;
+
+	/**
+	 * For how long new items share a transaction, and so how long a live edit may wait behind a resync.
+	 */
+	private const COMMIT_SECONDS = 0.15;
+
+	private Transaction $transaction;
+	private Cache_Journal $cache;
+
+	/**
+	 * The result of each write.
+	 *
+	 * @var array<int, array<string, mixed>>
+	 */
+	private array $results = array();
+
+	/**
+	 * The writes that wait for the commit, by position.
+	 *
+	 * @var array<int, Delivery>
+	 */
+	private array $uncommitted = array();
+
+	/**
+	 * The position of the write in progress, or -1, and that write.
+	 */
+	private int $position      = -1;
+	private ?Delivery $current = null;
+	private bool $is_answered  = false;
+	private int $buffer_level  = 0;
+
+	/**
+	 * Answers the request.
+	 *
+	 * @param array<string, mixed> $body The request.
+	 * @return array{results: array[]}
+	 */
+	public static function handle( array $body ): array {
+		return array( 'results' => ( new self() )->run( array_values( Wire::entries( $body, 'writes', 'array' ) ) ) );
+	}
+
+	/**
+	 * Answers in place of handle(), if PHP ended during a write.
+	 */
+	public function rescue(): void {
+		if ( $this->is_answered ) {
+			return;
+		}
+		$this->is_answered = true;
+		wp_raise_memory_limit( 'postferry' );
+		Hooks::remove_all();
+		$error = error_get_last();
+		$fatal = $error && $error['type'] & ( E_ERROR | E_PARSE | E_CORE_ERROR | E_COMPILE_ERROR | E_USER_ERROR | E_RECOVERABLE_ERROR );
+		if ( $this->position >= 0 ) {
+			$this->fail( $fatal ? Failure::crash( $error['message'], $error['file'], $error['line'] ) : Failure::crash( 'a plugin called exit.' ) );
+		}
+		$this->commit();
+		$this->discard_output();
+		if ( ! headers_sent() ) {
+			header_remove( 'Location' );
+		}
+		Reply::send( Reply::data( array( 'results' => $this->results ) ) );
+		wp_defer_term_counting( false );
+	}
+
+	/**
+	 * Turns wp_die() into the failure of one write.
+	 *
+	 * @param mixed $message What the caller had to say.
+	 * @throws Failure Always.
+	 */
+	public static function refuse_to_die( $message ): void {
+		throw Failure::crash( 'a plugin called wp_die(): ' . wp_strip_all_tags( is_wp_error( $message ) ? $message->get_error_message() : (string) $message ) );
+	}
+
+	/**
+	 * Runs the writes that there is time for.
+	 *
+	 * @param array<int, array<string, mixed>> $writes The writes.
+	 * @return array<int, array<string, mixed>>
+	 */
+	private function run( array $writes ): array {
+		$budget            = new Budget( self::MAX_SECONDS );
+		$this->transaction = new Transaction();
+		$this->cache       = new Cache_Journal();
+		foreach ( $writes as $json ) {
+			$this->results[] = self::deferred( is_string( $json['gid'] ?? null ) ? $json['gid'] : '' );
+		}
+
+		ignore_user_abort( true );
+		Aftermath::begin();
+		wp_defer_term_counting( true );
+		add_action( 'shutdown', array( $this, 'rescue' ), PHP_INT_MIN );
+		add_filter( 'postferry_memory_limit', static fn(): int => memory_get_usage( true ) + 32 * MB_IN_BYTES );
+		$hooks = new Hooks();
+		foreach ( array( 'wp_die_handler', 'wp_die_json_handler', 'wp_die_jsonp_handler' ) as $filter ) {
+			$hooks->add( $filter, static fn(): array => array( self::class, 'refuse_to_die' ), PHP_INT_MAX );
+		}
+		$this->buffer_level = ob_get_level();
+		ob_start();
+
+		foreach ( $writes as $position => $json ) {
+			if ( ( $position > 0 && $budget->is_spent() ) || ! $this->deliver( $position, $json ) ) {
+				break;
+			}
+			if ( $this->transaction->was_cut || $this->transaction->age() > self::COMMIT_SECONDS ) {
+				$this->commit();
+			}
+		}
+		$this->commit();
+		wp_defer_term_counting( false );
+		Aftermath::absorb();
+		$hooks->remove();
+		$this->discard_output();
+		$this->is_answered = true;
+		return $this->results;
+	}
+
+	/**
+	 * Runs one write, and tells whether the next should be tried.
+	 *
+	 * @param array<string, mixed> $json The write.
+	 */
+	private function deliver( int $position, array $json ): bool {
+		try {
+			$this->begin();
+		} catch ( Failure $ignored ) {
+			return false;
+		}
+		$this->position = $position;
+		try {
+			$this->current = new Delivery( new Order( $json ), fn() => $this->start_afresh() );
+			$result        = $this->current->run();
+			$this->transaction->end_step();
+
+			$this->results[ $position ]     = $result;
+			$this->uncommitted[ $position ] = $this->current;
+		} catch ( \Throwable $thrown ) {
+			$this->fail( Failure::from( $thrown ) );
+		}
+		$this->position = -1;
+		$this->current  = null;
+		// An editor may be waiting for the lock on an existing item.
+		if ( 'created' !== $this->results[ $position ]['outcome'] ) {
+			$this->commit();
+		}
+		return true;
+	}
+
+	/**
+	 * Begins a step, in a new transaction if none is open.
+	 */
+	private function begin(): void {
+		$this->transaction->begin();
+		$this->transaction->begin_step();
+	}
+
+	/**
+	 * Commits the earlier writes, and begins the present one again with a fresh view of the database.
+	 */
+	private function start_afresh(): void {
+		if ( $this->uncommitted ) {
+			$this->commit();
+			$this->begin();
+		} else {
+			$this->transaction->refresh();
+		}
+	}
+
+	/**
+	 * Undoes the write in progress.
+	 */
+	private function fail( Failure $failure ): void {
+		$this->transaction->undo_step();
+		$this->cache->rolled_back();
+		if ( $this->current ) {
+			$this->undone( $this->current );
+		}
+		$this->results[ $this->position ]['outcome'] = 'failed';
+		$this->results[ $this->position ]['error']   = $failure->to_array();
+	}
+
+	/**
+	 * Commits. If something cut the transaction short, the links tell which writes were kept.
+	 */
+	private function commit(): void {
+		$this->transaction->commit();
+		$this->cache->committed();
+		$deliveries        = $this->uncommitted;
+		$this->uncommitted = array();
+		foreach ( $deliveries as $position => $delivery ) {
+			if ( ! $this->transaction->was_cut || self::holds( $delivery->order->gid, $this->results[ $position ]['rev'] ) ) {
+				$delivery->write->conclude( true );
+			} else {
+				$this->results[ $position ] = self::deferred( $delivery->order->gid );
+				$this->cache->rolled_back();
+				$this->undone( $delivery );
+			}
+		}
+	}
+
+	/**
+	 * Tidies up after a write that was rolled back.
+	 */
+	private function undone( Delivery $delivery ): void {
+		Aftermath::forget( $delivery->write->kind, $delivery->write->id );
+		$delivery->write->conclude( false );
+	}
+
+	/**
+	 * Tells whether the site holds a revision.
+	 */
+	private static function holds( string $gid, int $rev ): bool {
+		$link = Links::by_gid( array( $gid ) )[ $gid ] ?? null;
+		return ( $link ? Aliases::rev( $link, $gid ) : 0 ) >= $rev;
+	}
+
+	/**
+	 * Drops what other plugins have printed during the writes.
+	 */
+	private function discard_output(): void {
+		for ( $level = ob_get_level(); $level > $this->buffer_level; $level-- ) {
+			ob_end_clean();
+		}
+	}
+
+	/**
+	 * Returns the result of a write that was not tried.
+	 *
+	 * @return array{gid: string, outcome: string}
+	 */
+	private static function deferred( string $gid ): array {
+		return array(
+			'gid'     => $gid,
+			'outcome' => 'deferred',
+		);
+	}
+}
