@@ -14,9 +14,9 @@ import (
 
 const format = 1
 
-// maxHops keeps a chain of messages under the 16 at which Lambda takes it for
-// a loop. The scheduler's next tick starts a new chain.
-const maxHops = 12
+// maxHops ends a chain of messages. It stands in for Lambda's loop detection,
+// which would cut a long resync short. The scheduler's next tick starts a new chain.
+const maxHops = 200
 
 // The types of message that the engine takes.
 const (

@@ -43,7 +43,7 @@ func (rc *Receiver) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		rc.Log.Error("notice not queued", "site", r.PathValue("site"), "error", err)
 		refusal = &notice.Refusal{Status: http.StatusServiceUnavailable, Code: "unavailable", Message: "The hub could not queue the notice. Send it again."}
 	}
-	reply(w, refusal.Status, refusal)
+	reply(w, refusal.Status, map[string]any{"error": refusal})
 }
 
 func (rc *Receiver) accept(w http.ResponseWriter, r *http.Request) (trace string, err error) {

@@ -44,6 +44,9 @@ type Holding struct {
 	// BlockedBy names the post, this one or an ancestor, that still lacks its
 	// parent. The permalink changes when that post is written again.
 	BlockedBy string `json:"blocked_by,omitempty"`
+	// Memo and Warnings are those of the last write, whose reply may have been lost.
+	Memo     string   `json:"memo,omitempty"`
+	Warnings []string `json:"warnings,omitempty"`
 	// Altered lists fields that were last written by the hub and have changed since.
 	Altered []string `json:"altered,omitempty"`
 }
@@ -84,6 +87,8 @@ type Write struct {
 	Origin   Origin   `json:"origin"`
 	// Options are the route's choices for adapters.
 	Options map[string]string `json:"options,omitempty"`
+	// Memo is the hub's own note, which the site stores with the write.
+	Memo string `json:"memo,omitempty"`
 	// Trace is the ID that the hub's logs carry for this change.
 	Trace string `json:"trace,omitempty"`
 }

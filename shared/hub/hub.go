@@ -1,0 +1,115 @@
+// Package hub assembles Postferry's handlers. The Lambda functions and
+// postferry serve run the same ones, on different back ends.
+package hub
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"log/slog"
+	"net/http"
+	"time"
+
+	"github.com/postferry/postferry/shared/internal/api"
+	"github.com/postferry/postferry/shared/internal/engine"
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/message"
+	"github.com/postferry/postferry/shared/internal/netguard"
+	"github.com/postferry/postferry/shared/internal/receiver"
+	"github.com/postferry/postferry/shared/internal/setup"
+	"github.com/postferry/postferry/shared/internal/siteapi"
+	"github.com/postferry/postferry/shared/internal/telemetry"
+	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/wpclient"
+	"github.com/postferry/postferry/shared/notice"
+	"github.com/postferry/postferry/shared/route"
+	"github.com/postferry/postferry/shared/store"
+)
+
+// Options configures a hub. Only Backend is required.
+type Options struct {
+	store.Backend
+	Log *slog.Logger
+	// Metrics takes lines in embedded metric format, with Environment as their one dimension.
+	Metrics     io.Writer
+	Environment string
+	// PublicURL is the address that sites are given. If empty, they get the one that the operator uses.
+	PublicURL string
+	// AllowPrivateSites admits private and loopback addresses, and AllowHTTP plain HTTP to any address.
+	AllowPrivateSites, AllowHTTP bool
+	// CollectEvery is how often the sites' outboxes are collected. The default is a minute.
+	CollectEvery time.Duration
+	Now          func() time.Time
+}
+
+// Hub holds the handlers. It is safe for concurrent use.
+type Hub struct {
+	options  Options
+	guard    netguard.Options
+	client   *http.Client
+	ledger   *ledger.Ledger
+	engine   *engine.Engine
+	verifier *notice.Verifier
+}
+
+// New returns a hub. It does no I/O.
+func New(options Options) *Hub {
+	options.Log = cmp.Or(options.Log, slog.Default())
+	if options.Now == nil {
+		options.Now = time.Now
+	}
+	h := &Hub{
+		options:  options,
+		guard:    netguard.Options{AllowPrivate: options.AllowPrivateSites, AllowHTTP: options.AllowHTTP},
+		ledger:   ledger.New(options.Table, options.Blobs, options.Now),
+		verifier: notice.NewVerifier(options.Secrets, options.Now),
+	}
+	h.client = netguard.NewClient(h.guard)
+	h.engine = engine.New(engine.Config{
+		Ledger: h.ledger, Blobs: options.Blobs, Queues: options.Queues, Secrets: options.Secrets, Open: h.open,
+		Log: options.Log, Metrics: &telemetry.Metrics{Out: options.Metrics, Environment: options.Environment},
+		Now: options.Now, CollectEvery: options.CollectEvery,
+	})
+	return h
+}
+
+func (h *Hub) open(name string, site route.Site, password string) wire.Site {
+	return wpclient.New(h.client, name, site.URL, site.Username, password)
+}
+
+// Receiver serves POST /v1/notices/{site}.
+func (h *Hub) Receiver() http.Handler {
+	mux := http.NewServeMux()
+	mux.Handle(receiver.Pattern, &receiver.Receiver{Verifier: h.verifier, Queues: h.options.Queues, Log: h.options.Log, Now: h.options.Now})
+	return mux
+}
+
+// API serves the rest of /v1/: the operator's routes, and the signed calls of the plugin's screens.
+func (h *Hub) API() http.Handler {
+	o := h.options
+	settings := setup.New(setup.Config{Ledger: h.ledger, Secrets: o.Secrets, Engine: h.engine, Open: h.open, Guard: h.guard, Now: o.Now})
+	mux := http.NewServeMux()
+	mux.Handle("POST /v1/site/{site}", siteapi.New(siteapi.Config{Engine: h.engine, Setup: settings, Ledger: h.ledger, Verifier: h.verifier, Log: o.Log}))
+	mux.Handle("/", api.New(api.Config{Engine: h.engine, Setup: settings, Secrets: o.Secrets, PublicURL: o.PublicURL, Log: o.Log}))
+	return mux
+}
+
+// Fanout takes a message of the changes queue.
+func (h *Hub) Fanout(ctx context.Context, body []byte) error { return h.handle(ctx, body) }
+
+// Deliver takes a message of the deliveries queue.
+func (h *Hub) Deliver(ctx context.Context, body []byte) error { return h.handle(ctx, body) }
+
+// Timer takes a message of the timers queue.
+func (h *Hub) Timer(ctx context.Context, body []byte) error { return h.handle(ctx, body) }
+
+// Tick starts whatever is due. Call it at least once a minute.
+func (h *Hub) Tick(ctx context.Context) error { return h.engine.Tick(ctx) }
+
+func (h *Hub) handle(ctx context.Context, body []byte) error {
+	ctx, m, err := message.Open(ctx, body)
+	if err != nil {
+		return err
+	}
+	return h.engine.Handle(ctx, m)
+}

@@ -1,0 +1,128 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/message"
+	"github.com/postferry/postferry/shared/internal/telemetry"
+	"github.com/postferry/postferry/shared/store"
+)
+
+// announce stores a delivery for each site that is behind, and wakes its lane.
+func (in *intake) announce(ctx context.Context, arrivals []*arrival, as role) error {
+	var assignments, doubtful []ledger.Assignment
+	var wanted []int64
+	var events []hubapi.Event
+	conflicts := 0
+	for _, a := range arrivals {
+		if a.revision == nil {
+			continue
+		}
+		head := a.revision.Head
+		// A resync may be the first to see a real change, which its limits must not hold back.
+		changed := !as.listed || a.edited || a.Item.Token != ""
+		for _, site := range head.Sites() {
+			member := head.Members[site]
+			assignment := ledger.Assignment{Site: site, Lane: in.lane, GID: head.GID, Work: ledger.Work{Since: in.since, Trace: in.trace}}
+			if _, known := in.net.Sites[site]; !known {
+				continue
+			}
+			switch {
+			case as.listed && in.resync.covers(a.revision, site):
+				assignment.Job, assignment.Revive, assignment.Optional = in.resync.ID, true, !changed
+				in.resync.queued++
+			case !changed:
+				continue
+			case a.revision.Wants(site):
+			case member.Want == 0, site == in.name && a.Item.Rev >= member.Want:
+				continue
+			case site != in.name:
+				doubtful, wanted = append(doubtful, assignment), append(wanted, member.Want)
+				continue
+			}
+			assignments = append(assignments, assignment)
+		}
+		events = append(events, in.eventsOf(a, as)...)
+		conflicts += len(a.revision.Conflicts)
+	}
+	behind, err := in.stillBehind(ctx, doubtful, wanted)
+	if err != nil {
+		return err
+	}
+	assignments = append(assignments, behind...)
+	if len(assignments) > 0 {
+		in.Log.InfoContext(ctx, "read", "trace", in.trace, "site", in.name, "items", len(arrivals), "deliveries", len(assignments))
+	}
+	if conflicts > 0 {
+		in.Metrics.Emit(in.Now(), in.name, telemetry.Values{telemetry.Conflicts: float64(conflicts)})
+	}
+	batch := in.Ledger.Batch()
+	in.report(batch, in.name, events)
+	return in.assign(ctx, batch, assignments)
+}
+
+// stillBehind finds the work that an earlier try lost by dying after it had stored the head.
+func (in *intake) stillBehind(ctx context.Context, candidates []ledger.Assignment, wanted []int64) ([]ledger.Assignment, error) {
+	keys := make([]store.Key, len(candidates))
+	for i, c := range candidates {
+		keys[i] = ledger.Copies(c.Site).At(c.GID).Key
+	}
+	snapshot, err := in.Ledger.Load(ctx, keys...)
+	if err != nil {
+		return nil, err
+	}
+	var behind []ledger.Assignment
+	for i, c := range candidates {
+		held, err := ledger.Copies(c.Site).At(c.GID).In(snapshot)
+		if err != nil {
+			return nil, err
+		}
+		if held == nil || held.Held < wanted[i] {
+			behind = append(behind, c)
+		}
+	}
+	return behind, nil
+}
+
+func (in *intake) eventsOf(a *arrival, as role) []hubapi.Event {
+	var events []hubapi.Event
+	base := eventOn(a.revision.Head, in.name, in.trace)
+	for _, decision := range a.revision.Withheld {
+		if as.listed && slices.Contains(in.resync.Sites, decision.To) {
+			in.resync.skipped++
+		}
+		if a.revision.Changed {
+			event := with(base, hubapi.EventSkipped, decision.Reason)
+			event.To = decision.To
+			events = append(events, event)
+		}
+	}
+	for _, conflict := range a.revision.Conflicts {
+		event := eventOn(a.revision.Head, conflict.Won.Site, in.trace)
+		event.To = conflict.Lost.Site
+		event.Remedy = "postferry conflicts restore " + conflictID(event.GID, conflict) + " brings the other back."
+		events = append(events, with(event, hubapi.EventConflict,
+			fmt.Sprintf("%s and %s both changed %q. The change on %[1]s won.", conflict.Won.Site, conflict.Lost.Site, excerpt(conflict.Field))))
+	}
+	return events
+}
+
+// assign stores work along with a batch, and then wakes the lanes that got any.
+func (e *Engine) assign(ctx context.Context, batch *ledger.Batch, assignments []ledger.Assignment) error {
+	if err := e.Ledger.Assign(ctx, batch, assignments); err != nil {
+		return err
+	}
+	var drains []message.Envelope
+	woken := map[[2]string]bool{}
+	for _, a := range assignments {
+		if lane := [2]string{a.Site, a.Lane}; !woken[lane] {
+			woken[lane] = true
+			drains = append(drains, message.ToDrain(a.Site, a.Lane))
+		}
+	}
+	return e.send(ctx, drains...)
+}

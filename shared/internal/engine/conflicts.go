@@ -1,0 +1,122 @@
+package engine
+
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/merge"
+	"github.com/postferry/postferry/shared/internal/wire"
+)
+
+// maxConflictsListed keeps the reply within what API Gateway carries.
+const maxConflictsListed = 2000
+
+var conflictIDPattern = regexp.MustCompile(`^[0-9a-f]{12}$`)
+
+// conflictID is the same for each try at one merge, so a conflict is listed once.
+func conflictID(gid string, conflict merge.Conflict) string {
+	sum := sha256.Sum256(fmt.Appendf(nil, "%s %q %s %d %q", gid, conflict.Field, conflict.Lost.Site, conflict.Lost.Seq, conflict.Lost.Value.Text()))
+	return fmt.Sprintf("%x", sum[:6])
+}
+
+func (in *intake) keepConflict(batch *ledger.Batch, head *merge.Head, conflict merge.Conflict) {
+	id := conflictID(head.GID, conflict)
+	ledger.Conflicts.At(id).Put(batch, &ledger.Conflict{Edit: conflict.Lost, Conflict: hubapi.Conflict{
+		ID: id, Time: in.Now().UTC(), GID: head.GID, Title: excerpt(head.Members[in.name].Title()), Field: conflict.Field,
+		LostSite: conflict.Lost.Site, Lost: preview(conflict.Field, conflict.Lost), WonSite: conflict.Won.Site, Won: preview(conflict.Field, conflict.Won),
+	}}, ledger.Always)
+}
+
+// preview shows a value in a list of conflicts.
+func preview(field string, edit *merge.Edit) string {
+	switch {
+	case field == wire.FieldPassword:
+		return "(hidden)"
+	case strings.HasPrefix(field, wire.TaxonomyPrefix):
+		var slugs []string
+		for _, ref := range edit.Value.Refs() {
+			slugs = append(slugs, ref.Slug)
+		}
+		return excerpt(strings.Join(slugs, ", "))
+	}
+	return excerpt(edit.Value.Text())
+}
+
+func concerns(conflict hubapi.Conflict, site string) bool {
+	return site == "" || site == conflict.LostSite || site == conflict.WonSite
+}
+
+// Conflicts lists the conflicts that a site had a part in, or with no site all, newest first.
+func (e *Engine) Conflicts(ctx context.Context, site string) ([]hubapi.Conflict, error) {
+	conflicts := []hubapi.Conflict{}
+	err := ledger.Conflicts.Each(ctx, e.Ledger, "", func(rows []ledger.Row[ledger.Conflict]) error {
+		for _, row := range rows {
+			if concerns(row.Value.Conflict, site) {
+				conflicts = append(conflicts, row.Value.Conflict)
+			}
+		}
+		slices.SortStableFunc(conflicts, func(a, b hubapi.Conflict) int { return b.Time.Compare(a.Time) })
+		conflicts = conflicts[:min(len(conflicts), maxConflictsListed)]
+		return nil
+	})
+	return conflicts, err
+}
+
+// SettleConflict takes a conflict off the list, after making the value that lost the current one if asked to.
+func (e *Engine) SettleConflict(ctx context.Context, site, id string, restore bool) (err error) {
+	var conflict *ledger.Conflict
+	if conflictIDPattern.MatchString(id) {
+		if conflict, err = ledger.Conflicts.At(id).Get(ctx, e.Ledger); err != nil {
+			return err
+		}
+	}
+	if conflict == nil || !concerns(conflict.Conflict, site) {
+		return notFound("There is no conflict %q.", excerpt(id))
+	}
+	if restore {
+		err := e.Amend(ctx, conflict.GID, conflict.LostSite, "restore_"+id, func(merge.View) (map[string]*merge.Edit, error) {
+			return map[string]*merge.Edit{conflict.Field: conflict.Edit}, nil
+		})
+		if err != nil {
+			return err
+		}
+	}
+	batch := e.Ledger.Batch()
+	ledger.Conflicts.At(id).Delete(batch, ledger.Always)
+	return batch.Save(ctx)
+}
+
+// Amend edits an item in the name of a site that holds it, without calling that site.
+// The edits reach it, and wherever its own edits would. Edit may be called more than once.
+func (e *Engine) Amend(ctx context.Context, gid, site, trace string, edit func(merge.View) (map[string]*merge.Edit, error)) error {
+	net, err := e.networkWith(ctx, site)
+	if err != nil {
+		return err
+	}
+	unknown := notFound("%s no longer holds the post.", site)
+	revision, err := e.reviseHead(ctx, net, gid, func(r *merge.Revision) error {
+		member := r.Head.Members[site]
+		if member == nil || r.Head.MergedInto != "" {
+			return unknown
+		}
+		edits, err := edit(member.View)
+		if err == nil && len(edits) > 0 {
+			r.Amend(site, edits)
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if revision == nil {
+		return unknown
+	}
+	// Every member is looked at, in case an earlier try died after storing the head.
+	return e.assign(ctx, e.Ledger.Batch(), e.everyCopy(net, revision.Head, ledger.Live, ledger.Work{Since: e.Now(), Trace: trace}))
+}

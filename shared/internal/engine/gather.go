@@ -1,0 +1,97 @@
+package engine
+
+import (
+	"context"
+	"encoding/json"
+	"maps"
+	"slices"
+
+	"github.com/postferry/postferry/shared/internal/document"
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/media"
+	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/store"
+)
+
+// travels reports whether an item goes anywhere, so that what it uses is worth reading.
+func (a *arrival) travels() bool {
+	return a.revision != nil && (len(a.revision.Head.Members) > 1 || wire.IsCompanion(a.Item.Fields.First(wire.FieldType)))
+}
+
+// takeCompanions reads the terms, attachments and patterns that arrivals use, unless the ledger is abreast of them.
+func (in *intake) takeCompanions(ctx context.Context, arrivals []*arrival, known *wire.Descriptions) error {
+	var refs []document.Ref
+	var keys []store.Key
+	for _, a := range arrivals {
+		if !a.travels() {
+			continue
+		}
+		for _, field := range slices.Sorted(maps.Keys(a.Values)) {
+			for _, ref := range a.Values[field].Refs() {
+				if isCompanion(ref) && !in.visited[ref.GID] {
+					in.visited[ref.GID] = true
+					refs, keys = append(refs, ref), append(keys, ledger.Head(ref.GID).Key)
+				}
+			}
+		}
+	}
+	// A resync reads them all, as it does their posts, to find what was changed by SQL.
+	if in.resync != nil {
+		keys = nil
+	}
+	snapshot, err := in.Ledger.Load(ctx, keys...)
+	if err != nil || len(refs) == 0 {
+		return err
+	}
+	seqs := map[string]int64{}
+	for _, d := range slices.Concat(slices.Collect(maps.Values(known.Posts)), slices.Collect(maps.Values(known.Terms)), slices.Collect(maps.Values(known.URLs))) {
+		seqs[d.GID] = max(seqs[d.GID], d.Seq)
+	}
+	var stale []wire.Local
+	for _, ref := range refs {
+		head, err := ledger.Head(ref.GID).In(snapshot)
+		if err != nil {
+			return err
+		}
+		if head == nil || head.Members[in.name] == nil || head.Members[in.name].Seen < seqs[ref.GID] {
+			stale = append(stale, ref.Source)
+		}
+	}
+	return in.readAll(ctx, stale, role{companion: true})
+}
+
+func isCompanion(ref document.Ref) bool { return ref.GID != "" && wire.IsCompanion(ref.Type) }
+
+// cacheFiles copies new files to the blob store, so that any number of targets cost the source one reading.
+func (in *intake) cacheFiles(ctx context.Context, arrivals []*arrival, as role) error {
+	var sources []wire.FileSource
+	for _, a := range arrivals {
+		if a.revision == nil || !a.revision.Took(in.name, wire.FieldFile) || !as.companion && len(a.revision.Head.Members) == 1 {
+			continue
+		}
+		sources = append(sources, fileSources(a.Item.Local, filesIn(a.Values[wire.FieldFile]))...)
+	}
+	if len(sources) == 0 {
+		return nil
+	}
+	// A file that the site cannot give is reported when a target needs it.
+	_, err := media.Cache(ctx, in.Blobs, in.site, sources)
+	return err
+}
+
+// filesIn lists the files in the value of wire.FieldFile. The target reports one that is malformed.
+func filesIn(value document.Value) []wire.FileInfo {
+	var set wire.FileSet
+	if json.Unmarshal([]byte(value.Text()), &set) != nil {
+		return nil
+	}
+	return set.Files
+}
+
+func fileSources(item wire.Local, files []wire.FileInfo) []wire.FileSource {
+	sources := make([]wire.FileSource, len(files))
+	for i, file := range files {
+		sources[i] = wire.FileSource{Local: item, FileInfo: file}
+	}
+	return sources
+}

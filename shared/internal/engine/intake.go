@@ -1,0 +1,182 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/telemetry"
+	"github.com/postferry/postferry/shared/internal/wire"
+)
+
+// maxRereads bounds how often one item is read again in one go.
+const maxRereads = 4
+
+// intake takes items from one site into the ledger.
+type intake struct {
+	*Engine
+	net   *network
+	name  string
+	site  wire.Site
+	trace string
+	lane  string
+	since time.Time
+	// resync is set while a job lists the site.
+	resync *resyncPage
+	// visited holds the identities read so far, which ends cycles of companions.
+	visited map[string]bool
+	// seenBefore holds, for items that came back older than the ledger, how far the
+	// ledger was. If a later reading is as old, the site went back in time.
+	seenBefore map[string]int64
+	// identities holds the identity under which each item was last read.
+	identities map[wire.Local]string
+}
+
+func (e *Engine) newIntake(net *network, site, trace, lane string) *intake {
+	return &intake{
+		Engine: e, net: net, name: site, trace: trace, lane: lane, since: e.Now(),
+		visited: map[string]bool{}, seenBefore: map[string]int64{}, identities: map[wire.Local]string{},
+	}
+}
+
+// read takes in the reply to one request, and then releases the outbox rows that it covers.
+func (in *intake) read(ctx context.Context, request wire.ReadRequest) (*wire.ReadReply, error) {
+	return in.readAs(ctx, request, role{listed: request.List != nil})
+}
+
+// role says why items are read.
+type role struct {
+	// listed items belong to a resync, and companions to another item.
+	listed, companion bool
+	rereads           int
+}
+
+func (in *intake) readItems(ctx context.Context, items []wire.Local) error {
+	return in.readAll(ctx, items, role{})
+}
+
+func (in *intake) readAll(ctx context.Context, items []wire.Local, as role) error {
+	for len(items) > 0 {
+		some := items[:min(len(items), batchSize)]
+		reply, err := in.readAs(ctx, wire.ReadRequest{Items: some}, as)
+		if err != nil {
+			return err
+		}
+		answered := map[wire.Local]bool{}
+		for _, item := range reply.Items {
+			answered[item.Local] = true
+		}
+		for _, failure := range reply.Failures {
+			answered[failure.Local] = true
+		}
+		rest := slices.DeleteFunc(slices.Clone(items), func(item wire.Local) bool { return answered[item] })
+		if len(rest) == len(items) {
+			return &wire.Error{Code: "bad_reply", Message: in.name + " answered for none of the items asked for."}
+		}
+		items = rest
+	}
+	return nil
+}
+
+func (in *intake) readAs(ctx context.Context, request wire.ReadRequest, as role) (reply *wire.ReadReply, err error) {
+	if in.site == nil {
+		if in.site, err = in.connect(ctx, in.net, in.name); err != nil {
+			return nil, err
+		}
+	}
+	asked := in.Now()
+	if reply, err = in.site.Read(ctx, request); err != nil {
+		return nil, err
+	}
+	arrivals, failures, err := in.makePortable(ctx, reply, asked)
+	if err != nil {
+		return nil, err
+	}
+	if err := in.record(ctx, arrivals, &reply.Known, as); err != nil || in.isDryRun() {
+		return reply, err
+	}
+
+	var acks []wire.Ack
+	var relinks []wire.Relink
+	var again []wire.Local
+	for _, a := range arrivals {
+		item := a.Item
+		in.identities[item.Local] = item.GID
+		switch {
+		case !a.reread:
+			acks = append(acks, wire.Ack{Local: item.Local, Token: item.Token})
+		case as.rereads == maxRereads:
+			failures = append(failures, wire.ReadFailure{Local: item.Local, Token: item.Token, Error: wire.Error{
+				Code: "identity_clash", Message: "Another post on " + in.name + " has the identity that this one should have.",
+				Remedy: "Delete one of the two, and run postferry retry.",
+			}})
+		default:
+			again = append(again, item.Local)
+			if a.newGID != "" {
+				relinks = append(relinks, wire.Relink{Local: item.Local, From: item.GID, GID: a.newGID})
+			}
+		}
+	}
+	if err := in.recordFailures(ctx, failures); err != nil {
+		return nil, err
+	}
+	for _, failure := range failures {
+		acks = append(acks, wire.Ack{Local: failure.Local, Token: failure.Token})
+	}
+	if acks = slices.DeleteFunc(acks, func(ack wire.Ack) bool { return ack.Token == "" }); len(acks) > 0 {
+		if err := in.site.Ack(ctx, acks); err != nil {
+			return nil, err
+		}
+	}
+	if len(relinks) > 0 {
+		if err := in.site.Relink(ctx, relinks); err != nil {
+			return nil, err
+		}
+	}
+	as.rereads++
+	return reply, in.readAll(ctx, again, as)
+}
+
+func (in *intake) isDryRun() bool { return in.resync != nil && in.resync.Request.DryRun }
+
+func readFailureOf(site string, item wire.Local) ledger.Ref[ledger.Failure] {
+	return ledger.Failures(site).At(fmt.Sprintf("read#%s#%d", item.Kind, item.ID))
+}
+
+// recordFailures moves items that cannot be read from the outbox, which they would block, to the ledger.
+func (in *intake) recordFailures(ctx context.Context, failures []wire.ReadFailure) error {
+	batch := in.Ledger.Batch()
+	var events []hubapi.Event
+	for _, failure := range failures {
+		ref := readFailureOf(in.name, failure.Local)
+		if failure.Error.Code == wire.CodeNotFound {
+			ref.Delete(batch, ledger.Always)
+			continue
+		}
+		event := hubapi.Event{
+			Time: in.Now().UTC(), Kind: hubapi.EventFailed, From: in.name, Trace: in.trace, Remedy: failure.Error.Remedy,
+			Message: fmt.Sprintf("Could not read %s %d: %s", failure.Kind, failure.ID, failure.Error.Message),
+		}
+		if failure.Kind == wire.Post {
+			event.Post = failure.ID
+		}
+		ref.Put(batch, &ledger.Failure{Event: event, Unread: &failure.Local}, ledger.Always)
+		events = append(events, event)
+	}
+	if len(events) > 0 {
+		in.Metrics.Emit(in.Now(), in.name, telemetry.Values{telemetry.Failed: float64(len(events))})
+		if in.resync != nil {
+			in.resync.failed += len(events)
+		}
+	}
+	in.report(batch, in.name, events)
+	return batch.Save(ctx)
+}
+
+// isGID admits only what is safe as part of a key.
+func isGID(gid string) bool { return len(gid) == 36 && uuid.Validate(gid) == nil }

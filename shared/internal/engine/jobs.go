@@ -1,0 +1,201 @@
+package engine
+
+import (
+	"context"
+	"crypto/rand"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/message"
+	"github.com/postferry/postferry/shared/store"
+)
+
+const (
+	maxFindings = 500
+	// A job that has not stepped for stalledAfter has lost its message.
+	stalledAfter = 15 * time.Second
+)
+
+var jobID = regexp.MustCompile(`^[0-9a-z]{1,32}$`)
+
+// StartJob starts a resync or a verify.
+func (e *Engine) StartJob(ctx context.Context, request hubapi.JobRequest) (*hubapi.Job, error) {
+	net, err := e.networkWith(ctx, request.To...)
+	if err != nil {
+		return nil, err
+	}
+	now := e.Now().UTC()
+	job := &ledger.Job{Stepped: now, Job: hubapi.Job{
+		ID: ledger.TimeKey(now) + strings.ToLower(rand.Text()[:4]), Request: request, State: hubapi.JobRunning, Started: now,
+	}}
+	switch request.Kind {
+	case hubapi.Resync:
+		err = planResync(net, job)
+	case hubapi.Verify:
+		if job.Sites = request.To; len(job.Sites) == 0 {
+			job.Sites = net.names()
+		}
+	default:
+		err = invalid("A job is a resync or a verify, not %q.", excerpt(request.Kind))
+	}
+	if err != nil {
+		return nil, err
+	}
+	batch := e.Ledger.Batch()
+	ledger.Jobs.At(job.ID).Put(batch, job, store.Absent)
+	ledger.RunningJobs.At(job.ID).Put(batch, &struct{}{}, ledger.Always)
+	if err := batch.Save(ctx); err != nil {
+		return nil, err
+	}
+	return &job.Job, e.send(ctx, message.ToStep(job.ID))
+}
+
+// step carries a job's listing on.
+func (e *Engine) step(ctx context.Context, net *network, id string) error {
+	visited := map[string]bool{}
+	more, err := e.inSlices(ctx, func(ctx context.Context) (bool, error) {
+		job, err := ledger.Jobs.At(id).Get(ctx, e.Ledger)
+		if err != nil || job == nil || job.State != hubapi.JobRunning || job.Listed {
+			return false, err
+		}
+		if job.Request.Kind == hubapi.Verify {
+			return e.verifyPage(ctx, net, job)
+		}
+		return e.resyncPage(ctx, net, job, visited)
+	})
+	if err != nil || !more {
+		return err
+	}
+	return e.send(ctx, message.ToStep(id))
+}
+
+// updateJob changes a job that is running.
+func (e *Engine) updateJob(ctx context.Context, id string, change func(*ledger.Job)) error {
+	return ledger.Jobs.At(id).Update(ctx, e.Ledger, func(job *ledger.Job) (*ledger.Job, error) {
+		if job == nil || job.State != hubapi.JobRunning {
+			return nil, nil
+		}
+		if change(job); job.State != hubapi.JobRunning {
+			job.Finished = e.Now().UTC()
+		}
+		return job, nil
+	})
+}
+
+// tally counts the ends of a job's deliveries.
+type tally struct{ written, unchanged, failed int }
+
+func (e *Engine) count(ctx context.Context, id string, t tally) error {
+	return e.updateJob(ctx, id, func(job *ledger.Job) {
+		job.Written, job.Unchanged, job.Failed = job.Written+t.written, job.Unchanged+t.unchanged, job.Failed+t.failed
+	})
+}
+
+func addFindings(job *ledger.Job, findings []hubapi.Finding) {
+	job.Found += len(findings)
+	job.Findings = append(job.Findings, findings[:min(len(findings), maxFindings-len(job.Findings))]...)
+}
+
+// CancelJob stops a job. What it has written stays.
+func (e *Engine) CancelJob(ctx context.Context, id string) (*hubapi.Job, error) {
+	if _, err := e.Job(ctx, id); err != nil {
+		return nil, err
+	}
+	if err := e.updateJob(ctx, id, func(job *ledger.Job) { job.State = hubapi.JobCancelled }); err != nil {
+		return nil, err
+	}
+	return e.Job(ctx, id)
+}
+
+// Job returns a job's progress.
+func (e *Engine) Job(ctx context.Context, id string) (*hubapi.Job, error) {
+	var job *ledger.Job
+	var err error
+	if jobID.MatchString(id) {
+		job, err = e.currentJob(ctx, id)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if job == nil {
+		return nil, notFound("There is no job %q.", excerpt(id))
+	}
+	return &job.Job, nil
+}
+
+// Jobs returns the latest jobs, newest first.
+func (e *Engine) Jobs(ctx context.Context) ([]hubapi.Job, error) {
+	rows, err := ledger.Jobs.List(ctx, e.Ledger, store.Query{Descending: true, Limit: 50})
+	if err != nil {
+		return nil, err
+	}
+	running, err := e.runningJobs(ctx)
+	if err != nil {
+		return nil, err
+	}
+	jobs := map[string]hubapi.Job{}
+	for _, job := range running {
+		jobs[job.ID] = job.Job
+	}
+	for _, row := range rows {
+		job := &row.Value
+		if _, current := jobs[job.ID]; current {
+			continue
+		}
+		if job.State == hubapi.JobRunning {
+			if job, err = e.currentJob(ctx, job.ID); err != nil {
+				return nil, err
+			}
+		}
+		job.Percent = percent(job)
+		jobs[job.ID] = job.Job
+	}
+	newestFirst := func(a, b hubapi.Job) int { return strings.Compare(b.ID, a.ID) }
+	return append([]hubapi.Job{}, slices.SortedFunc(maps.Values(jobs), newestFirst)...), nil
+}
+
+// runningJobs returns the jobs that have not ended, and forgets the marks of those that have.
+func (e *Engine) runningJobs(ctx context.Context) ([]*ledger.Job, error) {
+	var running []*ledger.Job
+	ended := e.Ledger.Batch()
+	err := ledger.RunningJobs.Each(ctx, e.Ledger, "", func(rows []ledger.Row[struct{}]) error {
+		for _, row := range rows {
+			job, err := e.currentJob(ctx, row.Key.Sort)
+			switch {
+			case err != nil:
+				return err
+			case job != nil && job.State == hubapi.JobRunning:
+				running = append(running, job)
+			// A mark may land a moment before its job.
+			case job != nil || row.Key.Sort < ledger.TimeKey(e.Now().Add(-time.Hour)):
+				row.Delete(ended, ledger.Always)
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return running, ended.Save(ctx)
+}
+
+// wakeJobs steps the jobs that read a site, or with no site those that have stalled.
+func (e *Engine) wakeJobs(ctx context.Context, site string) error {
+	jobs, err := e.runningJobs(ctx)
+	if err != nil {
+		return err
+	}
+	var steps []message.Envelope
+	for _, job := range jobs {
+		stalled := site == "" && e.Now().Sub(job.Stepped) > stalledAfter
+		if !job.Listed && (stalled || site != "" && site == job.Request.From) {
+			steps = append(steps, message.ToStep(job.ID))
+		}
+	}
+	return e.send(ctx, steps...)
+}

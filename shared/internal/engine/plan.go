@@ -1,0 +1,217 @@
+package engine
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/base64"
+	"fmt"
+	"iter"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/document"
+	"github.com/postferry/postferry/shared/internal/merge"
+	"github.com/postferry/postferry/shared/internal/wire"
+)
+
+const (
+	reasonDeleted  = "The copy was deleted for good there. A resync makes it again."
+	reasonUnlinked = "An editor unlinked the copy there."
+)
+
+// write is a task's next request.
+type write struct {
+	wire.Write
+	task *task
+}
+
+// slots yields the fields that a task sends. What a site made is not sent back to it, unless it has lost it.
+func (t *task) slots() iter.Seq2[string, merge.Slot] {
+	return func(yield func(string, merge.Slot) bool) {
+		for _, field := range t.member.View.Fields() {
+			if slot := t.member.View[field]; (!slot.Own || t.full) && !yield(field, slot) {
+				return
+			}
+		}
+	}
+}
+
+// refs yields the references that a task's fields need, with the site where each was made.
+func (t *task) refs() iter.Seq2[document.Ref, string] {
+	return func(yield func(document.Ref, string) bool) {
+		if t.member.Deleted() {
+			return
+		}
+		for field, slot := range t.slots() {
+			if field == wire.FieldAuthor && t.route.Author != "" {
+				continue
+			}
+			for _, ref := range slot.Value.Refs() {
+				if !yield(ref, slot.Site) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func fixedAuthorKey(login string) string { return "fixed:" + login }
+
+// questions asks the site what it holds of the tasks, and of all that they refer to.
+func (d *delivery) questions(tasks []*task) wire.ResolveRequest {
+	request := wire.ResolveRequest{Users: map[string]wire.UserRequest{}}
+	for _, t := range tasks {
+		request.GIDs = append(request.GIDs, t.gid)
+		if login := t.route.Author; login != "" {
+			request.Users[fixedAuthorKey(login)] = wire.UserRequest{User: wire.User{Login: login}, Existing: true}
+		}
+		for ref := range t.refs() {
+			switch {
+			case ref.User != nil:
+				earlier, asked := request.Users[ref.UserKey()]
+				allow := t.route.AllowAdministrators && (!asked || earlier.AllowAdministrator)
+				request.Users[ref.UserKey()] = wire.UserRequest{User: *ref.User, AllowAdministrator: allow}
+			case ref.GID != "":
+				request.GIDs = append(request.GIDs, ref.GID)
+			case ref.Upload != "":
+				request.Uploads = append(request.Uploads, ref.Upload)
+			}
+		}
+	}
+	slices.Sort(request.GIDs)
+	slices.Sort(request.Uploads)
+	request.GIDs, request.Uploads = slices.Compact(request.GIDs), slices.Compact(request.Uploads)
+	return request
+}
+
+func exists(h wire.Holding) bool { return h.ID != 0 && !h.Gone }
+
+// inspect takes in what the site holds of a task, and ends it if the site does not follow.
+func (d *delivery) inspect(t *task, holding wire.Holding) {
+	t.holding = holding
+	t.overwrite = t.overwrite || !d.net.Sends(d.name, t.member.Type())
+	// An edit that the hub has not read yet may be the deletion itself, which has to be weighed first.
+	unread := !t.overwrite && holding.Seq > t.member.Seen
+	switch {
+	case holding.Unlinked:
+		t.stop(hubapi.CopyUnlinked, reasonUnlinked)
+	case !exists(holding) && t.member.Deleted(), holding.Gone && !t.revives() && !unread:
+		t.stop(hubapi.CopyDeleted, reasonDeleted)
+	}
+}
+
+func (t *task) revives() bool { return t.work.Revive || t.holding.Rev < t.member.ReviveAt }
+
+// needsAll reports whether the site has lost fields that it made itself.
+func (t *task) needsAll() bool {
+	return t.work.Repair || !exists(t.holding) || t.holding.FileMissing || t.holding.Seq < t.member.Seen
+}
+
+// plan returns what must be written for a task, or nil.
+func (d *delivery) plan(t *task, target *wire.ResolveReply) *write {
+	w := &write{task: t, Write: wire.Write{
+		GID: t.gid, Type: t.member.Type(), Rev: cmp.Or(t.member.Want, t.head.Born), Fields: wire.Fields{}, Once: map[string]int64{},
+		Seen: t.member.Seen, Overwrite: t.overwrite, Partial: !t.full && t.hasOwnFields(), Revive: t.revives(),
+		MatchSlug: t.route.Match == "slug", TakeOver: t.takeOver, Distinct: t.distinct,
+		Origin: d.origin(t), Options: t.route.Options, Trace: t.work.Trace,
+	}}
+	whole := !exists(t.holding) || t.holding.Rev < t.member.Want || t.needsAll() && t.outcome == ""
+	if t.holding.Rev > w.Rev {
+		// Another lane has been there with a later head, or the ledger was restored.
+		if !whole {
+			return nil
+		}
+		w.Rev = t.holding.Rev
+	}
+
+	// The memo lists what each field with references was last written as, so
+	// that a field is written again when one of them comes to point elsewhere.
+	var memo []string
+	for field, slot := range t.slots() {
+		bound := len(slot.Value.Refs()) > 0
+		if field == wire.FieldAttached || t.member.Deleted() && field != wire.FieldLife || !whole && !bound {
+			continue
+		}
+		rows, ok := t.render(field, slot, target)
+		if !ok {
+			continue
+		}
+		if bound {
+			digest := digestOf(field, rows)
+			if memo = append(memo, digest); !whole && (slot.Own || strings.Contains(t.holding.Memo, digest)) {
+				continue
+			}
+		}
+		if slot.Once && exists(t.holding) {
+			if slot.Rev <= t.holding.Rev {
+				continue
+			}
+			w.Once[field] = slot.Rev
+		}
+		w.Fields[field] = rows
+		t.warn(slot.Warnings...)
+	}
+	if !whole && len(w.Fields) == 0 {
+		return nil
+	}
+	w.Memo, w.Again, w.Partial = strings.Join(memo, " "), t.holding.Rev == w.Rev, w.Partial || !whole
+	if parent, held := t.member.View[wire.FieldParent]; held && !parent.Own {
+		w.AwaitsParent = slices.ContainsFunc(parent.Value.Refs(), func(ref document.Ref) bool { return !exists(target.Items[ref.GID]) })
+	}
+	if whole {
+		t.rewritten = true
+		if origin := t.head.Members[t.member.Origin]; origin != nil {
+			t.warn(origin.Warnings...)
+		}
+	}
+	return w
+}
+
+func (t *task) hasOwnFields() bool {
+	for _, slot := range t.member.View {
+		if slot.Own {
+			return true
+		}
+	}
+	return false
+}
+
+// render returns a field with the site's own IDs. An author whom the site lacks is left out.
+func (t *task) render(field string, slot merge.Slot, target *wire.ResolveReply) ([]wire.Text, bool) {
+	if field == wire.FieldAuthor && t.route.Author != "" {
+		account := target.Users[fixedAuthorKey(t.route.Author)]
+		if account.ID == 0 {
+			t.warn(cmp.Or(account.Warning, fmt.Sprintf("The route's author %q does not exist there.", t.route.Author)))
+		}
+		return []wire.Text{wire.Text(strconv.FormatInt(account.ID, 10))}, account.ID != 0
+	}
+	for _, ref := range slot.Value.Refs() {
+		if ref.User == nil {
+			continue
+		}
+		account := target.Users[ref.UserKey()]
+		if t.warn(account.Warning); account.ID == 0 && field == wire.FieldAuthor {
+			return nil, false
+		}
+	}
+	return slot.Value.Render(target), true
+}
+
+func (d *delivery) origin(t *task) wire.Origin {
+	home := t.head.Members[t.head.Home]
+	if home == nil || t.head.Home == d.name {
+		return wire.Origin{}
+	}
+	return wire.Origin{Site: t.head.Home, URL: home.URL, Canonical: t.route.Canonical}
+}
+
+func digestOf(field string, rows []wire.Text) string {
+	hash := sha256.New()
+	for _, part := range append([]wire.Text{wire.Text(field)}, rows...) {
+		hash.Write(strconv.AppendInt(nil, int64(len(part)), 10))
+		hash.Write([]byte(":" + part))
+	}
+	return base64.RawURLEncoding.EncodeToString(hash.Sum(nil)[:9])
+}

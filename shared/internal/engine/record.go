@@ -1,0 +1,138 @@
+package engine
+
+import (
+	"context"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/merge"
+	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/store"
+)
+
+// record merges arrivals into their heads, and then hands out the work that follows.
+func (in *intake) record(ctx context.Context, arrivals []*arrival, known *wire.Descriptions, as role) error {
+	pending := slices.DeleteFunc(slices.Clone(arrivals), func(a *arrival) bool { return a.Item.Unlinked })
+	for attempt := 0; len(pending) > 0; attempt++ {
+		if attempt == ledger.MaxAttempts {
+			return ledger.ErrContended
+		}
+		keys := make([]store.Key, 0, 2*len(pending))
+		for _, a := range pending {
+			keys = append(keys, ledger.Head(a.Item.GID).Key, readFailureOf(in.name, a.Item.Local).Key)
+		}
+		snapshot, err := in.Ledger.Load(ctx, keys...)
+		if err != nil {
+			return err
+		}
+		for _, a := range pending {
+			if err := in.revise(ctx, a, snapshot, as); err != nil {
+				return err
+			}
+		}
+		if in.isDryRun() {
+			return in.preview(ctx, arrivals)
+		}
+		// What an item uses is in the ledger before the item is.
+		if err := in.takeCompanions(ctx, pending, known); err != nil {
+			return err
+		}
+		if err := in.cacheFiles(ctx, pending, as); err != nil {
+			return err
+		}
+		if pending, err = in.commit(ctx, pending, snapshot); err != nil {
+			return err
+		}
+	}
+	return in.announce(ctx, arrivals, as)
+}
+
+func (in *intake) revise(ctx context.Context, a *arrival, snapshot ledger.Snapshot, as role) error {
+	item := a.Item
+	a.revision, a.reread, a.newGID = nil, false, ""
+	head, err := ledger.Head(item.GID).In(snapshot)
+	if err != nil {
+		return err
+	}
+	isNew := head == nil
+	if isNew {
+		head = merge.NewHead(item.GID, in.name, in.Now())
+	}
+	if head.MergedInto != "" {
+		a.reread, a.newGID = true, head.MergedInto
+		return nil
+	}
+	revision := head.Revise(in.net.Graph, in.Now())
+	if !revision.Admit(in.name, item.Fields.First(wire.FieldType)) {
+		in.Log.WarnContext(ctx, "foreign identity replaced", "trace", in.trace, "site", in.name, "gid", item.GID)
+		gid, err := uuid.NewV7()
+		a.reread, a.newGID = true, gid.String()
+		return err
+	}
+	if member := head.Members[in.name]; member != nil && item.Seq < member.Seen && in.seenBefore[item.GID] != member.Seen {
+		a.reread, in.seenBefore[item.GID] = true, member.Seen
+		return nil
+	}
+	change, fresh := revision.Absorb(a.Reading)
+	if change.Revive = as.listed; fresh || as.listed {
+		revision.Spread(in.name, change)
+	}
+	a.revision, a.edited = revision, fresh && !isNew
+	return nil
+}
+
+// commit stores the revised heads, and returns the arrivals that another writer came before.
+func (in *intake) commit(ctx context.Context, arrivals []*arrival, snapshot ledger.Snapshot) ([]*arrival, error) {
+	// The losing value is kept before the head lets go of it.
+	conflicts, heads := in.Ledger.Batch(), in.Ledger.Batch()
+	for _, a := range arrivals {
+		if a.revision == nil {
+			continue
+		}
+		if failure := readFailureOf(in.name, a.Item.Local); snapshot.Has(failure.Key) {
+			failure.Delete(heads, ledger.Always)
+		}
+		if !a.revision.Changed {
+			continue
+		}
+		head := a.revision.Head
+		for _, conflict := range a.revision.Conflicts {
+			in.keepConflict(conflicts, head, conflict)
+		}
+		putHead(heads, head, snapshot)
+		if a.revision.FirstRead {
+			ledger.Copies(in.name).At(head.GID).Put(heads, &ledger.Copy{ID: a.Item.ID, URL: a.Item.URL}, store.Absent)
+		}
+	}
+	if err := conflicts.Save(ctx); err != nil {
+		return nil, err
+	}
+	refused, err := heads.Commit(ctx)
+	return slices.DeleteFunc(arrivals, func(a *arrival) bool { return !refused[ledger.Head(a.Item.GID).Key] }), err
+}
+
+func putHead(batch *ledger.Batch, head *merge.Head, snapshot ledger.Snapshot) {
+	ref := ledger.Head(head.GID)
+	if head.Extinct() {
+		ref.TTL = ledger.ExtinctLife
+	}
+	ref.Put(batch, head, snapshot.Version(ref.Key))
+}
+
+// reviseHead changes one head atomically. It returns nil if there is no such head.
+func (e *Engine) reviseHead(ctx context.Context, net *network, gid string, change func(*merge.Revision) error) (*merge.Revision, error) {
+	var revision *merge.Revision
+	err := ledger.Head(gid).Update(ctx, e.Ledger, func(head *merge.Head) (*merge.Head, error) {
+		if revision = nil; head == nil {
+			return nil, nil
+		}
+		revision = head.Revise(net.Graph, e.Now())
+		if err := change(revision); err != nil || !revision.Changed {
+			return nil, err
+		}
+		return head, nil
+	})
+	return revision, err
+}

@@ -1,0 +1,156 @@
+package engine
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/merge"
+	"github.com/postferry/postferry/shared/internal/message"
+	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/store"
+)
+
+// Retry sends again what has failed or is waiting for its next try.
+func (e *Engine) Retry(ctx context.Context, request hubapi.RetryRequest) (*hubapi.RetryReply, error) {
+	net, err := e.network(ctx)
+	if err != nil {
+		return nil, err
+	}
+	sites := net.names()
+	if request.Site != "" {
+		if sites = []string{request.Site}; !slices.Contains(net.names(), request.Site) {
+			return nil, notFound("The hub has no site named %q.", excerpt(request.Site))
+		}
+	}
+	work := ledger.Work{Since: e.Now(), Trace: "retry_" + rand.Text()[:12]}
+	reply := &hubapi.RetryReply{}
+	if request.Post != 0 || request.GID != "" {
+		reply.Retried, err = e.retryPost(ctx, net, request, work)
+		return reply, err
+	}
+	for _, site := range sites {
+		n, err := e.retrySite(ctx, site, work)
+		if reply.Retried += n; err != nil {
+			return nil, err
+		}
+	}
+	if request.Site == "" {
+		if reply.DeadLetters, err = e.Queues.Redrive(ctx); err != nil {
+			return nil, fmt.Errorf("redrive dead letters: %w", err)
+		}
+	}
+	return reply, nil
+}
+
+// retrySite clears each failure as it queues the work, so that a wait which follows does not fail on it.
+func (e *Engine) retrySite(ctx context.Context, site string, work ledger.Work) (retried int, err error) {
+	err = ledger.Retries(site).Each(ctx, e.Ledger, "", func(rows []ledger.Row[ledger.Retry]) error {
+		retried += len(rows)
+		return e.requeue(ctx, site, rows)
+	})
+	if err != nil {
+		return 0, err
+	}
+	if err := e.Reconnect(ctx, site); err != nil {
+		return 0, err
+	}
+	err = ledger.Failures(site).Each(ctx, e.Ledger, "", func(rows []ledger.Row[ledger.Failure]) error {
+		retried += len(rows)
+		var assignments []ledger.Assignment
+		var unread []wire.Local
+		queued := e.Ledger.Batch()
+		for _, row := range rows {
+			if row.Value.Unread != nil {
+				unread = append(unread, *row.Value.Unread)
+				continue
+			}
+			assignments = append(assignments, ledger.Assignment{Site: site, Lane: ledger.Bulk, GID: row.Key.Sort, Work: work})
+			row.Delete(queued, row.Version)
+		}
+		if err := errors.Join(e.assign(ctx, e.Ledger.Batch(), assignments), e.reread(ctx, site, work.Trace, unread)); err != nil {
+			return err
+		}
+		return queued.Save(ctx)
+	})
+	return retried, err
+}
+
+// reread reads a few items here and now, since no outbox holds them any longer. More go through the queue.
+func (e *Engine) reread(ctx context.Context, site, trace string, items []wire.Local) error {
+	if len(items) == 0 {
+		return nil
+	}
+	if len(items) > batchSize {
+		return e.send(ctx, message.ToRead(site, items, trace, e.Now()))
+	}
+	net, err := e.network(ctx)
+	if err != nil {
+		return err
+	}
+	return e.newIntake(net, site, trace, ledger.Bulk).readItems(ctx, items)
+}
+
+// retryPost brings every copy of one post up to date, as a resync would.
+func (e *Engine) retryPost(ctx context.Context, net *network, request hubapi.RetryRequest, work ledger.Work) (int, error) {
+	gid := request.GID
+	if gid == "" {
+		if request.Site == "" {
+			return 0, invalid("A post's ID needs the name of its site.")
+		}
+		item, err := e.peek(ctx, net, request.Site, request.Post)
+		if err != nil {
+			return 0, err
+		}
+		if gid = item.GID; net.Sends(request.Site, item.Fields.First(wire.FieldType)) {
+			if err := e.reread(ctx, request.Site, work.Trace, []wire.Local{item.Local}); err != nil {
+				return 0, err
+			}
+		}
+	}
+	var head *merge.Head
+	if isGID(gid) {
+		var err error
+		if head, err = ledger.Head(gid).Get(ctx, e.Ledger); err != nil {
+			return 0, err
+		}
+	}
+	if head == nil || request.Site != "" && head.Members[request.Site] == nil {
+		return 0, notFound("The hub has not sent that post anywhere.")
+	}
+	work.Revive = true
+	assignments := e.everyCopy(net, head, ledger.Bulk, work)
+	keys := make([]store.Key, len(assignments))
+	for i, a := range assignments {
+		keys[i] = ledger.Failures(a.Site).At(gid).Key
+	}
+	failures, err := e.Ledger.Load(ctx, keys...)
+	if err != nil {
+		return 0, err
+	}
+	if err := e.assign(ctx, e.Ledger.Batch(), assignments); err != nil {
+		return 0, err
+	}
+	queued := e.Ledger.Batch()
+	for _, a := range assignments {
+		if ref := ledger.Failures(a.Site).At(gid); failures.Has(ref.Key) {
+			ref.Delete(queued, failures.Version(ref.Key))
+		}
+	}
+	return len(assignments), queued.Save(ctx)
+}
+
+// everyCopy returns work for each site that has been sent an item.
+func (e *Engine) everyCopy(net *network, head *merge.Head, lane string, work ledger.Work) []ledger.Assignment {
+	var assignments []ledger.Assignment
+	for _, site := range head.Sites() {
+		if _, known := net.Sites[site]; known && head.Members[site].Want > 0 {
+			assignments = append(assignments, ledger.Assignment{Site: site, Lane: lane, GID: head.GID, Work: work})
+		}
+	}
+	return assignments
+}

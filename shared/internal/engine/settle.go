@@ -1,0 +1,202 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"reflect"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/message"
+	"github.com/postferry/postferry/shared/internal/telemetry"
+	"github.com/postferry/postferry/shared/internal/wire"
+)
+
+// An item that the site keeps refusing for a passing reason fails after maxAttempts, some ten minutes.
+const maxAttempts = 10
+
+// settlement collects what became of some tasks.
+type settlement struct {
+	*delivery
+	batch   *ledger.Batch
+	events  []hubapi.Event
+	metrics telemetry.Values
+	tallies map[string]*tally
+	// wakeIn is the time to the first retry, or 0.
+	wakeIn time.Duration
+}
+
+// settle records the ends of tasks, and only then releases their work.
+func (d *delivery) settle(ctx context.Context, tasks []*task) error {
+	arrived := slices.DeleteFunc(slices.Clone(tasks), func(t *task) bool { return !t.isNews() })
+	if err := d.wakeWaiters(ctx, arrived); err != nil {
+		return err
+	}
+	s := &settlement{delivery: d, batch: d.Ledger.Batch(), metrics: telemetry.Values{}, tallies: map[string]*tally{}}
+	for _, t := range tasks {
+		s.add(t)
+	}
+	d.report(s.batch, d.name, s.events)
+	refused, err := s.batch.Commit(ctx)
+	if err != nil {
+		return err
+	}
+	d.Metrics.Emit(d.Now(), d.name, s.metrics)
+	for _, job := range slices.Sorted(maps.Keys(s.tallies)) {
+		if err := d.count(ctx, job, *s.tallies[job]); err != nil {
+			return err
+		}
+	}
+
+	release := d.Ledger.Batch()
+	var next []message.Envelope
+	for _, t := range tasks {
+		switch {
+		case t.row == nil:
+		case refused[ledger.Copies(d.name).At(t.gid).Key]:
+			// The other lane came between, so the work stays for a second look.
+			next = []message.Envelope{message.ToDrain(d.name, d.lane)}
+		default:
+			t.row.Delete(release, t.row.Version)
+		}
+	}
+	if err := release.Save(ctx); err != nil {
+		return err
+	}
+	if s.wakeIn > 0 {
+		next = append(next, message.ToWake(d.name, s.wakeIn))
+	}
+	return d.send(ctx, next...)
+}
+
+// isNews reports whether the site holds something that the ledger does not know of, which includes a write whose reply was lost.
+func (t *task) isNews() bool {
+	wrote := t.outcome != "" && t.outcome != wire.Unchanged
+	return wrote || t.state == "" && exists(t.holding) && (t.holding.Rev > t.copy.Held || t.holding.ID != t.copy.ID)
+}
+
+func (s *settlement) add(t *task) {
+	tally := &tally{}
+	if t.work.Job != "" {
+		s.tallies[t.work.Job] = cmp.Or(s.tallies[t.work.Job], tally)
+		tally = s.tallies[t.work.Job]
+	}
+	event := hubapi.Event{GID: t.gid, Trace: t.work.Trace}
+	if t.member != nil {
+		event = eventOn(t.head, cmp.Or(t.member.Origin, t.head.Home), t.work.Trace)
+	}
+	event.To = s.name
+	if t.member != nil && wire.KindOf(t.member.Type()) == wire.Post {
+		event.Copy = cmp.Or(t.holding.ID, t.copy.ID)
+	}
+
+	failure, retry := ledger.Failures(s.name).At(t.gid), ledger.Retries(s.name).At(t.gid)
+	if t.snapshot.Has(failure.Key) {
+		failure.Delete(s.batch, ledger.Always)
+	}
+	if t.snapshot.Has(retry.Key) {
+		retry.Delete(s.batch, t.snapshot.Version(retry.Key))
+	}
+	if t.problem != nil {
+		event.Time, event.Message, event.Remedy = s.Now().UTC(), t.problem.Message, t.problem.Remedy
+		switch {
+		case !t.problem.Lasting && (t.patient || t.work.Attempts+1 < maxAttempts):
+			s.retry(t, event)
+			return
+		case t.source == "" && (t.member == nil || !wire.IsCompanion(t.member.Type())):
+			event.Kind = hubapi.EventFailed
+			failure.Put(s.batch, &ledger.Failure{Event: event}, ledger.Always)
+			s.events = append(s.events, event)
+			s.metrics[telemetry.Failed]++
+			tally.failed++
+			return
+		}
+		// A part that cannot be copied does not fail the network.
+		t.stop(hubapi.CopyNotSent, t.problem.Error())
+	}
+	if t.isNews() {
+		tally.written++
+	} else {
+		tally.unchanged++
+	}
+	if t.member != nil {
+		s.recordCopy(t, event)
+	}
+}
+
+func (s *settlement) retry(t *task, event hubapi.Event) {
+	t.work.Attempts++
+	delay := s.backoff(t.work.Attempts, longProbe)
+	s.wakeIn = min(cmp.Or(s.wakeIn, delay), delay)
+	retry := ledger.Retry{Work: t.work, Lane: s.lane, Due: s.Now().Add(delay), Problem: *t.problem}
+	ledger.Retries(s.name).At(t.gid).Put(s.batch, &retry, ledger.Always)
+	if t.work.Attempts <= maxAttempts {
+		s.events = append(s.events, with(event, hubapi.EventRetrying, event.Message))
+	}
+}
+
+func (s *settlement) recordCopy(t *task, event hubapi.Event) {
+	before, after := t.copy, t.copy
+	after.State, after.Reason, after.Waiting = t.state, t.reason, nil
+	if len(t.waiting) > 0 {
+		after.Waiting = t.waiting
+	}
+	if t.state == "" {
+		after.ID, after.Held = t.holding.ID, t.holding.Rev
+		after.URL = cmp.Or(t.holding.URLs[wire.VariantPage], t.holding.URLs[""], before.URL)
+	}
+	switch {
+	case t.isNews() && t.outcome == "":
+		t.warn(t.holding.Warnings...)
+	case !t.rewritten:
+		t.warn(before.Warnings...)
+	}
+	after.Warnings = slices.Sorted(slices.Values(t.warnings))
+	if t.member.Deleted() {
+		after.State, after.Reason, after.Held = hubapi.CopyDeleted, "It was deleted for good.", t.member.Want
+	}
+
+	for _, gid := range slices.Concat(slices.Sorted(maps.Keys(before.Waiting)), slices.Sorted(maps.Keys(t.registered))) {
+		if t.waiting[gid] == "" {
+			waitOf(s.name, gid, t.gid).Delete(s.batch, ledger.Always)
+		}
+	}
+	if !reflect.DeepEqual(before, after) {
+		ref := ledger.Copies(s.name).At(t.gid)
+		if t.head.Extinct() {
+			ref.TTL = ledger.ExtinctLife
+		}
+		ref.Put(s.batch, &after, t.snapshot.Version(ref.Key))
+	}
+	s.describe(t, event, before, after)
+}
+
+var verbs = map[wire.Outcome]string{wire.Created: "Created.", wire.Adopted: "Adopted the post that was there.", wire.Updated: "Updated."}
+
+func (s *settlement) describe(t *task, event hubapi.Event, before, after ledger.Copy) {
+	add := func(kind, text string) { s.events = append(s.events, with(event, kind, text)) }
+	switch {
+	case t.isNews():
+		add(hubapi.EventSynced, cmp.Or(verbs[t.outcome], "Written."))
+		s.metrics[telemetry.Synced]++
+		s.metrics[telemetry.Lag] = max(s.metrics[telemetry.Lag], float64(s.Now().Sub(t.work.Since).Milliseconds()))
+	case t.problem != nil && before.Reason != after.Reason:
+		add(hubapi.EventWarning, t.problem.Message)
+	case t.problem == nil && t.state != "" && !t.member.Deleted():
+		add(hubapi.EventSkipped, t.reason)
+	}
+	event.Remedy = ""
+	for _, warning := range after.Warnings {
+		if t.rewritten || !slices.Contains(before.Warnings, warning) {
+			add(hubapi.EventWarning, warning)
+		}
+	}
+	// An attachment always comes just before the post that it is attached to.
+	if len(after.Waiting) > 0 && !maps.Equal(before.Waiting, after.Waiting) && t.source == "" {
+		add(hubapi.EventWaiting, "Waiting for "+strings.Join(slices.Sorted(maps.Values(after.Waiting)), ", ")+".")
+	}
+}

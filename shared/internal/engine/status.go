@@ -1,0 +1,192 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/store"
+)
+
+const (
+	countLimit    = 10_000
+	failuresShown = 10
+	probeTimeout  = 10 * time.Second
+	// While there is work anyway, a site's outbox is looked at once every probeEvery.
+	probeEvery = time.Second
+)
+
+// Status reports on the whole network. With probe it also asks each source for
+// its outbox, has that collected, and can tell whether the network is idle.
+func (e *Engine) Status(ctx context.Context, probe bool) (*hubapi.Status, error) {
+	net, err := e.network(ctx)
+	if err != nil {
+		return nil, err
+	}
+	status, err := e.ledgerStatus(ctx, net)
+	if err != nil || !probe {
+		return status, err
+	}
+	quiet := isQuiet(status)
+	probes := make([]outboxProbe, len(status.Sites))
+	err = e.eachSite(net.names(), func(i int, site string) (err error) {
+		if net.isSource(site) {
+			probes[i], err = e.probe(ctx, net, site, quiet)
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	// A change leaves its outbox only once it is in a lane, so the lanes are looked at after the outboxes.
+	if quiet {
+		if status, err = e.ledgerStatus(ctx, net); err != nil {
+			return nil, err
+		}
+	}
+	status.Idle = quiet && isQuiet(status)
+	for i, p := range probes {
+		site := &status.Sites[i]
+		site.Outbox = p.outbox
+		status.Pending += p.outbox
+		status.Idle = status.Idle && p.outbox == 0 && p.problem == nil
+		if p.problem != nil && site.Problem == nil {
+			if site.Problem, site.State = asProblem(*p.problem), hubapi.SiteFailing; p.problem.Lasting {
+				site.State = hubapi.SiteStopped
+			}
+		}
+	}
+	return status, nil
+}
+
+func isQuiet(status *hubapi.Status) bool { return status.Pending == 0 && len(status.Jobs) == 0 }
+
+func (e *Engine) ledgerStatus(ctx context.Context, net *network) (*hubapi.Status, error) {
+	jobs, err := e.runningJobs(ctx)
+	if err != nil {
+		return nil, err
+	}
+	status := &hubapi.Status{Sites: make([]hubapi.SiteStatus, len(net.Sites)), Jobs: []hubapi.Job{}}
+	for _, job := range jobs {
+		status.Jobs = append(status.Jobs, job.Job)
+	}
+	err = e.eachSite(net.names(), func(i int, site string) (err error) {
+		status.Sites[i], err = e.siteStatus(ctx, net, site)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	for _, site := range status.Sites {
+		status.Pending += site.Pending + site.Retrying
+		status.Failed += site.Failed
+		status.Waiting += site.Waiting
+	}
+	if status.Conflicts, err = ledger.Conflicts.Count(ctx, e.Ledger, countLimit); err != nil {
+		return nil, err
+	}
+	if status.DeadLetters, err = e.Queues.DeadLetters(ctx); err != nil {
+		return nil, fmt.Errorf("count dead letters: %w", err)
+	}
+	return status, nil
+}
+
+// SiteStatus reports on one site, from the ledger alone.
+func (e *Engine) SiteStatus(ctx context.Context, site string) (*hubapi.SiteStatus, error) {
+	net, err := e.networkWith(ctx, site)
+	if err != nil {
+		return nil, err
+	}
+	status, err := e.siteStatus(ctx, net, site)
+	return &status, err
+}
+
+func (e *Engine) siteStatus(ctx context.Context, net *network, site string) (hubapi.SiteStatus, error) {
+	status := hubapi.SiteStatus{Name: site, URL: net.Sites[site].URL}
+	var errs []error
+	count := func(count func(context.Context, *ledger.Ledger, int) (int, error)) int {
+		n, err := count(ctx, e.Ledger, countLimit)
+		errs = append(errs, err)
+		return n
+	}
+	// Work moves on in this order, so none slips between the counts.
+	status.Pending = count(ledger.Lane(site, ledger.Live).Count) + count(ledger.Lane(site, ledger.Bulk).Count)
+	status.Retrying = count(ledger.Retries(site).Count)
+	status.Failed = count(ledger.Failures(site).Count)
+	status.Waiting = count(ledger.Waits(site).Count)
+	if status.Failed > 0 {
+		rows, err := ledger.Failures(site).List(ctx, e.Ledger, store.Query{Limit: failuresShown})
+		errs = append(errs, err)
+		for _, row := range rows {
+			status.Failures = append(status.Failures, row.Value.Event)
+		}
+	}
+	read, write, err := e.gates(ctx, site)
+	if err := errors.Join(append(errs, err)...); err != nil {
+		return status, err
+	}
+	worse := write
+	if !write.Stopped && (read.Stopped || read.Failures > write.Failures) {
+		worse = read
+	}
+	if status.State = worse.state(); worse.Failures > 0 {
+		status.Problem = asProblem(worse.Problem)
+	}
+	return status, nil
+}
+
+func (g *gate) state() string {
+	switch {
+	case g.paused:
+		return hubapi.SitePaused
+	case g.Stopped:
+		return hubapi.SiteStopped
+	case g.isDown():
+		return hubapi.SiteDown
+	case g.Failures > 0:
+		return hubapi.SiteFailing
+	}
+	return hubapi.SiteOK
+}
+
+type outboxProbe struct {
+	at      time.Time
+	outbox  int
+	problem *wire.Error
+}
+
+func (e *Engine) probe(ctx context.Context, net *network, name string, afresh bool) (outboxProbe, error) {
+	var last outboxProbe
+	if kept, ok := e.probes.Load(name); ok {
+		last = kept.(outboxProbe)
+	}
+	// A site in trouble is not asked at the pace of someone who is waiting.
+	if e.Now().Sub(last.at) < probeEvery && (!afresh || last.problem != nil) {
+		return last, nil
+	}
+	p := outboxProbe{at: e.Now()}
+	site, err := e.connect(ctx, net, name)
+	var info *wire.Info
+	if err == nil {
+		limited, cancel := context.WithTimeout(ctx, probeTimeout)
+		info, err = site.Info(limited)
+		if err != nil && limited.Err() != nil {
+			err = &wire.Error{Code: wire.CodeTimeout, Message: "The site did not answer in time."}
+		}
+		cancel()
+	}
+	if err == nil {
+		p.outbox = info.Outbox
+	} else if p.problem, _ = errors.AsType[*wire.Error](err); p.problem == nil {
+		return p, err
+	}
+	e.probes.Store(name, p)
+	if p.outbox == 0 {
+		return p, nil
+	}
+	return p, e.send(ctx, e.collection(name))
+}

@@ -1,0 +1,138 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/merge"
+	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/store"
+)
+
+// audit is the check of one page of a site's copies.
+type audit struct {
+	*Engine
+	net      *network
+	job      *ledger.Job
+	name     string
+	findings []hubapi.Finding
+	// toRead holds items with edits that the hub has missed, and toWrite those to write again.
+	toRead  []wire.Local
+	toWrite []ledger.Assignment
+}
+
+// verifyPage compares what a site really holds with the ledger.
+func (e *Engine) verifyPage(ctx context.Context, net *network, job *ledger.Job) (more bool, err error) {
+	if job.Site >= len(job.Sites) {
+		return false, e.updateJob(ctx, job.ID, func(job *ledger.Job) { job.Listed = true })
+	}
+	a := &audit{Engine: e, net: net, job: job, name: job.Sites[job.Site]}
+	rows, err := ledger.Copies(a.name).List(ctx, e.Ledger, store.Query{After: job.AfterGID, Limit: batchSize})
+	if err != nil {
+		return false, err
+	}
+	err = a.check(ctx, rows)
+	failure, fromSite := errors.AsType[*wire.Error](err)
+	if err != nil && (!fromSite || ctx.Err() != nil) {
+		return false, err
+	}
+	return true, e.updateJob(ctx, job.ID, func(stored *ledger.Job) {
+		if stored.Site != job.Site || stored.AfterGID != job.AfterGID {
+			return
+		}
+		if stored.Stepped = e.Now(); fromSite {
+			stored.Problem = &hubapi.Problem{Code: failure.Code, Message: a.name + " could not be verified: " + failure.Message, Remedy: failure.Remedy}
+		} else {
+			stored.Read, stored.Queued = stored.Read+len(rows), stored.Queued+len(a.toWrite)
+			addFindings(stored, a.findings)
+		}
+		if fromSite || len(rows) < batchSize {
+			stored.Site, stored.AfterGID = stored.Site+1, ""
+		} else {
+			stored.AfterGID = rows[len(rows)-1].Key.Sort
+		}
+	})
+}
+
+func (a *audit) check(ctx context.Context, rows []ledger.Row[ledger.Copy]) error {
+	if len(rows) == 0 {
+		return nil
+	}
+	gids, keys := make([]string, len(rows)), make([]store.Key, len(rows))
+	for i, row := range rows {
+		gids[i], keys[i] = row.Key.Sort, ledger.Head(row.Key.Sort).Key
+	}
+	// The ledger is read first, so that a site can only look ahead of it, never wrongly behind.
+	snapshot, err := a.Ledger.Load(ctx, keys...)
+	if err != nil {
+		return err
+	}
+	site, err := a.connect(ctx, a.net, a.name)
+	if err != nil {
+		return err
+	}
+	held, err := site.Resolve(ctx, wire.ResolveRequest{GIDs: gids, Inspect: true})
+	if err != nil {
+		return err
+	}
+	batch := a.Ledger.Batch()
+	for _, row := range rows {
+		head, err := ledger.Head(row.Key.Sort).In(snapshot)
+		switch {
+		case err != nil:
+			return err
+		case head == nil || head.MergedInto != "":
+			row.Delete(batch, row.Version)
+		case head.Members[a.name] != nil:
+			a.compare(head, row.Value, held.Items[head.GID])
+		}
+	}
+	if !a.job.Request.Repair {
+		a.toWrite = nil
+		return batch.Save(ctx)
+	}
+	if err := a.newIntake(a.net, a.name, "job_"+a.job.ID, ledger.Bulk).readItems(ctx, a.toRead); err != nil {
+		return err
+	}
+	return a.assign(ctx, batch, a.toWrite)
+}
+
+func (a *audit) compare(head *merge.Head, known ledger.Copy, holding wire.Holding) {
+	member := head.Members[a.name]
+	_, receives := a.net.Inbound(head, a.name)
+	sends := a.net.Sends(a.name, member.Type())
+	// A term or file that was adopted keeps its edits under another identity.
+	unread := sends && holding.Seq != member.Seen && holding.ID != 0 && (member.ID != 0 || !wire.IsCompanion(member.Type()))
+	altered := slices.DeleteFunc(holding.Altered, func(field string) bool {
+		slot, sent := member.View[field]
+		return !sent || slot.Own || slot.Once || field == wire.FieldModified
+	})
+	finding := hubapi.Finding{Site: a.name, GID: head.GID, ID: holding.ID, Title: excerpt(member.Title())}
+	switch {
+	case holding.Unlinked || known.State == hubapi.CopyNotSent || !receives && !sends || member.Deleted() && !exists(holding):
+		return
+	case !exists(holding) || holding.FileMissing && member.View.Text(wire.FieldFile) != "":
+		// WordPress empties the trash by itself.
+		if member.View.Text(wire.FieldLife) != wire.Live {
+			return
+		}
+		finding.Kind = hubapi.Missing
+	case holding.Rev < member.Want || sends && holding.Seq < member.Seen:
+		finding.Kind = hubapi.Stale
+	case len(altered) > 0 || unread:
+		finding.Kind, finding.Fields = hubapi.Altered, altered
+	default:
+		return
+	}
+	a.findings = append(a.findings, finding)
+	if unread {
+		a.toRead = append(a.toRead, wire.Local{Kind: wire.KindOf(member.Type()), ID: holding.ID})
+	}
+	if receives {
+		work := ledger.Work{Since: a.Now(), Trace: "job_" + a.job.ID, Job: a.job.ID, Optional: true, Revive: true, Repair: true}
+		a.toWrite = append(a.toWrite, ledger.Assignment{Site: a.name, Lane: ledger.Bulk, GID: head.GID, Work: work})
+	}
+}

@@ -1,0 +1,119 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/wire"
+)
+
+// maxWriteBytes keeps a request, and PHP's decoding of it, well inside default limits.
+const maxWriteBytes = 3 << 20
+
+// write sends writes in as few requests as the site takes, and acts on the results.
+func (d *delivery) write(ctx context.Context, writes []*write) error {
+	if len(writes) == 0 {
+		return nil
+	}
+	request, size := make([]wire.Write, len(writes)), 0
+	for i, w := range writes {
+		request[i] = w.Write
+		for _, rows := range w.Fields {
+			for _, row := range rows {
+				size += len(row)
+			}
+		}
+	}
+	if size <= maxWriteBytes || len(writes) == 1 {
+		results, err := d.site.Write(ctx, request)
+		problem, _ := errors.AsType[*wire.Error](err)
+		switch {
+		case err == nil:
+			return d.conclude(ctx, writes, results)
+		case problem == nil || problem.Code != wire.CodeTooLarge:
+			return err
+		case len(writes) == 1:
+			problem.Lasting = true
+			writes[0].task.fail(problem)
+			return nil
+		}
+	}
+	if err := d.write(ctx, writes[:len(writes)/2]); err != nil {
+		return err
+	}
+	return d.write(ctx, writes[len(writes)/2:])
+}
+
+func (d *delivery) conclude(ctx context.Context, writes []*write, results []wire.Result) error {
+	if len(results) != len(writes) {
+		return &wire.Error{Code: "bad_reply", Message: d.name + " did not answer for every post that it was sent."}
+	}
+	var dirty []*task
+	var deferred []*write
+	for i, w := range writes {
+		t, result := w.task, results[i]
+		switch result.Outcome {
+		case wire.Created, wire.Updated, wire.Adopted, wire.Unchanged:
+			t.arrived(result)
+		case wire.Dirty:
+			t.holding.ID = cmp.Or(result.ID, t.holding.ID)
+			dirty = append(dirty, t)
+		case wire.Gone:
+			t.stop(hubapi.CopyDeleted, reasonDeleted)
+		case wire.Unlinked:
+			t.stop(hubapi.CopyUnlinked, reasonUnlinked)
+		case wire.Unknown:
+			t.full = true
+		case wire.Twin:
+			if err := d.settleTwin(ctx, t, result.Twin); err != nil {
+				return err
+			}
+		case wire.Deferred:
+			deferred = append(deferred, w)
+		default:
+			t.fail(cmp.Or(result.Error, &wire.Error{Code: "bad_reply", Message: d.name + " refused the post and gave no reason."}))
+		}
+	}
+	if len(deferred) == len(writes) {
+		return &wire.Error{Code: "busy", Message: d.name + " put off every post that it was sent."}
+	}
+	if err := d.write(ctx, deferred); err != nil {
+		return err
+	}
+	return d.readDirty(ctx, dirty)
+}
+
+func (t *task) arrived(result wire.Result) {
+	if t.outcome == "" || t.outcome == wire.Unchanged {
+		t.outcome = result.Outcome
+	}
+	t.holding = wire.Holding{ID: result.ID, Rev: result.Rev, URLs: map[string]string{wire.VariantPage: result.URL}}
+	t.warn(result.Warnings...)
+	t.done = len(t.waiting) == 0
+}
+
+// readDirty takes in the local edits that a write would have buried, so that the next round has them merged.
+func (d *delivery) readDirty(ctx context.Context, tasks []*task) error {
+	if len(tasks) == 0 {
+		return nil
+	}
+	var items []wire.Local
+	for _, t := range tasks {
+		if t.stale = true; t.holding.ID != 0 {
+			items = append(items, t.local())
+		}
+	}
+	in := d.newIntake(d.net, d.name, tasks[0].work.Trace, d.lane)
+	if err := in.readItems(ctx, items); err != nil {
+		return err
+	}
+	for _, t := range tasks {
+		// The edits of an adopted term or file are kept under its own identity, of which this one is an alias.
+		if gid := in.identities[t.local()]; gid != "" && gid != t.gid {
+			t.overwrite = true
+		}
+	}
+	return nil
+}

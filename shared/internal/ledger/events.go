@@ -1,0 +1,112 @@
+package ledger
+
+import (
+	"context"
+	"crypto/rand"
+	"fmt"
+	"hash/crc32"
+	"slices"
+	"strings"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/store"
+)
+
+const (
+	// The log is spread over partitions by site, so that no key is hot.
+	eventShards = 8
+	// A search gives up after this many pages, and says where to go on.
+	searchPages = 20
+	searchPage  = 50
+)
+
+func eventShard(n uint32) Shelf[[]hubapi.Event] {
+	return Shelf[[]hubapi.Event]{Partition: fmt.Sprintf("event#%d", n), TTL: EventLife}
+}
+
+// Log adds events that happened at one site to a batch, as one record.
+func (b *Batch) Log(site string, events []hubapi.Event) {
+	if len(events) == 0 {
+		return
+	}
+	now := b.ledger.now()
+	for i := range events {
+		events[i].Time = now.UTC()
+	}
+	shard := eventShard(crc32.ChecksumIEEE([]byte(site)) % eventShards)
+	shard.At(TimeKey(now)+rand.Text()[:4]).Put(b, &events, Always)
+}
+
+// Events searches the log.
+func (l *Ledger) Events(ctx context.Context, query hubapi.EventQuery) (*hubapi.EventPage, error) {
+	page := &hubapi.EventPage{Events: []hubapi.Event{}}
+	forward := query.After != ""
+	for range searchPages {
+		events, more, err := l.eventsFrom(ctx, query, forward)
+		if err != nil {
+			return nil, err
+		}
+		for i, event := range events {
+			page.Next = event.ID
+			if matches(query, event) {
+				page.Events = append(page.Events, event)
+			}
+			if len(page.Events) == query.Limit && (more || i < len(events)-1) {
+				return page, nil
+			}
+		}
+		if !more {
+			page.Next = ""
+			break
+		}
+		if forward {
+			query.After = page.Next
+		} else {
+			query.Before = page.Next
+		}
+	}
+	return page, nil
+}
+
+// eventsFrom returns the next events of all shards in order, as far as that order is certain.
+func (l *Ledger) eventsFrom(ctx context.Context, query hubapi.EventQuery, forward bool) (events []hubapi.Event, more bool, err error) {
+	order := func(a, b string) int {
+		if forward {
+			return strings.Compare(a, b)
+		}
+		return strings.Compare(b, a)
+	}
+	// An event's ID extends its record's key, so a shorter bound takes in the record that it is in.
+	record, _, _ := strings.Cut(query.After, ".")
+	bounds := store.Query{After: record[:max(len(record)-1, 0)], Before: query.Before, Descending: !forward, Limit: searchPage}
+	horizon := ""
+	for shard := range uint32(eventShards) {
+		rows, err := eventShard(shard).List(ctx, l, bounds)
+		if err != nil {
+			return nil, false, err
+		}
+		for _, row := range rows {
+			for i, event := range row.Value {
+				event.ID = fmt.Sprintf("%s.%04d", row.Key.Sort, i)
+				if event.ID > query.After && (query.Before == "" || event.ID < query.Before) {
+					events = append(events, event)
+				}
+			}
+		}
+		if len(rows) == searchPage && (!more || order(rows[searchPage-1].Key.Sort, horizon) < 0) {
+			horizon, more = rows[searchPage-1].Key.Sort, true
+		}
+	}
+	events = slices.DeleteFunc(events, func(event hubapi.Event) bool {
+		record, _, _ := strings.Cut(event.ID, ".")
+		return more && order(record, horizon) > 0
+	})
+	slices.SortFunc(events, func(a, b hubapi.Event) int { return order(a.ID, b.ID) })
+	return events, more, nil
+}
+
+func matches(query hubapi.EventQuery, event hubapi.Event) bool {
+	return (query.Site == "" || query.Site == event.From || query.Site == event.To) &&
+		(query.Kind == "" || query.Kind == event.Kind) &&
+		(query.GID == "" || query.GID == event.GID)
+}

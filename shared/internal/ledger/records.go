@@ -1,0 +1,101 @@
+package ledger
+
+import (
+	"time"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/merge"
+	"github.com/postferry/postferry/shared/internal/wire"
+)
+
+// How long records stay.
+const (
+	day          = 24 * time.Hour
+	EventLife    = 14 * day
+	JobLife      = 14 * day
+	ConflictLife = 90 * day
+	// ExtinctLife is for an item that was deleted for good and is shown nowhere.
+	ExtinctLife = 365 * day
+)
+
+// Head addresses the state of an item.
+func Head(gid string) Ref[merge.Head] {
+	return Shelf[merge.Head]{Partition: "item#" + gid}.At("head")
+}
+
+// Copy is what a site is known to hold of an item.
+type Copy struct {
+	ID  int64  `json:"id,omitempty"`
+	URL string `json:"url,omitempty"`
+	// Held is the revision that the site holds.
+	Held int64 `json:"held,omitempty"`
+	// State is "" or, with a Reason, why the site does not follow: one of hubapi's copy states.
+	State    string   `json:"state,omitempty"`
+	Reason   string   `json:"reason,omitempty"`
+	Warnings []string `json:"warnings,omitempty"`
+	// Waiting maps the identities that the copy waits for to their names.
+	Waiting map[string]string `json:"waiting,omitempty"`
+}
+
+// Copies holds a site's copies, by identity.
+func Copies(site string) Shelf[Copy] { return Shelf[Copy]{Partition: "copy#" + site} }
+
+// Wait says that one item must be looked at again when another is written.
+type Wait struct{}
+
+// Waits holds a site's waits, by the awaited identity, "#" and the waiting one.
+func Waits(site string) Shelf[Wait] { return Shelf[Wait]{Partition: "wait#" + site} }
+
+// Health is the trouble that a site is in. A healthy site has no record.
+type Health struct {
+	Failures int        `json:"failures,omitempty"`
+	Since    time.Time  `json:"since"`
+	RetryAt  time.Time  `json:"retry_at,omitzero"`
+	Problem  wire.Error `json:"problem,omitzero"`
+	// Stopped is set when only a person can help.
+	Stopped bool `json:"stopped,omitempty"`
+	// After is the last item tried alone, so that the next try takes another.
+	After string `json:"after,omitempty"`
+}
+
+// Healths holds the records of all sites, by site, "#" and concern.
+var Healths = Shelf[Health]{Partition: "health"}
+
+// Failure is an item that will not be tried again until someone asks.
+type Failure struct {
+	hubapi.Event
+	// Unread names the item if it was the reading that failed.
+	Unread *wire.Local `json:"unread,omitempty"`
+}
+
+// Failures holds a site's failures: deliveries by identity, readings by "read#", kind and ID.
+func Failures(site string) Shelf[Failure] { return Shelf[Failure]{Partition: "failed#" + site} }
+
+// Conflict keeps the value that lost.
+type Conflict struct {
+	hubapi.Conflict
+	Edit *merge.Edit `json:"edit"`
+}
+
+// Conflicts holds all conflicts, by ID.
+var Conflicts = Shelf[Conflict]{Partition: "conflict", TTL: ConflictLife}
+
+// Job is a resync or verify, with its place.
+type Job struct {
+	hubapi.Job
+	// After is the last post listed by a resync.
+	After int64 `json:"after,omitempty"`
+	// Sites are those that are written or verified. A verify is at Sites[Site], past AfterGID.
+	Sites    []string `json:"sites"`
+	Site     int      `json:"site,omitempty"`
+	AfterGID string   `json:"after_gid,omitempty"`
+	// Listed is set once everything has been handed on.
+	Listed  bool      `json:"listed,omitempty"`
+	Stepped time.Time `json:"stepped"`
+}
+
+// RunningJobs marks those of Jobs that have not ended. Both are by ID.
+var (
+	Jobs        = Shelf[Job]{Partition: "job", TTL: JobLife}
+	RunningJobs = Shelf[struct{}]{Partition: "job-running"}
+)

@@ -1,0 +1,152 @@
+package merge
+
+import (
+	"slices"
+
+	"github.com/postferry/postferry/shared/internal/document"
+	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/route"
+)
+
+// cross carries the sender's fresh fields over one route. It reports whether
+// the target now has anything new to pass on.
+func (f *flood) cross(rt route.Route) bool {
+	sender, target := f.Head.Members[rt.From], f.Head.Members[rt.To]
+	if target == nil {
+		target = &Member{View: View{wire.FieldType: {Edit: f.typeOnTarget(rt, sender.View[wire.FieldType].Edit), Rev: f.rev}}}
+		f.Head.Members[rt.To], f.joined[rt.To] = target, true
+	}
+	progress := f.fresh[rt.To] == nil
+	if progress {
+		f.fresh[rt.To] = map[string]bool{}
+	}
+	fresh, imposed, wasDeleted := f.fresh[rt.To], !f.reaches(rt.To, f.source), target.Deleted()
+
+	changed := f.joined[rt.To]
+	for _, offered := range sender.View.Fields() {
+		_, held := target.View[offered]
+		isFresh := f.fresh[rt.From][offered]
+		if fresh[offered] || !isFresh && (held || !f.joined[rt.To]) {
+			continue
+		}
+		field, edit := f.translate(rt, offered)
+		if edit == nil {
+			continue
+		}
+		taken, differs := f.settle(rt.To, field, edit, imposed)
+		changed = changed || differs
+		// A first value is the target's from now on, so another route may still bring the source's.
+		if taken && isFresh && !fresh[field] && (!edit.Once || differs && held) {
+			fresh[field], progress = true, true
+		}
+	}
+
+	if !slices.Contains(target.FedBy, rt.From) {
+		target.FedBy = append(target.FedBy, rt.From)
+		f.touch()
+	}
+	if changed {
+		target.Via, target.Origin = rt.From, f.source
+		f.want(target)
+		if wasDeleted && !target.Deleted() {
+			target.ReviveAt = f.rev
+		}
+	}
+	if imposed && target.Want == f.rev {
+		f.impose(target, fresh)
+	}
+	return progress
+}
+
+// impose makes the source win every field that it sends, over any edit that
+// the target makes before it holds this revision.
+func (f *flood) impose(target *Member, fields map[string]bool) {
+	for field := range fields {
+		target.View[field] = Slot{Edit: target.View[field].Edit, Rev: f.rev, Imposed: true}
+	}
+}
+
+// translate returns what one of the sender's fields becomes on the target, or a nil edit.
+func (f *flood) translate(rt route.Route, field string) (string, *Edit) {
+	sender := f.Head.Members[rt.From]
+	edit := sender.View[field].Edit
+	_, held := f.Head.Members[rt.To].View[field]
+	first := func(value document.Value) (string, *Edit) {
+		return field, &Edit{Value: value, Site: edit.Site, At: edit.At, ByRule: true, Once: true}
+	}
+	switch {
+	case field == wire.FieldType:
+		return field, f.typeOnTarget(rt, edit)
+	case field == wire.FieldLife && sender.Deleted():
+		return f.deletion(rt, edit)
+	case field == wire.FieldLanguage && rt.ArrivalLanguage != "" && !held:
+		return first(document.Literal(rt.ArrivalLanguage))
+	case field == wire.FieldStatus && rt.ArrivalStatus != "":
+		status := document.Literal(arrivalStatus(rt, edit.Value.Text()))
+		if isPublic(rt.ArrivalStatus) {
+			return field, &Edit{Value: status, Site: edit.Site, At: edit.At, ByRule: true}
+		}
+		// A post that was taken out of public view goes back to review.
+		if !held || f.Unpublished {
+			return first(status)
+		}
+	case f.carries(rt, field):
+		return field, edit
+	case !held && needsFirstValue(field):
+		return first(edit.Value)
+	}
+	return field, nil
+}
+
+func (f *flood) typeOnTarget(rt route.Route, edit *Edit) *Edit {
+	itemType := edit.Value.Text()
+	if mapped := rt.TypeOnTarget(itemType); mapped != itemType {
+		return &Edit{Value: document.Literal(mapped), Site: edit.Site, At: edit.At}
+	}
+	return edit
+}
+
+func (f *flood) deletion(rt route.Route, edit *Edit) (string, *Edit) {
+	field, value := outcome(deletionFate(rt, f.Head.Members[rt.From].Type()))
+	if field == "" {
+		return field, nil
+	}
+	at := edit.At
+	if slot, held := f.Head.Members[rt.To].View[field]; held && field != wire.FieldLife {
+		at = max(at, slot.At+1)
+	}
+	return field, &Edit{Value: document.Literal(value), Site: edit.Site, At: at}
+}
+
+// settle offers a value to one slot. It reports whether the slot has that value
+// afterwards, and whether the site must be told.
+func (f *flood) settle(site, field string, edit *Edit, imposed bool) (taken, differs bool) {
+	view := f.Head.Members[site].View
+	slot, held := view[field]
+	// What a rule made here and now, for this target.
+	made := edit.ByRule && edit.Site == f.source && f.Unpublished && field == wire.FieldStatus
+	switch {
+	case !held, made && edit.Once:
+	case slot.sameValue(edit) && !slot.Once:
+		if !edit.ByRule && (edit.after(slot.Edit) || slot.ByRule) {
+			slot.Edit = edit
+			view[field] = slot
+			f.touch()
+		}
+		return true, false
+	case edit.Once:
+		return false, false
+	case slot.ByRule && !edit.ByRule, field == wire.FieldLife && f.Revive && f.Head.Members[site].Deleted():
+	case edit.Site == site, edit.ByRule && !imposed && !slot.ByRule:
+		return false, false
+	case !edit.after(slot.Edit) && !f.outranks(slot.Site):
+		return false, false
+	}
+	view[field] = Slot{Edit: edit, Rev: f.rev}
+	return true, true
+}
+
+// outranks reports whether the source sends to a site that cannot answer it.
+func (f *flood) outranks(site string) bool {
+	return f.reaches(f.source, site) && !f.reaches(site, f.source)
+}

@@ -1,0 +1,117 @@
+package merge
+
+import (
+	"sync"
+
+	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/route"
+)
+
+// Graph answers questions about a network's routes. It is safe for concurrent use.
+type Graph struct {
+	from, into map[string][]route.Route
+	reach      sync.Map
+}
+
+type node struct{ site, itemType string }
+
+// NewGraph indexes a network.
+func NewGraph(network route.Network) *Graph {
+	g := &Graph{from: map[string][]route.Route{}, into: map[string][]route.Route{}}
+	for _, r := range network.Routes {
+		g.from[r.From] = append(g.from[r.From], r)
+		g.into[r.To] = append(g.into[r.To], r)
+	}
+	return g
+}
+
+// From returns the routes that start at a site.
+func (g *Graph) From(site string) []route.Route { return g.from[site] }
+
+// Into returns the routes that end at a site.
+func (g *Graph) Into(site string) []route.Route { return g.into[site] }
+
+// Downstream returns the other sites to which routes lead items of a type from a site.
+// The caller must not change it.
+func (g *Graph) Downstream(site, itemType string) map[string]bool {
+	start := node{site, itemType}
+	if sites, ok := g.reach.Load(start); ok {
+		return sites.(map[string]bool)
+	}
+	sites, visited := map[string]bool{}, map[node]bool{start: true}
+	for queue := []node{start}; len(queue) > 0; queue = queue[1:] {
+		at := queue[0]
+		for _, r := range g.from[at.site] {
+			next := node{r.To, r.TypeOnTarget(at.itemType)}
+			if r.To != site && !visited[next] && takes(r, at.itemType) {
+				visited[next], sites[r.To] = true, true
+				queue = append(queue, next)
+			}
+		}
+	}
+	g.reach.Store(start, sites)
+	return sites
+}
+
+// Sends reports whether edits to items of a type go anywhere from a site.
+func (g *Graph) Sends(site, itemType string) bool {
+	return len(g.Downstream(site, itemType)) > 0
+}
+
+func takes(r route.Route, itemType string) bool {
+	return r.Carries(itemType) || wire.IsCompanion(itemType)
+}
+
+// Inbound returns the route on which a site receives an item, preferring the one that last brought it.
+func (g *Graph) Inbound(h *Head, site string) (route.Route, bool) {
+	member := h.Members[site]
+	itemType := member.Type()
+	var best route.Route
+	bestScore := 0
+	for _, r := range g.into[site] {
+		score := 0
+		if sender := h.Members[r.From]; sender != nil && r.Carries(sender.Type()) {
+			score = 3
+		} else if wire.IsCompanion(itemType) {
+			score, r = 1, forCompanions(r)
+		}
+		if score > 0 && r.From == member.Via {
+			score++
+		}
+		if score > bestScore {
+			best, bestScore = r, score
+		}
+	}
+	return best, bestScore > 0
+}
+
+// forCompanions drops the rules that are meant for a route's own post types.
+func forCompanions(r route.Route) route.Route {
+	return route.Route{
+		From: r.From, To: r.To, Leave: route.Leave{Meta: r.Leave.Meta}, OnDelete: r.OnDelete,
+		Author: r.Author, AllowAdministrators: r.AllowAdministrators, Include: r.Include, Options: r.Options,
+	}
+}
+
+// Hints returns the references declared on a site's routes. Those on routes into
+// it count too, or an edit made on a copy would carry raw IDs back.
+func (g *Graph) Hints(site string) []wire.Hint {
+	var hints []wire.Hint
+	seen := map[route.Reference]bool{}
+	for _, routes := range [][]route.Route{g.from[site], g.into[site]} {
+		for _, r := range routes {
+			for _, ref := range r.References {
+				if seen[ref] {
+					continue
+				}
+				seen[ref] = true
+				hint := wire.Hint{Block: ref.Block, Path: ref.Path, To: ref.To}
+				if ref.Meta != "" {
+					hint.Field = wire.MetaPrefix + ref.Meta
+				}
+				hints = append(hints, hint)
+			}
+		}
+	}
+	return hints
+}

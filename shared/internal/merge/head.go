@@ -1,0 +1,128 @@
+// Package merge decides what each site should hold. It takes the edits read
+// from one site into an item's Head, and spreads them along the routes. It does no I/O.
+package merge
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/postferry/postferry/shared/internal/document"
+	"github.com/postferry/postferry/shared/internal/wire"
+)
+
+// Head is the whole state of one item. Since one conditional write replaces it,
+// an edit and all that follows from it on every site are recorded together.
+type Head struct {
+	GID string `json:"gid"`
+	// Born is the first revision and Rev the latest. Revisions are Unix
+	// microseconds, so they keep rising after the ledger is restored or lost.
+	Born int64 `json:"born"`
+	Rev  int64 `json:"rev"`
+	// Home is the site of the original.
+	Home string `json:"home"`
+	// MergedInto retires this identity in favour of another of the same post.
+	MergedInto string `json:"merged_into,omitempty"`
+	// NotSent holds, by site, why the latest change did not go there.
+	NotSent map[string]string  `json:"not_sent,omitempty"`
+	Members map[string]*Member `json:"-"`
+}
+
+// Member is a site that holds the item, or should.
+type Member struct {
+	// View is what the site should hold.
+	View View `json:"-"`
+	// Want is the revision that the site must be brought to, or 0.
+	Want int64 `json:"want,omitempty"`
+	// ReviveAt is the revision that undid the site's deletion of the item.
+	ReviveAt int64 `json:"revive_at,omitempty"`
+	// Via is the site whose route last changed View, and Origin the site where that change was made.
+	Via    string `json:"via,omitempty"`
+	Origin string `json:"origin,omitempty"`
+	// FedBy lists the sites whose routes have ever led here.
+	FedBy []string `json:"fed_by,omitempty"`
+
+	// The rest is as the site was last read.
+	ID      int64    `json:"id,omitempty"`
+	URL     string   `json:"url,omitempty"`
+	Seen    int64    `json:"seen,omitempty"`
+	Roles   []string `json:"roles,omitempty"`
+	Targets []string `json:"targets,omitempty"`
+	// Warnings concern the item as a whole.
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// View maps a field to its wanted value.
+type View map[string]Slot
+
+// Slot is one field on one site.
+type Slot struct {
+	*Edit
+	// Rev is when the slot was set. An edit made on an older revision had not seen it.
+	Rev int64
+	// Own is set when the site holds the value by its own doing, so it is not sent there.
+	Own bool
+	// Imposed is set when the value came one way, from a site that this one cannot answer.
+	Imposed bool
+}
+
+// Edit is a value and where it came from. It is never changed, so views share it.
+type Edit struct {
+	Value document.Value `json:"value"`
+	Site  string         `json:"site"`
+	At    int64          `json:"at"`
+	Seq   int64          `json:"seq,omitempty"`
+	// ByRule is set on a value that a route made up, which must not pass for an edit.
+	ByRule bool `json:"by_rule,omitempty"`
+	// Once is set on a first value, which the target is free to change.
+	Once     bool     `json:"once,omitempty"`
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// after orders any two edits the same way everywhere.
+func (e *Edit) after(other *Edit) bool {
+	if e.At != other.At {
+		return e.At > other.At
+	}
+	return e.Site > other.Site
+}
+
+func (e *Edit) sameValue(other *Edit) bool {
+	return e == other || e.Value.Equal(other.Value)
+}
+
+// Text returns a field's first row, or "".
+func (v View) Text(field string) string {
+	if slot, ok := v[field]; ok {
+		return slot.Value.Text()
+	}
+	return ""
+}
+
+// Fields returns the names of the fields, sorted.
+func (v View) Fields() []string { return slices.Sorted(maps.Keys(v)) }
+
+// Type returns the item's type on this site.
+func (m *Member) Type() string { return m.View.Text(wire.FieldType) }
+
+// Title names the item for people.
+func (m *Member) Title() string { return m.View.Text(wire.FieldTitle) }
+
+// Deleted reports whether the item is, or should be, deleted for good on this site.
+func (m *Member) Deleted() bool { return m.life() == wire.Deleted }
+
+func (m *Member) life() string { return m.View.Text(wire.FieldLife) }
+
+// Sites returns the names of the members, sorted.
+func (h *Head) Sites() []string { return slices.Sorted(maps.Keys(h.Members)) }
+
+// Extinct reports whether the item was deleted for good, and no site still shows it.
+func (h *Head) Extinct() bool {
+	deleted := false
+	for _, member := range h.Members {
+		if member.life() == wire.Live {
+			return false
+		}
+		deleted = deleted || member.Deleted()
+	}
+	return deleted
+}

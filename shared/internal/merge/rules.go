@@ -1,0 +1,193 @@
+package merge
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/postferry/postferry/shared/internal/document"
+	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/route"
+)
+
+// disqualify returns why a post does not belong on a route's target, or "".
+func (r *Revision) disqualify(rt route.Route) string {
+	view := r.Head.Members[rt.From].View
+	if !r.chosen(rt.From, rt.To) || !r.chosen(r.Head.Home, rt.To) {
+		return "The site is not among the targets chosen for this post."
+	}
+	if status := view.Text(wire.FieldStatus); len(rt.Statuses) > 0 && !slices.Contains(rt.Statuses, status) {
+		return fmt.Sprintf("The post's status is %q, and the route sends only %s.", status, list(rt.Statuses))
+	}
+	if rt.Switch != "" && !isOn(view.Text(wire.MetaPrefix+rt.Switch)) {
+		return fmt.Sprintf("The post's field %q is not switched on.", rt.Switch)
+	}
+	if language := view.Text(wire.FieldLanguage); len(rt.Languages) > 0 && !slices.ContainsFunc(rt.Languages, func(l string) bool { return isLanguage(language, l) }) {
+		return fmt.Sprintf("The post's language is %q, and the route sends only %s.", language, list(rt.Languages))
+	}
+	for _, taxonomy := range slices.Sorted(maps.Keys(rt.RequireTerms)) {
+		if slugs := rt.RequireTerms[taxonomy]; firstTerm(view, taxonomy, slugs) == "" {
+			return fmt.Sprintf("The post has none of the required %s terms: %s.", taxonomy, list(slugs))
+		}
+	}
+	for _, taxonomy := range slices.Sorted(maps.Keys(rt.ExcludeTerms)) {
+		if slug := firstTerm(view, taxonomy, rt.ExcludeTerms[taxonomy]); slug != "" {
+			return fmt.Sprintf("The post has the excluded %s term %q.", taxonomy, slug)
+		}
+	}
+	return ""
+}
+
+// chosen reports whether the editors of a site let the post go to a target.
+// The original's choice also holds for the long way round.
+func (r *Revision) chosen(site, target string) bool {
+	member := r.Head.Members[site]
+	if member == nil || len(member.Targets) == 0 || slices.Contains(member.Targets, target) {
+		return true
+	}
+	return !slices.ContainsFunc(r.graph.From(site), func(rt route.Route) bool { return rt.To == target && rt.Carries(member.Type()) })
+}
+
+// refuseRoles returns why a change by users with these roles is not sent, or "".
+func refuseRoles(rt route.Route, roles []string) string {
+	if len(rt.Roles) == 0 || slices.ContainsFunc(roles, func(role string) bool { return slices.Contains(rt.Roles, role) }) {
+		return ""
+	}
+	return fmt.Sprintf("The change was made with the role %s, and the route allows only %s.", list(roles), list(rt.Roles))
+}
+
+func isOn(value string) bool {
+	switch strings.ToLower(strings.TrimSpace(value)) {
+	case "", "0", "no", "off", "false", "a:0:{}", "[]", "b:0;":
+		return false
+	}
+	return true
+}
+
+// isLanguage lets "de" stand for every German locale.
+func isLanguage(locale, wanted string) bool {
+	locale, wanted = strings.ToLower(locale), strings.ReplaceAll(strings.ToLower(wanted), "-", "_")
+	return locale == wanted || strings.HasPrefix(locale, wanted+"_")
+}
+
+func firstTerm(view View, taxonomy string, slugs []string) string {
+	slot, held := view[wire.TaxonomyPrefix+taxonomy]
+	if !held {
+		return ""
+	}
+	for _, ref := range slot.Value.Refs() {
+		for _, slug := range slugs {
+			if strings.EqualFold(plainSlug(ref.Slug), plainSlug(slug)) {
+				return slug
+			}
+		}
+	}
+	return ""
+}
+
+// plainSlug undoes the percent-encoding in which WordPress stores slugs outside ASCII.
+func plainSlug(slug string) string {
+	if plain, err := url.PathUnescape(slug); err == nil {
+		return plain
+	}
+	return slug
+}
+
+func list(words []string) string {
+	if len(words) == 0 {
+		return "(none)"
+	}
+	return strings.Join(words, ", ")
+}
+
+const optionalPrefix = "optional:"
+
+// carries reports whether a field travels on a route. What the opposite route
+// leaves to this site does not flow back.
+func (r *Revision) carries(rt route.Route, field string) bool {
+	if rest, optional := strings.CutPrefix(field, optionalPrefix); optional {
+		if group, _, _ := strings.Cut(rest, ":"); !slices.Contains(rt.Include, group) {
+			return false
+		}
+	}
+	if leaves(rt, field) {
+		return false
+	}
+	itemType := r.Head.Members[rt.To].Type()
+	for _, back := range r.graph.From(rt.To) {
+		if back.To == rt.From && back.Carries(itemType) && leaves(back, field) {
+			return false
+		}
+	}
+	return true
+}
+
+// metaFields are the fields, as people name them, that WordPress keeps elsewhere.
+var metaFields = map[string]string{
+	"meta:_thumbnail_id":     "featured_image",
+	"meta:_wp_page_template": "template",
+	"tax:post_format":        "format",
+}
+
+func leaves(rt route.Route, field string) bool {
+	matches := func(patterns []string, name string) bool {
+		return slices.ContainsFunc(patterns, func(pattern string) bool { return document.Match(pattern, name) })
+	}
+	if name, ok := metaFields[field]; ok && slices.Contains(rt.Leave.Fields, name) {
+		return true
+	}
+	if key, ok := strings.CutPrefix(field, wire.MetaPrefix); ok {
+		return matches(rt.Leave.Meta, key)
+	}
+	if taxonomy, ok := strings.CutPrefix(field, wire.TaxonomyPrefix); ok {
+		return matches(rt.Leave.Taxonomies, taxonomy)
+	}
+	if field == wire.FieldLanguage && rt.ArrivalLanguage != "" {
+		return true
+	}
+	return field != wire.FieldType && field != wire.FieldLife && matches(rt.Leave.Fields, field)
+}
+
+// needsFirstValue names the fields that a new copy gets even when they are left to the target.
+func needsFirstValue(field string) bool {
+	switch field {
+	case wire.FieldTitle, wire.FieldSlug, wire.FieldStatus, wire.FieldDate, wire.FieldAuthor, wire.FieldPassword:
+		return true
+	}
+	return false
+}
+
+// arrivalStatus returns the status of a copy that arrives on a route which sets one.
+// It makes public only what is public, or what the route asks for by status.
+func arrivalStatus(rt route.Route, status string) string {
+	if isPublic(rt.ArrivalStatus) && (status == "future" || !isPublic(status) && !slices.Contains(rt.Statuses, status)) {
+		return status
+	}
+	return rt.ArrivalStatus
+}
+
+// deletionFate returns what a route does to the copy of an item that was deleted for good.
+func deletionFate(rt route.Route, itemType string) route.Fate {
+	// Other posts on the target may use a term or a file, and those have no trash.
+	if (itemType == wire.AttachmentType || wire.KindOf(itemType) != wire.Post) && rt.OnDelete != route.Delete {
+		return route.Keep
+	}
+	return cmp.Or(rt.OnDelete, route.Trash)
+}
+
+// outcome returns the field and value that bring a fate about.
+func outcome(fate route.Fate) (field, value string) {
+	switch fate {
+	case route.Draft:
+		return wire.FieldStatus, "draft"
+	case route.Trash:
+		return wire.FieldLife, wire.Trashed
+	case route.Delete:
+		return wire.FieldLife, wire.Deleted
+	default:
+		return "", ""
+	}
+}
