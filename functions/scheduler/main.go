@@ -1,0 +1,16 @@
+// Scheduler queues the work that has come due.
+package main
+
+import (
+	"github.com/aws/aws-lambda-go/lambda"
+
+	"github.com/postferry/postferry/infra/aws/function"
+	"github.com/postferry/postferry/shared/store"
+)
+
+func main() {
+	env := function.Load()
+	queues := env.Queues()
+	hub := env.Hub(store.Backend{Table: env.Table(), Blobs: env.Blobs(), Queues: queues})
+	lambda.Start(function.Scheduler(queues, hub.Timer, hub.Tick))
+}
