@@ -25,9 +25,6 @@ func (c caller) events(ctx context.Context, args eventsArgs) (*hubapi.EventPage,
 	if args.Kind != "" && !slices.Contains(hubapi.EventKinds(), args.Kind) {
 		return nil, refuse(hubapi.CodeInvalid, "%.60q is not a kind of event.", args.Kind)
 	}
-	if args.Before != "" && !gidPattern.MatchString(args.Before) {
-		return nil, refuse(hubapi.CodeInvalid, "before must be the next of an earlier page.")
-	}
 	answer := &hubapi.EventPage{Events: []hubapi.Event{}, Next: args.Before}
 	for range maxEventReads {
 		page, err := c.Engine.Events(ctx, hubapi.EventQuery{Site: c.site, Kind: args.Kind, GID: args.GID, Before: answer.Next, Limit: eventsPerPage})
@@ -57,12 +54,5 @@ type settleArgs struct {
 }
 
 func (c caller) settleConflict(ctx context.Context, args settleArgs) (none, error) {
-	own, err := c.conflicts(ctx, none{})
-	if err != nil {
-		return none{}, err
-	}
-	if !slices.ContainsFunc(own.Conflicts, func(conflict hubapi.Conflict) bool { return conflict.ID == args.ID }) {
-		return none{}, refuse(hubapi.CodeNotFound, "This site has no such conflict. It may have been settled already.")
-	}
 	return none{}, c.Engine.SettleConflict(ctx, c.site, args.ID, args.Restore)
 }

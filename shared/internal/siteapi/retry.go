@@ -2,9 +2,16 @@ package siteapi
 
 import (
 	"context"
+	"maps"
+	"slices"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/store"
 )
+
+// maxRetries keeps one call within the time that a request has.
+const maxRetries = 200
 
 type retryArgs struct {
 	GID  string `json:"gid"`
@@ -15,49 +22,102 @@ type retryAnswer struct {
 	Retried int `json:"retried"`
 }
 
-// retry takes one of the caller's posts, one site, or else all of the caller's failed posts.
-func (c caller) retry(ctx context.Context, args retryArgs) (retryAnswer, error) {
+// retry takes one of the caller's posts, its connection to a site, or else all that has failed.
+func (c caller) retry(ctx context.Context, args retryArgs) (answer retryAnswer, err error) {
 	switch {
 	case args.GID != "" && args.Site != "":
-		return retryAnswer{}, refuse(hubapi.CodeInvalid, "Name a post or a site, not both.")
-	case args.Site != "":
-		return retryAnswer{}, c.retrySite(ctx, args.Site)
+		err = refuse(hubapi.CodeInvalid, "Name a post or a site, not both.")
 	case args.GID != "":
-		own, err := c.posts(ctx, postsArgs{[]string{args.GID}})
-		if err != nil {
-			return retryAnswer{}, err
-		}
-		if len(own.Posts) == 0 {
-			return retryAnswer{}, refuse(hubapi.CodeNotFound, "The hub knows of no such post on this site.")
-		}
-		return c.retryPosts(ctx, args.GID)
+		answer.Retried, err = c.retryPost(ctx, args.GID)
+	case args.Site != "":
+		err = c.reconnect(ctx, args.Site)
+	default:
+		answer.Retried, err = c.retryAll(ctx)
 	}
-	failed, err := c.failedPosts(ctx)
-	if err != nil {
-		return retryAnswer{}, err
-	}
-	return c.retryPosts(ctx, failed...)
+	return answer, err
 }
 
-func (c caller) retryPosts(ctx context.Context, gids ...string) (retryAnswer, error) {
-	var answer retryAnswer
-	for _, gid := range gids {
-		reply, err := c.Engine.Retry(ctx, hubapi.RetryRequest{GID: gid})
-		if err != nil {
-			return answer, err
-		}
-		answer.Retried += reply.Retried
-	}
-	return answer, nil
-}
-
-// retrySite gives no count, which would tell of other senders' posts.
-func (c caller) retrySite(ctx context.Context, site string) error {
+func (c caller) reconnect(ctx context.Context, site string) error {
 	if site != c.site {
 		if err := c.checkWebsites(ctx, site); err != nil {
 			return err
 		}
 	}
-	_, err := c.Engine.Retry(ctx, hubapi.RetryRequest{Site: site})
-	return err
+	return c.Engine.Reconnect(ctx, site)
+}
+
+// retryPost leaves a post alone unless it is stuck here or on one of the caller's
+// websites, because the engine's retry reaches every copy.
+func (c caller) retryPost(ctx context.Context, gid string) (int, error) {
+	own, err := c.posts(ctx, postsArgs{[]string{gid}})
+	if err != nil {
+		return 0, err
+	}
+	report, held := own.Posts[gid]
+	if !held {
+		return 0, refuse(hubapi.CodeNotFound, "The hub knows of no such post on this site.")
+	}
+	here, err := c.Ledger.Load(ctx, ledger.Failures(c.site).At(gid).Key, ledger.Retries(c.site).At(gid).Key)
+	if err != nil {
+		return 0, err
+	}
+	stuck := len(here) > 0
+	for _, on := range report.Copies {
+		if on.State != hubapi.CopyFailed && on.State != hubapi.CopyRetrying {
+			continue
+		}
+		// The cause may be the connection, which a retry alone does not reopen.
+		if err := c.Engine.Reconnect(ctx, on.Site); err != nil {
+			return 0, err
+		}
+		stuck = true
+	}
+	if !stuck {
+		return 0, nil
+	}
+	_, err = c.Engine.Retry(ctx, hubapi.RetryRequest{GID: gid})
+	return 1, err
+}
+
+func (c caller) retryAll(ctx context.Context) (int, error) {
+	websites, err := c.websiteNames(ctx)
+	if err != nil {
+		return 0, err
+	}
+	for _, site := range websites {
+		if err := c.Engine.Reconnect(ctx, site); err != nil {
+			return 0, err
+		}
+	}
+	failed, err := c.failedOn(ctx, websites)
+	if err != nil {
+		return 0, err
+	}
+	failed = failed[:min(len(failed), maxRetries)]
+	for _, gid := range failed {
+		if _, err := c.Engine.Retry(ctx, hubapi.RetryRequest{GID: gid}); err != nil {
+			return 0, err
+		}
+	}
+	here, err := c.Engine.Retry(ctx, hubapi.RetryRequest{Site: c.site})
+	if err != nil {
+		return 0, err
+	}
+	return len(failed) + here.Retried, nil
+}
+
+// failedOn lists the caller's posts among the first failures of its websites.
+func (c caller) failedOn(ctx context.Context, websites []string) ([]string, error) {
+	gids := map[string]bool{}
+	for _, site := range websites {
+		rows, err := ledger.Failures(site).List(ctx, c.Ledger, store.Query{Limit: maxPosts})
+		if err != nil {
+			return nil, err
+		}
+		for _, row := range rows {
+			gids[row.Key.Sort] = true
+		}
+	}
+	own, err := c.Engine.Reports(ctx, c.site, slices.Collect(maps.Keys(gids)))
+	return slices.Sorted(maps.Keys(own)), err
 }

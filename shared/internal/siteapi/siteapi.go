@@ -38,6 +38,7 @@ type Engine interface {
 	Conflicts(ctx context.Context, site string) ([]hubapi.Conflict, error)
 	SettleConflict(ctx context.Context, site, id string, restore bool) error
 	Retry(ctx context.Context, request hubapi.RetryRequest) (*hubapi.RetryReply, error)
+	Reconnect(ctx context.Context, site string) error
 	StartJob(ctx context.Context, request hubapi.JobRequest) (*hubapi.Job, error)
 	Jobs(ctx context.Context) ([]hubapi.Job, error)
 	CancelJob(ctx context.Context, id string) (*hubapi.Job, error)

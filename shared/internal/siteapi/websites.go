@@ -20,11 +20,13 @@ type website struct {
 	health
 }
 
+type ownHealth struct {
+	Site string `json:"site"`
+	health
+}
+
 type statusAnswer struct {
-	Site struct {
-		Site string `json:"site"`
-		health
-	} `json:"site"`
+	Site      ownHealth `json:"site"`
 	Websites  []website `json:"websites"`
 	Failed    int       `json:"failed"`
 	Conflicts int       `json:"conflicts"`
@@ -35,32 +37,29 @@ func (c caller) status(ctx context.Context, _ none) (*statusAnswer, error) {
 	if err != nil {
 		return nil, err
 	}
-	answer := &statusAnswer{Websites: make([]website, len(targets))}
-	answer.Site.Site = c.site
-	if answer.Site.health, err = c.healthOf(ctx, c.site); err != nil {
+	own, err := c.Engine.SiteStatus(ctx, c.site)
+	if err != nil {
 		return nil, err
 	}
-	for i, target := range targets {
-		answer.Websites[i].Target = target
-		if answer.Websites[i].health, err = c.healthOf(ctx, target.Site); err != nil {
+	answer := &statusAnswer{Site: ownHealth{c.site, health{own.State, own.Problem}}, Websites: []website{}}
+	var failing []string
+	for _, target := range targets {
+		status, err := c.Engine.SiteStatus(ctx, target.Site)
+		if err != nil {
 			return nil, err
 		}
+		answer.Websites = append(answer.Websites, website{target, health{status.State, status.Problem}})
+		if status.Failed > 0 {
+			failing = append(failing, target.Site)
+		}
 	}
-	failed, err := c.failedPosts(ctx)
+	failed, err := c.failedOn(ctx, failing)
 	if err != nil {
 		return nil, err
 	}
-	open, err := c.conflicts(ctx, none{})
-	answer.Failed, answer.Conflicts = len(failed), len(open.Conflicts)
+	conflicts, err := c.Engine.Conflicts(ctx, c.site)
+	answer.Failed, answer.Conflicts = own.Failed+len(failed), len(conflicts)
 	return answer, err
-}
-
-func (c caller) healthOf(ctx context.Context, site string) (health, error) {
-	status, err := c.Engine.SiteStatus(ctx, site)
-	if err != nil {
-		return health{}, err
-	}
-	return health{status.State, status.Problem}, nil
 }
 
 func (c caller) testWebsite(ctx context.Context, request setup.TargetRequest) (*hubapi.SiteReport, error) {

@@ -114,9 +114,9 @@
 				if ( answer ) {
 					announce(
 						answer.retried
-							? /* translators: %d: a number of copies. */
-							  sprintf( _n( '%d copy is being sent again.', '%d copies are being sent again.', answer.retried, 'postferry' ), answer.retried )
-							: __( 'Nothing is left to retry.', 'postferry' )
+							? /* translators: %d: a number of posts. */
+							  sprintf( _n( '%d post is being sent again.', '%d posts are being sent again.', answer.retried, 'postferry' ), answer.retried )
+							: __( 'No post is marked as failed. Any website that had stopped is being tried again.', 'postferry' )
 					);
 				}
 				reload();

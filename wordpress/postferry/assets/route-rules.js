@@ -12,6 +12,9 @@
 		delete: __( 'Delete the copy permanently', 'postferry' ),
 	};
 
+	/* translators: %s: a value that a field can take. */
+	const example = ( value ) => sprintf( __( 'For example: %s', 'postferry' ), value );
+
 	/** Returns a copy of an object with one member set, or removed if the value is empty. */
 	function withMember( object, key, value ) {
 		const changed = { ...object, [ key ]: value };
@@ -200,9 +203,9 @@
 					label: __( 'Author of the copies', 'postferry' ),
 					help: __( 'A user name on the other site. Leave empty to keep each post’s author.', 'postferry' ),
 				} ),
-				el( ListRow, { ...member( 'leave', 'fields' ), label: __( 'Fields left to the other site', 'postferry' ), placeholder: 'excerpt, parent' } ),
-				el( ListRow, { ...member( 'leave', 'meta' ), label: __( 'Custom fields left to the other site', 'postferry' ), placeholder: 'views, _seo_*' } ),
-				el( ListRow, { ...member( 'leave', 'taxonomies' ), label: __( 'Taxonomies left to the other site', 'postferry' ), placeholder: 'category' } ),
+				el( ListRow, { ...member( 'leave', 'fields' ), label: __( 'Fields left to the other site', 'postferry' ), placeholder: example( 'excerpt, parent' ) } ),
+				el( ListRow, { ...member( 'leave', 'meta' ), label: __( 'Custom fields left to the other site', 'postferry' ), placeholder: example( 'views, _seo_*' ) } ),
+				el( ListRow, { ...member( 'leave', 'taxonomies' ), label: __( 'Taxonomies left to the other site', 'postferry' ), placeholder: example( 'category' ) } ),
 				el( SelectRow, { ...rule( 'on_delete', 'trash' ), label: __( 'When a post is deleted', 'postferry' ), options: fates } ),
 				el( SelectRow, { ...rule( 'on_unqualified', 'draft' ), label: __( 'When a post stops meeting the rules', 'postferry' ), options: fates } ),
 				flag( 'canonical', true, __( 'Search engines', 'postferry' ), __( 'Copies name the original as their canonical URL', 'postferry' ) ),

@@ -56,7 +56,7 @@ final class Health {
 				'label' => __( 'Postferry', 'postferry' ),
 				'color' => 'blue',
 			),
-			'description' => implode( '', array_map( static fn( string $text ): string => '<p>' . esc_html( $text ) . '</p>', array_filter( $paragraphs ) ) ),
+			'description' => implode( '', array_map( static fn( string $text ): string => '<p>' . htmlspecialchars( $text, ENT_QUOTES | ENT_SUBSTITUTE ) . '</p>', array_filter( $paragraphs ) ) ),
 			'actions'     => sprintf( '<p><a href="%s">%s</a></p>', esc_url( Page::url() ), esc_html__( 'Open the Postferry settings', 'postferry' ) ),
 		);
 	}

@@ -7,6 +7,7 @@
 
 namespace Postferry\Admin;
 
+use Postferry\Changes\Skip;
 use Postferry\Links;
 
 /**
@@ -17,17 +18,24 @@ final class Post_Commands {
 	 * Sends a post without saving it.
 	 *
 	 * @param array{post: int} $args The post.
+	 * @return object|\WP_Error
 	 */
-	public static function send( array $args ): object {
-		self::send_now( $args['post'] );
+	public static function send( array $args ) {
+		if ( ! self::send_now( $args['post'] ) ) {
+			return new \WP_Error( 'postferry_skipped', __( 'Code on this site keeps this post from being sent (the postferry_skip_sync filter).', 'postferry' ), array( 'status' => 409 ) );
+		}
 		return new \stdClass();
 	}
 
 	/**
-	 * Puts a post in the outbox. The site's skip filter still has its say.
+	 * Queues a post, and tells whether it did. A button must not overrule the skip filter, as the action alone would.
 	 */
-	public static function send_now( int $post_id ): void {
-		postferry_mark_changed( $post_id );
+	public static function send_now( int $post_id ): bool {
+		if ( Skip::for_post( $post_id ) ) {
+			return false;
+		}
+		do_action( 'postferry_force_sync', $post_id );
+		return true;
 	}
 
 	/**

@@ -79,24 +79,37 @@ final class Post_List {
 			return $next_url;
 		}
 		_prime_post_caches( $post_ids, false, false );
-		$allowed = array_filter( $post_ids, static fn( int $id ): bool => $id > 0 && current_user_can( 'edit_post', $id ) );
-		foreach ( $allowed as $id ) {
-			Post_Commands::send_now( $id );
+		$queued = 0;
+		foreach ( $post_ids as $id ) {
+			if ( $id > 0 && current_user_can( 'edit_post', $id ) && Post_Commands::send_now( $id ) ) {
+				++$queued;
+			}
 		}
-		return add_query_arg( self::RESULT, count( $allowed ), $next_url );
+		return add_query_arg( self::RESULT, $queued . '-' . count( $post_ids ), $next_url );
 	}
 
 	/**
 	 * Says what the bulk action did.
 	 */
 	public static function report(): void {
-		$count = filter_input( INPUT_GET, self::RESULT, FILTER_VALIDATE_INT );
-		if ( ! is_int( $count ) ) {
+		if ( ! preg_match( '/^(\d{1,6})-(\d{1,6})$/', (string) filter_input( INPUT_GET, self::RESULT ), $counts ) ) {
 			return;
 		}
+		$queued = (int) $counts[1];
+		$left   = (int) $counts[2] - $queued;
 		/* translators: %s: a number of posts. */
-		$message = _n( '%s post is queued. It goes to the websites whose rules it meets.', '%s posts are queued. They go to the websites whose rules they meet.', $count, 'postferry' );
-		printf( '<div class="notice notice-success is-dismissible"><p>%s</p></div>', esc_html( sprintf( $message, number_format_i18n( $count ) ) ) );
+		self::notice( 'success', $queued, _n( '%s post is queued. It goes to the websites whose rules it meets.', '%s posts are queued. They go to the websites whose rules they meet.', $queued, 'postferry' ) );
+		/* translators: %s: a number of posts. */
+		self::notice( 'warning', $left, _n( '%s post was left out: you may not edit it, or code on this site skips it.', '%s posts were left out: you may not edit them, or code on this site skips them.', $left, 'postferry' ) );
+	}
+
+	/**
+	 * Prints a notice about a number of posts, unless that is none.
+	 */
+	private static function notice( string $kind, int $count, string $format ): void {
+		if ( $count > 0 ) {
+			printf( '<div class="notice notice-%s is-dismissible"><p>%s</p></div>', esc_attr( $kind ), esc_html( sprintf( $format, number_format_i18n( $count ) ) ) );
+		}
 	}
 
 	/**
