@@ -150,7 +150,7 @@ func (s *site) post(ctx context.Context, route string, body requestBody, timeout
 	// Never sent. It lets net/http try again when a kept connection turns out to be closed.
 	request.Header["Idempotency-Key"] = nil
 
-	response, err := s.endpoint.Do(request)
+	response, err := s.endpoint.Do(request) //nolint:bodyclose // remainder closes it.
 	if err != nil {
 		cancel()
 		return nil, err

@@ -41,7 +41,7 @@ func answer(status int, body string, headers ...string) http.HandlerFunc {
 	}
 }
 
-func expectFailure(t *testing.T, err error, code string, lasting bool, words ...string) *wire.Error {
+func expectFailure(t *testing.T, err error, code string, lasting bool, words ...string) wire.Error {
 	t.Helper()
 	failure, ok := errors.AsType[*wire.Error](err)
 	if !ok {
@@ -55,7 +55,7 @@ func expectFailure(t *testing.T, err error, code string, lasting bool, words ...
 			t.Errorf("%q lacks %q", err, word)
 		}
 	}
-	return failure
+	return *failure
 }
 
 func TestRequest(t *testing.T) {

@@ -56,7 +56,6 @@ final class Attachments extends Adapter {
 		if ( 'attachment' !== $write->type || '' === $write->first( 'file' ) ) {
 			return 0;
 		}
-		Journal::undo_rolled_back();
 		$set   = File_Set::parse( $write->first( 'file' ) );
 		$name  = $set->main()['name'];
 		$path  = Paths::join( $set->folder, $name );

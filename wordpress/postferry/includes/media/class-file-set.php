@@ -51,7 +51,6 @@ final class File_Set {
 	 * Sets the field of an item that is being read, or says why it has none.
 	 */
 	public static function read( Reading $reading, Stored $item ): void {
-		Journal::undo_rolled_back();
 		$name   = Paths::name( $item->attached_file );
 		$hashes = Hasher::hash( $item );
 		if ( null === $hashes ) {

@@ -74,7 +74,6 @@ final class Files extends Subject {
 		if ( '' === $write->first( 'file' ) ) {
 			return array();
 		}
-		Journal::undo_rolled_back();
 		$set  = File_Set::parse( $write->first( 'file' ) );
 		$path = Paths::join( $set->folder, $set->main()['name'] );
 		$same = Paths::is_inside( $path ) && Paths::exists( $path ) && $set->has_main_of( new Stored( 0, $path ) );

@@ -21,7 +21,7 @@ final class Index {
 	public const REMOTE = 'remote:';
 
 	/**
-	 * Returns what is known of paths: file_id, sha256, size, stamp, placed and loose.
+	 * Returns what is known of paths: file_id, sha256, size, stamp and loose.
 	 *
 	 * @param string[] $paths Paths in the uploads folder.
 	 * @return array<string, \stdClass>
@@ -45,18 +45,17 @@ final class Index {
 	/**
 	 * Stores hashes.
 	 *
-	 * @param array<string, array{sha256: string, size: int, stamp: string}> $files  The files by path.
-	 * @param int                                                            $placed When a write put them there, if one did.
+	 * @param array<string, array{sha256: string, size: int, stamp: string}> $files The files by path.
 	 */
-	public static function remember( array $files, int $placed = 0 ): void {
+	public static function remember( array $files ): void {
 		$rows = array();
 		foreach ( $files as $path => $file ) {
-			$rows[] = '(' . Db::texts( array( sha1( $path ), rawurlencode( $path ), $file['sha256'], $file['size'], $file['stamp'], $placed ) ) . ')';
+			$rows[] = '(' . Db::texts( array( sha1( $path ), rawurlencode( $path ), $file['sha256'], $file['size'], $file['stamp'] ) ) . ')';
 		}
 		if ( $rows ) {
 			Db::run(
-				'INSERT INTO ' . Schema::table( 'files' ) . ' (path_key, path, sha256, size, stamp, placed) VALUES ' . implode( ',', $rows ) .
-				' ON DUPLICATE KEY UPDATE sha256 = VALUES(sha256), size = VALUES(size), stamp = VALUES(stamp), placed = GREATEST(placed, VALUES(placed))'
+				'INSERT INTO ' . Schema::table( 'files' ) . ' (path_key, path, sha256, size, stamp) VALUES ' . implode( ',', $rows ) .
+				' ON DUPLICATE KEY UPDATE sha256 = VALUES(sha256), size = VALUES(size), stamp = VALUES(stamp)'
 			);
 		}
 	}

@@ -8,25 +8,12 @@
 namespace Postferry\Media;
 
 use Postferry\Failure;
+use Postferry\Writing;
 
 /**
  * Puts files in place for one write, and takes them back if the write is rolled back.
- *
- * The index rows are written in the write's transaction, so they show whether it lasted.
  */
 final class Journal {
-	/**
-	 * The journals of this request whose files are in place.
-	 *
-	 * @var self[]
-	 */
-	private static array $open = array();
-
-	/**
-	 * Marks this journal's index rows. A later write has a higher mark.
-	 */
-	private int $mark;
-
 	/**
 	 * For each path written, where its former content is kept, or "".
 	 *
@@ -42,15 +29,11 @@ final class Journal {
 	private array $used = array();
 
 	/**
-	 * Starts a journal.
+	 * Starts the journal of a write.
 	 */
-	public function __construct() {
-		if ( ! self::$open ) {
-			// Registering again at shutdown puts this after the handlers that commit or roll back.
-			register_shutdown_function( 'register_shutdown_function', array( self::class, 'finish' ) );
-		}
-		$this->mark   = (int) ( microtime( true ) * 1e6 );
-		self::$open[] = $this;
+	public function __construct( Writing $write ) {
+		$write->on_commit( fn() => $this->tidy() );
+		$write->on_rollback( fn() => $this->undo() );
 	}
 
 	/**
@@ -67,7 +50,7 @@ final class Journal {
 				$this->move_in( $copies[ $path ], $path, $file['replace'] );
 				$rows[ $path ] = array( 'stamp' => Index::stamp( $path ) ) + $file;
 			}
-			Index::remember( $rows, $this->mark );
+			Index::remember( $rows );
 		} finally {
 			array_map( array( Staging::class, 'remove' ), $copies );
 		}
@@ -80,38 +63,6 @@ final class Journal {
 	 */
 	public function release( array $hashes ): void {
 		$this->used = array_merge( $this->used, $hashes );
-	}
-
-	/**
-	 * Takes back the files of writes that were rolled back. It runs before files are read or named.
-	 */
-	public static function undo_rolled_back(): void {
-		$firsts = array_filter( array_map( static fn( self $journal ): ?string => array_key_first( $journal->former ), self::$open ) );
-		$rows   = $firsts ? Index::rows( $firsts ) : array();
-		foreach ( array_reverse( $firsts, true ) as $position => $path ) {
-			if ( (int) ( $rows[ $path ]->placed ?? 0 ) < self::$open[ $position ]->mark ) {
-				self::$open[ $position ]->undo();
-			}
-		}
-	}
-
-	/**
-	 * Settles all journals at the end of the request.
-	 */
-	public static function finish(): void {
-		global $wpdb;
-		// A transaction that is still open will never be committed.
-		$wpdb->query( 'ROLLBACK' );
-		try {
-			self::undo_rolled_back();
-		} catch ( Failure $ignored ) {
-			// Without the database nothing is known, so every file stays.
-			return;
-		}
-		foreach ( self::$open as $journal ) {
-			array_map( array( Staging::class, 'remove' ), array_merge( array_filter( $journal->former ), array_map( array( Staging::class, 'file' ), $journal->used ) ) );
-		}
-		self::$open = array();
 	}
 
 	/**
@@ -167,6 +118,14 @@ final class Journal {
 	}
 
 	/**
+	 * Deletes what was only kept for a rollback or another try.
+	 */
+	private function tidy(): void {
+		$staged = array_map( array( Staging::class, 'file' ), $this->used );
+		array_map( array( Staging::class, 'remove' ), array_merge( array_values( array_filter( $this->former ) ), $staged ) );
+	}
+
+	/**
 	 * Restores what was there before. Staged files stay for the next try.
 	 */
 	private function undo(): void {
@@ -177,7 +136,5 @@ final class Journal {
 				rename( $former, Paths::absolute( $path ) );
 			}
 		}
-		$this->former = array();
-		$this->used   = array();
 	}
 }

@@ -51,7 +51,6 @@ final class Placement {
 	 * @throws Failure If the main file's type is refused.
 	 */
 	public function __construct( File_Set $set, Stored $before, string $folder, array $older = array() ) {
-		Journal::undo_rolled_back();
 		$this->set    = $set;
 		$this->before = $before;
 		$this->held   = (array) Hasher::hash( $before );
@@ -70,7 +69,6 @@ final class Placement {
 			// A replaced file keeps its name, so every URL of it stays good.
 			$this->layout = new Layout( Names::stem( $before->main ), array_merge( array_values( $before->paths ), $older ) );
 		}
-		$this->journal = new Journal();
 	}
 
 	/**
@@ -79,7 +77,8 @@ final class Placement {
 	 * @throws Failure If the main file is refused, or any file has not arrived.
 	 */
 	public function apply( Writing $write ): void {
-		$needed = array();
+		$this->journal = new Journal( $write );
+		$needed        = array();
 		foreach ( $this->set->files as $variant => $file ) {
 			if ( $this->is_held( (string) $variant ) ) {
 				$this->paths[ $variant ] = $this->layout->keep( $this->before->paths[ $variant ], $file['sha256'] );

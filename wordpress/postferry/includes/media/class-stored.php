@@ -107,8 +107,7 @@ final class Stored {
 		global $wpdb;
 		$paths = array();
 		foreach ( array_chunk( array_unique( $starts ), 200 ) as $chunk ) {
-			// The database refuses a query that is not UTF-8, and holds no such path.
-			$patterns = array_map( static fn( string $start ): string => $wpdb->esc_like( $start ) . '%', array_filter( $chunk, static fn( string $start ): bool => 1 === preg_match( '//u', $start ) ) );
+			$patterns = array_map( static fn( string $start ): string => $wpdb->esc_like( $start ) . '%', self::storable( $chunk ) );
 			$likes    = implode( '', array_fill( 0, count( $patterns ), ' OR meta_value LIKE %s' ) );
 			foreach ( Db::rows( "SELECT post_id, meta_value FROM $wpdb->postmeta WHERE meta_key = '_wp_attached_file' AND (0$likes)", ...$patterns ) as $row ) {
 				$paths[ (int) $row->post_id ] = $row->meta_value;
@@ -116,6 +115,18 @@ final class Stored {
 		}
 		ksort( $paths );
 		return $paths;
+	}
+
+	/**
+	 * Finds the attachments whose main files have any of some names, in any folder.
+	 *
+	 * @param string[] $names File names.
+	 * @return int[]
+	 */
+	public static function named( array $names ): array {
+		global $wpdb;
+		$list = Db::texts( self::storable( $names ) );
+		return $names ? Db::numbers( "SELECT post_id FROM $wpdb->postmeta WHERE meta_key = '_wp_attached_file' AND SUBSTRING_INDEX(meta_value, '/', -1) IN ($list) LIMIT 1000" ) : array();
 	}
 
 	/**
@@ -149,6 +160,17 @@ final class Stored {
 		$folder = Paths::folder( explode( '?', $main )[0] );
 		$urls   = array_map( static fn( string $path ): string => "$folder/" . Paths::encode( Paths::name( $path ) ), $this->paths );
 		return array( self::MAIN => $main ) + $urls;
+	}
+
+	/**
+	 * Leaves out texts that the database cannot hold, because it refuses a query that has one.
+	 *
+	 * @param string[] $texts Names or paths.
+	 * @return string[]
+	 */
+	private static function storable( array $texts ): array {
+		global $wpdb;
+		return array_filter( $texts, static fn( string $text ): bool => $wpdb->strip_invalid_text_for_column( $wpdb->postmeta, 'meta_value', $text ) === $text );
 	}
 
 	/**

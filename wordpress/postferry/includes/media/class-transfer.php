@@ -19,6 +19,11 @@ final class Transfer {
 	private const LARGEST_BODY = 16 * MB_IN_BYTES;
 
 	/**
+	 * How many seconds an offer may spend on hashing files that the site may already hold.
+	 */
+	private const PATIENCE = 10;
+
+	/**
 	 * Registers the routes.
 	 */
 	public static function register(): void {
@@ -52,13 +57,16 @@ final class Transfer {
 			if ( $refusal ) {
 				$refused[ $file['sha256'] ] = $refusal->to_array();
 			} else {
-				$allowed[ $file['sha256'] ] = $file['sha256'];
+				$allowed[ $file['sha256'] ] = $file;
 			}
 		}
-		$lacking = array_diff_key( $allowed, Staging::locate( array_values( $allowed ) ) );
+		$lacking = self::lacking( $allowed );
+		if ( self::index_namesakes( $lacking ) ) {
+			$lacking = self::lacking( $lacking );
+		}
 		return array(
 			'limit'   => self::body_limit(),
-			'wanted'  => (object) array_map( array( Staging::class, 'received' ), $lacking ),
+			'wanted'  => (object) array_map( static fn( array $file ): int => Staging::received( $file['sha256'] ), $lacking ),
 			'refused' => (object) array_diff_key( $refused, $allowed ),
 		);
 	}
@@ -114,6 +122,34 @@ final class Transfer {
 		if ( ! current_user_can( 'upload_files' ) ) {
 			throw Auth::forbidden( 'upload files' );
 		}
+	}
+
+	/**
+	 * Returns those files that are neither staged nor held.
+	 *
+	 * @param array<string, array<string, mixed>> $files Files by hash.
+	 * @return array<string, array<string, mixed>>
+	 */
+	private static function lacking( array $files ): array {
+		return array_diff_key( $files, Staging::locate( array_column( $files, 'sha256' ) ) );
+	}
+
+	/**
+	 * Hashes the attachments that have the name and size of a main file, as on a clone, and tells whether there were any.
+	 *
+	 * @param array<string, array<string, mixed>> $files Files by hash.
+	 */
+	private static function index_namesakes( array $files ): bool {
+		$mains   = array_filter( $files, static fn( array $file ): bool => Stored::MAIN === $file['variant'] );
+		$sizes   = array_column( $mains, 'size' );
+		$ids     = Stored::named( array_column( $mains, 'name' ) );
+		$started = time();
+		foreach ( $ids ? Stored::attachments( $ids ) : array() as $item ) {
+			if ( time() - $started < self::PATIENCE && Paths::exists( $item->main ) && in_array( filesize( Paths::absolute( $item->main ) ), $sizes, true ) ) {
+				Hasher::hash( $item );
+			}
+		}
+		return (bool) $ids;
 	}
 
 	/**

@@ -14,7 +14,6 @@ return array(
 			sha256 char(64) NOT NULL DEFAULT '',
 			size bigint(20) NOT NULL DEFAULT 0,
 			stamp varchar(64) NOT NULL DEFAULT '',
-			placed bigint(20) NOT NULL DEFAULT 0,
 			loose tinyint(1) NOT NULL DEFAULT 0,
 			PRIMARY KEY  (file_id),
 			UNIQUE KEY path_key (path_key),
