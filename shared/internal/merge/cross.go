@@ -21,6 +21,7 @@ func (f *flood) cross(rt route.Route) bool {
 		f.fresh[rt.To] = map[string]bool{}
 	}
 	fresh, imposed, wasDeleted := f.fresh[rt.To], !f.reaches(rt.To, f.source), target.Deleted()
+	staysDeleted := wasDeleted && !f.revives(rt)
 
 	changed := f.joined[rt.To]
 	for _, offered := range sender.View.Fields() {
@@ -30,7 +31,7 @@ func (f *flood) cross(rt route.Route) bool {
 			continue
 		}
 		field, edit := f.translate(rt, offered)
-		if edit == nil {
+		if edit == nil || staysDeleted && field == wire.FieldLife {
 			continue
 		}
 		taken, differs := f.settle(rt.To, field, edit, imposed)
@@ -45,7 +46,9 @@ func (f *flood) cross(rt route.Route) bool {
 		target.FedBy = append(target.FedBy, rt.From)
 		f.touch()
 	}
-	if changed {
+	if changed && staysDeleted {
+		f.touch()
+	} else if changed {
 		target.Via, target.Origin = rt.From, f.source
 		f.want(target)
 		if wasDeleted && !target.Deleted() {

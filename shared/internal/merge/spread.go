@@ -117,7 +117,8 @@ func (f *flood) admits(rt route.Route) bool {
 	if f.Command == wire.CommandTrash {
 		return refuse("The copy was trashed with postferry_force_delete.", route.Trash)
 	}
-	if target != nil && target.Deleted() && !f.revives(rt) {
+	// A peer's deletion can still be undone, so its view keeps up and changes pass through it.
+	if target != nil && target.Deleted() && !f.revives(rt) && !f.reaches(rt.To, f.source) {
 		if sender.life() != wire.Live {
 			return false
 		}

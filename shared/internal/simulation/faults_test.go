@@ -1,0 +1,186 @@
+package simulation
+
+import (
+	"context"
+	"errors"
+	"io"
+	"strings"
+
+	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/store"
+)
+
+var (
+	errStorage = errors.New("injected storage failure")
+	errSite    = &wire.Error{Code: wire.CodeTimeout, Message: "Injected site failure."}
+)
+
+// call runs one call to the outside. Other work may run before and after it,
+// and it may fail with or without having taken effect.
+func (w *world) call(ctx context.Context, failure error, effect func() error) error {
+	pause(ctx)
+	if w.chance(w.faultRate) {
+		w.faults++
+		if w.chance(0.5) {
+			_ = effect()
+		}
+		return failure
+	}
+	err := effect()
+	pause(ctx)
+	return err
+}
+
+type faultyTable struct {
+	store.Table
+	w *world
+}
+
+func (t faultyTable) Get(ctx context.Context, keys ...store.Key) (items map[store.Key]store.Item, err error) {
+	err = t.w.call(ctx, errStorage, func() error { items, err = t.Table.Get(ctx, keys...); return err })
+	return items, err
+}
+
+func (t faultyTable) Query(ctx context.Context, query store.Query) (items []store.Item, err error) {
+	err = t.w.call(ctx, errStorage, func() error { items, err = t.Table.Query(ctx, query); return err })
+	return items, err
+}
+
+// Apply takes the operations one by one in any order, as the contract allows.
+func (t faultyTable) Apply(ctx context.Context, ops ...store.Op) ([]bool, error) {
+	refused := make([]bool, len(ops))
+	for _, i := range t.w.random.Perm(len(ops)) {
+		err := t.w.call(ctx, errStorage, func() error {
+			result, err := t.Table.Apply(ctx, ops[i])
+			refused[i] = err == nil && result[0]
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return refused, nil
+}
+
+type faultyBlobs struct {
+	store.Blobs
+	w *world
+}
+
+func (b faultyBlobs) Put(ctx context.Context, key string, size int64, body io.Reader) error {
+	return b.w.call(ctx, errStorage, func() error { return b.Blobs.Put(ctx, key, size, body) })
+}
+
+func (b faultyBlobs) Open(ctx context.Context, key string, offset int64) (body io.ReadCloser, err error) {
+	err = b.w.call(ctx, errStorage, func() error { body, err = b.Blobs.Open(ctx, key, offset); return err })
+	return body, err
+}
+
+type faultyQueues struct {
+	store.Queues
+	w *world
+}
+
+func (q faultyQueues) Send(ctx context.Context, messages ...store.Message) error {
+	for _, m := range messages {
+		if err := q.w.call(ctx, errStorage, func() error { return q.Queues.Send(ctx, m) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// connection is the hub's way to a site. The engine calls none of the methods that it leaves out.
+type connection struct {
+	wire.Site
+	s *site
+}
+
+func (c connection) call(ctx context.Context, effect func()) error {
+	return c.s.call(ctx, errSite, func() error {
+		if c.s.down {
+			return errSite
+		}
+		effect()
+		return nil
+	})
+}
+
+func (c connection) Info(ctx context.Context) (*wire.Info, error) {
+	info := &wire.Info{}
+	return info, c.call(ctx, func() {
+		for _, it := range c.s.items {
+			if it.token != "" {
+				info.Outbox++
+			}
+		}
+	})
+}
+
+func (c connection) Read(ctx context.Context, request wire.ReadRequest) (reply *wire.ReadReply, err error) {
+	err = c.call(ctx, func() { reply = c.s.read(request) })
+	return reply, err
+}
+
+// Describe has nothing to add, since a reading describes all that the site has.
+func (c connection) Describe(ctx context.Context, _ wire.DescribeRequest) (*wire.Descriptions, error) {
+	return &wire.Descriptions{}, c.call(ctx, func() {})
+}
+
+func (c connection) Ack(ctx context.Context, acks []wire.Ack) error {
+	return c.call(ctx, func() {
+		for _, ack := range acks {
+			if it := c.s.byID(ack.ID); it.token == ack.Token {
+				it.token = ""
+			}
+		}
+	})
+}
+
+func (c connection) Resolve(ctx context.Context, request wire.ResolveRequest) (reply *wire.ResolveReply, err error) {
+	err = c.call(ctx, func() { reply = c.s.resolve(request) })
+	return reply, err
+}
+
+func (c connection) Write(ctx context.Context, writes []wire.Write) (results []wire.Result, err error) {
+	effect := func() {
+		for _, w := range writes {
+			results = append(results, c.s.write(w))
+		}
+	}
+	if c.s.chance(c.s.faultRate) {
+		// The request times out, and the site carries it out much later.
+		c.s.late = append(c.s.late, effect)
+		return nil, errSite
+	}
+	err = c.call(ctx, effect)
+	return results, err
+}
+
+func (c connection) FetchFiles(ctx context.Context, files []wire.FileSource, take func(wire.FileSource, io.Reader) error) error {
+	if err := c.call(ctx, func() {}); err != nil {
+		return err
+	}
+	for _, file := range files {
+		if content, held := c.s.files[file.SHA256]; held {
+			if err := take(file, strings.NewReader(content)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (c connection) StoreFiles(ctx context.Context, files []wire.FileInfo, open wire.Opener) (map[string]wire.Error, error) {
+	for _, file := range files {
+		body, err := open(ctx, file.SHA256, 0)
+		if err != nil {
+			return nil, err
+		}
+		content, err := io.ReadAll(body)
+		if err := errors.Join(err, body.Close(), c.call(ctx, func() { c.s.files[file.SHA256] = string(content) })); err != nil {
+			return nil, err
+		}
+	}
+	return nil, nil
+}

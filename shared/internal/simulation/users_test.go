@@ -1,0 +1,139 @@
+package simulation
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/wire"
+)
+
+const (
+	termType   = wire.TermTypePrefix + "category"
+	termField  = wire.TaxonomyPrefix + "category"
+	imageField = wire.MetaPrefix + "_thumbnail_id"
+)
+
+var (
+	textFields      = []string{wire.FieldTitle, wire.FieldExcerpt, wire.MetaPrefix + "colour"}
+	referenceFields = []string{wire.FieldParent, termField, imageField}
+)
+
+// change is one field that a user set.
+type change struct {
+	site, item, field, value string
+	// replaced is what the user saw in the field.
+	replaced string
+}
+
+// history is what users did, in order. Every text that they write is unique.
+type history struct {
+	changes []change
+	homes   map[string]string
+	counter int
+	// written counts the writes that changed a site, and violations lists those that should not have.
+	written    int
+	violations []string
+}
+
+func rows(value string) []wire.Text {
+	if value == "" {
+		return nil
+	}
+	return []wire.Text{wire.Text(value)}
+}
+
+func (w *world) unique(prefix string) string {
+	w.counter++
+	return prefix + strconv.Itoa(w.counter)
+}
+
+func (w *world) set(s *site, it *item, fields wire.Fields) {
+	w.clock = w.clock.Add(time.Millisecond)
+	for _, field := range slices.Concat(textFields, referenceFields, []string{wire.FieldLife}) {
+		if value, named := fields[field]; named {
+			c := change{site: s.name, item: it.name, field: field, replaced: s.value(it, field)}
+			c.value = s.value(&item{fields: wire.Fields{field: value}}, field)
+			w.changes = append(w.changes, c)
+			w.tell("%s: %s %s = %q", s.name, it.name, field, c.value)
+		}
+	}
+	s.edit(it, fields)
+	w.clock = w.clock.Add(time.Millisecond)
+}
+
+func (w *world) create(s *site, itemType string) *item {
+	name := w.unique(itemType + "-")
+	it := s.add(fmt.Sprintf("00000000-0000-7000-8000-%012d", w.counter), itemType, name)
+	if w.homes == nil {
+		w.homes = map[string]string{}
+	}
+	w.homes[name] = s.name
+	fields := wire.Fields{wire.FieldType: rows(itemType), wire.FieldSlug: rows(name), wire.FieldLife: rows(wire.Live), wire.FieldTitle: rows(w.unique("text"))}
+	if itemType == wire.AttachmentType {
+		hash := fmt.Sprintf("%x", sha256.Sum256([]byte(name)))
+		s.files[hash] = name
+		set, err := json.Marshal(wire.FileSet{Files: []wire.FileInfo{{Name: "a.png", SHA256: hash, Size: int64(len(name))}}})
+		must(err)
+		fields[wire.FieldFile] = rows(string(set))
+	}
+	w.set(s, it, fields)
+	return it
+}
+
+func (w *world) someOrNew(s *site, itemType string) *item {
+	if items := s.present(itemType); len(items) > 0 && w.chance(0.8) {
+		return pick(w, items)
+	}
+	return w.create(s, itemType)
+}
+
+// act has a user do one thing on some site.
+func (w *world) act(deleting bool) {
+	s := pick(w, w.sites)
+	if len(s.present("post")) == 0 {
+		s = w.sites[0]
+	}
+	post := w.someOrNew(s, "post")
+	link := func(field string, to *item) {
+		if to != post && s.value(post, field) != to.name {
+			w.set(s, post, wire.Fields{field: rows(strconv.FormatInt(to.ID, 10))})
+		}
+	}
+	switch kind := w.random.IntN(20); {
+	case kind == 0 && post.fields.First(textFields[2]) != "":
+		w.set(s, post, wire.Fields{textFields[2]: nil})
+	case kind == 1:
+		link(wire.FieldParent, w.someOrNew(s, "post"))
+	case kind == 2:
+		link(termField, w.someOrNew(s, termType))
+	case kind == 3:
+		link(imageField, w.someOrNew(s, wire.AttachmentType))
+	case kind == 4 && len(s.present(termType)) > 0:
+		w.set(s, pick(w, s.present(termType)), wire.Fields{wire.FieldTitle: rows(w.unique("text"))})
+	case kind == 5 && deleting:
+		w.set(s, post, wire.Fields{wire.FieldLife: rows(wire.Deleted)})
+	case kind == 6 && len(w.routes[s.name]) > 0:
+		w.tell("resync from %s", s.name)
+		w.resync(s)
+	case kind < 9 && post.fields.First(wire.FieldLife) == wire.Live:
+		w.set(s, post, wire.Fields{wire.FieldLife: rows(wire.Trashed)})
+	case post.fields.First(wire.FieldLife) == wire.Trashed:
+		w.set(s, post, wire.Fields{wire.FieldLife: rows(wire.Live)})
+	default:
+		w.set(s, post, wire.Fields{pick(w, textFields): rows(w.unique("text"))})
+	}
+}
+
+func (w *world) resync(s *site) {
+	e := w.engine
+	w.spawn(0, func(ctx context.Context) error {
+		_, err := e.StartJob(ctx, hubapi.JobRequest{Kind: hubapi.Resync, From: s.name})
+		return err
+	})
+}
