@@ -117,9 +117,21 @@ func (m *merger) dropOrphans(merged *route.Network) {
 				m.clash("%s: it was made in wp-admin, and the file removes site %s", link{r.From, r.To}.subject(), name)
 				return true
 			}
+			if m.takesName(name) && len(link{r.From, r.To}.routes(m.file)) == 0 {
+				m.clash("%s: it was made in wp-admin for another site named %s", link{r.From, r.To}.subject(), name)
+				return true
+			}
 		}
 		return false
 	})
+}
+
+// takesName reports whether the file gives a new site the name of another that was added in wp-admin.
+func (m *merger) takesName(name string) bool {
+	_, known := m.applied.Sites[name]
+	added, inHub := m.hub.Sites[name]
+	site, inFile := m.file.Sites[name]
+	return !known && inHub && inFile && !route.SameAddress(added.URL, site.URL)
 }
 
 // siteAt returns the name of the site with an address, or "".

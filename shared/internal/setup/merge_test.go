@@ -73,6 +73,8 @@ func TestDifferentKeysOfOneRouteMerge(t *testing.T) {
 func TestAClashIsRefusedUntilForced(t *testing.T) {
 	twin := file("abd", posts("a", "b"))
 	twin.Config.Sites["d"] = route.Site{URL: address("c"), Username: "sync"}
+	namesake := file("abc", posts("a", "b"))
+	namesake.Config.Sites["c"] = route.Site{URL: address("d"), Username: "sync"}
 	for text, test := range map[string]struct {
 		change  func(*world)
 		request hubapi.ApplyRequest
@@ -81,6 +83,7 @@ func TestAClashIsRefusedUntilForced(t *testing.T) {
 		"the file removes it":          {editInAdmin, file("ab")},
 		"it was removed in wp-admin":   {removeInAdmin, file("ab", withRoles("author"))},
 		"the file removes site b":      {addInAdmin, file("ac")},
+		"another site named c":         {addInAdmin, namesake},
 		"under the name c":             {addInAdmin, twin},
 		"the routes between these two": {editInAdmin, file("ab", posts("a", "b"), route.Route{From: "a", To: "b", PostTypes: []string{"page"}})},
 	} {

@@ -6,18 +6,18 @@ import (
 	"time"
 )
 
-// timeoutValue is a duration that is not negative. A bare number is seconds.
-type timeoutValue time.Duration
+// durationValue is a duration that is not negative. A bare number is seconds.
+type durationValue time.Duration
 
-func newTimeout(into *time.Duration, initial time.Duration) *timeoutValue {
+func newDuration(into *time.Duration, initial time.Duration) *durationValue {
 	*into = initial
-	return (*timeoutValue)(into)
+	return (*durationValue)(into)
 }
 
-func (t *timeoutValue) Type() string   { return "duration" }
-func (t *timeoutValue) String() string { return time.Duration(*t).String() }
+func (t *durationValue) Type() string   { return "duration" }
+func (t *durationValue) String() string { return time.Duration(*t).String() }
 
-func (t *timeoutValue) Set(text string) error {
+func (t *durationValue) Set(text string) error {
 	if _, err := strconv.Atoi(text); err == nil {
 		text += "s"
 	}
@@ -25,7 +25,7 @@ func (t *timeoutValue) Set(text string) error {
 	if err != nil || duration < 0 {
 		return errors.New("use a length of time, such as 90s or 10m")
 	}
-	*t = timeoutValue(duration)
+	*t = durationValue(duration)
 	return nil
 }
 

@@ -32,7 +32,7 @@ func (a *app) jobsCommand() *cobra.Command {
 			return a.watch(ctx, hub, job, timeout)
 		}),
 	}
-	watch.Flags().Var(newTimeout(&timeout, 0), "timeout", "stop waiting after this long")
+	watch.Flags().Var(newDuration(&timeout, 0), "timeout", "stop waiting after this long")
 	list := &cobra.Command{Use: "list", Short: "List recent jobs", Args: cobra.NoArgs, RunE: command.RunE}
 	command.AddCommand(list, watch, a.cancelCommand(""))
 	return command

@@ -41,8 +41,8 @@ func (p *progress) show(job *hubapi.Job) {
 	text := paceText(&p.first, job, time.Since(p.started))
 	switch since := time.Since(p.shown); {
 	case p.bar != nil && since >= barRefresh:
-		p.bar.Describe(text)
 		_ = p.bar.Set(min(int(job.Percent*barSteps/100), barSteps-1))
+		p.bar.Describe(text)
 	case p.bar == nil && since >= lineRefresh:
 		p.app.note("%3.0f%% %s", job.Percent, text)
 	default:

@@ -41,7 +41,7 @@ The job runs in the hub, and goes on if this command ends or the hub restarts.`,
 	flags.Var(dateValue{into: &request.Until, wholeDay: true}, "until", "only posts published up to the end of this date (UTC)")
 	flags.BoolVar(&request.DryRun, "dry-run", false, "list what would be sent, and send nothing")
 	flags.BoolVar(&wait, "wait", false, "show progress until the last copy is written")
-	flags.Var(newTimeout(&timeout, 0), "timeout", "wait, but only this long")
+	flags.Var(newDuration(&timeout, 0), "timeout", "wait, but only this long")
 	cobra.CheckErr(command.MarkFlagRequired("from"))
 	a.siteFlags(command, "from", "to")
 	command.AddCommand(a.cancelCommand(hubapi.Resync))

@@ -132,7 +132,7 @@ func (a *app) rotateCommand() *cobra.Command {
 		}
 		return nil
 	})
-	command.Flags().DurationVar(&overlap, "overlap", hubapi.DefaultOverlapSeconds*time.Second, "how long the old secret stays valid; 0 revokes it at once")
+	command.Flags().Var(newDuration(&overlap, hubapi.DefaultOverlapSeconds*time.Second), "overlap", "how long the old secret stays valid; 0 revokes it at once")
 	return command
 }
 

@@ -35,6 +35,6 @@ are missing, stale or altered. It fails if it finds any and does not mend them.`
 	flags := command.Flags()
 	flags.BoolVar(&request.Repair, "repair", false, "mend what is found")
 	flags.BoolVar(&wait, "wait", true, "wait for the result; --wait=false only starts the job")
-	flags.Var(newTimeout(&timeout, 0), "timeout", "stop waiting after this long")
+	flags.Var(newDuration(&timeout, 0), "timeout", "stop waiting after this long")
 	return command
 }

@@ -29,7 +29,7 @@ and references that wait for a post do not count.`,
 			return a.wait(ctx, hub, timeout)
 		}),
 	}
-	command.Flags().Var(newTimeout(&timeout, 5*time.Minute), "timeout", "give up after this long, such as 60s; 0 never does")
+	command.Flags().Var(newDuration(&timeout, 5*time.Minute), "timeout", "give up after this long, such as 60s; 0 never does")
 	return command
 }
 
