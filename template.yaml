@@ -460,8 +460,10 @@ Resources:
                 Action: ["logs:CreateLogStream", "logs:PutLogEvents"]
                 Resource: !GetAtt ApiLogs.Arn
               - Effect: Allow
-                Action: ["s3:PutObject", "s3:AbortMultipartUpload"]
-                Resource: !Sub ${Bucket.Arn}/documents/*
+                Action: ["s3:GetObject", "s3:PutObject", "s3:AbortMultipartUpload"]
+                Resource:
+                  - !Sub ${Bucket.Arn}/documents/*
+                  - !Sub ${Bucket.Arn}/media/*
               - Effect: Allow
                 Action: ["sqs:GetQueueAttributes", "sqs:ReceiveMessage", "sqs:DeleteMessage"]
                 Resource:
