@@ -15,12 +15,21 @@ final class Db {
 	 * Runs a statement and returns the number of rows it changed.
 	 *
 	 * @param int|string ...$values What the placeholders stand for.
-	 * @throws Failure If the database refuses it.
 	 */
 	public static function run( string $sql, ...$values ): int {
 		global $wpdb;
 		// Without placeholders the SQL is ready, and may hold percent signs of its own.
-		$result = $wpdb->query( $values ? $wpdb->prepare( $sql, $values ) : $sql );
+		return self::checked( $wpdb->query( $values ? $wpdb->prepare( $sql, $values ) : $sql ) );
+	}
+
+	/**
+	 * Passes on what a method of $wpdb returned.
+	 *
+	 * @param int|bool $result The number of rows, or false.
+	 * @throws Failure If the database refused.
+	 */
+	public static function checked( $result ): int {
+		global $wpdb;
 		if ( false === $result ) {
 			throw new Failure( 'database', 'The site\'s database refused a query: ' . $wpdb->last_error, '', false, 500 );
 		}

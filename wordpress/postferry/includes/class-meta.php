@@ -12,6 +12,11 @@ namespace Postferry;
  */
 final class Meta {
 	/**
+	 * The most that rows may hold to share a statement. $wpdb's checks of plain SQL fail on far longer text.
+	 */
+	private const STATEMENT_BYTES = 64 * KB_IN_BYTES;
+
+	/**
 	 * "post" or "term".
 	 */
 	private string $kind;
@@ -112,13 +117,14 @@ final class Meta {
 	 * @param string $verb "update" or "delete".
 	 */
 	private function change( string $verb, int $id, int $meta_id, string $key, string $row ): void {
+		global $wpdb;
 		$which = 'delete' === $verb ? array( $meta_id ) : $meta_id;
 		$value = Serialized::for_hooks( $row );
 		do_action( "{$verb}_{$this->kind}_meta", $which, $id, $key, $value );
 		if ( 'delete' === $verb ) {
 			Db::run( "DELETE FROM $this->table WHERE meta_id = %d", $meta_id );
 		} else {
-			Db::run( "UPDATE $this->table SET meta_value = %s WHERE meta_id = %d", $row, $meta_id );
+			Db::checked( $wpdb->update( $this->table, array( 'meta_value' => $row ), compact( 'meta_id' ) ) );
 		}
 		wp_cache_delete( $id, "{$this->kind}_meta" );
 		do_action( "{$verb}d_{$this->kind}_meta", $which, $id, $key, $value );
@@ -130,23 +136,45 @@ final class Meta {
 	 * @param array<string[]> $rows Pairs of key and bytes.
 	 */
 	private function add( int $id, array $rows ): void {
+		$group = array();
+		$bytes = 0;
+		foreach ( $rows as $row ) {
+			$bytes += strlen( $row[1] ) + 64;
+			if ( $group && $bytes > self::STATEMENT_BYTES ) {
+				$this->insert( $id, $group );
+				$group = array();
+				$bytes = strlen( $row[1] );
+			}
+			$group[] = $row;
+		}
+		if ( $group ) {
+			$this->insert( $id, $group );
+		}
+	}
+
+	/**
+	 * Adds rows in one statement.
+	 *
+	 * @param array<string[]> $rows Pairs of key and bytes.
+	 */
+	private function insert( int $id, array $rows ): void {
 		global $wpdb;
-		while ( $rows ) {
-			$added  = array();
-			$values = array();
-			for ( $bytes = 0; $rows && $bytes < 256 * KB_IN_BYTES; $bytes += strlen( $row ) + 64 ) {
-				list( $key, $row ) = array_shift( $rows );
-				$value             = Serialized::for_hooks( $row );
-				$added[]           = array( $key, $value );
-				$values[]          = '(' . Db::texts( array( $id, $key, $row ) ) . ')';
-				do_action( "add_{$this->kind}_meta", $id, $key, $value );
-			}
-			Db::run( "INSERT INTO $this->table ({$this->kind}_id, meta_key, meta_value) VALUES " . implode( ',', $values ) );
+		$values = array_map( array( Serialized::class, 'for_hooks' ), array_column( $rows, 1 ) );
+		foreach ( $rows as $index => $row ) {
+			do_action( "add_{$this->kind}_meta", $id, $row[0], $values[ $index ] );
+		}
+		$columns = array( "{$this->kind}_id", 'meta_key', 'meta_value' );
+		if ( 1 === count( $rows ) ) {
+			Db::checked( $wpdb->insert( $this->table, array_combine( $columns, array( $id, $rows[0][0], $rows[0][1] ) ) ) );
+			$meta_ids = array( (int) $wpdb->insert_id );
+		} else {
+			$tuples = array_map( static fn( array $row ): string => "($id, " . Db::texts( $row ) . ')', $rows );
+			Db::run( "INSERT INTO $this->table (" . implode( ', ', $columns ) . ') VALUES ' . implode( ',', $tuples ) );
 			$meta_ids = Db::numbers( "SELECT meta_id FROM $this->table WHERE {$this->kind}_id = %d AND meta_id >= %d ORDER BY meta_id", $id, $wpdb->insert_id );
-			wp_cache_delete( $id, "{$this->kind}_meta" );
-			foreach ( $added as $index => list( $key, $value ) ) {
-				do_action( "added_{$this->kind}_meta", $meta_ids[ $index ], $id, $key, $value );
-			}
+		}
+		wp_cache_delete( $id, "{$this->kind}_meta" );
+		foreach ( $rows as $index => $row ) {
+			do_action( "added_{$this->kind}_meta", $meta_ids[ $index ], $id, $row[0], $values[ $index ] );
 		}
 	}
 }

@@ -19,6 +19,11 @@ final class After_Response {
 	private static $work = null;
 
 	/**
+	 * The level of the buffer that holds the output back, or 0.
+	 */
+	private static int $buffer = 0;
+
+	/**
 	 * Schedules the work, unless it is scheduled already.
 	 *
 	 * @param callable(bool): void $work The work.
@@ -32,6 +37,7 @@ final class After_Response {
 			// Such a server ends a response early only if it is told the length, so the output is held back.
 			remove_action( 'shutdown', 'wp_ob_end_flush_all', 1 );
 			ob_start( null, 4 * MB_IN_BYTES );
+			self::$buffer = ob_get_level();
 		}
 		self::last( array( self::class, 'finish' ) );
 	}
@@ -68,7 +74,7 @@ final class After_Response {
 			call_user_func( self::finisher() );
 			return true;
 		}
-		while ( ob_get_level() > 1 ) {
+		while ( ob_get_level() > max( 1, self::$buffer ) ) {
 			if ( ! ( ob_get_status()['flags'] & PHP_OUTPUT_HANDLER_REMOVABLE ) || ! ob_end_flush() ) {
 				return wp_doing_cron();
 			}
@@ -80,7 +86,7 @@ final class After_Response {
 		if ( function_exists( 'apache_setenv' ) ) {
 			apache_setenv( 'no-gzip', '1' );
 		}
-		header( 'Content-Length: ' . (int) ob_get_length() );
+		header( 'Content-Length: ' . array_sum( array_column( ob_get_status( true ), 'buffer_used' ) ) );
 		header( 'Connection: close' );
 		wp_ob_end_flush_all();
 		flush();

@@ -70,7 +70,12 @@ final class Prints {
 	 */
 	private static function take( Link $link, ?Reading $reading ): array {
 		$old    = $link->prints;
-		$prints = array_map( array( self::class, 'of' ), self::fields( $link, $reading ) );
+		$fields = self::fields( $link, $reading );
+		// Only the instant counts, or changing the site's time zone would edit every post.
+		foreach ( array_intersect( array( 'date', 'modified' ), array_keys( $fields ) ) as $field ) {
+			$fields[ $field ] = array_slice( $fields[ $field ], 0, 1 );
+		}
+		$prints = array_map( array( self::class, 'of' ), $fields );
 
 		$link->deleted = ! $reading;
 		if ( ! $reading ) {

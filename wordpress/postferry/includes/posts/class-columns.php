@@ -36,20 +36,16 @@ final class Columns {
 			$columns[ $column ] = in_array( $field, array( 'author', 'parent', 'order' ), true ) ? (int) $value : $value;
 		}
 
-		$modified = $write->fields['modified'][0] ?? '';
-		if ( '' !== $modified ) {
-			$columns['post_modified']     = get_date_from_gmt( $modified );
-			$columns['post_modified_gmt'] = $modified;
+		if ( '' !== ( $write->fields['modified'][0] ?? '' ) ) {
+			$columns = Dates::columns( 'modified', $write->fields['modified'] ) + $columns;
 		}
 		if ( '' !== ( $write->fields['date'][0] ?? '' ) ) {
-			$columns['post_date']     = get_date_from_gmt( $write->fields['date'][0] );
-			$columns['post_date_gmt'] = $write->fields['date'][0];
+			$columns = Dates::columns( 'date', $write->fields['date'] ) + $columns;
 		} elseif ( '' === $write->first( 'date' ) && in_array( $status, array( 'publish', 'future', 'private', 'inherit' ), true ) ) {
 			$columns['post_date']     = current_time( 'mysql' );
 			$columns['post_date_gmt'] = current_time( 'mysql', true );
-		} elseif ( isset( $write->fields['date'] ) ) {
-			$columns['post_date']     = $columns['post_modified'] ?? current_time( 'mysql' );
-			$columns['post_date_gmt'] = Reader::NO_DATE;
+		} elseif ( isset( $write->sent['date'] ) && '' === $write->first( 'date' ) ) {
+			$columns = Dates::columns( 'date', $write->sent['date'], $columns['post_modified'] ?? current_time( 'mysql' ) ) + $columns;
 		}
 
 		$write->fields = array_diff_key( $write->fields, Reader::COLUMNS, array_flip( array( 'guid', 'type', 'life', 'status', 'slug', 'date', 'modified' ) ) );

@@ -97,7 +97,11 @@ final class Reader {
 		foreach ( self::COLUMNS as $field => $column ) {
 			$values[ $field ] = (string) $post->$column;
 		}
-		return array_map( static fn( string $value ): array => array( $value ), $values );
+		$fields = array_map( static fn( string $value ): array => array( $value ), $values );
+		foreach ( array( 'date', 'modified' ) as $field ) {
+			array_push( $fields[ $field ], ...Dates::local_rows( $post, $field, $values[ $field ] ) );
+		}
+		return $fields;
 	}
 
 	/**

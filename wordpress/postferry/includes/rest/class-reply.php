@@ -43,6 +43,8 @@ final class Reply {
 		if ( ! isset( $body['postferry'] ) ) {
 			$response = self::error( Auth::explain( (string) ( $body['code'] ?? '' ), (string) ( $body['message'] ?? '' ), $response->get_status() ) );
 		}
+		// WordPress still has headers to send.
+		ob_start();
 		self::send( $response );
 		return true;
 	}

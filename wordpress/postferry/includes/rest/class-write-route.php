@@ -195,7 +195,7 @@ final class Write_Route {
 	 * Undoes the write in progress.
 	 */
 	private function fail( Failure $failure ): void {
-		$this->transaction->undo_step();
+		$failure = $this->transaction->undo_step() ?? $failure;
 		$this->cache->rolled_back();
 		if ( $this->current ) {
 			$this->undone( $this->current );

@@ -32,6 +32,7 @@ final class Aftermath {
 	public static function begin(): void {
 		Recorder::$diverted = array( self::class, 'touch' );
 		remove_action( 'publish_post', '_publish_post_hook', 5 );
+		remove_all_filters( 'pre_wp_mail' );
 		add_filter( 'pre_wp_mail', '__return_false', PHP_INT_MAX );
 		After_Response::last( array( self::class, 'absorb' ) );
 	}

@@ -13,6 +13,7 @@ use Postferry\Changes\Prints;
 use Postferry\Failure;
 use Postferry\Link;
 use Postferry\Links;
+use Postferry\Posts\Dates;
 use Postferry\Reading;
 use Postferry\Settings;
 use Postferry\Subject;
@@ -47,7 +48,8 @@ final class Change {
 	 * @throws Failure If it cannot be written.
 	 */
 	public function apply( int $seq = 0 ): Link {
-		$write = $this->write;
+		$write       = $this->write;
+		$write->sent = Dates::for_this_zone( $write->sent );
 		$this->pick_fields();
 		Values::filter_html( $write );
 		foreach ( Adapters::active() as $adapter ) {

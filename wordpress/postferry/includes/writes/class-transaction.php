@@ -81,24 +81,28 @@ final class Transaction {
 	 * @throws Failure If the database gave up the transaction during the step.
 	 */
 	public function end_step(): void {
-		$errors = array_slice( (array) ( $GLOBALS['EZSQL_ERROR'] ?? array() ), $this->errors );
-		if ( null !== self::try_query( 'RELEASE SAVEPOINT postferry' ) ) {
-			return;
-		}
-		$this->was_cut = true;
-		if ( $errors ) {
-			throw new Failure( 'database', 'The site\'s database gave up the write: ' . end( $errors )['error_str'], '', false, 500 );
+		$failure = $this->step_failure();
+		if ( null === self::try_query( 'RELEASE SAVEPOINT postferry' ) ) {
+			$this->was_cut = true;
+			if ( $failure ) {
+				throw $failure;
+			}
 		}
 	}
 
 	/**
 	 * Undoes a step.
+	 *
+	 * @return Failure|null The first cause, if the database gave up the transaction during the step.
 	 */
-	public function undo_step(): void {
-		if ( $this->began > 0 && null === self::try_query( 'ROLLBACK TO SAVEPOINT postferry' ) ) {
-			$this->was_cut = true;
-			self::try_query( 'ROLLBACK' );
+	public function undo_step(): ?Failure {
+		$failure = $this->step_failure();
+		if ( $this->began <= 0 || null !== self::try_query( 'ROLLBACK TO SAVEPOINT postferry' ) ) {
+			return null;
 		}
+		$this->was_cut = true;
+		self::try_query( 'ROLLBACK' );
+		return $failure;
 	}
 
 	/**
@@ -111,6 +115,14 @@ final class Transaction {
 			self::try_query( 'SET autocommit = 1' );
 			self::try_query( "SELECT RELEASE_LOCK('" . self::lock_name() . "')" );
 		}
+	}
+
+	/**
+	 * Returns the step's first database error. WordPress's own functions carry on after one.
+	 */
+	private function step_failure(): ?Failure {
+		$error = $GLOBALS['EZSQL_ERROR'][ $this->errors ]['error_str'] ?? null;
+		return null === $error ? null : new Failure( 'database', "The site's database gave up the write: $error", '', false, 500 );
 	}
 
 	/**

@@ -1,0 +1,377 @@
+package plugin_test
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/postferry/postferry/e2e/internal/harness"
+	"github.com/postferry/postferry/infra/wpsite"
+)
+
+// synced creates a post and reads it, as if it had been sent.
+func (s site) synced(fields object) item {
+	s.t.Helper()
+	id := s.CreatePost(fields)
+	return s.collect()[id]
+}
+
+// noticesUntil returns the notices after the first few, up to one for a post that it makes.
+func (s site) noticesUntil(first int) [][]local {
+	s.t.Helper()
+	last := []local{{"post", s.CreatePost(object{"post_title": "Last"})}}
+	isLast := func(notice []local) bool { return slices.Equal(notice, last) }
+	harness.Eventually(s.t, "the last notice", func() bool { return slices.ContainsFunc(s.inbox.all(), isLast) })
+	s.collect()
+	return slices.DeleteFunc(s.inbox.all()[first:], isLast)
+}
+
+func (s site) noticeCount() int {
+	s.noticesUntil(0)
+	return len(s.inbox.all())
+}
+
+func TestChangesAreNoticed(t *testing.T) {
+	s := newSite(t, harness.Options{}, "post")
+	tag := s.newTerm("post_tag", "Ferries", nil)
+
+	for name, change := range map[string]struct {
+		code   string
+		fields []string
+	}{
+		"title":           {`wp_update_post( array( 'ID' => $args, 'post_title' => 'New' ) );`, []string{"title"}},
+		"meta":            {`update_post_meta( $args, 'price', 2 );`, []string{"meta:price"}},
+		"meta deleted":    {`delete_post_meta( $args, 'price' );`, []string{"meta:price"}},
+		"meta by its key": {`delete_post_meta_by_key( 'price' );`, []string{"meta:price"}},
+		"terms":           {`wp_set_post_tags( $args, 'added', true );`, []string{"tax:post_tag"}},
+		"terms cleared":   {`wp_set_post_tags( $args, array() );`, []string{"tax:post_tag"}},
+		"sticky":          {`stick_post( $args );`, []string{"sticky"}},
+		"trash":           {`wp_trash_post( $args );`, []string{"life"}},
+		"delete":          {`wp_delete_post( $args, true );`, []string{"life"}},
+		"targets":         {`postferry_set_targets( $args, array( 'city' ) );`, []string{"targets"}},
+		"attached":        {`wp_insert_attachment( array( 'post_title' => 'File' ), false, $args );`, nil},
+		"own SQL":         {`$wpdb->update( $wpdb->posts, array( 'menu_order' => 4 ), array( 'ID' => $args ) ); postferry_mark_changed( $args );`, []string{"order"}},
+	} {
+		s.run(name, func(t *testing.T, s site) {
+			before := s.synced(object{"post_title": name, "tags_input": []int{tag}, "meta_input": object{"price": 1}})
+			s.Exec(wpsite.PHP{Code: change.code, Args: before.ID}, nil)
+			after, found := s.collect()[before.ID]
+			equal(t, "in the outbox", found, true)
+			equal(t, "edits", after.editedAfter(before.Seq), change.fields)
+		})
+	}
+
+	s.run("one notice and one outbox write for many hooks", func(t *testing.T, s site) {
+		first := s.noticeCount()
+		var got struct{ ID, Writes int }
+		s.PHP(`
+			$writes = 0;
+			add_filter( 'query', function ( $sql ) use ( &$writes ) { $writes += (int) str_contains( $sql, 'postferry_outbox' ); return $sql; } );
+			$began = microtime( true );
+			$id    = wp_insert_post( array( 'post_title' => 'Busy', 'post_date' => '2020-01-01 00:00:00', 'post_status' => 'publish', 'meta_input' => range( 1, 9 ) ) );
+			return array( 'id' => $id, 'writes' => max( 1, $writes - (int) ( ( microtime( true ) - $began ) * 2 ) ) );`, nil, &got)
+		read := s.collect()[got.ID]
+		equal(t, "outbox writes, beyond one each half second", got.Writes, 1)
+		equal(t, "first seal", []any{len(read.Edits), read.Edits["title"].At}, []any{len(read.Fields), time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC).UnixMicro()})
+		harness.Eventually(t, "the notice", func() bool { return len(s.inbox.all()) > first })
+		equal(t, "notices", s.noticesUntil(first), [][]local{{{"post", got.ID}}})
+	})
+
+	s.run("what is no change", func(t *testing.T, s site) {
+		id := s.synced(object{"post_title": "Quiet"}).ID
+		first := s.noticeCount()
+		s.PHP(`
+			require_once ABSPATH . 'wp-admin/includes/admin.php';
+			wp_set_post_lock( $args );
+			get_default_post_to_edit( 'post', true );
+			_wp_put_post_revision( $args, true );
+			wp_insert_comment( array( 'comment_post_ID' => $args, 'comment_approved' => 1 ) );
+			add_post_meta( $args, 'passing', 1 );
+			delete_post_meta( $args, 'passing' );
+			wp_insert_post( array( 'post_type' => 'page', 'post_title' => 'No route', 'post_status' => 'publish' ) );
+			wp_insert_attachment( array( 'post_title' => 'Unused' ) );
+			wp_update_term( wp_insert_term( 'Unused', 'category' )['term_id'], 'category', array( 'name' => 'Still unused' ) );`, id, nil)
+		s.settle()
+		equal(t, "outbox", s.outbox(), 0)
+		equal(t, "notices", s.noticesUntil(first), nil)
+	})
+
+	s.run("a term with an identity", func(t *testing.T, s site) {
+		before := s.item("term", tag)
+		s.PHP(`update_term_meta( $args, 'colour', 'red' ); wp_update_term( $args, 'post_tag', array( 'name' => 'Boats' ) );`, tag, nil)
+		equal(t, "edits", s.collect()[tag].editedAfter(before.Seq), []string{"meta:colour", "title"})
+	})
+
+	s.run("a taxonomy that is switched off is not emptied", func(t *testing.T, s site) {
+		s.MUPlugin("genre", `add_action( 'init', fn() => register_taxonomy( 'genre', 'post' ) );`)
+		before := s.synced(object{"post_title": "Jazz", "tax_input": object{"genre": "jazz"}})
+		harness.Check(t, s.RemoveMUPlugin("genre"))
+		after := s.item("post", before.ID)
+		_, stamped := after.Edits["tax:genre"]
+		equal(t, "rows before, seq, stamp", []any{len(before.Fields["tax:genre"]), after.Seq, stamped}, []any{1, before.Seq, false})
+	})
+
+	s.run("saved again while being sent", func(t *testing.T, s site) {
+		id := s.CreatePost(object{"post_title": "One"})
+		s.settle()
+		stale := s.item("post", id)
+		s.UpdatePost(id, object{"post_title": "Two"})
+		s.ack(stale)
+		equal(t, "title", s.collect()[id].first("title"), "Two")
+		equal(t, "outbox", s.outbox(), 0)
+	})
+
+	s.run("PHP is killed after the save", func(t *testing.T, s site) {
+		id := s.synced(object{"post_title": "Before"}).ID
+		err := s.Run(t.Context(), wpsite.PHP{CLI: true, Args: id, Code: `update_post_meta( $args, 'last', 'words' ); posix_kill( getmypid(), 9 );`}, nil)
+		equal(t, "killed, outbox", []any{err != nil, s.outbox()}, []any{true, 1})
+		var last item
+		harness.Eventually(t, "the row to be released", func() bool {
+			last = s.read(object{"outbox": 10}).Items[0]
+			s.ack(last)
+			return s.outbox() == 0
+		})
+		equal(t, "meta", last.first("meta:last"), "words")
+	})
+
+	s.run("an identity is not inherited", func(t *testing.T, s site) {
+		original := s.synced(object{"post_title": "Original", "meta_input": object{"a": 1}})
+		duplicate := harness.Eval[int](s.Site, `
+			return wp_insert_post( array( 'ID' => 0, 'meta_input' => array_map( 'current', get_post_meta( $args ) ) ) + get_post( $args, ARRAY_A ) );`, original.ID)
+		s.PHP(`wp_delete_post( $args, true );`, original.ID, nil)
+		s.settle()
+		equal(t, "reused ID", s.CreatePost(object{"import_id": original.ID, "post_title": "Another"}), original.ID)
+		lives := map[string]string{}
+		items := s.collect()
+		for _, i := range items {
+			lives[i.GID] = i.first("life")
+		}
+		equal(t, "three identities", lives, map[string]string{original.GID: "deleted", items[duplicate].GID: "live", items[original.ID].GID: "live"})
+		equal(t, "count", len(lives), 3)
+	})
+
+	s.run("roles", func(t *testing.T, s site) {
+		editor, author := s.as("editor"), s.as("author")
+		id := s.synced(object{"post_title": "Roles"}).ID
+		change := func(user string) {
+			s.Exec(wpsite.PHP{User: user, Args: id, Code: `update_post_meta( $args, 'x', wp_rand() );`}, nil)
+			s.settle()
+		}
+		change(editor.user)
+		change(author.user)
+		equal(t, "both users", s.collect()[id].Roles, []string{"author", "editor"})
+		equal(t, "read again", s.item("post", id).Roles, []string{"author", "editor"})
+		change("")
+		equal(t, "no user", s.collect()[id].Roles, []string{"administrator"})
+	})
+
+	s.run("skip and force", func(t *testing.T, s site) {
+		id := s.synced(object{"post_title": "Skip"}).ID
+		s.PHP(`
+			add_filter( 'postferry_skip_sync', '__return_true' );
+			wp_update_post( array( 'ID' => $args, 'post_title' => 'Skipped' ) );
+			remove_filter( 'postferry_skip_sync', '__return_true' );`, id, nil)
+		listing := object{"list": object{"types": []string{"post"}, "after": id - 1, "limit": 1}}
+		equal(t, "edit, repeat, listing", []bool{s.collect()[id].Skip, s.item("post", id).Skip, s.read(listing).Items[0].Skip}, []bool{true, true, false})
+
+		s.MUPlugin("skip", `add_filter( 'codicts-voxel-crossposter::skip_sync', fn( $skip, $post ) => 'Skipped' === $post->post_title, 10, 2 );`)
+		seq := int64(0)
+		for action, command := range map[string]string{
+			"postferry_force_sync": "sync", "codicts-voxel-crossposter::force_sync": "sync",
+			"postferry_force_delete": "trash", "codicts-voxel-crossposter::force_delete": "trash",
+		} {
+			s.PHP(`do_action( $args[0], $args[1] ); update_post_meta( $args[1], 'x', wp_rand() );`, []any{action, id}, nil)
+			read := s.collect()[id]
+			equal(t, action, []any{read.first("command"), read.Edits["command"].Seq > seq, read.Skip}, []any{command, true, false})
+			seq = read.Seq
+		}
+		s.UpdatePost(id, object{"post_content": "Later"})
+		equal(t, "the next edit", s.collect()[id].Skip, true)
+	})
+
+	s.run("targets", func(t *testing.T, s site) {
+		id := s.synced(object{"post_title": "Targets"}).ID
+		set := func(sites []string) []any {
+			s.PHP(`postferry_set_targets( $args[0], $args[1] );`, []any{id, sites}, nil)
+			return s.collect()[id].Fields["targets"]
+		}
+		equal(t, "some, none, all", [][]any{set([]string{"b", "a"}), set([]string{}), set(nil)}, [][]any{{"a", "b"}, {"-"}, nil})
+	})
+
+	s.run("switched off", func(t *testing.T, s site) {
+		first := s.noticeCount()
+		s.PHP(`Postferry\Settings::set_enabled( false );`, nil, nil)
+		s.CreatePost(object{"post_title": "While off"})
+		s.settle()
+		equal(t, "lasting, outbox", []any{s.refused("read", object{}, "disabled").Lasting, s.outbox()}, []any{false, 1})
+		s.PHP(`Postferry\Settings::set_enabled( true );`, nil, nil)
+		harness.Eventually(t, "a notice", func() bool { return len(s.inbox.all()) > first })
+		equal(t, "only a call to collect", s.noticesUntil(first), [][]local{{}})
+	})
+
+	s.run("a long import", func(t *testing.T, s site) {
+		var growth int
+		s.Exec(wpsite.PHP{CLI: true, Code: `
+			$wpdb->query( "INSERT INTO $wpdb->posts (post_title, post_content, post_excerpt, to_ping, pinged, post_content_filtered)
+				SELECT 'Imported', '', '', '', '', '' FROM seq_1_to_1600" );
+			foreach ( $wpdb->get_col( "SELECT ID FROM $wpdb->posts WHERE post_title = 'Imported'" ) as $count => $id ) {
+				add_post_meta( $id, 'imported', 1 );
+				wp_cache_flush();
+				$early = 399 === $count ? memory_get_usage() : $early ?? 0;
+			}
+			return memory_get_usage() - $early;`}, &growth)
+		if growth > 100_000 {
+			t.Errorf("1,200 more posts took %d more bytes", growth)
+		}
+		equal(t, "outbox", s.outbox(), 1600)
+		equal(t, "notice", s.inbox.all()[len(s.inbox.all())-1], nil)
+	})
+
+	s.run("a site that sends nothing", func(t *testing.T, s site) {
+		s.pair()
+		w := newWrite("post", nil).with("overwrite", true)
+		id := s.write(w, "created").ID
+		s.CreatePost(object{"post_title": "Local"})
+		s.PHP(`wp_delete_post( $args, true );`, id, nil)
+		equal(t, "outbox, link", []any{s.outbox(), s.Query("SELECT deleted FROM {prefix}postferry_links WHERE gid = ?", w.gid())[0]["deleted"]}, []any{0, "1"})
+		s.write(w.with("rev", 2), "gone")
+	})
+}
+
+func TestSavingNeverWaitsForTheHub(t *testing.T) {
+	for name, code := range map[string]string{
+		"php-fpm":                     "",
+		"a server that cannot finish": "fastcgi_finish_request",
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := newSite(t, harness.Options{PHPIni: map[string]string{"disable_functions": code}}, "post")
+			// Were the notice sent first, the save would wait for as long as the inbox is held.
+			s.MUPlugin("patient", `
+				add_filter( 'http_request_args', fn( $args ) => array( 'timeout' => 600 ) + $args );
+				header( 'X-Accel-Buffering: no' );`)
+			s.inbox.hold.Lock()
+			var post struct{ ID int }
+			s.Call("POST", "/wp/v2/posts", object{"title": "Quick", "content": strings.Repeat("long ", 10_000)}, &post)
+			s.inbox.hold.Unlock()
+			harness.Eventually(t, "the notice", func() bool { return len(s.inbox.all()) > 0 })
+			equal(t, "notices", s.inbox.all(), [][]local{{{"post", post.ID}}})
+		})
+	}
+}
+
+func TestAPageViewCostsNoQuery(t *testing.T) {
+	s := newSite(t, harness.Options{}, "post")
+	url := s.synced(object{"post_title": "Seen"}).URL
+	s.MUPlugin("count", `
+		$GLOBALS['ours'] = 0;
+		add_filter( 'query', function ( $sql ) { $GLOBALS['ours'] += (int) str_contains( $sql, 'postferry' ); return $sql; } );
+		add_action( 'wp_footer', fn() => print( "[$GLOBALS[ours] queries]" ) );`)
+	queries := func(url string) string {
+		_, page := harness.Get(t, url)
+		before, _, _ := strings.Cut(string(page), " queries]")
+		return before[strings.LastIndex(before, "[")+1:]
+	}
+	equal(t, "front page and post", []string{queries(s.URL + "/"), queries(url)}, []string{"0", "0"})
+	copied := s.write(newWrite("post", nil).with("origin", object{"site": "a", "url": "https://a.test/", "canonical": true}), "created")
+	equal(t, "once copies have canonical URLs", []string{queries(s.URL + "/"), queries(copied.URL)}, []string{"0", "1"})
+}
+
+func TestReadAndDescribe(t *testing.T) {
+	s := newSite(t, harness.Options{}, "post")
+
+	s.run("listing", func(t *testing.T, s site) {
+		ids := harness.Eval[[]int](s.Site, `return array_map( fn( $year ) => wp_insert_post( array( 'post_title' => $year, 'post_status' => 'publish', 'post_date' => "$year-01-01 00:00:00" ) ), range( 2001, 2005 ) );`, nil)
+		s.settle()
+		list := object{"types": []string{"post"}, "limit": 2, "count": true, "since": "2002-01-01 00:00:00", "until": "2005-01-01 00:00:00"}
+		page := s.read(object{"list": list})
+		equal(t, "first page", []any{len(page.Items), page.Last, page.More, page.Total, page.Items[0].Token != ""}, []any{2, ids[2], true, 3, true})
+		equal(t, "known", []string{page.Known.Users[1].Login, page.Known.Terms[1].Type}, []string{"admin", "term:category"})
+		list["after"] = page.Last
+		page = s.read(object{"list": list})
+		equal(t, "last page", []any{len(page.Items), page.Last, page.More}, []any{1, ids[3], false})
+		equal(t, "outbox page", s.read(object{"outbox": 4}).More, true)
+	})
+
+	s.run("bounded by size", func(t *testing.T, s site) {
+		var asked []local
+		for _, megabytes := range []int{5, 5, 25} {
+			id := s.CreatePost(object{"post_title": "Large"})
+			s.settle()
+			for range megabytes {
+				s.Query("INSERT INTO {prefix}postmeta (post_id, meta_key, meta_value) VALUES (?, 'large', REPEAT('x', 1048576))", id)
+			}
+			asked = append(asked, local{"post", id})
+		}
+		reply := s.read(object{"items": asked})
+		equal(t, "items, more", []any{len(reply.Items), reply.More}, []any{1, true})
+		reply = s.read(object{"items": asked[2:]})
+		equal(t, "too large", []any{reply.Failures[0].Error.Code, reply.Failures[0].Token != ""}, []any{"too_large", true})
+		equal(t, "missing", s.read(object{"items": []local{{"post", 987654321}}}).Failures[0].Error.Code, "not_found")
+	})
+
+	s.run("identities ascend, and racing requests agree", func(t *testing.T, s site) {
+		ids := harness.Eval[[]int](s.Site, `return array_map( fn( $n ) => wp_insert_post( array( 'post_title' => $n, 'post_type' => 'page' ) ), range( 1, 20 ) );`, nil)
+		answers := make(chan descriptions)
+		for range 3 {
+			go func() {
+				var answer descriptions
+				if _, err := s.post("describe", object{"posts": ids}, &answer); err != nil {
+					t.Error(err)
+				}
+				answers <- answer
+			}()
+		}
+		first := <-answers
+		equal(t, "second", (<-answers).Posts, first.Posts)
+		equal(t, "third", (<-answers).Posts, first.Posts)
+
+		ids = harness.Eval[[]int](s.Site, `return array_map( fn( $n ) => wp_insert_term( "t$n", 'post_tag' )['term_id'], range( 1, 20 ) );`, nil)
+		terms, last := s.describe(object{"terms": ids}).Terms, ""
+		for _, id := range ids {
+			if gid := terms[id].GID; gid <= last || len(gid) != 36 || gid[14] != '7' {
+				t.Fatalf("%q follows %q", gid, last)
+			}
+			last = terms[id].GID
+		}
+	})
+
+	s.run("addresses", func(t *testing.T, s site) {
+		parent := s.CreatePost(object{"post_type": "page", "post_name": "café", "post_title": "Parent"})
+		child := s.CreatePost(object{"post_type": "page", "post_name": "πλοίο", "post_title": "Child", "post_parent": parent})
+		draft := s.CreatePost(object{"post_type": "page", "post_name": "soon", "post_title": "Draft", "post_status": "draft"})
+		hidden := harness.Eval[[]int](s.Site, `return array( _wp_put_post_revision( $args ), wp_insert_post( array( 'post_title' => 'x', 'post_status' => 'auto-draft' ) ) );`, draft)
+		category := s.newTerm("category", "Sea", nil)
+		want := map[string]string{
+			"/cafe/πλοίο":                           fmt.Sprint("post ", child, " @page"),
+			"/cafe/%CF%80%CE%BB%CE%BF%CE%AF%CE%BF/": fmt.Sprint("post ", child, " @page"),
+			"/soon/":                                fmt.Sprint("post ", draft, " @page"),
+			"/?page_id=" + strconv.Itoa(draft):      fmt.Sprint("post ", draft, " @query"),
+			"/category/sea/":                        fmt.Sprint("term ", category, " @page"),
+			"/?cat=" + strconv.Itoa(category):       fmt.Sprint("term ", category, " @query"),
+		}
+		urls := []string{"http://elsewhere.test/cafe/"}
+		for _, path := range append(slices.Collect(maps.Keys(want)), "/", "/cafe/feed/", "/cafe/2/", "/other/cafe/", "0/cafe/", "/?p=987654321", "/?p="+strconv.Itoa(hidden[0])) {
+			urls = append(urls, s.URL+path)
+		}
+		reply := s.describe(object{"urls": urls, "posts": hidden})
+		got := map[string]string{}
+		for url, d := range reply.URLs {
+			got[strings.TrimPrefix(url, s.URL)] = fmt.Sprint(d.Kind, " ", d.ID, " ", d.Variant)
+		}
+		equal(t, "described", got, want)
+		equal(t, "revisions and auto-drafts", len(reply.Posts), 0)
+	})
+
+	s.run("declared references and site-local meta", func(t *testing.T, s site) {
+		s.MUPlugin("declare", `
+			add_filter( 'postferry_local_meta_keys', fn() => array( 'hits_*' ) );
+			add_filter( 'postferry_references', fn( $hints ) => array( array( 'field' => 'meta:hero', 'to' => 'attachment', 'list' => true ), array( 'field' => 3 ) ) );`)
+		read := s.item("post", s.CreatePost(object{"post_title": "Hints", "meta_input": object{"hits_today": 1, "_edit_lock": "1:1", "hero": 1}}))
+		equal(t, "hints", read.Hints, []object{{"field": "meta:hero", "to": "attachment", "list": true}})
+		equal(t, "warnings and meta", []any{len(read.Warnings), read.first("meta:hero"), read.first("meta:hits_today"), read.first("meta:_edit_lock")}, []any{1, "1", "", ""})
+	})
+}

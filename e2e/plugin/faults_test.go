@@ -1,0 +1,212 @@
+package plugin_test
+
+import (
+	"strconv"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/postferry/postferry/e2e/internal/harness"
+)
+
+const faultyPlugin = `
+	add_action( 'save_post_post', function ( $id, $post ) {
+		global $wpdb;
+		if ( is_file( WP_CONTENT_DIR . '/mended' ) || '' === $post->post_excerpt ) {
+			return;
+		}
+		update_option( 'half_done', $id );
+		echo '<b>Notice</b>: x {y}';
+		switch ( $post->post_excerpt ) {
+			case 'throw':
+				no_such_function();
+			case 'wp_die':
+				wp_die( 'Not allowed' );
+			case 'exit':
+				wp_redirect( home_url() );
+				exit;
+			case 'fatal':
+				trigger_error( 'Broken', E_USER_ERROR );
+			case 'memory':
+				for ( $all = array();; ) {
+					$all[] = str_repeat( 'x', 100000 );
+				}
+			case 'deadlock':
+				$wpdb->query( 'ROLLBACK' );
+				$wpdb->query( 'SELECT no_such_column' );
+				return;
+			case 'commit':
+				delete_option( 'half_done' );
+				$wpdb->query( 'COMMIT' );
+				throw new Exception( 'After a commit' );
+			case 'kill':
+				posix_kill( getmypid(), 9 );
+		}
+	}, 10, 2 );
+	add_action( 'save_post_post', fn( $id ) => get_option( 'half_done' ) && update_post_meta( $id, 'saw_rolled_back_option', 1 ), 9 );`
+
+// persistentCache outlives the request, as Redis does.
+const persistentCache = `<?php
+	require ABSPATH . WPINC . '/class-wp-object-cache.php';
+	function wp_cache_init() {
+		$file                       = WP_CONTENT_DIR . '/cache.ser';
+		$GLOBALS['wp_object_cache'] = is_file( $file ) ? unserialize( file_get_contents( $file ) ) : new WP_Object_Cache();
+	}
+	function wp_cache_close() { file_put_contents( WP_CONTENT_DIR . '/cache.ser', serialize( $GLOBALS['wp_object_cache'] ) ); }
+	function wp_cache_flush() { throw new Exception( 'The whole cache was flushed' ); }
+	function wp_cache_get( $key, $group = '', $force = false, &$found = null ) { return $GLOBALS['wp_object_cache']->get( $key, $group, $force, $found ); }
+	function wp_cache_set( ...$args ) { return $GLOBALS['wp_object_cache']->set( ...$args ); }
+	function wp_cache_add( ...$args ) { return $GLOBALS['wp_object_cache']->add( ...$args ); }
+	function wp_cache_delete( ...$args ) { return $GLOBALS['wp_object_cache']->delete( ...$args ); }
+	function wp_cache_add_global_groups() {}
+	function wp_cache_add_non_persistent_groups() {}`
+
+// deliver sends writes until none is deferred, as the hub does.
+func (s site) deliver(writes ...write) []result {
+	s.t.Helper()
+	results := s.writeAll(writes...)
+	for i := range results {
+		if results[i].Outcome == "deferred" {
+			results[i] = s.writeAll(writes[i])[0]
+		}
+	}
+	return results
+}
+
+func TestOneWriteCannotHarmAnother(t *testing.T) {
+	s := newSite(t, harness.Options{}, "post")
+	s.MUPlugin("faulty", faultyPlugin)
+	mend := func(t *testing.T) {
+		s.PHP(`touch( WP_CONTENT_DIR . '/mended' );`, nil, nil)
+		t.Cleanup(func() { s.PHP(`unlink( WP_CONTENT_DIR . '/mended' );`, nil, nil) })
+	}
+	copies := func(w write) int {
+		return len(s.Posts("post_title = ?", w["fields"].(object)["title"].([]string)[0]))
+	}
+
+	for fault, message := range map[string]string{
+		"throw": "no_such_function", "wp_die": "Not allowed", "exit": "exit", "fatal": "Broken",
+		"memory": "memory", "deadlock": "no_such_column", "commit": "After a commit",
+	} {
+		s.run(fault, func(t *testing.T, s site) {
+			writes := []write{newWrite("post", nil), newWrite("post", object{"excerpt": fault}), newWrite("post", nil)}
+			results := s.deliver(writes...)
+			equal(t, "outcomes", []string{results[0].Outcome, results[1].Outcome, results[2].Outcome}, []string{"created", "failed", "created"})
+			if !strings.Contains(results[1].Error.Message, message) {
+				t.Errorf("the error is %+v", results[1].Error)
+			}
+			if fault != "commit" {
+				equal(t, "copies of the failed post", copies(writes[1]), 0)
+			}
+			equal(t, "meta of the next post", len(s.Post(results[2].ID).Meta), 0)
+
+			mend(t)
+			retried := s.writeAll(writes...)
+			equal(t, "copies", []int{copies(writes[0]), copies(writes[1]), copies(writes[2])}, []int{1, 1, 1})
+			equal(t, "revision, edits, outbox", []int{int(retried[1].Rev), len(s.item("post", retried[1].ID).Edits), s.outbox()}, []int{1, 0, 0})
+			harness.Check(t, s.ClearErrorLog())
+		})
+	}
+
+	s.run("PHP is killed", func(t *testing.T, s site) {
+		writes := []write{newWrite("post", nil), newWrite("post", object{"excerpt": "kill"})}
+		if _, err := s.post("write", object{"writes": writes}, nil); err == nil {
+			t.Fatal("the request was answered")
+		}
+		mend(t)
+		s.writeAll(writes...)
+		equal(t, "copies", []int{copies(writes[0]), copies(writes[1])}, []int{1, 1})
+	})
+
+	s.run("the same batch three times at once", func(t *testing.T, s site) {
+		var writes []write
+		for range 30 {
+			writes = append(writes, newWrite("post", nil))
+		}
+		var group sync.WaitGroup
+		for range 3 {
+			group.Add(1)
+			go func() {
+				defer group.Done()
+				if refusal, err := s.post("write", object{"writes": writes}, nil); err != nil || refusal.Code != "" {
+					t.Error(refusal, err)
+				}
+			}()
+		}
+		group.Wait()
+		for _, w := range writes {
+			equal(t, "copies", copies(w), 1)
+		}
+	})
+
+	s.run("time runs out", func(t *testing.T, s site) {
+		s.MUPlugin("slow", `set_time_limit( 2 ); add_action( 'save_post', fn() => usleep( 1100000 ) );`)
+		results := s.writeAll(newWrite("post", nil), newWrite("post", nil))
+		equal(t, "outcomes", []string{results[0].Outcome, results[1].Outcome}, []string{"created", "deferred"})
+	})
+
+	s.run("a persistent object cache", func(t *testing.T, s site) {
+		s.PHP(`file_put_contents( WP_CONTENT_DIR . '/object-cache.php', $args );`, persistentCache, nil)
+		w := newWrite("post", object{"title": "Kept", "meta:a": "kept"})
+		id := s.write(w, "created").ID
+		s.fails(w.next(object{"title": "Undone", "meta:a": "undone", "excerpt": "throw"}), "php_error")
+		equal(t, "cached", harness.Eval[[]any](s.Site, `return array( (bool) wp_using_ext_object_cache(), get_post( $args )->post_title, get_post_meta( $args, 'a', true ), get_option( 'half_done' ) );`, id),
+			[]any{true, "Kept", "kept", false})
+	})
+}
+
+func TestAdapter(t *testing.T) {
+	s := newSite(t, harness.Options{}, "post")
+	s.MUPlugin("shop", `
+		add_filter( 'postferry_adapters', fn( $all ) => array_merge( $all, array( new class extends Postferry\Adapter {
+			public function name(): string { return 'shop'; }
+			public function is_active(): bool { return true; }
+			public function report(): array { return array( 'version' => '2' ); }
+			public function local_meta_keys(): array { return array( '_sales*' ); }
+			public function local_taxonomies(): array { return array( 'post_tag' ); }
+			public function read( Postferry\Reading $item ): void {
+				if ( 'Unreadable' === $item->first( 'title' ) ) {
+					throw new Postferry\Failure( 'shop_down', 'No.' );
+				}
+				$item->set( 'shop:stock', (array) get_option( "stock_$item->id", array() ) );
+				$item->remove( 'meta:cache' );
+				$item->hint( array( 'field' => 'shop:related', 'to' => 'post' ) );
+				$item->attach( (array) get_option( 'children', array() ) );
+			}
+			public function adopt( Postferry\Writing $write ): int { return (int) ( $write->options['same'] ?? 0 ); }
+			public function prepare( Postferry\Writing $write ): void {
+				if ( 'clash' === ( $write->options['sku'] ?? '' ) ) {
+					throw new Postferry\Failure( 'sku', 'The SKU is taken.', 'Change it.' );
+				}
+				$write->take( 'shop:stock' );
+			}
+			public function store( Postferry\Writing $write ): void {
+				$write->take( 'shop:stock' ) && update_option( "stock_$write->id", $write->take( 'shop:stock' ) );
+			}
+			public function written( Postferry\Writing $write ): void {
+				wp_update_post( array( 'ID' => $write->id ) );
+				$write->warn( 'Reindexed.' );
+			}
+		} ) ) );`)
+
+	var info struct{ Integrations map[string]object }
+	s.call("info", object{}, &info)
+	equal(t, "report", info.Integrations["shop"], object{"version": "2"})
+
+	w := newWrite("post", object{"shop:stock": "7", "meta:_sales_total": "1", "meta:cache": "x", "tax:post_tag": "1"})
+	equal(t, "failure", s.fails(w.with("options", object{"sku": "clash"}), "sku"), failure{"sku", "The SKU is taken.", "Change it.", true})
+	id := s.write(w, "created", "Reindexed", "_sales_total", "post_tag").ID
+	read := s.item("post", id)
+	equal(t, "read", []any{read.first("shop:stock"), read.first("meta:cache"), read.first("modified"), len(read.Hints), len(read.Edits)}, []any{"7", "", "2021-01-02 03:04:05", 1, 0})
+
+	s.PHP(`update_option( "stock_$args", 6 ); update_option( 'children', array( 5 ) ); postferry_mark_changed( $args );`, id, nil)
+	read = s.collect()[id]
+	equal(t, "edit and children", []any{read.editedAfter(0), read.first("attached")}, []any{[]string{"shop:stock"}, "5"})
+
+	page := s.CreatePost(object{"post_type": "page", "post_title": "Same"})
+	equal(t, "adopted", s.write(newWrite("page", nil).with("options", object{"same": strconv.Itoa(page)}), "adopted", "Reindexed", "title").ID, page)
+
+	broken := s.CreatePost(object{"post_title": "Unreadable"})
+	reply := s.read(object{"items": []local{{"post", broken}, {"post", id}}})
+	equal(t, "one failure", []any{len(reply.Items), reply.Failures[0].Error.Code}, []any{1, "shop_down"})
+}
