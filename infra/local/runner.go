@@ -88,17 +88,17 @@ func (r *runner) attempt(ctx, workCtx context.Context, id uint64) (settled bool,
 		return false, err
 	}
 	cause := guarded(workCtx, func(ctx context.Context) error { return r.handlers[message.Queue](ctx, message.Body) })
-	succeeded, interrupted := cause == nil, workCtx.Err() != nil
-	if succeeded {
+	switch {
+	case cause == nil:
 		r.queues.db.writeLater(func(tx *bolt.Tx) (bool, error) {
 			return true, tx.Bucket(messagesBucket).Delete(messageKey(id))
 		})
+		return true, nil
+	case workCtx.Err() != nil:
+		return false, nil //nolint:nilerr // Being interrupted is not the message's fault.
+	default:
+		return r.fail(id, message, cause)
 	}
-	// Being interrupted is not the message's fault.
-	if succeeded || interrupted {
-		return succeeded, nil
-	}
-	return r.fail(id, message, cause)
 }
 
 func (r *runner) fail(id uint64, message record, cause error) (dead bool, err error) {
