@@ -3,11 +3,7 @@ package media
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
-	"errors"
 	"fmt"
-	"hash"
 	"io"
 	"regexp"
 
@@ -22,10 +18,7 @@ const MaxFileSize = 5 << 30
 
 const concurrentLookups = 16
 
-var (
-	hashPattern  = regexp.MustCompile(`^[0-9a-f]{64}$`)
-	errWrongHash = errors.New("the bytes do not have the announced hash")
-)
+var hashPattern = regexp.MustCompile(`^[0-9a-f]{64}$`)
 
 // Cache copies from site those files that blobs lacks, each hash once. It
 // returns the hashes that the site could not give: the file is gone, has
@@ -95,60 +88,4 @@ func absent(ctx context.Context, blobs store.Blobs, hashes []string) ([]string, 
 		}
 	}
 	return lacking, nil
-}
-
-// fetch stores files, and returns the hashes of those that did not come.
-func fetch(ctx context.Context, blobs store.Blobs, site wire.Site, files []wire.FileSource) ([]string, error) {
-	stored := map[string]bool{}
-	var garbled []wire.FileSource
-	take := func(file wire.FileSource, body io.Reader) error {
-		checked := &checkedReader{body: body, file: file.FileInfo, hash: sha256.New()}
-		err := blobs.Put(ctx, store.MediaPrefix+file.SHA256, file.Size, checked)
-		switch {
-		case checked.wrong:
-			garbled = append(garbled, file)
-		case err != nil:
-			return fmt.Errorf("store %q: %w", file.Name, err)
-		default:
-			stored[file.SHA256] = true
-		}
-		return nil
-	}
-	// A wrong hash may be a fault on the way, so such a file is asked for once more.
-	wanted := files
-	for try := 0; try < 2 && len(wanted) > 0; try++ {
-		if err := site.FetchFiles(ctx, wanted, take); err != nil {
-			return nil, err
-		}
-		wanted, garbled = garbled, nil
-	}
-	var lacking []string
-	for _, file := range files {
-		if !stored[file.SHA256] {
-			lacking = append(lacking, file.SHA256)
-		}
-	}
-	return lacking, nil
-}
-
-// checkedReader withholds the last bytes of a file whose hash is wrong, so that no store can complete it.
-type checkedReader struct {
-	body  io.Reader
-	file  wire.FileInfo
-	hash  hash.Hash
-	read  int64
-	wrong bool
-}
-
-func (r *checkedReader) Read(buffer []byte) (int, error) {
-	n, err := r.body.Read(buffer)
-	r.hash.Write(buffer[:n])
-	r.read += int64(n)
-	if r.read >= r.file.Size || errors.Is(err, io.EOF) {
-		r.wrong = r.wrong || r.read != r.file.Size || hex.EncodeToString(r.hash.Sum(nil)) != r.file.SHA256
-	}
-	if r.wrong {
-		return 0, errWrongHash
-	}
-	return n, err
 }

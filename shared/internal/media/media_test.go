@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"sync"
 	"testing"
 	"testing/iotest"
 
@@ -22,11 +23,15 @@ type eagerBlobs struct {
 	held map[string]string
 }
 
+var putting sync.Mutex
+
 func (b eagerBlobs) Put(_ context.Context, key string, size int64, body io.Reader) error {
 	content := make([]byte, size)
 	if _, err := io.ReadFull(body, content); err != nil {
 		return err
 	}
+	putting.Lock()
+	defer putting.Unlock()
 	b.held[key] = string(content)
 	return nil
 }
@@ -98,6 +103,16 @@ func TestCache(t *testing.T) {
 		cmp.Diff(map[string]bool{sum("gone"): true, sum("forged"): true, escaping.SHA256: true}, unavailable) +
 		cmp.Diff([]int64{2, 4, 6, 7, 8, 7, 8, 5}, site.asked); diff != "" {
 		t.Error(diff)
+	}
+}
+
+func TestALargeFileIsCheckedAsItStreams(t *testing.T) {
+	large := strings.Repeat("v", largestBuffered)
+	blobs := eagerBlobs{held: map[string]string{}}
+	site := &source{answers: map[int64][]io.Reader{1: says(large + "1"), 2: says(large+"x", large+"y")}}
+	unavailable, err := Cache(t.Context(), blobs, site, []wire.FileSource{file(1, large+"1"), file(2, large+"2")})
+	if err != nil || !unavailable[sum(large+"2")] || len(blobs.held) != 1 || blobs.held[store.MediaPrefix+sum(large+"1")] != large+"1" {
+		t.Errorf("got %v, %v, and stored %d", unavailable, err, len(blobs.held))
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"math/rand/v2"
 	"net/http"
 	"strings"
@@ -140,6 +141,35 @@ func TestStoreStaysUnderEachLimit(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestStoreSharesAHeavyLoadAndClosesWhatItOpens(t *testing.T) {
+	hub, plugin := library{}, &fakePlugin{files: library{}, phpLimit: 8 << 20, serverLimit: 3 << 20}
+	var files []wire.FileInfo
+	for i := range 40 {
+		files = append(files, hub.add(fmt.Sprint(i, ".jpg"), 500_000))
+	}
+	var unclosed sync.WaitGroup
+	site, _ := serve(t, plugin.ServeHTTP)
+	_, err := site.StoreFiles(t.Context(), files, func(ctx context.Context, sum string, offset int64) (io.ReadCloser, error) {
+		unclosed.Add(1)
+		file, err := hub.open(ctx, sum, offset)
+		return closeCounter{file, &unclosed}, err
+	})
+	unclosed.Wait()
+	if err != nil || !maps.EqualFunc(hub, plugin.files, bytes.Equal) || plugin.received != 40*500_000 {
+		t.Errorf("got %v after %d bytes", err, plugin.received)
+	}
+}
+
+type closeCounter struct {
+	io.Reader
+	unclosed *sync.WaitGroup
+}
+
+func (c closeCounter) Close() error {
+	c.unclosed.Done()
+	return nil
 }
 
 func TestStoreGivesUp(t *testing.T) {

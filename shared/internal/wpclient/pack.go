@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -51,11 +52,20 @@ func (p *pack) body() requestBody {
 		length += part.Length
 	}
 	return requestBody{"application/octet-stream", length, func() io.ReadCloser {
-		return &packReader{pack: p, line: line, parts: p.parts}
+		filled := slices.DeleteFunc(slices.Clone(p.parts), func(part uploadPart) bool { return part.Length == 0 })
+		return &packReader{pack: p, line: line, parts: filled}
 	}}
 }
 
-// packReader opens each file only when its turn comes, so an upload holds none in memory.
+// openAhead is how many files are being opened before their turn, which hides a remote store's latency.
+const openAhead = 8
+
+type opened struct {
+	file io.ReadCloser
+	err  error
+}
+
+// packReader streams its files, so an upload holds none in memory.
 type packReader struct {
 	pack *pack
 	// mutex is needed because net/http may close a body while it reads it.
@@ -63,7 +73,9 @@ type packReader struct {
 	closed bool
 	line   []byte
 	parts  []uploadPart
-	file   io.ReadCloser
+	// opening has an entry for each of the first parts, unless that is in file.
+	opening []chan opened
+	file    io.ReadCloser
 	// done counts the bytes read of parts[0].
 	done int64
 }
@@ -79,7 +91,7 @@ func (r *packReader) Read(buffer []byte) (int, error) {
 		r.line = r.line[n:]
 		return n, nil
 	}
-	for len(r.parts) > 0 && r.done == r.parts[0].Length {
+	if r.file != nil && r.done == r.parts[0].Length {
 		r.closeFile()
 		r.parts, r.done = r.parts[1:], 0
 	}
@@ -96,11 +108,20 @@ func (r *packReader) Read(buffer []byte) (int, error) {
 
 func (r *packReader) readPart(part uploadPart, buffer []byte) (int, error) {
 	if r.file == nil {
-		file, err := r.pack.open(r.pack.ctx, part.SHA256, part.Offset)
-		if err != nil {
-			return 0, err
+		for _, ahead := range r.parts[len(r.opening):min(len(r.parts), openAhead)] {
+			result := make(chan opened, 1)
+			r.opening = append(r.opening, result)
+			go func() {
+				file, err := r.pack.open(r.pack.ctx, ahead.SHA256, ahead.Offset)
+				result <- opened{file, err}
+			}()
 		}
-		r.file = file
+		next := <-r.opening[0]
+		if r.opening = r.opening[1:]; next.err != nil {
+			r.closed = true
+			return 0, next.err
+		}
+		r.file = next.file
 	}
 	n, err := io.ReadFull(r.file, buffer[:min(int64(len(buffer)), part.Length-r.done)])
 	r.done += int64(n)
@@ -112,6 +133,12 @@ func (r *packReader) Close() error {
 	defer r.mutex.Unlock()
 	r.closed = true
 	r.closeFile()
+	for _, result := range r.opening {
+		if unused := <-result; unused.err == nil {
+			_ = unused.file.Close()
+		}
+	}
+	r.opening = nil
 	return nil
 }
 

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/postferry/postferry/shared/internal/wire"
 )
 
@@ -55,11 +57,33 @@ func (s *site) StoreFiles(ctx context.Context, files []wire.FileInfo, open wire.
 				delete(reply.Wanted, file.SHA256)
 			}
 		}
-		if err := s.upload(ctx, queue, reply.Limit, open); err != nil {
+		group, ctx := errgroup.WithContext(ctx)
+		for _, lane := range lanes(queue) {
+			group.Go(func() error { return s.upload(ctx, lane, reply.Limit, open) })
+		}
+		if err := group.Wait(); err != nil {
 			return nil, err
 		}
 	}
 	return refused, nil
+}
+
+// lanes splits a heavy queue in two, so that one upload travels while the site works on another.
+func lanes(queue []pending) [][]pending {
+	var split [2][]pending
+	var loads [2]int64
+	for _, file := range queue {
+		lighter := 0
+		if loads[1] < loads[0] {
+			lighter = 1
+		}
+		split[lighter] = append(split[lighter], file)
+		loads[lighter] += file.Size - file.offset
+	}
+	if loads[0]+loads[1] <= largestUpload {
+		return [][]pending{queue}
+	}
+	return split[:]
 }
 
 func (s *site) upload(ctx context.Context, queue []pending, phpLimit int64, open wire.Opener) error {

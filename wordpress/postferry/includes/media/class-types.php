@@ -34,6 +34,11 @@ final class Types {
 		if ( wp_check_filetype_and_ext( $file, 'file.' . Names::extension( $name ) )['type'] ) {
 			return null;
 		}
+		// Sound and video have more formats than PHP can tell, and no browser runs them. Markup and scripts are still refused.
+		$is_recording = preg_match( '#^(?:audio|video)/#', (string) wp_check_filetype( 'file.' . Names::extension( $name ) )['type'] );
+		if ( $is_recording && function_exists( 'mime_content_type' ) && 'text/plain' === mime_content_type( $file ) ) {
+			return null;
+		}
 		return new Failure( 'file_content_refused', "The content of the file \"$name\" is not of the type that its name says, so the site refuses it.", 'Upload it again under the right extension.' );
 	}
 

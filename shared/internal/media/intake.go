@@ -1,0 +1,124 @@
+package media
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"hash"
+	"io"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
+
+	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/store"
+)
+
+// Storing a small file is mostly waiting, so several are held in memory and stored at once.
+const (
+	largestBuffered = 4 << 20
+	bufferBudget    = 8 << 20
+	concurrentPuts  = 8
+)
+
+var errWrongHash = errors.New("the bytes do not have the announced hash")
+
+// fetch stores files, and returns the hashes of those that did not come.
+func fetch(ctx context.Context, blobs store.Blobs, site wire.Site, files []wire.FileSource) ([]string, error) {
+	in := &intake{blobs: blobs, buffers: semaphore.NewWeighted(bufferBudget), stored: map[string]bool{}}
+	in.puts.SetLimit(concurrentPuts)
+	take := func(file wire.FileSource, body io.Reader) error { return in.take(ctx, file, body) }
+	// A wrong hash may be a fault on the way, so such a file is asked for once more.
+	wanted := files
+	for try := 0; try < 2 && len(wanted) > 0; try++ {
+		if err := cmp.Or(site.FetchFiles(ctx, wanted, take), in.puts.Wait()); err != nil {
+			return nil, err
+		}
+		wanted, in.garbled = in.garbled, nil
+	}
+	var lacking []string
+	for _, file := range files {
+		if !in.stored[file.SHA256] {
+			lacking = append(lacking, file.SHA256)
+		}
+	}
+	return lacking, nil
+}
+
+// intake checks and stores the files that one site streams.
+type intake struct {
+	blobs   store.Blobs
+	puts    errgroup.Group
+	buffers *semaphore.Weighted
+	garbled []wire.FileSource
+
+	mutex  sync.Mutex
+	stored map[string]bool
+}
+
+func (in *intake) take(ctx context.Context, file wire.FileSource, body io.Reader) error {
+	checked := &checkedReader{body: body, file: file.FileInfo, hash: sha256.New()}
+	put := in.put
+	if file.Size <= largestBuffered {
+		put = in.putLater
+	}
+	err := put(ctx, file.FileInfo, checked)
+	if checked.wrong {
+		in.garbled = append(in.garbled, file)
+		return nil
+	}
+	return err
+}
+
+func (in *intake) putLater(ctx context.Context, file wire.FileInfo, body io.Reader) error {
+	if err := in.buffers.Acquire(ctx, file.Size); err != nil {
+		return err
+	}
+	content := bytes.NewBuffer(make([]byte, 0, file.Size+bytes.MinRead))
+	if _, err := content.ReadFrom(body); err != nil {
+		in.buffers.Release(file.Size)
+		return err
+	}
+	in.puts.Go(func() error {
+		defer in.buffers.Release(file.Size)
+		return in.put(ctx, file, content)
+	})
+	return nil
+}
+
+func (in *intake) put(ctx context.Context, file wire.FileInfo, body io.Reader) error {
+	if err := in.blobs.Put(ctx, store.MediaPrefix+file.SHA256, file.Size, body); err != nil {
+		return fmt.Errorf("store %q: %w", file.Name, err)
+	}
+	in.mutex.Lock()
+	defer in.mutex.Unlock()
+	in.stored[file.SHA256] = true
+	return nil
+}
+
+// checkedReader withholds the last bytes of a file whose hash is wrong, so that no store can complete it.
+type checkedReader struct {
+	body  io.Reader
+	file  wire.FileInfo
+	hash  hash.Hash
+	read  int64
+	wrong bool
+}
+
+func (r *checkedReader) Read(buffer []byte) (int, error) {
+	n, err := r.body.Read(buffer)
+	r.hash.Write(buffer[:n])
+	r.read += int64(n)
+	if r.read >= r.file.Size || errors.Is(err, io.EOF) {
+		r.wrong = r.wrong || r.read != r.file.Size || hex.EncodeToString(r.hash.Sum(nil)) != r.file.SHA256
+	}
+	if r.wrong {
+		return 0, errWrongHash
+	}
+	return n, err
+}
