@@ -28,29 +28,29 @@ func (e *Engine) fanout(ctx context.Context, net *network, m message.Message) er
 		return e.succeeded(ctx, gate)
 	}
 	// After a failure the outbox may hold changes whose notices were dropped.
-	collect = collect || gate.Failures > 0
+	// Behind a backlog, one reading of it answers the notices that follow.
+	collect = collect || gate.Failures > 0 || e.recent.isBacklog(m.Site, m.Sent, e.Now())
 
-	in := e.newIntake(net, m.Site, m.Trace, ledger.Live)
-	in.since = m.Sent
-	readSome := func(ctx context.Context) (bool, error) {
+	readSome := func(ctx context.Context, in *intake) (bool, error) {
 		if len(items) == 0 {
 			reply, err := in.read(ctx, wire.ReadRequest{Outbox: gate.batchSize()})
 			return err == nil && reply.More && len(reply.Items)+len(reply.Failures) > 0, err
 		}
-		some, started := items[:min(len(items), gate.batchSize())], e.Now()
+		some := items[:min(len(items), gate.batchSize())]
 		if err := in.readItems(ctx, some); err != nil {
 			return false, err
 		}
-		e.recent.note(m.Site, some, started)
 		items = items[len(some):]
 		return len(items) > 0 || collect, nil
 	}
 	more, err := e.inSlices(ctx, func(ctx context.Context) (bool, error) {
-		in.visited = map[string]bool{}
-		more, err := readSome(ctx)
+		in, started := e.newIntake(net, m.Site, m.Trace, ledger.Live), e.Now()
+		in.since = m.Sent
+		more, err := readSome(ctx, in)
 		if err != nil {
 			return false, e.failed(ctx, gate, m.Trace, err)
 		}
+		e.recent.note(m.Site, in.taken, started)
 		return more, e.succeeded(ctx, gate)
 	})
 	if err != nil || !more {
@@ -94,4 +94,16 @@ func (r *recentReads) unread(site string, items []wire.Local, noticed time.Time)
 	return slices.DeleteFunc(slices.Clone(items), func(item wire.Local) bool {
 		return r.started[readItem{site, item}].After(noticed.Add(clockSlack))
 	})
+}
+
+// isBacklog reports, at most once a second, that a site's notices are waiting in the queue.
+func (r *recentReads) isBacklog(site string, noticed, now time.Time) bool {
+	r.mu.Lock()
+	outbox := r.started[readItem{site: site}]
+	r.mu.Unlock()
+	if now.Sub(noticed) < time.Second || now.Sub(outbox) < time.Second {
+		return false
+	}
+	r.note(site, []wire.Local{{}}, now)
+	return true
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/telemetry"
 	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/store"
 )
 
 // maxRereads bounds how often one item is read again in one go.
@@ -33,14 +34,14 @@ type intake struct {
 	// seenBefore holds, for items that came back older than the ledger, how far the
 	// ledger was. If a later reading is as old, the site went back in time.
 	seenBefore map[string]int64
-	// identities holds the identity under which each item was last read.
-	identities map[wire.Local]string
+	// taken lists the items read so far.
+	taken []wire.Local
 }
 
 func (e *Engine) newIntake(net *network, site, trace, lane string) *intake {
 	return &intake{
 		Engine: e, net: net, name: site, trace: trace, lane: lane, since: e.Now(),
-		visited: map[string]bool{}, seenBefore: map[string]int64{}, identities: map[wire.Local]string{},
+		visited: map[string]bool{}, seenBefore: map[string]int64{},
 	}
 }
 
@@ -106,7 +107,7 @@ func (in *intake) readAs(ctx context.Context, request wire.ReadRequest, as role)
 	var again []wire.Local
 	for _, a := range arrivals {
 		item := a.Item
-		in.identities[item.Local] = item.GID
+		in.taken = append(in.taken, item.Local)
 		switch {
 		case !a.reread:
 			acks = append(acks, wire.Ack{Local: item.Local, Token: item.Token})
@@ -150,12 +151,22 @@ func readFailureOf(site string, item wire.Local) ledger.Ref[ledger.Failure] {
 
 // recordFailures moves items that cannot be read from the outbox, which they would block, to the ledger.
 func (in *intake) recordFailures(ctx context.Context, failures []wire.ReadFailure) error {
+	keys := make([]store.Key, len(failures))
+	for i, failure := range failures {
+		keys[i] = readFailureOf(in.name, failure.Local).Key
+	}
+	earlier, err := in.Ledger.Load(ctx, keys...)
+	if err != nil {
+		return err
+	}
 	batch := in.Ledger.Batch()
 	var events []hubapi.Event
 	for _, failure := range failures {
 		ref := readFailureOf(in.name, failure.Local)
 		if failure.Error.Code == wire.CodeNotFound {
-			ref.Delete(batch, ledger.Always)
+			if earlier.Has(ref.Key) {
+				ref.Delete(batch, ledger.Always)
+			}
 			continue
 		}
 		event := hubapi.Event{

@@ -91,7 +91,7 @@ func exists(h wire.Holding) bool { return h.ID != 0 && !h.Gone }
 // inspect takes in what the site holds of a task, and ends it if the site does not follow.
 func (d *delivery) inspect(t *task, holding wire.Holding) {
 	t.holding = holding
-	t.overwrite = t.overwrite || !d.net.Sends(d.name, t.member.Type())
+	t.overwrite = !d.net.Sends(d.name, t.member.Type())
 	// An edit that the hub has not read yet may be the deletion itself, which has to be weighed first.
 	unread := !t.overwrite && holding.Seq > t.member.Seen
 	switch {

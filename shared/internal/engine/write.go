@@ -105,15 +105,5 @@ func (d *delivery) readDirty(ctx context.Context, tasks []*task) error {
 			items = append(items, t.local())
 		}
 	}
-	in := d.newIntake(d.net, d.name, tasks[0].work.Trace, d.lane)
-	if err := in.readItems(ctx, items); err != nil {
-		return err
-	}
-	for _, t := range tasks {
-		// The edits of an adopted term or file are kept under its own identity, of which this one is an alias.
-		if gid := in.identities[t.local()]; gid != "" && gid != t.gid {
-			t.overwrite = true
-		}
-	}
-	return nil
+	return d.newIntake(d.net, d.name, tasks[0].work.Trace, d.lane).readItems(ctx, items)
 }

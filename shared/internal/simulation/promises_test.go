@@ -32,7 +32,10 @@ func (w *world) arePeers(a, b string) bool { return w.reach(a)[b] && w.reach(b)[
 
 // observeWrite checks, as a write lands, that a change comes once and never returns to where it was made.
 func (w *world) observeWrite(s *site, it *item, write wire.Write, existed bool) {
-	w.written++
+	// A term or file may still come after the edit that needed it was replaced.
+	if existed || !wire.IsCompanion(write.Type) {
+		w.written++
+	}
 	w.tell("    write to %s: %s %v", s.name, it.name, write.Fields)
 	for _, field := range textFields {
 		value := write.Fields.First(field)
