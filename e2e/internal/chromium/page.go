@@ -18,7 +18,7 @@ import (
 )
 
 const (
-	patience     = 90 * time.Second
+	patience     = 60 * time.Second
 	pollInterval = 100 * time.Millisecond
 	windowWidth  = 1280
 	windowHeight = 860
@@ -219,7 +219,7 @@ func (p *Page) Screenshot(name string) {
 	}
 	ctx, cancel := context.WithTimeout(p.ctx, patience)
 	defer cancel()
-	_, _ = try[bool](p, `() => scrollTo(0, 0)`, nil)
+	_, _ = try[bool](p, `() => { scrollTo(0, 0); }`, nil)
 	const lossless = 100
 	image, err := chromedp.Run(ctx, chromedp.FullScreenshot(lossless))
 	if err == nil {

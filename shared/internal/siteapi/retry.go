@@ -57,11 +57,10 @@ func (c caller) retryPost(ctx context.Context, gid string) (int, error) {
 	if !held {
 		return 0, refuse(hubapi.CodeNotFound, "The hub knows of no such post on this site.")
 	}
-	here, err := c.Ledger.Load(ctx, ledger.Failures(c.site).At(gid).Key, ledger.Retries(c.site).At(gid).Key)
+	stuck, err := c.stuckHere(ctx, gid)
 	if err != nil {
 		return 0, err
 	}
-	stuck := len(here) > 0
 	for _, on := range report.Copies {
 		if on.State != hubapi.CopyFailed && on.State != hubapi.CopyRetrying {
 			continue
@@ -77,6 +76,17 @@ func (c caller) retryPost(ctx context.Context, gid string) (int, error) {
 	}
 	_, err = c.Engine.Retry(ctx, hubapi.RetryRequest{GID: gid})
 	return 1, err
+}
+
+// stuckHere also counts a copy that refused a change as unlinked, so that relinking can catch it up.
+func (c caller) stuckHere(ctx context.Context, gid string) (bool, error) {
+	held, failure, retry := ledger.Copies(c.site).At(gid), ledger.Failures(c.site).At(gid).Key, ledger.Retries(c.site).At(gid).Key
+	snapshot, err := c.Ledger.Load(ctx, held.Key, failure, retry)
+	if err != nil {
+		return false, err
+	}
+	record, err := held.In(snapshot)
+	return snapshot.Has(failure) || snapshot.Has(retry) || record != nil && record.State == hubapi.CopyUnlinked, err
 }
 
 func (c caller) retryAll(ctx context.Context) (int, error) {

@@ -79,10 +79,15 @@
 
 	function Origin( { post, origin, unlinked, onChange } ) {
 		const action = useAction();
+		const [ behind, setBehind ] = useState( false );
+		const apply = ( answer ) => {
+			setBehind( !! answer.behind );
+			onChange( answer.unlinked );
+		};
 		const toggle = () => {
-			const question = __( 'Relink this copy? Its original may replace what was edited here.', 'postferry' );
+			const question = __( 'Relink this copy? Its original may replace what was edited here. Reload the page to see changes that it missed.', 'postferry' );
 			if ( ! action.busy && ( ! unlinked || window.confirm( question ) ) ) {
-				action.run( 'post/link', { post: post.id, linked: unlinked } ).then( ( answer ) => answer && onChange( answer.unlinked ) );
+				action.run( 'post/link', { post: post.id, linked: unlinked } ).then( ( answer ) => answer && apply( answer ) );
 			}
 		};
 		/* translators: %s: a website's name. */
@@ -99,6 +104,7 @@
 					: __( 'Changes to the original arrive here. Unlink the copy to keep it as your own.', 'postferry' )
 			),
 			el( Button, { variant: 'secondary', isBusy: !! action.busy, onClick: toggle }, unlinked ? __( 'Relink', 'postferry' ) : __( 'Unlink', 'postferry' ) ),
+			behind && el( Message, { kind: 'warning' }, el( 'p', null, __( 'The hub could not be asked for missed changes. They arrive with the next change to the original.', 'postferry' ) ) ),
 			el( Problem, { problem: action.problem } )
 		);
 	}

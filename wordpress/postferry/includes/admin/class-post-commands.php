@@ -50,21 +50,22 @@ final class Post_Commands {
 	}
 
 	/**
-	 * Unlinks or relinks a copy.
+	 * Unlinks a copy, or relinks it and asks the hub for what it missed. "behind" is set if the hub could not be asked.
 	 *
 	 * @param array{post: int, linked: bool} $args The copy, and what it is to be.
-	 * @return array{unlinked: bool}|\WP_Error
+	 * @return array{unlinked: bool, behind?: bool}|\WP_Error
 	 */
 	public static function link( array $args ) {
 		if ( ! postferry_get_origin( $args['post'] ) ) {
 			return new \WP_Error( 'postferry_not_a_copy', __( 'This post is not a copy.', 'postferry' ), array( 'status' => 400 ) );
 		}
-		if ( $args['linked'] ) {
-			postferry_relink( $args['post'] );
-		} else {
-			postferry_unlink( $args['post'] );
+		if ( ! $args['linked'] ) {
+			return array( 'unlinked' => postferry_unlink( $args['post'] ) );
 		}
-		return array( 'unlinked' => (bool) postferry_get_origin( $args['post'] )['unlinked'] );
+		return array(
+			'unlinked' => ! postferry_relink( $args['post'] ),
+			'behind'   => is_wp_error( self::retry( $args ) ),
+		);
 	}
 
 	/**
