@@ -124,7 +124,7 @@ func TestACopiedDatabase(t *testing.T) {
 	staging.UpdatePost(original.ID, object{"post_title": "Staged"})
 	staging.Exec(wpsite.PHP{CLI: true, Args: original.ID, Code: `update_post_meta( $args, 'a', 1 );`}, nil)
 	equal(t, "notices", s.noticesUntil(first), nil)
-	if message := staging.refused("read", object{}, "moved").Message; !strings.Contains(staging.URL+" ", message[strings.Index(message, "runs at ")+8:strings.Index(message, ", so")]) {
+	if message := staging.refused("read", object{}, "moved").Message; !strings.Contains(message, strings.TrimPrefix(staging.URL, "http://")) {
 		t.Errorf("the reason %q does not name %s", message, staging.URL)
 	}
 

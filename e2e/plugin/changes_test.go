@@ -200,6 +200,12 @@ func TestChangesAreNoticed(t *testing.T) {
 			return s.collect()[id].Fields["targets"]
 		}
 		equal(t, "some, none, all", [][]any{set([]string{"b", "a"}), set([]string{}), set(nil)}, [][]any{{"a", "b"}, {"-"}, nil})
+
+		id = s.CreatePost(object{"post_title": "New", "post_status": "auto-draft"})
+		s.PHP(`postferry_set_targets( $args, array() );`, id, nil)
+		equal(t, "an auto-draft", s.read(object{"items": []local{{"post", id}}}).Failures[0].Error.Code, "not_found")
+		s.UpdatePost(id, object{"post_status": "publish"})
+		equal(t, "chosen before the first save", s.collect()[id].Fields["targets"], []any{"-"})
 	})
 
 	s.run("switched off", func(t *testing.T, s site) {
@@ -275,6 +281,7 @@ func TestAPageViewCostsNoQuery(t *testing.T) {
 		before, _, _ := strings.Cut(string(page), " queries]")
 		return before[strings.LastIndex(before, "[")+1:]
 	}
+	queries(s.URL + "/") // WordPress may save a menu of its own on the first view.
 	equal(t, "front page and post", []string{queries(s.URL + "/"), queries(url)}, []string{"0", "0"})
 	copied := s.write(newWrite("post", nil).with("origin", object{"site": "a", "url": "https://a.test/", "canonical": true}), "created")
 	equal(t, "once copies have canonical URLs", []string{queries(s.URL + "/"), queries(copied.URL)}, []string{"0", "1"})

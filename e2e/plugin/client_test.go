@@ -105,12 +105,14 @@ type result struct {
 }
 
 type holding struct {
-	ID             int
-	Rev            int64
-	URLs           map[string]string
-	Gone, Unlinked bool
-	BlockedBy      string `json:"blocked_by"`
-	Altered        []string
+	ID                int
+	Rev               int64
+	URLs              map[string]string
+	Gone, Unlinked    bool
+	BlockedBy         string `json:"blocked_by"`
+	Altered, Warnings []string
+	Memo              string
+	Seq               int64
 }
 
 // inbox stands in for the hub's receiver, and keeps the notices whose signature is right.

@@ -20,11 +20,29 @@ func TestWriteRules(t *testing.T) {
 		equal(t, "a field that applies once", []string{s.Post(id).Title, s.Post(id).Status}, []string{"Six", "draft"})
 	})
 
+	s.run("the last write's memo and warnings are kept", func(t *testing.T, s site) {
+		w := newWrite("post", object{"tax:unknown": "1"}).with("memo", "first")
+		created := s.write(w, "created", "unknown")
+		s.write(w.with("memo", "not applied"), "unchanged")
+		held := s.holding(w.gid())
+		equal(t, "held", []any{held.Memo, held.Warnings}, []any{"first", created.Warnings})
+		s.write(w.next(nil).with("memo", "second"), "updated")
+		held = s.holding(w.gid())
+		equal(t, "held later", []any{held.Memo, len(held.Warnings)}, []any{"second", 0})
+	})
+
+	s.run("inspecting seals", func(t *testing.T, s site) {
+		w := newWrite("post", nil)
+		id := s.write(w, "created").ID
+		s.Query("UPDATE {prefix}posts SET post_excerpt = 'local', post_title = 'local' WHERE ID = ?", id)
+		held := s.holding(w.gid())
+		equal(t, "altered, seq", []any{held.Altered, held.Seq > 0, held.Seq}, []any{[]string{"title"}, true, s.collect()[id].Seq})
+	})
+
 	s.run("an unread edit", func(t *testing.T, s site) {
 		w := newWrite("post", nil)
 		id := s.write(w, "created").ID
 		s.Query("UPDATE {prefix}posts SET post_excerpt = 'local', post_title = 'local' WHERE ID = ?", id)
-		equal(t, "altered", s.holding(w.gid()).Altered, []string{"title"})
 		s.write(w.next(object{"title": "Remote"}), "dirty")
 		read := s.collect()[id]
 		equal(t, "edits", read.editedAfter(0), []string{"excerpt", "title"})

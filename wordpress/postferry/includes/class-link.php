@@ -26,6 +26,7 @@ final class Link {
 		'origin'        => array(),
 		'awaits_parent' => false,
 		'kept'          => array(),
+		'receipts'      => array(),
 		'unfinished'    => false,
 	);
 
@@ -99,6 +100,13 @@ final class Link {
 	 * @var array<string, int>
 	 */
 	public array $kept = array();
+
+	/**
+	 * The hub's memo and the warnings of the last write under each identity, in case the reply was lost.
+	 *
+	 * @var array<string, array{memo: string, warnings: string[]}>
+	 */
+	public array $receipts = array();
 
 	/**
 	 * Set until the write that creates the item ends. It is only seen when that write could not be rolled back.

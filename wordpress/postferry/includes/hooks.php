@@ -30,35 +30,28 @@ add_action( 'codicts-voxel-crossposter::force_sync', array( Steering::class, 'fo
 add_action( 'codicts-voxel-crossposter::force_delete', array( Steering::class, 'force_delete' ) );
 
 // Early, so that a change is in the outbox before another plugin's hook can end PHP.
-foreach (
-	array(
-		'pre_post_update'            => array( 'post', 1 ),
-		'clean_post_cache'           => array( 'post_cache_cleaned', 2 ),
-		'transition_post_status'     => array( 'status_changed', 3 ),
-		'wp_insert_post'             => array( 'post', 1 ),
-		'wp_after_insert_post'       => array( 'post_saved', 1 ),
-		'add_attachment'             => array( 'attachment_added', 1 ),
-		'edit_attachment'            => array( 'attachment_saved', 1 ),
-		'wp_media_attach_action'     => array( 'media_attached', 3 ),
-		'deleted_post'               => array( 'post_deleted', 2 ),
-		'added_post_meta'            => array( 'post_meta', 3 ),
-		'updated_post_meta'          => array( 'post_meta', 3 ),
-		'deleted_post_meta'          => array( 'post_meta', 3 ),
-		'delete_post_meta'           => array( 'deleting_post_meta', 3 ),
-		'added_term_relationship'    => array( 'terms_assigned', 3 ),
-		'deleted_term_relationships' => array( 'terms_assigned', 3 ),
-		'set_object_terms'           => array( 'terms_set', 4 ),
-		'add_option_sticky_posts'    => array( 'stickies', 2 ),
-		'update_option_sticky_posts' => array( 'stickies', 2 ),
-		'create_term'                => array( 'term_created', 1 ),
-		'edited_term'                => array( 'term', 1 ),
-		'edited_term_taxonomies'     => array( 'terms_moved', 1 ),
-		'delete_term'                => array( 'term_deleted', 1 ),
-		'added_term_meta'            => array( 'term_meta', 3 ),
-		'updated_term_meta'          => array( 'term_meta', 3 ),
-		'deleted_term_meta'          => array( 'term_meta', 3 ),
-	) as $postferry_hook => $postferry_watcher
-) {
-	add_action( $postferry_hook, array( Watcher::class, $postferry_watcher[0] ), -1000, $postferry_watcher[1] );
-}
-unset( $postferry_hook, $postferry_watcher );
+add_action( 'pre_post_update', array( Watcher::class, 'post' ), -1000 );
+add_action( 'clean_post_cache', array( Watcher::class, 'post_cache_cleaned' ), -1000, 2 );
+add_action( 'transition_post_status', array( Watcher::class, 'status_changed' ), -1000, 3 );
+add_action( 'wp_insert_post', array( Watcher::class, 'post' ), -1000 );
+add_action( 'wp_after_insert_post', array( Watcher::class, 'post_saved' ), -1000 );
+add_action( 'add_attachment', array( Watcher::class, 'attachment_added' ), -1000 );
+add_action( 'edit_attachment', array( Watcher::class, 'attachment_saved' ), -1000 );
+add_action( 'wp_media_attach_action', array( Watcher::class, 'media_attached' ), -1000, 3 );
+add_action( 'deleted_post', array( Watcher::class, 'post_deleted' ), -1000, 2 );
+add_action( 'added_post_meta', array( Watcher::class, 'post_meta' ), -1000, 3 );
+add_action( 'updated_post_meta', array( Watcher::class, 'post_meta' ), -1000, 3 );
+add_action( 'deleted_post_meta', array( Watcher::class, 'post_meta' ), -1000, 3 );
+add_action( 'delete_post_meta', array( Watcher::class, 'deleting_post_meta' ), -1000, 3 );
+add_action( 'added_term_relationship', array( Watcher::class, 'terms_assigned' ), -1000, 3 );
+add_action( 'deleted_term_relationships', array( Watcher::class, 'terms_assigned' ), -1000, 3 );
+add_action( 'set_object_terms', array( Watcher::class, 'terms_set' ), -1000, 4 );
+add_action( 'add_option_sticky_posts', array( Watcher::class, 'stickies' ), -1000, 2 );
+add_action( 'update_option_sticky_posts', array( Watcher::class, 'stickies' ), -1000, 2 );
+add_action( 'create_term', array( Watcher::class, 'term_created' ), -1000 );
+add_action( 'edited_term', array( Watcher::class, 'term' ), -1000 );
+add_action( 'edited_term_taxonomies', array( Watcher::class, 'terms_moved' ), -1000 );
+add_action( 'delete_term', array( Watcher::class, 'term_deleted' ), -1000 );
+add_action( 'added_term_meta', array( Watcher::class, 'term_meta' ), -1000, 3 );
+add_action( 'updated_term_meta', array( Watcher::class, 'term_meta' ), -1000, 3 );
+add_action( 'deleted_term_meta', array( Watcher::class, 'term_meta' ), -1000, 3 );

@@ -8,7 +8,7 @@
 return array(
 	'version' => 1,
 	'tables'  => array(
-		'links'   => "link_id bigint(20) unsigned NOT NULL AUTO_INCREMENT,
+		'links'   => 'link_id bigint(20) unsigned NOT NULL AUTO_INCREMENT,
 			kind varchar(8) NOT NULL,
 			object_id bigint(20) NOT NULL,
 			gid varchar(64) NOT NULL,
@@ -20,7 +20,7 @@ return array(
 			state longtext NOT NULL,
 			PRIMARY KEY  (link_id),
 			UNIQUE KEY item (kind,object_id),
-			UNIQUE KEY gid (gid)",
+			UNIQUE KEY gid (gid)',
 		'aliases' => 'gid varchar(64) NOT NULL,
 			link_id bigint(20) unsigned NOT NULL,
 			rev bigint(20) NOT NULL DEFAULT 0,

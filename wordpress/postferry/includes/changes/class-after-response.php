@@ -12,6 +12,11 @@ namespace Postferry\Changes;
  */
 final class After_Response {
 	/**
+	 * A plain buffer, which lets go of a large download before it fills the memory.
+	 */
+	private const BUFFER = array( null, 4 * MB_IN_BYTES );
+
+	/**
 	 * The work, which is told whether the response is complete.
 	 *
 	 * @var callable(bool): void|null
@@ -36,7 +41,7 @@ final class After_Response {
 		if ( 'cli' !== PHP_SAPI && '' === self::finisher() && ! headers_sent() && ! did_action( 'shutdown' ) ) {
 			// Such a server ends a response early only if it is told the length, so the output is held back.
 			remove_action( 'shutdown', 'wp_ob_end_flush_all', 1 );
-			ob_start( null, 4 * MB_IN_BYTES );
+			ob_start( ...self::BUFFER );
 			self::$buffer = ob_get_level();
 		}
 		self::last( array( self::class, 'finish' ) );

@@ -58,7 +58,7 @@ final class Prints {
 		}
 		$fields = $reading->fields;
 		if ( null !== $link->targets ) {
-			$fields['targets'] = $link->targets ? $link->targets : array( '-' );
+			$fields['targets'] = $link->targets ?: array( '-' );
 		}
 		return $fields;
 	}

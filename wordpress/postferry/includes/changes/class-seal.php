@@ -101,6 +101,11 @@ final class Seal {
 		foreach ( array_diff_key( $this->links, $this->failures ) as $id => $link ) {
 			$before  = clone $link;
 			$reading = $this->readings[ $id ] ?? null;
+			if ( ! $reading && ! $link->deleted && $link->is_blank() ) {
+				// An auto-draft whose targets were chosen is not deleted, and must keep them.
+				unset( $this->links[ $id ] );
+				continue;
+			}
 			$changed = Prints::seal( $link, $reading );
 			if ( $link->seq !== $before->seq ) {
 				$link->roles = Roles::of( $this->entries[ $id ]['actors'] ?? array(), $reading );

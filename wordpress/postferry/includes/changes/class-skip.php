@@ -42,7 +42,7 @@ final class Skip {
 		if ( has_filter( self::FORMER_FILTER ) ) {
 			$voxel_get  = array( 'Voxel\Post', 'get' );
 			$voxel_post = is_callable( $voxel_get ) ? call_user_func( $voxel_get, $post_id ) : null;
-			$skip       = apply_filters( self::FORMER_FILTER, $skip, $voxel_post ? $voxel_post : $post );
+			$skip       = apply_filters( self::FORMER_FILTER, $skip, $voxel_post ?: $post );
 		}
 
 		/**

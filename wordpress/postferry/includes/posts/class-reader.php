@@ -84,7 +84,7 @@ final class Reader {
 		$status  = $post->post_status;
 		if ( $trashed ) {
 			$status = current( array_diff( $meta['_wp_trash_meta_status'] ?? array(), array( '', 'trash', 'auto-draft' ) ) );
-			$status = $status ? $status : ( 'attachment' === $post->post_type ? 'inherit' : 'draft' );
+			$status = $status ?: ( 'attachment' === $post->post_type ? 'inherit' : 'draft' );
 		}
 		$undated = self::NO_DATE === $post->post_date_gmt && ! in_array( $status, array( 'publish', 'future', 'private', 'inherit' ), true );
 		$values  = array(

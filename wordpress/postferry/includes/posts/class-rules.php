@@ -110,7 +110,7 @@ final class Rules {
 	 * Takes out the taxonomies that the post cannot have here.
 	 */
 	private static function check_taxonomies( Writing $write ): void {
-		foreach ( $write->fields as $field => $rows ) {
+		foreach ( array_keys( $write->fields ) as $field ) {
 			if ( 0 !== strpos( $field, 'tax:' ) ) {
 				continue;
 			}

@@ -59,7 +59,7 @@ final class Item {
 			'fields'   => (object) array_map( static fn( array $rows ): array => array_map( array( Wire::class, 'encode' ), $rows ), $fields ),
 			'edits'    => (object) $edits,
 			'hints'    => $hints,
-			'roles'    => $link->roles ? $link->roles : Roles::of( array( 0 ), $reading ),
+			'roles'    => $link->roles ?: Roles::of( array( 0 ), $reading ),
 			'skip'     => $link->skip,
 			'unlinked' => $link->unlinked,
 			'warnings' => $reading ? array_values( array_unique( $reading->warnings ) ) : array(),

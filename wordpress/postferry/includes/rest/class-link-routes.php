@@ -59,6 +59,7 @@ final class Link_Routes {
 				$link->prints = array();
 				$link->edits  = array();
 				$link->origin = array();
+				unset( $link->receipts[ $gid ] );
 			};
 			// Before, in case PHP dies; and after, in case the hub read it in between.
 			Outbox::put( $link->kind, array( $link->id ) );

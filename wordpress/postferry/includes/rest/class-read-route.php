@@ -150,9 +150,9 @@ final class Read_Route {
 			}
 		}
 
-		$refused  = $failures ? Outbox::entries( $kind, array_keys( $failures ) ) : array();
-		$seal     = new Seal( $kind, array_keys( array_diff_key( $sizes, $failures ) ), fn( Link $link, bool $changed, bool $waits ): bool => $this->skips( $link, $changed, $waits ), true );
-		$failures = $failures + $seal->failures;
+		$refused   = $failures ? Outbox::entries( $kind, array_keys( $failures ) ) : array();
+		$seal      = new Seal( $kind, array_keys( array_diff_key( $sizes, $failures ) ), fn( Link $link, bool $changed, bool $waits ): bool => $this->skips( $link, $changed, $waits ), true );
+		$failures += $seal->failures;
 		foreach ( array_keys( $sizes ) as $id ) {
 			$token = ( $refused[ $id ] ?? $seal->entries[ $id ] ?? array() )['token'] ?? '';
 			if ( isset( $seal->links[ $id ] ) && ! isset( $failures[ $id ] ) ) {

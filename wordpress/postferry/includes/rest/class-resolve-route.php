@@ -8,7 +8,10 @@
 namespace Postferry\Rest;
 
 use Postferry\Aliases;
-use Postferry\Changes\Prints;
+use Postferry\Changes\Outbox;
+use Postferry\Changes\Recorder;
+use Postferry\Changes\Seal;
+use Postferry\Changes\Skip;
 use Postferry\Link;
 use Postferry\Links;
 use Postferry\Media\Uploads;
@@ -61,13 +64,13 @@ final class Resolve_Route {
 	private static function holdings( string $kind, array $links, bool $inspect ): array {
 		$subject  = Subjects::get( $kind );
 		$existing = $subject->identify( array_column( wp_list_filter( $links, array( 'deleted' => false ) ), 'id' ) );
-		$failures = array();
-		$readings = $inspect ? Subjects::read( $kind, array_keys( $existing ), $failures ) : array();
+		$sealed   = $inspect ? self::seal( $kind, $links ) : array();
 		$subject->prime( array_keys( $existing ) );
 
 		$holdings = array();
 		foreach ( $links as $gid => $link ) {
-			$holding = array(
+			$link    = $sealed[ $link->id ] ?? $link;
+			$holding = ( $link->receipts[ $gid ] ?? array() ) + array(
 				'id'       => $link->id,
 				'rev'      => Aliases::rev( $link, (string) $gid ),
 				'seq'      => $link->seq,
@@ -82,14 +85,26 @@ final class Resolve_Route {
 				$holding['file_missing'] = $files['missing'] ?? false;
 				$holding['blocked_by']   = self::blocked_by( $subject, $link );
 			}
-			if ( isset( $readings[ $link->id ] ) && ( $link->rev || $holding['rev'] ) ) {
-				$sealed = clone $link;
-				Prints::seal( $sealed, $readings[ $link->id ] );
-				$holding['altered'] = array_keys( array_intersect_key( $sealed->edits, $sealed->written ) );
+			if ( $inspect && ! $holding['gone'] ) {
+				$holding['altered'] = array_keys( array_intersect_key( $link->edits, $link->written ) );
 			}
 			$holdings[ $gid ] = $holding;
 		}
 		return $holdings;
+	}
+
+	/**
+	 * Seals the items that were ever read or written, and puts edits that no request recorded into the outbox.
+	 *
+	 * @param Link[] $links Their links.
+	 * @return array<int, Link> The links afterwards, by local ID.
+	 */
+	private static function seal( string $kind, array $links ): array {
+		$ids     = array_unique( array_column( array_filter( $links, static fn( Link $link ): bool => ! $link->is_blank() ), 'id' ) );
+		$seal    = new Seal( $kind, $ids, static fn( Link $link, bool $changed ): bool => $changed ? Skip::for_link( $link ) : $link->skip, true );
+		$tracked = array_filter( array_intersect_key( $seal->links, $seal->changed ), static fn( Link $link ): bool => Recorder::watches( $link->type ) );
+		Outbox::put( $kind, array_keys( $tracked ) );
+		return $seal->links;
 	}
 
 	/**

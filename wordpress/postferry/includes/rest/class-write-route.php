@@ -147,7 +147,8 @@ final class Write_Route {
 	 */
 	private function deliver( int $position, array $json ): bool {
 		try {
-			$this->begin();
+			$this->transaction->begin();
+			$this->transaction->begin_step();
 		} catch ( Failure $ignored ) {
 			return false;
 		}
@@ -172,23 +173,11 @@ final class Write_Route {
 	}
 
 	/**
-	 * Begins a step, in a new transaction if none is open.
-	 */
-	private function begin(): void {
-		$this->transaction->begin();
-		$this->transaction->begin_step();
-	}
-
-	/**
 	 * Commits the earlier writes, and begins the present one again with a fresh view of the database.
 	 */
 	private function start_afresh(): void {
-		if ( $this->uncommitted ) {
-			$this->commit();
-			$this->begin();
-		} else {
-			$this->transaction->refresh();
-		}
+		$this->commit( true );
+		$this->transaction->begin_step();
 	}
 
 	/**
@@ -207,13 +196,13 @@ final class Write_Route {
 	/**
 	 * Commits. If something cut the transaction short, the links tell which writes were kept.
 	 */
-	private function commit(): void {
-		$this->transaction->commit();
+	private function commit( bool $carry_on = false ): void {
+		$is_whole = $this->transaction->commit( $carry_on );
 		$this->cache->committed();
 		$deliveries        = $this->uncommitted;
 		$this->uncommitted = array();
 		foreach ( $deliveries as $position => $delivery ) {
-			if ( ! $this->transaction->was_cut || self::holds( $delivery->order->gid, $this->results[ $position ]['rev'] ) ) {
+			if ( $is_whole || self::holds( $delivery->order->gid, $this->results[ $position ]['rev'] ) ) {
 				$delivery->write->conclude( true );
 			} else {
 				$this->results[ $position ] = self::deferred( $delivery->order->gid );

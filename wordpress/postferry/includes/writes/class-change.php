@@ -193,6 +193,11 @@ final class Change {
 				unset( $link->written[ $field ] );
 			}
 		}
+		$link->receipts[ $order->gid ] = array(
+			'memo'     => $order->memo,
+			'warnings' => array_values( array_unique( $write->warnings ) ),
+		);
+
 		$link->seq           = max( $link->seq, $seq );
 		$link->unfinished    = false;
 		$link->awaits_parent = $order->awaits_parent;

@@ -114,8 +114,8 @@ final class Delivery {
 		$this->write->before = $reading;
 		$this->write->sent   = $order->fields_after( $held );
 		$link                = ( new Change( $order, $this->write, $this->subject, $link ) )->apply();
-		if ( $link->seq > $seq ) {
-			Outbox::keep( $link->kind, array( $link->id ) );
+		if ( $link->seq > $seq && Recorder::watches( $link->type ) ) {
+			Outbox::put( $link->kind, array( $link->id ) );
 		}
 		return $this->result( 'updated', $link, $order->rev );
 	}
@@ -217,7 +217,7 @@ final class Delivery {
 			if ( $link->is_blank() || $this->shares_items() ) {
 				return array( $id, null );
 			}
-			$twin = $twin ?? $link;
+			$twin ??= $link;
 		}
 		return array( 0, $twin );
 	}

@@ -27,6 +27,7 @@ final class Order {
 	public bool $awaits_parent;
 	public bool $match_slug;
 	public string $take_over;
+	public string $memo;
 
 	/**
 	 * The rows of each field.
@@ -81,6 +82,7 @@ final class Order {
 		$this->awaits_parent = Wire::get( $json, 'awaits_parent', false );
 		$this->match_slug    = Wire::get( $json, 'match_slug', false );
 		$this->take_over     = Wire::get( $json, 'take_over', '' );
+		$this->memo          = Wire::get( $json, 'memo', '' );
 		$this->once          = Wire::entries( $json, 'once', 'integer' );
 		$this->distinct      = Wire::entries( $json, 'distinct', 'string' );
 		$this->options       = Wire::entries( $json, 'options', 'string' );

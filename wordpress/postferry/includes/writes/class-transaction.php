@@ -48,8 +48,7 @@ final class Transaction {
 			throw new Failure( 'busy', 'Another request of the hub is still writing to the site.', '', false, 503 );
 		}
 		Db::run( 'SET autocommit = 0' );
-		$this->began   = microtime( true );
-		$this->was_cut = false;
+		$this->began = microtime( true );
 	}
 
 	/**
@@ -65,14 +64,6 @@ final class Transaction {
 	public function begin_step(): void {
 		$this->errors = count( (array) ( $GLOBALS['EZSQL_ERROR'] ?? array() ) );
 		Db::run( 'SAVEPOINT postferry' );
-	}
-
-	/**
-	 * Begins the step again with a fresh view of the database, keeping the lock. Nothing may be uncommitted.
-	 */
-	public function refresh(): void {
-		Db::run( 'COMMIT' );
-		$this->begin_step();
 	}
 
 	/**
@@ -106,15 +97,22 @@ final class Transaction {
 	}
 
 	/**
-	 * Commits, if a transaction is open, and lets the next request have its turn.
+	 * Commits, if a transaction is open, and tells whether every step that ended well is sure to be kept.
+	 *
+	 * @param bool $carry_on Whether to keep the lock, and go on with a fresh view of the database.
 	 */
-	public function commit(): void {
-		if ( $this->began > 0 ) {
-			$this->began   = 0;
-			$this->was_cut = null === self::try_query( 'COMMIT' ) || $this->was_cut;
+	public function commit( bool $carry_on = false ): bool {
+		if ( $this->began <= 0 ) {
+			return true;
+		}
+		$is_whole      = null !== self::try_query( 'COMMIT' ) && ! $this->was_cut;
+		$this->was_cut = false;
+		if ( ! $carry_on ) {
+			$this->began = 0;
 			self::try_query( 'SET autocommit = 1' );
 			self::try_query( "SELECT RELEASE_LOCK('" . self::lock_name() . "')" );
 		}
+		return $is_whole;
 	}
 
 	/**

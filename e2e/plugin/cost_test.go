@@ -1,0 +1,63 @@
+package plugin_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/postferry/postferry/e2e/internal/harness"
+)
+
+type cost struct{ Queries, Milliseconds float64 }
+
+const meter = `
+	add_action( 'shutdown', function () {
+		if ( str_contains( $_SERVER['REQUEST_URI'], '/postferry/' ) || defined( 'MEASURED' ) ) {
+			file_put_contents( WP_CONTENT_DIR . '/cost.json', json_encode( array( 'queries' => get_num_queries(), 'milliseconds' => 1000 * timer_float() ) ) );
+		}
+	} );`
+
+func (s site) lastCost() cost {
+	return harness.Eval[cost](s.Site, `return json_decode( file_get_contents( WP_CONTENT_DIR . '/cost.json' ) );`, nil)
+}
+
+func TestBatchesAreCheap(t *testing.T) {
+	const posts = 100
+	content := strings.Repeat("<p>Six kilobytes of words.</p>", 200)
+	s := newSite(t, harness.Options{MUPlugins: map[string]string{"meter": meter}})
+	tags := harness.Eval[[]int](s.Site, `return array_map( fn( $n ) => wp_insert_term( "t$n", 'post_tag' )['term_id'], range( 1, 4 ) );`, nil)
+	fields, meta := object{"content": content, "tax:category": 1, "tax:post_tag": strings.Fields(strings.Trim(fmt.Sprint(tags), "[]"))}, object{}
+	for i := range 10 {
+		fields[fmt.Sprint("meta:key", i)], meta[fmt.Sprint("key", i)] = "value", "value"
+	}
+
+	s.PHP(`
+		define( 'MEASURED', true );
+		define( 'WP_IMPORTING', true );
+		wp_defer_term_counting( true );
+		$wpdb->query( 'START TRANSACTION' );
+		foreach ( range( 1, $args['count'] ) as $n ) {
+			wp_insert_post( array( 'post_title' => "Bare $n", 'post_status' => 'publish' ) + $args['post'] );
+		}
+		wp_defer_term_counting( false );
+		$wpdb->query( 'COMMIT' );`, object{"count": posts, "post": object{"post_content": content, "post_category": []int{1}, "tags_input": tags, "meta_input": meta}}, nil)
+	bare := s.lastCost()
+
+	var writes []write
+	for range posts {
+		writes = append(writes, newWrite("post", fields))
+	}
+	results := s.writeAll(writes...)
+	written := s.lastCost()
+	equal(t, "the last write", results[posts-1].Outcome, "created")
+
+	reply := s.read(object{"list": object{"types": []string{"post"}, "limit": posts}})
+	read := s.lastCost()
+	t.Logf("%d posts: bare loop %+v, write %+v, first read %+v", posts, bare, written, read)
+	if written.Queries > bare.Queries {
+		t.Errorf("writing took %v queries, and a bare loop %v", written.Queries, bare.Queries)
+	}
+	if len(reply.Items) != posts || read.Queries > posts/2 {
+		t.Errorf("reading %d posts took %v queries", len(reply.Items), read.Queries)
+	}
+}
