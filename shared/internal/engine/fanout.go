@@ -17,7 +17,7 @@ import (
 func (e *Engine) fanout(ctx context.Context, net *network, m message.Message) error {
 	collect := len(m.Items) == 0
 	items := e.recent.unread(m.Site, m.Items, m.Sent)
-	if !collect && len(items) == 0 {
+	if len(items) == 0 && (!collect || len(e.recent.unread(m.Site, wholeOutbox, m.Sent)) == 0) {
 		return nil
 	}
 	gate, err := e.gate(ctx, m.Site, reading)
@@ -29,7 +29,7 @@ func (e *Engine) fanout(ctx context.Context, net *network, m message.Message) er
 	}
 	// After a failure the outbox may hold changes whose notices were dropped.
 	// Behind a backlog, one reading of it answers the notices that follow.
-	collect = collect || gate.Failures > 0 || e.recent.isBacklog(m.Site, m.Sent, e.Now())
+	collect = collect || gate.Failures > 0 || e.Now().Sub(m.Sent) > time.Second && len(e.recent.unread(m.Site, wholeOutbox, m.Sent)) > 0
 
 	readSome := func(ctx context.Context, in *intake) (bool, error) {
 		if len(items) == 0 {
@@ -50,6 +50,9 @@ func (e *Engine) fanout(ctx context.Context, net *network, m message.Message) er
 		if err != nil {
 			return false, e.failed(ctx, gate, m.Trace, err)
 		}
+		if collect && !more {
+			in.taken = append(in.taken, wholeOutbox...)
+		}
 		e.recent.note(m.Site, in.taken, started)
 		return more, e.succeeded(ctx, gate)
 	})
@@ -69,6 +72,9 @@ type recentReads struct {
 	mu      sync.Mutex
 	started map[readItem]time.Time
 }
+
+// wholeOutbox stands for a collection among recentReads.
+var wholeOutbox = []wire.Local{{}}
 
 type readItem struct {
 	site string
@@ -94,16 +100,4 @@ func (r *recentReads) unread(site string, items []wire.Local, noticed time.Time)
 	return slices.DeleteFunc(slices.Clone(items), func(item wire.Local) bool {
 		return r.started[readItem{site, item}].After(noticed.Add(clockSlack))
 	})
-}
-
-// isBacklog reports, at most once a second, that a site's notices are waiting in the queue.
-func (r *recentReads) isBacklog(site string, noticed, now time.Time) bool {
-	r.mu.Lock()
-	outbox := r.started[readItem{site: site}]
-	r.mu.Unlock()
-	if now.Sub(noticed) < time.Second || now.Sub(outbox) < time.Second {
-		return false
-	}
-	r.note(site, []wire.Local{{}}, now)
-	return true
 }

@@ -154,9 +154,9 @@ func (g *gate) state() string {
 }
 
 type outboxProbe struct {
-	at      time.Time
-	outbox  int
-	problem *wire.Error
+	at, hurried time.Time
+	outbox      int
+	problem     *wire.Error
 }
 
 func (e *Engine) probe(ctx context.Context, net *network, name string, afresh bool) (outboxProbe, error) {
@@ -184,9 +184,12 @@ func (e *Engine) probe(ctx context.Context, net *network, name string, afresh bo
 	} else if p.problem, _ = errors.AsType[*wire.Error](err); p.problem == nil {
 		return p, err
 	}
-	e.probes.Store(name, p)
-	if p.outbox == 0 {
+	// Collections would pile up behind a long reading.
+	if p.hurried = last.hurried; p.outbox == 0 || p.at.Sub(p.hurried) < probeEvery {
+		e.probes.Store(name, p)
 		return p, nil
 	}
+	p.hurried = p.at
+	e.probes.Store(name, p)
 	return p, e.send(ctx, e.collection(name))
 }

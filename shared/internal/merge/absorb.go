@@ -60,9 +60,14 @@ func (r *Revision) Absorb(reading Reading) (Change, bool) {
 	}
 
 	edits := r.newEdits(member, reading, first)
+	deletion := edits[wire.FieldLife] != nil && item.Fields.First(wire.FieldLife) == wire.Deleted
 	r.weighTrashing(member, reading, edits)
 	for _, field := range slices.Sorted(maps.Keys(edits)) {
 		r.take(member, field, edits[field], item.Rev)
+	}
+	if deletion && !member.Deleted() {
+		member.ReviveAt = r.rev
+		r.want(member)
 	}
 
 	change := Change{Skip: item.Skip, Unpublished: wasPublic && !isPublic(member.View.Text(wire.FieldStatus))}
@@ -220,9 +225,6 @@ func (r *Revision) weighTrashing(member *Member, reading Reading, edits map[stri
 		delete(edits, wire.FieldLife)
 		r.conflict(wire.FieldLife, trashing, life.Edit)
 		member.View[wire.FieldLife] = Slot{Edit: life.Edit, Rev: r.rev}
-		if trashing.Value.Text() == wire.Deleted {
-			member.ReviveAt = r.rev
-		}
 		r.want(member)
 	}
 }

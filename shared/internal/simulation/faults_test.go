@@ -67,8 +67,12 @@ type faultyBlobs struct {
 	w *world
 }
 
+// Put runs on goroutines that the schedule does not control, so its fate is drawn beforehand.
 func (b faultyBlobs) Put(ctx context.Context, key string, size int64, body io.Reader) error {
-	return b.w.call(ctx, errStorage, func() error { return b.Blobs.Put(ctx, key, size, body) })
+	if b.w.putsFail.Load() {
+		return errStorage
+	}
+	return b.Blobs.Put(ctx, key, size, body)
 }
 
 func (b faultyBlobs) Open(ctx context.Context, key string, offset int64) (body io.ReadCloser, err error) {
@@ -161,6 +165,7 @@ func (c connection) FetchFiles(ctx context.Context, files []wire.FileSource, tak
 	if err := c.call(ctx, func() {}); err != nil {
 		return err
 	}
+	c.s.putsFail.Store(c.s.chance(c.s.faultRate))
 	for _, file := range files {
 		if content, held := c.s.files[file.SHA256]; held {
 			if err := take(file, strings.NewReader(content)); err != nil {

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"math/rand/v2"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/postferry/postferry/internal/memstore"
@@ -29,6 +30,7 @@ type world struct {
 
 	faultRate float64
 	faults    int
+	putsFail  atomic.Bool
 	// late holds requests that a site has yet to carry out.
 	late []func()
 	// running holds the handlers under way. Each is a coroutine that stops at every call to the outside.

@@ -1,0 +1,126 @@
+package twoway_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/postferry/postferry/e2e/internal/harness"
+)
+
+// mixedEdit changes the post marked with a name, if the site has it yet, and reports whether it did.
+const mixedEdit = `
+	$id = (int) $wpdb->get_var( $wpdb->prepare( "SELECT post_id FROM $wpdb->postmeta WHERE meta_key = 'name' AND meta_value = %s", $args['name'] ) );
+	if ( ! $id ) {
+		return false;
+	}
+	$value = $args['value'];
+	switch ( $args['kind'] ) {
+		case 'title':
+			return (bool) wp_update_post( array( 'ID' => $id, 'post_title' => $value ) );
+		case 'excerpt':
+			return (bool) wp_update_post( array( 'ID' => $id, 'post_excerpt' => $value ) );
+		case 'meta':
+			return (bool) add_post_meta( $id, "mark_$value", $value );
+		case 'tags':
+			return (bool) wp_set_post_tags( $id, $value );
+	}
+	return (bool) ( 'trash' === get_post_status( $id ) ? wp_untrash_post( $id ) : wp_trash_post( $id ) );`
+
+type state struct {
+	Title, Excerpt, Status string
+	Tags, Marks            []string
+}
+
+func states(t *testing.T, site *harness.Site) map[string]state {
+	all := map[string]state{}
+	for _, post := range site.Posts("post_type = 'post' AND ID IN (SELECT post_id FROM " + site.TablePrefix + "postmeta WHERE meta_key = 'name')") {
+		s, name := state{post.Title, post.Excerpt, post.Status, post.Terms["post_tag"], nil}, post.Meta["name"][0]
+		for key := range post.Meta {
+			if strings.HasPrefix(key, "mark_") {
+				s.Marks = append(s.Marks, key)
+			}
+		}
+		slices.Sort(s.Marks)
+		if _, doubled := all[name]; doubled {
+			t.Errorf("%s has %s twice", site.Name, name)
+		}
+		all[name] = s
+	}
+	return all
+}
+
+func TestNothingIsLostWhenTheHubIsKilledAndATargetGoesDown(t *testing.T) {
+	if testing.Short() {
+		t.Skip("makes 500 edits")
+	}
+	hub, sites := network(t, mesh, "a", "b", "c")
+	seed := uint64(time.Now().UnixNano())
+	t.Logf("seed %d", seed)
+	random := rand.New(rand.NewPCG(seed, 0))
+
+	var names []string
+	want := map[string]*state{}
+	kills := 0
+	for edit := range 500 {
+		switch {
+		case edit%40 == 20:
+			// The hub is at work on the last edits just now.
+			time.Sleep(time.Duration(random.IntN(40)) * time.Millisecond)
+			hub.Kill()
+			kills++
+		case edit%40 == 24:
+			hub.Start()
+		case edit == 150:
+			sites[2].Down()
+		case edit == 330:
+			harness.Check(t, sites[2].Up())
+		}
+		value := fmt.Sprint("v", edit)
+		for made := false; !made; {
+			site := sites[random.IntN(len(sites))]
+			if len(names) == 0 || random.IntN(12) == 0 {
+				site.CreatePost(fields{"post_title": value, "meta_input": fields{"name": value}})
+				names, want[value] = append(names, value), &state{Title: value}
+				break
+			}
+			name, kind := names[random.IntN(len(names))], []string{"title", "excerpt", "meta", "meta", "tags", "title", "trash"}[random.IntN(7)]
+			if made = harness.Eval[bool](site, mixedEdit, fields{"name": name, "kind": kind, "value": value}); !made {
+				continue
+			}
+			switch s := want[name]; kind {
+			case "title":
+				s.Title = value
+			case "excerpt":
+				s.Excerpt = value
+			case "meta":
+				s.Marks = append(s.Marks, "mark_"+value)
+				slices.Sort(s.Marks)
+			case "tags":
+				s.Tags = []string{value}
+			}
+		}
+	}
+	hub.Run("wait", "--timeout", "3m")
+
+	first := states(t, sites[0])
+	latest := map[string]state{}
+	for name, s := range want {
+		s.Status = first[name].Status
+		latest[name] = *s
+	}
+	for _, site := range sites {
+		if diff := cmp.Diff(latest, states(t, site)); diff != "" {
+			t.Errorf("%s differs from the latest edits (-want +got):\n%s", site.Name, diff)
+		}
+	}
+	if kills < 10 {
+		t.Errorf("the hub was killed only %d times", kills)
+	}
+	hub.Run("verify")
+}
