@@ -24,6 +24,11 @@ func (f *flood) cross(rt route.Route) bool {
 	staysDeleted := wasDeleted && !f.revives(rt)
 
 	changed := f.joined[rt.To]
+	// A source with one language names none.
+	if _, named := sender.View[wire.FieldLanguage]; changed && !named && rt.ArrivalLanguage != "" {
+		made := sender.View[wire.FieldType].Edit
+		f.settle(rt.To, wire.FieldLanguage, &Edit{Value: document.Literal(rt.ArrivalLanguage), Site: made.Site, At: made.At, ByRule: true, Once: true}, imposed)
+	}
 	for _, offered := range sender.View.Fields() {
 		_, held := target.View[offered]
 		isFresh := f.fresh[rt.From][offered]

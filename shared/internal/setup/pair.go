@@ -35,7 +35,11 @@ func (s *Setup) Test(ctx context.Context, name string) (*hubapi.SiteReport, erro
 	if err == nil && info.PairedAs != name {
 		err = refuse("not_paired", "Run postferry apply.", "The site answers, but is not paired with this hub as %s.", name)
 	}
-	return reportOn(settings.Network, name, info, err)
+	report, err := reportOn(settings.Network, name, info, err)
+	if err == nil && report.OK {
+		report.Warnings = append(report.Warnings, s.compareIntegrations(ctx, settings.Network.Sites, settings.Network.Routes, name, info)...)
+	}
+	return report, err
 }
 
 func test(ctx context.Context, site wire.Site) (*wire.Info, error) {

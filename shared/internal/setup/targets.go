@@ -61,7 +61,15 @@ func (s *Setup) TestTarget(ctx context.Context, from string, request TargetReque
 		return nil, err
 	}
 	info, err := s.verify(ctx, c)
-	return c.report(info, err)
+	report, err := c.report(info, err)
+	if err == nil && report.OK {
+		routes := c.routes
+		if len(routes) == 0 {
+			routes = c.link.routes(c.settings.Network)
+		}
+		report.Warnings = append(report.Warnings, s.compareIntegrations(ctx, c.settings.Network.Sites, routes, c.to, info)...)
+	}
+	return report, err
 }
 
 // SaveTarget adds a target to a site, or changes its routes to one.

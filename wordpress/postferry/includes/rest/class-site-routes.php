@@ -30,6 +30,7 @@ final class Site_Routes {
 		foreach ( array_slice( Adapters::active(), 1 ) as $adapter ) {
 			$integrations[ $adapter->name() ] = (object) $adapter->report();
 		}
+		unset( $integrations[''] );
 		return array(
 			'protocol'        => \Postferry\PROTOCOL,
 			'plugin'          => \Postferry\VERSION,

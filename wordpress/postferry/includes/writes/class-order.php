@@ -86,7 +86,7 @@ final class Order {
 		$this->once          = Wire::entries( $json, 'once', 'integer' );
 		$this->distinct      = Wire::entries( $json, 'distinct', 'string' );
 		$this->options       = Wire::entries( $json, 'options', 'string' );
-		if ( ! preg_match( '/^[\w:.-]{1,64}\z/', $this->type ) || $this->rev < 1 ) {
+		if ( ! preg_match( '/^[\w:.\x80-\xff-]{1,64}\z/', $this->type ) || $this->rev < 1 ) {
 			throw new Failure( 'bad_request', 'A write needs a type and a revision above 0.' );
 		}
 

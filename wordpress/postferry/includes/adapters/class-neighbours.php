@@ -1,0 +1,70 @@
+<?php
+/**
+ * Items that a write to another item reaches.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Adapters;
+
+use Postferry\Changes\Outbox;
+use Postferry\Changes\Prints;
+use Postferry\Changes\Recorder;
+use Postferry\Link;
+use Postferry\Links;
+use Postferry\Settings;
+use Postferry\Subjects;
+use Postferry\Writing;
+
+/**
+ * Looks after data that two items share, such as a relation, a group of translations or a product's stock status.
+ */
+final class Neighbours {
+	/**
+	 * Runs work that changes other items, so that it does not count as an edit of them.
+	 *
+	 * @param int[] $ids The other items.
+	 */
+	public static function change( string $kind, array $ids, callable $work ): void {
+		$sealed   = array_keys( array_filter( Links::of( $kind, $ids ), static fn( Link $link ): bool => $link->prints && ! $link->deleted ) );
+		$failures = array();
+		$before   = Subjects::read( $kind, $sealed, $failures );
+		$work();
+		foreach ( array_intersect_key( Subjects::read( $kind, $sealed, $failures ), $before ) as $id => $after ) {
+			if ( $after->fields === $before[ $id ]->fields ) {
+				continue;
+			}
+			$absorb = static function ( Link $link ) use ( $before, $after ): void {
+				// What a person had changed before the work is still an edit.
+				if ( Prints::seal( $link, $before[ $link->id ] ) && Recorder::watches( $link->type ) ) {
+					Outbox::put( $link->kind, array( $link->id ) );
+				}
+				$edits = $link->edits;
+				Prints::absorb( $link, $after );
+				$link->edits = $edits;
+			};
+			Links::update( $kind, $id, $absorb );
+		}
+	}
+
+	/**
+	 * Picks the items that a write's sender can know of. Ties to the others were made here, and must stay.
+	 *
+	 * @param int[] $ids Items of the write's kind.
+	 * @return int[]
+	 */
+	public static function shared( Writing $write, array $ids ): array {
+		$own  = Links::get( $write->kind, $write->id );
+		$sent = array();
+		foreach ( Settings::pairing()['targets'] as $target ) {
+			if ( ! $own || ! $own->origin || $own->origin['site'] === $target['site'] ) {
+				$sent = array_merge( $sent, $target['types'] );
+			}
+		}
+		$is_shared = static function ( Link $link ) use ( $sent ): bool {
+			$was_sent = ! $link->is_blank() && array() !== $link->targets && ( 'term' === $link->kind ? (bool) $sent : in_array( $link->type, $sent, true ) );
+			return ! $link->unlinked && ( $link->rev > 0 || $was_sent );
+		};
+		return array_keys( array_filter( Links::of( $write->kind, $ids ), $is_shared ) );
+	}
+}
