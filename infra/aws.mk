@@ -8,7 +8,7 @@ AWS_BIN := $(TOOLS)/aws-$(firstword $(shell cksum infra/aws/tools/aws.txt))/bin
 AWS_BUILD_DIR ?= .aws-sam/build
 
 # Without net/rpc the linker can drop the SDK's unused operations.
-LAMBDA_GOFLAGS := -tags=lambda.norpc -ldflags=-s -buildvcs=false
+LAMBDA_GO := CGO_ENABLED=0 GOFLAGS='-tags=lambda.norpc -ldflags=-s -buildvcs=false'
 
 $(UV):
 	@infra/setup.sh python
@@ -30,8 +30,10 @@ aws-tools: $(SAM_BIN)/.installed $(AWS_BIN)/.installed ## Install sam, cfn-lint,
 aws-path: $(SAM_BIN)/.installed $(AWS_BIN)/.installed ## Print the folders of those tools, for PATH
 	@echo '$(SAM_BIN):$(AWS_BIN)'
 
+# Go runs first because sam hides a compiler's error behind one of its own.
 aws-build: $(SAM_BIN)/.installed ## Build the five functions with sam build
-	CGO_ENABLED=0 GOFLAGS='$(LAMBDA_GOFLAGS)' $(SAM_BIN)/sam build --build-dir '$(AWS_BUILD_DIR)'
+	$(LAMBDA_GO) GOOS=linux GOARCH=arm64 go build ./functions/...
+	$(LAMBDA_GO) $(SAM_BIN)/sam build --build-dir '$(AWS_BUILD_DIR)'
 
 lint-aws: $(SAM_BIN)/.installed ## Run cfn-lint and sam validate on the template
 	$(SAM_BIN)/cfn-lint template.yaml
