@@ -43,6 +43,9 @@ func eventOn(head *merge.Head, from, trace string) hubapi.Event {
 	event := hubapi.Event{From: from, GID: head.GID, Trace: trace}
 	if member := head.Members[from]; member != nil {
 		event.Title = excerpt(member.Title())
+		if wire.IsCompanion(member.Type()) {
+			event.Title += " (" + typeName(member.Type()) + ")"
+		}
 		if wire.KindOf(member.Type()) == wire.Post {
 			event.Post = member.ID
 		}

@@ -95,7 +95,7 @@ func (e *Engine) reread(ctx context.Context, site, trace string, items []wire.Lo
 	return e.newIntake(net, site, trace, ledger.Bulk).readItems(ctx, items)
 }
 
-// retryPost brings every copy of one post up to date, as a resync would.
+// retryPost brings every copy of one post up to date, but for those that were deleted.
 func (e *Engine) retryPost(ctx context.Context, net *network, request hubapi.RetryRequest, work ledger.Work) (int, error) {
 	gid := request.GID
 	if gid == "" {
@@ -122,7 +122,6 @@ func (e *Engine) retryPost(ctx context.Context, net *network, request hubapi.Ret
 	if head == nil || request.Site != "" && head.Members[request.Site] == nil {
 		return 0, notFound("The hub has not sent that post anywhere.")
 	}
-	work.Revive = true
 	assignments := e.everyCopy(net, head, ledger.Bulk, work)
 	keys := make([]store.Key, len(assignments))
 	for i, a := range assignments {
@@ -139,6 +138,9 @@ func (e *Engine) retryPost(ctx context.Context, net *network, request hubapi.Ret
 	for _, a := range assignments {
 		if ref := ledger.Failures(a.Site).At(gid); failures.Has(ref.Key) {
 			ref.Delete(queued, failures.Version(ref.Key))
+		}
+		if err := e.Reconnect(ctx, a.Site); err != nil {
+			return 0, err
 		}
 	}
 	return len(assignments), queued.Save(ctx)

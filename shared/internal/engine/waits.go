@@ -51,8 +51,11 @@ func waitOf(site, awaited, waiting string) ledger.Ref[ledger.Wait] {
 }
 
 func describe(ref document.Ref) string {
-	kind := strings.TrimSuffix(strings.TrimPrefix(ref.Type, wire.TermTypePrefix), ":")
-	return fmt.Sprintf("%s %q", kind, excerpt(cmp.Or(ref.URL, ref.Slug, fmt.Sprint(ref.Source.ID))))
+	return fmt.Sprintf("%s %q", typeName(ref.Type), excerpt(cmp.Or(ref.URL, ref.Slug, fmt.Sprint(ref.Source.ID))))
+}
+
+func typeName(itemType string) string {
+	return excerpt(strings.TrimSuffix(strings.TrimPrefix(itemType, wire.TermTypePrefix), ":"))
 }
 
 // wakeWaiters queues the items that were waiting for any of the tasks.
