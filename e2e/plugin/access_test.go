@@ -31,7 +31,7 @@ func TestAccess(t *testing.T) {
 	s.pair("post")
 	private := s.synced(object{"post_title": "Secret", "post_status": "private"})
 
-	s.run("credentials", func(t *testing.T, s site) {
+	s.run("credentials", func(_ *testing.T, s site) {
 		for _, credentials := range [][2]string{{"", ""}, {"admin", "wrong"}, {"admin", s.Password}, {"nobody", s.AppPassword}} {
 			s.user, s.password = credentials[0], credentials[1]
 			for _, route := range []string{"info", "pair", "read", "describe", "ack", "relink", "resolve", "write"} {
@@ -44,12 +44,12 @@ func TestAccess(t *testing.T) {
 		equal(t, "status", harness.Eval[int](s.Site, `return rest_do_request( new WP_REST_Request( 'POST', '/postferry/v1/info' ) )->get_status();`, nil), 401)
 	})
 
-	s.run("Application Passwords off", func(t *testing.T, s site) {
+	s.run("Application Passwords off", func(_ *testing.T, s site) {
 		s.MUPlugin("off", `add_filter( 'wp_is_application_passwords_available', '__return_false', 99 );`)
 		s.refused("info", object{}, "application_passwords_off")
 	})
 
-	s.run("bad requests", func(t *testing.T, s site) {
+	s.run("bad requests", func(_ *testing.T, s site) {
 		s.refused("read", []byte(`{"items":`), "bad_request")
 		s.refused("read", object{"items": []object{{"kind": "user", "id": 1}}}, "bad_request")
 		s.refused("describe", object{"posts": []string{"1 OR 1"}}, "bad_request")

@@ -1,11 +1,7 @@
 package plugin_test
 
 import (
-	"fmt"
-	"maps"
 	"slices"
-	"strconv"
-	"strings"
 	"testing"
 	"time"
 
@@ -96,6 +92,16 @@ func TestChangesAreNoticed(t *testing.T) {
 			wp_insert_attachment( array( 'post_title' => 'Unused' ) );
 			wp_update_term( wp_insert_term( 'Unused', 'category' )['term_id'], 'category', array( 'name' => 'Still unused' ) );`, id, nil)
 		s.settle()
+		equal(t, "outbox", s.outbox(), 0)
+		equal(t, "notices", s.noticesUntil(first), nil)
+	})
+
+	s.run("a comment does not send an old post", func(t *testing.T, s site) {
+		id := s.synced(object{"post_title": "From before the pairing"}).ID
+		s.Query("DELETE FROM {prefix}postferry_links WHERE kind = 'post' AND object_id = ?", id)
+		s.describe(object{"posts": []int{id}})
+		first := s.noticeCount()
+		s.PHP(`wp_insert_comment( array( 'comment_post_ID' => $args, 'comment_approved' => 1 ) );`, id, nil)
 		equal(t, "outbox", s.outbox(), 0)
 		equal(t, "notices", s.noticesUntil(first), nil)
 	})
@@ -245,140 +251,5 @@ func TestChangesAreNoticed(t *testing.T) {
 		s.PHP(`wp_delete_post( $args, true );`, id, nil)
 		equal(t, "outbox, link", []any{s.outbox(), s.Query("SELECT deleted FROM {prefix}postferry_links WHERE gid = ?", w.gid())[0]["deleted"]}, []any{0, "1"})
 		s.write(w.with("rev", 2), "gone")
-	})
-}
-
-func TestSavingNeverWaitsForTheHub(t *testing.T) {
-	for name, code := range map[string]string{
-		"php-fpm":                     "",
-		"a server that cannot finish": "fastcgi_finish_request",
-	} {
-		t.Run(name, func(t *testing.T) {
-			s := newSite(t, harness.Options{PHPIni: map[string]string{"disable_functions": code}}, "post")
-			// Were the notice sent first, the save would wait for as long as the inbox is held.
-			s.MUPlugin("patient", `
-				add_filter( 'http_request_args', fn( $args ) => array( 'timeout' => 600 ) + $args );
-				header( 'X-Accel-Buffering: no' );`)
-			s.inbox.hold.Lock()
-			var post struct{ ID int }
-			s.Call("POST", "/wp/v2/posts", object{"title": "Quick", "content": strings.Repeat("long ", 10_000)}, &post)
-			s.inbox.hold.Unlock()
-			harness.Eventually(t, "the notice", func() bool { return len(s.inbox.all()) > 0 })
-			equal(t, "notices", s.inbox.all(), [][]local{{{"post", post.ID}}})
-		})
-	}
-}
-
-func TestAPageViewCostsNoQuery(t *testing.T) {
-	s := newSite(t, harness.Options{}, "post")
-	url := s.synced(object{"post_title": "Seen"}).URL
-	s.MUPlugin("count", `
-		$GLOBALS['ours'] = 0;
-		add_filter( 'query', function ( $sql ) { $GLOBALS['ours'] += (int) str_contains( $sql, 'postferry' ); return $sql; } );
-		add_action( 'wp_footer', fn() => print( "[$GLOBALS[ours] queries]" ) );`)
-	queries := func(url string) string {
-		_, page := harness.Get(t, url)
-		before, _, _ := strings.Cut(string(page), " queries]")
-		return before[strings.LastIndex(before, "[")+1:]
-	}
-	queries(s.URL + "/") // WordPress may save a menu of its own on the first view.
-	equal(t, "front page and post", []string{queries(s.URL + "/"), queries(url)}, []string{"0", "0"})
-	copied := s.write(newWrite("post", nil).with("origin", object{"site": "a", "url": "https://a.test/", "canonical": true}), "created")
-	equal(t, "once copies have canonical URLs", []string{queries(s.URL + "/"), queries(copied.URL)}, []string{"0", "1"})
-}
-
-func TestReadAndDescribe(t *testing.T) {
-	s := newSite(t, harness.Options{}, "post")
-
-	s.run("listing", func(t *testing.T, s site) {
-		ids := harness.Eval[[]int](s.Site, `return array_map( fn( $year ) => wp_insert_post( array( 'post_title' => $year, 'post_status' => 'publish', 'post_date' => "$year-01-01 00:00:00" ) ), range( 2001, 2005 ) );`, nil)
-		s.settle()
-		list := object{"types": []string{"post"}, "limit": 2, "count": true, "since": "2002-01-01 00:00:00", "until": "2005-01-01 00:00:00"}
-		page := s.read(object{"list": list})
-		equal(t, "first page", []any{len(page.Items), page.Last, page.More, page.Total, page.Items[0].Token != ""}, []any{2, ids[2], true, 3, true})
-		equal(t, "known", []string{page.Known.Users[1].Login, page.Known.Terms[1].Type}, []string{"admin", "term:category"})
-		list["after"] = page.Last
-		page = s.read(object{"list": list})
-		equal(t, "last page", []any{len(page.Items), page.Last, page.More}, []any{1, ids[3], false})
-		equal(t, "outbox page", s.read(object{"outbox": 4}).More, true)
-	})
-
-	s.run("bounded by size", func(t *testing.T, s site) {
-		var asked []local
-		for _, megabytes := range []int{5, 5, 25} {
-			id := s.CreatePost(object{"post_title": "Large"})
-			s.settle()
-			for range megabytes {
-				s.Query("INSERT INTO {prefix}postmeta (post_id, meta_key, meta_value) VALUES (?, 'large', REPEAT('x', 1048576))", id)
-			}
-			asked = append(asked, local{"post", id})
-		}
-		reply := s.read(object{"items": asked})
-		equal(t, "items, more", []any{len(reply.Items), reply.More}, []any{1, true})
-		reply = s.read(object{"items": asked[2:]})
-		equal(t, "too large", []any{reply.Failures[0].Error.Code, reply.Failures[0].Token != ""}, []any{"too_large", true})
-		equal(t, "missing", s.read(object{"items": []local{{"post", 987654321}}}).Failures[0].Error.Code, "not_found")
-	})
-
-	s.run("identities ascend, and racing requests agree", func(t *testing.T, s site) {
-		ids := harness.Eval[[]int](s.Site, `return array_map( fn( $n ) => wp_insert_post( array( 'post_title' => $n, 'post_type' => 'page' ) ), range( 1, 20 ) );`, nil)
-		answers := make(chan descriptions)
-		for range 3 {
-			go func() {
-				var answer descriptions
-				if _, err := s.post("describe", object{"posts": ids}, &answer); err != nil {
-					t.Error(err)
-				}
-				answers <- answer
-			}()
-		}
-		first := <-answers
-		equal(t, "second", (<-answers).Posts, first.Posts)
-		equal(t, "third", (<-answers).Posts, first.Posts)
-
-		ids = harness.Eval[[]int](s.Site, `return array_map( fn( $n ) => wp_insert_term( "t$n", 'post_tag' )['term_id'], range( 1, 20 ) );`, nil)
-		terms, last := s.describe(object{"terms": ids}).Terms, ""
-		for _, id := range ids {
-			if gid := terms[id].GID; gid <= last || len(gid) != 36 || gid[14] != '7' {
-				t.Fatalf("%q follows %q", gid, last)
-			}
-			last = terms[id].GID
-		}
-	})
-
-	s.run("addresses", func(t *testing.T, s site) {
-		parent := s.CreatePost(object{"post_type": "page", "post_name": "café", "post_title": "Parent"})
-		child := s.CreatePost(object{"post_type": "page", "post_name": "πλοίο", "post_title": "Child", "post_parent": parent})
-		draft := s.CreatePost(object{"post_type": "page", "post_name": "soon", "post_title": "Draft", "post_status": "draft"})
-		hidden := harness.Eval[[]int](s.Site, `return array( _wp_put_post_revision( $args ), wp_insert_post( array( 'post_title' => 'x', 'post_status' => 'auto-draft' ) ) );`, draft)
-		category := s.newTerm("category", "Sea", nil)
-		want := map[string]string{
-			"/cafe/πλοίο":                           fmt.Sprint("post ", child, " @page"),
-			"/cafe/%CF%80%CE%BB%CE%BF%CE%AF%CE%BF/": fmt.Sprint("post ", child, " @page"),
-			"/soon/":                                fmt.Sprint("post ", draft, " @page"),
-			"/?page_id=" + strconv.Itoa(draft):      fmt.Sprint("post ", draft, " @query"),
-			"/category/sea/":                        fmt.Sprint("term ", category, " @page"),
-			"/?cat=" + strconv.Itoa(category):       fmt.Sprint("term ", category, " @query"),
-		}
-		urls := []string{"http://elsewhere.test/cafe/"}
-		for _, path := range append(slices.Collect(maps.Keys(want)), "/", "/cafe/feed/", "/cafe/2/", "/other/cafe/", "0/cafe/", "/?p=987654321", "/?p="+strconv.Itoa(hidden[0])) {
-			urls = append(urls, s.URL+path)
-		}
-		reply := s.describe(object{"urls": urls, "posts": hidden})
-		got := map[string]string{}
-		for url, d := range reply.URLs {
-			got[strings.TrimPrefix(url, s.URL)] = fmt.Sprint(d.Kind, " ", d.ID, " ", d.Variant)
-		}
-		equal(t, "described", got, want)
-		equal(t, "revisions and auto-drafts", len(reply.Posts), 0)
-	})
-
-	s.run("declared references and site-local meta", func(t *testing.T, s site) {
-		s.MUPlugin("declare", `
-			add_filter( 'postferry_local_meta_keys', fn() => array( 'hits_*' ) );
-			add_filter( 'postferry_references', fn( $hints ) => array( array( 'field' => 'meta:hero', 'to' => 'attachment', 'list' => true ), array( 'field' => 3 ) ) );`)
-		read := s.item("post", s.CreatePost(object{"post_title": "Hints", "meta_input": object{"hits_today": 1, "_edit_lock": "1:1", "hero": 1}}))
-		equal(t, "hints", read.Hints, []object{{"field": "meta:hero", "to": "attachment", "list": true}})
-		equal(t, "warnings and meta", []any{len(read.Warnings), read.first("meta:hero"), read.first("meta:hits_today"), read.first("meta:_edit_lock")}, []any{1, "1", "", ""})
 	})
 }

@@ -222,8 +222,11 @@ func (s site) post(route string, body, data any) (failure, error) {
 	defer response.Body.Close()
 	text, err := io.ReadAll(response.Body)
 	start := bytes.Index(text, []byte(`{"postferry":1,`))
-	if err != nil || start < 0 {
-		return failure{}, fmt.Errorf("%s answered %d with no envelope: %.2000s (%v)", route, response.StatusCode, text, err)
+	if err != nil {
+		return failure{}, err
+	}
+	if start < 0 {
+		return failure{}, fmt.Errorf("%s answered %d with no envelope: %.2000s", route, response.StatusCode, text)
 	}
 	reply := struct {
 		Data  any

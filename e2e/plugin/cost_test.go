@@ -61,3 +61,42 @@ func TestBatchesAreCheap(t *testing.T) {
 		t.Errorf("reading %d posts took %v queries", len(reply.Items), read.Queries)
 	}
 }
+
+func TestSavingNeverWaitsForTheHub(t *testing.T) {
+	for name, code := range map[string]string{
+		"php-fpm":                     "",
+		"a server that cannot finish": "fastcgi_finish_request",
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := newSite(t, harness.Options{PHPIni: map[string]string{"disable_functions": code}}, "post")
+			// Were the notice sent first, the save would wait for as long as the inbox is held.
+			s.MUPlugin("patient", `
+				add_filter( 'http_request_args', fn( $args ) => array( 'timeout' => 600 ) + $args );
+				header( 'X-Accel-Buffering: no' );`)
+			s.inbox.hold.Lock()
+			var post struct{ ID int }
+			s.Call("POST", "/wp/v2/posts", object{"title": "Quick", "content": strings.Repeat("long ", 10_000)}, &post)
+			s.inbox.hold.Unlock()
+			harness.Eventually(t, "the notice", func() bool { return len(s.inbox.all()) > 0 })
+			equal(t, "notices", s.inbox.all(), [][]local{{{"post", post.ID}}})
+		})
+	}
+}
+
+func TestAPageViewCostsNoQuery(t *testing.T) {
+	s := newSite(t, harness.Options{}, "post")
+	url := s.synced(object{"post_title": "Seen"}).URL
+	s.MUPlugin("count", `
+		$GLOBALS['ours'] = 0;
+		add_filter( 'query', function ( $sql ) { $GLOBALS['ours'] += (int) str_contains( $sql, 'postferry' ); return $sql; } );
+		add_action( 'wp_footer', fn() => print( "[$GLOBALS[ours] queries]" ) );`)
+	queries := func(url string) string {
+		_, page := harness.Get(t, url)
+		before, _, _ := strings.Cut(string(page), " queries]")
+		return before[strings.LastIndex(before, "[")+1:]
+	}
+	queries(s.URL + "/") // WordPress may save a menu of its own on the first view.
+	equal(t, "front page and post", []string{queries(s.URL + "/"), queries(url)}, []string{"0", "0"})
+	copied := s.write(newWrite("post", nil).with("origin", object{"site": "a", "url": "https://a.test/", "canonical": true}), "created")
+	equal(t, "once copies have canonical URLs", []string{queries(s.URL + "/"), queries(copied.URL)}, []string{"0", "1"})
+}

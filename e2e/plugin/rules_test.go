@@ -128,7 +128,7 @@ func TestWriteRules(t *testing.T) {
 		s.write(newWrite("page", object{"slug": "twin"}), "created")
 	})
 
-	s.run("an identity does not reach another type", func(t *testing.T, s site) {
+	s.run("an identity does not reach another type", func(_ *testing.T, s site) {
 		page := s.item("post", s.CreatePost(object{"post_type": "page", "post_title": "Mine"}))
 		s.fails(newWrite("post", nil).with("gid", page.GID).with("overwrite", true), "type_mismatch")
 	})

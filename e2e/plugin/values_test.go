@@ -69,7 +69,7 @@ func TestWrittenValuesAreExact(t *testing.T) {
 			"custom":                  `a:1:{i:0;C:11:"ArrayObject":0:{}}`,
 			"enum":                    `a:1:{i:0;E:6:"Trap:A";}`,
 			"_wp_attached_file":       "../../wp-config.php",
-			"_WP_attached_fíle ":      "../../wp-config.php",
+			"_WP_attached_fíle" + " ": "../../wp-config.php",
 			"_wp_attachment_metadata": "a:0:{}",
 			"_postferry_x":            "1",
 		} {

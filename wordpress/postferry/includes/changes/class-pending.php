@@ -23,6 +23,11 @@ final class Pending {
 	public bool $needs_link;
 
 	/**
+	 * Whether the request has only brushed the item, which is no reason to send it for the first time.
+	 */
+	public bool $is_brushed = true;
+
+	/**
 	 * When the request first changed it, in microseconds.
 	 */
 	public int $since;
@@ -57,6 +62,21 @@ final class Pending {
 		$this->id         = $id;
 		$this->needs_link = $needs_link;
 		$this->since      = Clock::now();
+	}
+
+	/**
+	 * Tells whether it depends on the item's link whether the change matters.
+	 */
+	public function is_doubtful(): bool {
+		return $this->needs_link || $this->is_brushed;
+	}
+
+	/**
+	 * Settles that doubt, if the link does.
+	 */
+	public function weigh( ?Link $link ): void {
+		$this->needs_link = $this->needs_link && ! $link;
+		$this->is_brushed = $this->is_brushed && ( ! $link || $link->is_blank() );
 	}
 
 	/**

@@ -56,9 +56,10 @@ final class Recorder {
 	/**
 	 * Records that an item changed or is about to. A failure is logged, and never breaks the save.
 	 *
+	 * @param bool $brushed Whether it is a side effect, which matters only to an item that was sealed before.
 	 * @return Pending|null The record, if the item is watched.
 	 */
-	public static function mark( string $kind, int $id, string $type ): ?Pending {
+	public static function mark( string $kind, int $id, string $type, bool $brushed = false ): ?Pending {
 		if ( self::$diverted ) {
 			call_user_func( self::$diverted, $kind, $id );
 			return null;
@@ -74,6 +75,10 @@ final class Recorder {
 
 			self::$pending[ $site ][ "$kind:$id" ] = $item;
 			After_Response::run( array( self::class, 'finish' ) );
+		}
+		if ( $item->is_brushed && ! $brushed ) {
+			$item->is_brushed    = false;
+			$item->covered_until = 0;
 		}
 		$user = get_current_user_id();
 		if ( Clock::now() > $item->covered_until || $user !== $item->user ) {
@@ -123,13 +128,15 @@ final class Recorder {
 	}
 
 	/**
-	 * Writes an item's outbox row, unless it is a companion that no other site knows.
+	 * Writes an item's outbox row, unless the change matters to no other site.
 	 */
 	private static function write_row( Pending $item ): void {
 		Schema::ensure();
-		if ( ! $item->needs_link || Links::get( $item->kind, $item->id ) ) {
-			$item->needs_link = false;
-			$item->token      = Outbox::open( $item->kind, $item->id, $item->user );
+		if ( $item->is_doubtful() ) {
+			$item->weigh( Links::get( $item->kind, $item->id ) );
+		}
+		if ( ! $item->is_doubtful() ) {
+			$item->token = Outbox::open( $item->kind, $item->id, $item->user );
 		}
 	}
 
@@ -154,8 +161,11 @@ final class Recorder {
 		// Another site's taxonomies and adapters are not loaded here, so its items are sealed when the hub reads them.
 		$is_home = ( $GLOBALS['_wp_switched_stack'][0] ?? $site ) === $site;
 		foreach ( $by_kind as $kind => $items ) {
-			$doubtful = array_filter( $items, static fn( Pending $item ): bool => $item->needs_link );
-			$items    = array_diff_key( $items, array_diff_key( $doubtful, Links::of( $kind, array_keys( $doubtful ) ) ) );
+			// The hub may have read an item since the request changed it.
+			foreach ( Links::of( $kind, array_keys( array_filter( $items, static fn( Pending $item ): bool => $item->is_doubtful() ) ) ) as $id => $link ) {
+				$items[ $id ]->weigh( $link );
+			}
+			$items = array_filter( $items, static fn( Pending $item ): bool => ! $item->is_doubtful() );
 			foreach ( array_chunk( $items, 25, true ) as $chunk ) {
 				if ( $is_home ) {
 					self::seal_chunk( $site, $kind, $chunk );

@@ -28,11 +28,7 @@ final class Watcher {
 	 * @param mixed $post A post or its ID.
 	 */
 	public static function post( $post ): ?Pending {
-		$post = $post && self::is_watching() ? get_post( $post ) : null;
-		if ( ! $post || 'auto-draft' === $post->post_status || Site_Local::is_post_type( $post->post_type ) ) {
-			return null;
-		}
-		return Recorder::mark( 'post', $post->ID, $post->post_type );
+		return self::mark_post( $post, false );
 	}
 
 	/**
@@ -54,7 +50,7 @@ final class Watcher {
 	 * @param mixed $post    The post as it was cached.
 	 */
 	public static function post_cache_cleaned( $post_id, $post = null ): void {
-		self::post( $post instanceof \WP_Post ? $post : $post_id );
+		self::mark_post( $post instanceof \WP_Post ? $post : $post_id, true );
 	}
 
 	/**
@@ -88,7 +84,7 @@ final class Watcher {
 	public static function attachment_saved( $post_id ): void {
 		if ( self::is_watching() ) {
 			self::post_saved( $post_id );
-			self::post( wp_get_post_parent_id( (int) $post_id ) );
+			self::mark_post( wp_get_post_parent_id( (int) $post_id ), true );
 		}
 	}
 
@@ -101,7 +97,7 @@ final class Watcher {
 	 */
 	public static function media_attached( $action, $attachment_id = 0, $parent_id = 0 ): void {
 		self::post( $attachment_id );
-		self::post( $parent_id );
+		self::mark_post( $parent_id, true );
 	}
 
 	/**
@@ -144,7 +140,7 @@ final class Watcher {
 		$post_ids = $wpdb->get_col( "SELECT DISTINCT post_id FROM $wpdb->postmeta WHERE meta_id IN (" . Db::ids( (array) $meta_ids ) . ')' );
 		$mark     = static function () use ( $post_ids, &$mark ): void {
 			remove_action( 'deleted_post_meta', $mark );
-			array_map( array( self::class, 'post' ), $post_ids );
+			array_map( static fn( $id ) => self::mark_post( $id, true ), $post_ids );
 		};
 		add_action( 'deleted_post_meta', $mark );
 	}
@@ -239,6 +235,20 @@ final class Watcher {
 	 */
 	public static function term_deleted( $term_id ): void {
 		self::deleted( 'term', (int) $term_id, 'term:' );
+	}
+
+	/**
+	 * Marks a post that can be sent.
+	 *
+	 * @param mixed $post    A post or its ID.
+	 * @param bool  $brushed Whether it is only a side effect, as of a comment.
+	 */
+	private static function mark_post( $post, bool $brushed ): ?Pending {
+		$post = $post && self::is_watching() ? get_post( $post ) : null;
+		if ( ! $post || 'auto-draft' === $post->post_status || Site_Local::is_post_type( $post->post_type ) ) {
+			return null;
+		}
+		return Recorder::mark( 'post', $post->ID, $post->post_type, $brushed );
 	}
 
 	/**
