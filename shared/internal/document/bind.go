@@ -177,6 +177,15 @@ func (b *binder) instruction(m *mark) instruction {
 	if m.op == opID || m.op == opURL || m.op == opIf {
 		n.Ref = b.number(m)
 	}
+	// Markup keeps its shape: an ID of nothing stays where it is, as another ID of nothing.
+	if n.Ref == 0 && m.inMarkup {
+		switch m.op {
+		case opID:
+			n.Filter = true
+		case opIf:
+			n.Op = opAll
+		}
+	}
 	switch m.op {
 	case opURL:
 		n.In = m.layers
@@ -200,7 +209,7 @@ func (b *binder) number(m *mark) int {
 	ref, ok := b.describe(m)
 	if !ok {
 		if m.op == opID {
-			b.warn(fmt.Sprintf("%s refers to %s %d, which does not exist on the source. Copies leave the ID out.",
+			b.warn(fmt.Sprintf("%s refers to %s %d, which does not exist on the source. It refers to nothing in copies either.",
 				b.field, cmp.Or(m.only, m.to), m.id))
 		}
 		return 0

@@ -32,6 +32,8 @@ type mark struct {
 	query       bool
 	// uncopied marks a file's URL that stays the source's if it is not described.
 	uncopied bool
+	// inMarkup marks what stands in a block, tag or shortcode.
+	inMarkup bool
 	// guess marks one reading of the text. It counts only if it points at something.
 	guess bool
 }

@@ -40,7 +40,7 @@ func (s *scanner) markup(text string) {
 		if at = min(angle, bracket); at == len(text) {
 			break
 		}
-		var end int
+		end, found := 0, len(s.marks)
 		switch {
 		case text[at] == '[':
 			end = m.shortcode(at)
@@ -48,6 +48,9 @@ func (s *scanner) markup(text string) {
 			end = m.delimiter(at)
 		default:
 			end = m.tag(at)
+		}
+		for i := found; i < len(s.marks); i++ {
+			s.marks[i].inMarkup = true
 		}
 		if end == 0 {
 			at++

@@ -40,10 +40,10 @@ var blockExamples = []example{
 	{
 		name: "image of nothing", warning: "attachment 99",
 		in:   `<!-- wp:image {"id":99} --><img class="a wp-image-99 b"/><!-- /wp:image -->`,
-		want: `<!-- wp:image {"id":0} --><img class="a b"/><!-- /wp:image -->`,
+		want: `<!-- wp:image {"id":9007199254740991} --><img class="a wp-image-9007199254740991 b"/><!-- /wp:image -->`,
 	},
-	{name: "image whose ID is a post's", in: `<!-- wp:image {"id":21} /-->`, want: `<!-- wp:image {"id":0} /-->`, warning: "attachment 21"},
-	{name: "pattern whose ID is a post's", in: `<!-- wp:block {"ref":21} /-->`, want: `<!-- wp:block {"ref":0} /-->`, warning: "wp_block 21"},
+	{name: "image whose ID is a post's", in: `<!-- wp:image {"id":21} /-->`, want: `<!-- wp:image {"id":9007199254740991} /-->`, warning: "attachment 21"},
+	{name: "pattern whose ID is a post's", in: `<!-- wp:block {"ref":21} /-->`, want: `<!-- wp:block {"ref":9007199254740991} /-->`, warning: "wp_block 21"},
 	{
 		name: "class repeated in className",
 		in:   `<!-- wp:image {"id":11,"className":"wp-image-11"} --><figure class="wp-image-11"></figure><!-- /wp:image -->`,
@@ -143,7 +143,7 @@ var htmlExamples = []example{
 	{name: "gallery with spaces", in: `[gallery IDS="11 12"]`, want: `[gallery IDS="511 7"]`},
 	{name: "unquoted", in: `[playlist include=11,12 exclude=110 id=21/]`, want: `[playlist include=511,7 exclude=11 id=621/]`},
 	{name: "emptied gallery", in: `[gallery ids="13,13" exclude="13"][gallery id="23"]`, want: `[gallery ids="{NONE}" exclude=""][gallery id="{NONE}"]`},
-	{name: "gallery of nothing", in: `[gallery ids="99,11"]`, want: `[gallery ids="511"]`, warning: "attachment 99"},
+	{name: "gallery of nothing", in: `[gallery ids="99,11"]`, want: `[gallery ids="9007199254740991,511"]`, warning: "attachment 99"},
 	{name: "text about shortcodes", in: `[[gallery ids="11"]] [gallery-pro ids="11"] &#91;gallery ids="11"] [gallery ids="11"`},
 	{
 		name: "caption",

@@ -98,7 +98,7 @@ func checkRoundTrip(t failer, hints []wire.Hint, row string) {
 	if len(value.Refs()) == 0 && len(warnings) == 0 {
 		same(t, "with no references", onB, []string{row})
 	}
-	if !strings.Contains(strings.Join(warnings, ""), "Copies leave the ID out") {
+	if !strings.Contains(strings.Join(warnings, ""), "It refers to nothing in copies either") {
 		same(t, "back on A", siteA.render(value), []string{row})
 		same(t, "text", value.Text() == row || value.Refs()[0].User != nil, true)
 	}
