@@ -42,6 +42,9 @@ demo: ## Start three real sites and the hub, and sync a post
 # -count=1 because Go's test cache sees neither the plugin's files nor the CLI that tests build.
 test: test-tools ## Run every test
 	go test -count=1 -timeout 30m $(TESTFLAGS) $(PKG)
+ifeq ($(PKG)$(TESTFLAGS),./...)
+	$(MAKE) --no-print-directory fuzz
+endif
 
 .PHONY: test-tools
 test-tools: aws-tools
