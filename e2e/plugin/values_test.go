@@ -197,7 +197,7 @@ func TestWrittenValuesAreExact(t *testing.T) {
 		}
 		s.fails(newWrite("post", object{"life": "undead"}), "bad_request")
 		s.fails(newWrite("post", nil).with("gid", "'"), "bad_request")
-		s.write(newWrite("post", object{"date": "2020-13-45 00:00:00", "author": "x", "voxel:hours": "1"}), "created", "date", "author", "voxel:hours")
+		s.write(newWrite("post", object{"date": "2020-13-45 00:00:00", "author": "x", "acme:hours": "1"}), "created", "date", "author", "acme:hours")
 	})
 
 	s.run("without unfiltered HTML", func(t *testing.T, s site) {
