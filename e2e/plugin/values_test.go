@@ -188,7 +188,7 @@ func TestWrittenValuesAreExact(t *testing.T) {
 		for code, w := range map[string]write{
 			"unknown_type":     newWrite("book", nil),
 			"unknown_taxonomy": newWrite("term:shelf", nil),
-			"unknown_status":   newWrite("post", object{"status": "expired"}),
+			"unknown_status":   newWrite("post", object{"status": "embargoed"}),
 			"internal_type":    newWrite("customize_changeset", nil),
 		} {
 			if got := s.fails(w, code); !got.Lasting || got.Remedy == "" {
