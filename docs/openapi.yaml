@@ -291,6 +291,97 @@ paths:
             application/json:
               schema: {type: object}
         default: {$ref: '#/components/responses/Refusal'}
+  /v1/actions:
+    post:
+      operationId: addAction
+      summary: Schedule a hook that a site allows
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/ActionRequest'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/ActionReply'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/actions/search:
+    post:
+      operationId: searchActions
+      summary: Search and count timed actions
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/ActionQuery'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/ActionPage'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/actions/cancel:
+    post:
+      operationId: cancelActions
+      summary: Cancel the next action that matches, or all
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/CancelRequest'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/CancelReply'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/actions/run:
+    post:
+      operationId: runAction
+      summary: Make an action due now
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/RunRequest'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Action'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/sites/{site}/posts/{id}/expiry:
+    get:
+      operationId: getExpiry
+      summary: Ask a site when a post and its terms expire
+      parameters:
+        - {$ref: '#/components/parameters/Site'}
+        - {name: id, in: path, required: true, schema: {type: integer}}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Expiry'}
+        default: {$ref: '#/components/responses/Refusal'}
+    post:
+      operationId: setExpiry
+      summary: Set or clear the expiry of a post, or the end of one of its terms
+      parameters:
+        - {$ref: '#/components/parameters/Site'}
+        - {name: id, in: path, required: true, schema: {type: integer}}
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/ExpiryRequest'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Expiry'}
+        default: {$ref: '#/components/responses/Refusal'}
 components:
   securitySchemes:
     token: {type: http, scheme: bearer, description: The admin token.}
@@ -612,3 +703,116 @@ components:
         call: {type: string}
         args: {type: object}
     EventKind: {type: string, enum: [synced, skipped, warning, waiting, retrying, failed, conflict]}
+    Action:
+      type: object
+      required: [id, hook, priority, status, runs, attempts, modified, log]
+      properties:
+        id: {type: string}
+        site: {type: string, description: Absent for the hub's own upkeep.}
+        hook: {type: string}
+        args: {description: A JSON array or object., oneOf: [{type: array, items: {}}, {type: object}]}
+        group: {type: string}
+        at: {type: string, format: date-time}
+        every: {type: integer, description: Seconds.}
+        cron: {type: string}
+        zone: {type: string}
+        priority: {type: integer}
+        status: {type: string, enum: [pending, running, complete, failed, cancelled]}
+        past_due: {type: boolean}
+        runs: {type: integer}
+        attempts: {type: integer}
+        modified: {type: string, format: date-time}
+        log: {type: array, items: {$ref: '#/components/schemas/ActionNote'}}
+    ActionNote:
+      type: object
+      required: [time, message]
+      properties:
+        time: {type: string, format: date-time}
+        message: {type: string}
+    ActionRequest:
+      type: object
+      required: [site, hook]
+      properties:
+        site: {type: string}
+        hook: {type: string}
+        args: {description: A JSON array or object., oneOf: [{type: array, items: {}}, {type: object}]}
+        group: {type: string}
+        at: {type: string, format: date-time}
+        every: {type: integer, description: Seconds.}
+        cron: {type: string}
+        zone: {type: string}
+        priority: {type: integer, minimum: 0, maximum: 255, default: 10}
+        unique: {type: boolean}
+    ActionReply:
+      type: object
+      required: [added, action]
+      properties:
+        added: {type: boolean}
+        action: {$ref: '#/components/schemas/Action'}
+    ActionQuery:
+      type: object
+      properties:
+        site: {type: string}
+        id: {type: string}
+        hook: {type: string}
+        args: {description: A JSON array or object., oneOf: [{type: array, items: {}}, {type: object}]}
+        group: {type: string}
+        status: {type: string, enum: [pending, running, complete, failed, cancelled, past_due]}
+        since: {type: string, format: date-time}
+        until: {type: string, format: date-time}
+        order_by: {type: string, enum: [date, modified, hook, group, priority]}
+        descending: {type: boolean}
+        offset: {type: integer}
+        limit: {type: integer, maximum: 200, default: 50}
+    ActionPage:
+      type: object
+      required: [actions, total, counts]
+      properties:
+        actions: {type: array, items: {$ref: '#/components/schemas/Action'}}
+        total: {type: integer}
+        counts: {type: object, additionalProperties: {type: integer}}
+    CancelRequest:
+      type: object
+      properties:
+        site: {type: string}
+        id: {type: string}
+        hook: {type: string}
+        args: {description: A JSON array or object., oneOf: [{type: array, items: {}}, {type: object}]}
+        group: {type: string}
+        all: {type: boolean}
+    CancelReply:
+      type: object
+      required: [cancelled]
+      properties:
+        cancelled: {type: integer}
+    RunRequest:
+      type: object
+      required: [id]
+      properties:
+        site: {type: string}
+        id: {type: string}
+    Expiry:
+      type: object
+      properties:
+        at: {type: string, format: date-time}
+        action: {type: string, enum: [draft, private, expired, trash, delete, stick, unstick, replace_terms, add_terms, remove_terms]}
+        taxonomy: {type: string}
+        terms: {type: array, items: {type: string}}
+        done: {type: boolean}
+        term_ends: {type: array, items: {$ref: '#/components/schemas/TermEnd'}}
+    TermEnd:
+      type: object
+      required: [taxonomy, term, at]
+      properties:
+        taxonomy: {type: string}
+        term: {type: string}
+        at: {type: string, format: date-time}
+    ExpiryRequest:
+      type: object
+      properties:
+        at: {type: string, format: date-time}
+        clear: {type: boolean}
+        action: {type: string, enum: [draft, private, expired, trash, delete, stick, unstick, replace_terms, add_terms, remove_terms]}
+        taxonomy: {type: string}
+        terms: {type: array, items: {type: string}}
+        term: {type: string}

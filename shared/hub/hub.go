@@ -5,11 +5,14 @@ package hub
 import (
 	"cmp"
 	"context"
+	"errors"
 	"io"
 	"log/slog"
 	"net/http"
 	"time"
 
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/actions"
 	"github.com/postferry/postferry/shared/internal/api"
 	"github.com/postferry/postferry/shared/internal/engine"
 	"github.com/postferry/postferry/shared/internal/ledger"
@@ -49,6 +52,7 @@ type Hub struct {
 	client   *http.Client
 	ledger   *ledger.Ledger
 	engine   *engine.Engine
+	actions  *actions.Scheduler
 	verifier *notice.Verifier
 }
 
@@ -70,6 +74,10 @@ func New(options Options) *Hub {
 		Log: options.Log, Metrics: &telemetry.Metrics{Out: options.Metrics, Environment: options.Environment},
 		Now: options.Now, CollectEvery: options.CollectEvery,
 	})
+	h.actions = actions.New(actions.Config{
+		Ledger: h.ledger, Queues: options.Queues, Engine: h.engine, Client: h.client,
+		Log: options.Log, Now: options.Now, CollectEvery: options.CollectEvery,
+	})
 	return h
 }
 
@@ -87,10 +95,11 @@ func (h *Hub) Receiver() http.Handler {
 // API serves the rest of /v1/: the operator's routes, and the signed calls of the plugin's screens.
 func (h *Hub) API() http.Handler {
 	o := h.options
-	settings := setup.New(setup.Config{Ledger: h.ledger, Secrets: o.Secrets, Engine: h.engine, Open: h.open, Guard: h.guard, Now: o.Now})
+	sections := map[string]setup.Section{hubapi.SchedulesSection: {Check: h.actions.CheckSchedules, Applied: h.actions.ApplySchedules}}
+	settings := setup.New(setup.Config{Ledger: h.ledger, Secrets: o.Secrets, Engine: h.engine, Open: h.open, Guard: h.guard, Sections: sections, Now: o.Now})
 	mux := http.NewServeMux()
-	mux.Handle("POST /v1/site/{site}", siteapi.New(siteapi.Config{Engine: h.engine, Setup: settings, Ledger: h.ledger, Verifier: h.verifier, Log: o.Log}))
-	mux.Handle("/", api.New(api.Config{Engine: h.engine, Setup: settings, Secrets: o.Secrets, PublicURL: o.PublicURL, Log: o.Log}))
+	mux.Handle("POST /v1/site/{site}", siteapi.New(siteapi.Config{Engine: h.engine, Actions: h.actions, Setup: settings, Ledger: h.ledger, Verifier: h.verifier, Log: o.Log}))
+	mux.Handle("/", api.New(api.Config{Engine: h.engine, Actions: h.actions, Setup: settings, Secrets: o.Secrets, PublicURL: o.PublicURL, Log: o.Log}))
 	return mux
 }
 
@@ -104,12 +113,25 @@ func (h *Hub) Deliver(ctx context.Context, body []byte) error { return h.handle(
 func (h *Hub) Timer(ctx context.Context, body []byte) error { return h.handle(ctx, body) }
 
 // Tick starts whatever is due. Call it at least once a minute.
-func (h *Hub) Tick(ctx context.Context) error { return h.engine.Tick(ctx) }
+func (h *Hub) Tick(ctx context.Context) error {
+	return errors.Join(h.actions.Tick(ctx), h.engine.Tick(ctx))
+}
 
 func (h *Hub) handle(ctx context.Context, body []byte) error {
-	ctx, m, err := message.Open(ctx, body)
-	if err != nil {
+	chain, m, err := message.Open(ctx, body)
+	switch {
+	case err != nil:
 		return err
+	case m.Type == actions.Alarm:
+		// A timer has waited, so it starts a new chain. A recurring action would soon reach the end of one.
+		return h.actions.Handle(ctx, m)
+	case m.Type == actions.Collect, m.Type == actions.Fire:
+		return h.actions.Handle(chain, m)
+	case m.Type == message.Read && len(m.Items) == 0:
+		// To collect a site's outbox is to collect its actions too.
+		if err := h.actions.Notice(chain, m.Site); err != nil {
+			return err
+		}
 	}
-	return h.engine.Handle(ctx, m)
+	return h.engine.Handle(chain, m)
 }

@@ -62,7 +62,8 @@ func TestOpenAPISchemasMatchTheTypes(t *testing.T) {
 	for _, value := range []any{
 		hubapi.ErrorReply{}, hubapi.ApplyRequest{}, hubapi.ApplyReply{}, hubapi.RemoveReply{}, hubapi.RotateRequest{}, hubapi.SiteReport{},
 		hubapi.Status{}, hubapi.EventPage{}, hubapi.PostReport{}, hubapi.ConflictList{}, hubapi.RetryRequest{}, hubapi.RetryReply{},
-		hubapi.JobList{}, notice.Notice{},
+		hubapi.ActionRequest{}, hubapi.ActionReply{}, hubapi.ActionQuery{}, hubapi.ActionPage{}, hubapi.CancelRequest{}, hubapi.CancelReply{},
+		hubapi.RunRequest{}, hubapi.Expiry{}, hubapi.ExpiryRequest{}, hubapi.JobList{}, notice.Notice{},
 	} {
 		goType := reflect.TypeOf(value)
 		compareSchema(t, goType.Name(), goType, schemas[goType.Name()].Value)
@@ -79,6 +80,7 @@ func compareSchema(t *testing.T, path string, goType reflect.Type, schema *opena
 		want = "string"
 	}
 	switch {
+	case goType == reflect.TypeFor[json.RawMessage]():
 	case goType.Kind() == reflect.Pointer:
 		compareSchema(t, path, goType.Elem(), schema)
 	case !schema.Type.Is(want):
@@ -192,6 +194,7 @@ func TestEveryOperationBehavesAsDescribed(t *testing.T) {
 	told("jobs", errorOf(client.Jobs(ctx)))
 	told("job j", errorOf(client.Job(ctx, "j")))
 	told("cancel j", errorOf(client.CancelJob(ctx, "j")))
+	useActions(t, client)
 	told("forget a", errorOf(client.Remove(ctx, "a")))
 	if _, err := client.Test(ctx, "a"); err == nil {
 		t.Error("a removed site was tested")

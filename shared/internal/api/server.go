@@ -38,6 +38,7 @@ type Engine interface {
 // Config holds what the API works with.
 type Config struct {
 	Engine  Engine
+	Actions Actions
 	Setup   *setup.Setup
 	Secrets store.Secrets
 	// PublicURL is the address that sites are given. If empty, they get the one that the operator applies to.
@@ -64,6 +65,7 @@ func New(config Config) *Server {
 	s.mux.HandleFunc("/", s.unrouted)
 	s.setupRoutes()
 	s.syncRoutes()
+	s.actionRoutes()
 	return s
 }
 

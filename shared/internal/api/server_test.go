@@ -111,7 +111,7 @@ func newFixture(t *testing.T) *fixture {
 		Ledger: f.ledger, Secrets: f.backend.Secrets, Engine: f.engine,
 		Open: func(string, route.Site, string) wire.Site { return willingSite{} },
 	})
-	f.Server = api.New(api.Config{Engine: f.engine, Setup: f.setup, Secrets: f.backend.Secrets, Log: slog.New(slog.NewTextHandler(&f.log, nil))})
+	f.Server = api.New(api.Config{Engine: f.engine, Actions: newActions(f), Setup: f.setup, Secrets: f.backend.Secrets, Log: slog.New(slog.NewTextHandler(&f.log, nil))})
 	_, err := f.setup.Apply(t.Context(), twoSites())
 	if err := errors.Join(err, f.backend.Secrets.Put(t.Context(), store.AdminTokenSecret, hashOf(token))); err != nil {
 		t.Fatal(err)

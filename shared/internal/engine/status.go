@@ -36,6 +36,10 @@ func (e *Engine) Status(ctx context.Context, probe bool) (*hubapi.Status, error)
 	err = e.eachSite(net.names(), func(i int, site string) (err error) {
 		if net.isSource(site) {
 			probes[i], err = e.probe(ctx, net, site, quiet)
+		} else if quiet && status.Sites[i].State == hubapi.SiteOK {
+			// Any site may hold timed actions, but one that sends no posts holds nothing up by being down.
+			probes[i], err = e.probe(ctx, net, site, quiet)
+			probes[i].problem = nil
 		}
 		return err
 	})

@@ -47,6 +47,7 @@ type Engine interface {
 // Config holds what the calls work with.
 type Config struct {
 	Engine   Engine
+	Actions  api.Actions
 	Setup    *setup.Setup
 	Ledger   *ledger.Ledger
 	Verifier *notice.Verifier
@@ -75,6 +76,9 @@ var calls = map[string]call{
 	"retry":            typed(caller.retry),
 	"conflicts":        typed(caller.conflicts),
 	"conflicts.settle": typed(caller.settleConflict),
+	"actions":          typed(caller.actions),
+	"actions.run":      typed(caller.runAction),
+	"actions.cancel":   typed(caller.cancelAction),
 }
 
 // none is the arguments or the answer of a call that has none.

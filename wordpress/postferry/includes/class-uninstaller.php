@@ -37,6 +37,7 @@ final class Uninstaller {
 		array_map( 'delete_option', array_column( $options, 'option_name' ) );
 		Db::run( 'DROP TABLE IF EXISTS ' . implode( ', ', Schema::tables( $wpdb->prefix ) ) );
 		self::delete_meta( 'post', $wpdb->postmeta );
+		array_map( 'delete_post_meta_by_key', array( Actions\Expiries::POST, Actions\Expiries::TERMS ) );
 		self::delete_meta( 'term', $wpdb->termmeta );
 		foreach ( (array) _get_cron_array() as $hooks ) {
 			array_map( 'wp_unschedule_hook', preg_grep( '/^postferry_/', array_keys( (array) $hooks ) ) );

@@ -22,6 +22,7 @@ final class Assets {
 		'resync'         => array( 'common' ),
 		'settings'       => array( 'website-form', 'resync' ),
 		'activity'       => array( 'common' ),
+		'actions'        => array( 'common' ),
 		'post-list'      => array( 'common' ),
 		'panel'          => array( 'common', 'wp-components' ),
 		'classic-editor' => array( 'panel' ),

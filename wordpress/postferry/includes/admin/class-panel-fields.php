@@ -24,7 +24,10 @@ final class Panel_Fields {
 	 * @return array<string, Panel_Field>
 	 */
 	public static function all(): array {
-		return array( 'targets' => new Targets_Field() );
+		return array(
+			'targets' => new Targets_Field(),
+			'expiry'  => new \Postferry\Actions\Expiry_Field(),
+		);
 	}
 
 	/**

@@ -40,7 +40,7 @@ final class Site_Routes {
 			'paired_as'       => Settings::pairing()['site'],
 			'enabled'         => Settings::is_enabled(),
 			'moved'           => Settings::moved(),
-			'outbox'          => Outbox::count(),
+			'outbox'          => Outbox::count() + \Postferry\Actions\Table::backlog(),
 			'post_types'      => array_values( array_filter( get_post_types(), static fn( string $type ): bool => ! Site_Local::is_post_type( $type ) ) ),
 			'taxonomies'      => array_values( array_diff( get_taxonomies(), Site_Local::taxonomies() ) ),
 			'unfiltered_html' => current_user_can( 'unfiltered_html' ),

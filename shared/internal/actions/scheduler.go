@@ -1,0 +1,189 @@
+// Package actions runs hooks on sites at set times, and the hub's own upkeep.
+//
+// Each site has its actions in the ledger, and an index of them by time whose
+// near end is all that a tick reads. The site mirrors them in a table, which is
+// also its outbox. docs/timed-actions.md describes the whole.
+package actions
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/message"
+	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/route"
+	"github.com/postferry/postferry/shared/store"
+)
+
+// The types of message. Collect and Fire share one group of the deliveries queue for each site.
+const (
+	// Collect exchanges changes with a site, and then fires.
+	Collect = "actions.collect"
+	// Fire runs what is due.
+	Fire = "actions.fire"
+	// Alarm is the timer that sends Fire at the time Sent.
+	Alarm = "actions.alarm"
+)
+
+const (
+	// hubItself stands for a site in the hub's own actions. No site can have this name.
+	hubItself = "@hub"
+	// horizon is how far ahead timers are set. It outlasts a missed tick.
+	horizon       = 3 * time.Minute
+	parallelSites = 16
+)
+
+// Engine is what the scheduler needs of the sync engine.
+type Engine interface {
+	Connect(ctx context.Context, site string) (wire.Site, error)
+	Standing(ctx context.Context, site string) (paused, stopped bool, err error)
+	Announce(ctx context.Context, site string, events []hubapi.Event) error
+	StartJob(ctx context.Context, request hubapi.JobRequest) (*hubapi.Job, error)
+	Job(ctx context.Context, id string) (*hubapi.Job, error)
+}
+
+// Config holds what a scheduler works with. The fields from Log on are optional.
+type Config struct {
+	Ledger *ledger.Ledger
+	Queues store.Queues
+	Engine Engine
+	// Client requests wp-cron.php.
+	Client *http.Client
+
+	Log *slog.Logger
+	Now func() time.Time
+	// CollectEvery is how often sites are asked for changes that they could not announce.
+	CollectEvery time.Duration
+}
+
+// Scheduler is safe for concurrent use, and so are several on one ledger.
+type Scheduler struct {
+	Config
+
+	// collected is when this process last started a round of collections, in Unix nanoseconds.
+	collected atomic.Int64
+}
+
+// New returns a scheduler.
+func New(config Config) *Scheduler {
+	config.Log = cmp.Or(config.Log, slog.Default())
+	config.CollectEvery = cmp.Or(config.CollectEvery, time.Minute)
+	if config.Now == nil {
+		config.Now = time.Now
+	}
+	return &Scheduler{Config: config}
+}
+
+// Tick starts what is due and sets timers for what soon will be. It calls no site.
+func (s *Scheduler) Tick(ctx context.Context) error {
+	settings, err := s.Ledger.Settings(ctx)
+	if err != nil {
+		return err
+	}
+	now := s.Now()
+	collect := now.Sub(time.Unix(0, s.collected.Load())) >= s.CollectEvery*3/4
+	if collect {
+		s.collected.Store(now.UnixNano())
+	}
+	sites := append(settings.Network.Names(), hubItself)
+	errs := make([]error, len(sites))
+	var group errgroup.Group
+	group.SetLimit(parallelSites)
+	for i, site := range sites {
+		group.Go(func() error {
+			// The actions of a source are collected whenever its posts are.
+			isSource := slices.ContainsFunc(settings.Network.Routes, func(r route.Route) bool { return r.From == site })
+			if errs[i] = s.wake(ctx, site); collect && !isSource && site != hubItself {
+				errs[i] = errors.Join(errs[i], s.Notice(ctx, site))
+			}
+			return nil
+		})
+	}
+	return errors.Join(append(errs, group.Wait())...)
+}
+
+// Notice has a site's changes collected.
+func (s *Scheduler) Notice(ctx context.Context, site string) error {
+	return s.send(ctx, Collect, site)
+}
+
+// Handle takes a message of one of this package's types.
+func (s *Scheduler) Handle(ctx context.Context, m message.Message) error {
+	if m.Type == Alarm {
+		if m.Sent.After(s.Now()) {
+			return s.setTimer(ctx, m.Site, m.Sent)
+		}
+		return s.send(ctx, Fire, m.Site)
+	}
+	settings, err := s.Ledger.Settings(ctx)
+	if err != nil {
+		return err
+	}
+	site, known := settings.Network.Sites[m.Site]
+	if !known && m.Site != hubItself {
+		return nil
+	}
+	return (&visit{Scheduler: s, site: m.Site, url: site.URL}).run(ctx, m)
+}
+
+func (s *Scheduler) send(ctx context.Context, messageType, site string) error {
+	m := message.Message{Type: messageType, Site: site, Sent: s.Now()}
+	return message.Send(ctx, s.Queues, message.Envelope{Message: m, Queue: store.Deliveries, Group: site + "/actions"})
+}
+
+func (s *Scheduler) setTimer(ctx context.Context, site string, at time.Time) error {
+	m := message.Message{Type: Alarm, Site: site, Sent: at}
+	return message.Send(ctx, s.Queues, message.Envelope{Message: m, Queue: store.Timers, Delay: min(at.Sub(s.Now()), store.MaxDelay)})
+}
+
+// wake sees to it that a site's earliest action is fired on time. That firing wakes the next.
+func (s *Scheduler) wake(ctx context.Context, site string) error {
+	first, err := dueOn(site).List(ctx, s.Ledger, store.Query{Before: ledger.TimeKey(s.Now().Add(horizon)), Limit: 1})
+	if err != nil || len(first) == 0 {
+		return err
+	}
+	snapshot, err := s.Ledger.Load(ctx, alarmOf(site).Key, outageOf(site).Key)
+	if err != nil {
+		return err
+	}
+	set, alarmErr := alarmOf(site).In(snapshot)
+	down, outageErr := outageOf(site).In(snapshot)
+	if err := errors.Join(alarmErr, outageErr); err != nil {
+		return err
+	}
+	at, now := first[0].Value.At, s.Now()
+	if down != nil && down.Until.After(at) {
+		at = down.Until
+	}
+	if !at.After(now) {
+		return s.send(ctx, Fire, site)
+	}
+	if set != nil && set.At.After(now) && !set.At.After(at) {
+		return nil
+	}
+	if err := s.setTimer(ctx, site, at); err != nil {
+		return err
+	}
+	batch := s.Ledger.Batch()
+	alarmOf(site).Put(batch, &alarm{at}, ledger.Always)
+	return batch.Save(ctx)
+}
+
+func refuse(code, format string, args ...any) *wire.Error {
+	return &wire.Error{Code: code, Message: fmt.Sprintf(format, args...), Lasting: true}
+}
+
+func invalid(format string, args ...any) *wire.Error {
+	return refuse(hubapi.CodeInvalid, format, args...)
+}

@@ -1,0 +1,130 @@
+/** The list of the site's timed actions, and the switch for WP-Cron. */
+( function ( wp, postferry ) {
+	'use strict';
+
+	const { createElement: el, Fragment, useState } = wp.element;
+	const { __, _n, sprintf } = wp.i18n;
+	const { Badge, Button, Loading, Message, Problem, Table, mount, useAction, useRemote } = postferry;
+
+	const pageSize = 25;
+	const statuses = {
+		pending: [ 'idle', __( 'Pending', 'postferry' ) ],
+		past_due: [ 'warn', __( 'Past due', 'postferry' ) ],
+		running: [ 'busy', __( 'Running', 'postferry' ) ],
+		complete: [ 'good', __( 'Complete', 'postferry' ) ],
+		failed: [ 'bad', __( 'Failed', 'postferry' ) ],
+		cancelled: [ 'idle', __( 'Cancelled', 'postferry' ) ],
+	};
+
+	function recurrence( { cron, zone, every } ) {
+		if ( cron ) {
+			return cron + ' (' + ( zone || 'UTC' ) + ')';
+		}
+		/* translators: %d: a number of seconds. */
+		return every ? sprintf( _n( 'Every %d second', 'Every %d seconds', every, 'postferry' ), every ) : __( 'Once', 'postferry' );
+	}
+
+	function Row( { action, busy, command } ) {
+		const [ tone, label ] = statuses[ action.past_due ? 'past_due' : action.status ] || [ 'idle', action.status ];
+		const button = ( route, variant, text ) => el( Button, { variant, busy, onClick: () => command( route, action.id ) }, text );
+		const notes = action.log.map( ( note, index ) => el( 'li', { key: index }, note.when, ' ', note.message ) );
+		return el(
+			'tr',
+			{ 'data-status': action.status },
+			el( 'td', null, el( 'strong', null, action.hook ), el( 'div', { className: 'postferry-value' }, JSON.stringify( action.args || [] ) ) ),
+			el( 'td', null, action.group || '—' ),
+			el( 'td', null, el( Badge, { tone }, label ) ),
+			el( 'td', null, el( 'time', { dateTime: action.at }, action.when ), el( 'br' ), el( 'span', { className: 'description' }, recurrence( action ) ) ),
+			el( 'td', null, el( 'details', null, el( 'summary', null, action.log.length ? action.log[ action.log.length - 1 ].message : '' ), el( 'ol', null, notes ) ) ),
+			el(
+				'td',
+				null,
+				el(
+					'div',
+					{ className: 'postferry-buttons' },
+					[ 'pending', 'failed' ].includes( action.status ) && button( 'actions/run', 'link', __( 'Run now', 'postferry' ) ),
+					[ 'pending', 'running' ].includes( action.status ) && button( 'actions/cancel', 'destructive', __( 'Cancel', 'postferry' ) )
+				)
+			)
+		);
+	}
+
+	function Filters( { filters, counts, onChange } ) {
+		const submit = ( event ) => {
+			event.preventDefault();
+			const { hook, group } = event.target.elements;
+			onChange( { hook: hook.value.trim(), group: group.value.trim() } );
+		};
+		const search = ( name, label ) => el( 'input', { type: 'search', name, placeholder: label, 'aria-label': label } );
+		const option = ( [ status, [ , label ] ] ) => el( 'option', { key: status, value: status }, counts ? label + ' (' + counts[ status ] + ')' : label );
+		return el(
+			'form',
+			{ className: 'postferry-buttons postferry-filters', onSubmit: submit },
+			el(
+				'select',
+				{ id: 'postferry-filter-status', 'aria-label': __( 'Filter by status', 'postferry' ), value: filters.status, onChange: ( event ) => onChange( { status: event.target.value } ) },
+				el( 'option', { value: '' }, __( 'All statuses', 'postferry' ) ),
+				Object.entries( statuses ).map( option )
+			),
+			search( 'hook', __( 'Hook', 'postferry' ) ),
+			search( 'group', __( 'Group', 'postferry' ) ),
+			el( Button, { type: 'submit' }, __( 'Filter', 'postferry' ) )
+		);
+	}
+
+	function List() {
+		const [ filters, setFilters ] = useState( { status: '', hook: '', group: '', offset: 0 } );
+		const { data, problem, reload } = useRemote( 'actions', filters, ( page, round ) => ( round < 3 ? 2000 : 0 ) );
+		const { busy, problem: refusal, run } = useAction();
+		const command = ( route, id ) => run( route, { id } ).then( reload );
+		const turn = ( pages ) => () => setFilters( { ...filters, offset: filters.offset + pages * pageSize } );
+		const columns = [ __( 'Hook', 'postferry' ), __( 'Group', 'postferry' ), __( 'Status', 'postferry' ), __( 'Time', 'postferry' ), __( 'Log', 'postferry' ), __( 'Commands', 'postferry' ) ];
+		const unsent = data && data.unsent;
+		return el(
+			'section',
+			null,
+			el( 'h2', null, __( 'Timed actions', 'postferry' ) ),
+			el( Filters, { filters, counts: data && data.counts, onChange: ( change ) => setFilters( { ...filters, ...change, offset: 0 } ) } ),
+			el( Problem, { problem: refusal || problem, onRetry: ! refusal && reload } ),
+			/* translators: %d: a number of actions. */
+			unsent > 0 && el( Message, { kind: 'warning' }, el( 'p', null, sprintf( _n( '%d change has yet to reach the hub.', '%d changes have yet to reach the hub.', unsent, 'postferry' ), unsent ) ) ),
+			! data && ! problem && el( Loading ),
+			data &&
+				el(
+					Table,
+					{ className: 'postferry-actions', columns },
+					data.actions.length
+						? data.actions.map( ( action ) => el( Row, { key: action.id, action, busy, command } ) )
+						: el( 'tr', null, el( 'td', { colSpan: columns.length }, __( 'No actions found.', 'postferry' ) ) )
+				),
+			data &&
+				( data.total > pageSize || filters.offset > 0 ) &&
+				el(
+					'p',
+					{ className: 'postferry-buttons' },
+					el( Button, { busy: filters.offset === 0, onClick: turn( -1 ) }, __( 'Previous', 'postferry' ) ),
+					el( Button, { busy: filters.offset + pageSize >= data.total, onClick: turn( 1 ) }, __( 'Next', 'postferry' ) )
+				)
+		);
+	}
+
+	function WpCron( props ) {
+		const [ on, setOn ] = useState( props.wpCron );
+		const { problem, run } = useAction();
+		const toggle = ( event ) => run( 'actions/wp-cron', { on: event.target.checked } ).then( ( answer ) => answer && setOn( answer.on ) );
+		return el(
+			'section',
+			null,
+			el( 'h2', null, __( 'WP-Cron', 'postferry' ) ),
+			el(
+				'label',
+				null,
+				el( 'input', { type: 'checkbox', id: 'postferry-wp-cron', checked: on, onChange: toggle } ),
+				__( 'Have the hub request wp-cron.php whenever an event is due', 'postferry' )
+			),
+			el( Problem, { problem } )
+		);
+	}
+
+	mount( 'postferry-actions', ( props ) => el( Fragment, null, el( List ), el( WpCron, props ) ) );
+} )( window.wp, window.postferry );

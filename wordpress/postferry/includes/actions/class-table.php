@@ -1,0 +1,178 @@
+<?php
+/**
+ * The site's record of its actions.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Actions;
+
+use Postferry\Changes\Recorder;
+use Postferry\Clock;
+use Postferry\Db;
+use Postferry\Schema;
+use Postferry\Settings;
+
+/**
+ * Mirrors the hub's actions for this site, and is their outbox: a row that the
+ * site changes gets a higher version, and is "unsent" until the hub acknowledges that.
+ */
+final class Table {
+	// The statuses, as Action Scheduler spells them.
+	public const PENDING   = 'pending';
+	public const RUNNING   = 'in-progress';
+	public const COMPLETE  = 'complete';
+	public const FAILED    = 'failed';
+	public const CANCELLED = 'canceled';
+
+	public const IS_OPEN = "status IN ('pending', 'in-progress')";
+
+	/**
+	 * The group of the plugin's own actions.
+	 */
+	public const GROUP = 'postferry';
+
+	/**
+	 * Returns the table's name, once it exists.
+	 */
+	public static function name(): string {
+		Schema::ensure();
+		return Schema::table( 'actions' );
+	}
+
+	/**
+	 * Returns the row with the hub's ID of an action.
+	 */
+	public static function get( string $uid ): ?\stdClass {
+		return Db::rows( 'SELECT * FROM ' . self::name() . ' WHERE uid = %s', $uid )[0] ?? null;
+	}
+
+	/**
+	 * Stores an action that the site has made, in place of any with its uid. Returns the ID of a new row.
+	 *
+	 * @param array<string, int|string> $columns Its columns.
+	 */
+	public static function put( array $columns ): int {
+		global $wpdb;
+		$set = self::assignments(
+			$columns + array(
+				'status'   => self::PENDING,
+				'delivery' => 0,
+			)
+		);
+		Db::run( 'INSERT INTO ' . self::name() . " SET $set, " . self::as_unsent() . " ON DUPLICATE KEY UPDATE $set, " . self::as_unsent() );
+		$action_id = (int) $wpdb->insert_id;
+		self::announce();
+		return $action_id;
+	}
+
+	/**
+	 * Keeps one of the plugin's own actions at a time, or with 0 cancels it.
+	 *
+	 * @param array<string, int|string> $columns Its hook, arguments and whatever else differs from the defaults.
+	 */
+	public static function keep( string $uid, int $time, array $columns ): void {
+		$row     = self::get( $uid );
+		$is_open = $row && in_array( $row->status, array( self::PENDING, self::RUNNING ), true );
+		if ( $time && ( ! $is_open || (int) $row->start !== $time ) ) {
+			self::put(
+				$columns + array(
+					'uid'        => $uid,
+					'group_name' => self::GROUP,
+					'start'      => $time,
+					'due'        => $time,
+				)
+			);
+		} elseif ( ! $time && $row && self::PENDING === $row->status ) {
+			self::cancel( "action_id = $row->action_id" );
+		}
+	}
+
+	/**
+	 * Cancels the open actions that a condition selects, and counts them. One that is running only stops recurring.
+	 */
+	public static function cancel( string $condition ): int {
+		$count = Db::run( 'UPDATE ' . self::name() . " SET status = 'canceled', " . self::as_unsent() . " WHERE $condition AND " . self::IS_OPEN . " AND (status = 'pending' OR every > 0 OR cron <> '')" );
+		if ( $count ) {
+			self::announce();
+		}
+		return $count;
+	}
+
+	/**
+	 * Changes a row without telling the hub, and tells whether it did.
+	 *
+	 * @param array<string, int|string> $columns   The new values.
+	 * @param string                    $condition What else must hold.
+	 */
+	public static function update( \stdClass $row, array $columns, string $condition = 'TRUE' ): bool {
+		$set = self::assignments( $columns + array( 'modified' => time() ) );
+		return Db::run( 'UPDATE ' . self::name() . " SET $set WHERE action_id = $row->action_id AND $condition" ) > 0;
+	}
+
+	/**
+	 * Counts what the hub has yet to acknowledge, and the single actions that are due and have not been tried.
+	 */
+	public static function backlog(): int {
+		$table = self::name();
+		$sql   = "SELECT (SELECT COUNT(*) FROM $table WHERE unsent = 1) + (SELECT COUNT(*) FROM $table
+			WHERE unsent = 0 AND every = 0 AND cron = '' AND (status = 'in-progress' OR status = 'pending' AND due <= %d AND delivery = 0))";
+		return Db::numbers( $sql, time() )[0];
+	}
+
+	/**
+	 * Encodes arguments as they are stored and compared.
+	 *
+	 * @param array<mixed> $args The arguments.
+	 * @return string Their JSON, or "" if they have none.
+	 */
+	public static function encode( array $args ): string {
+		return (string) json_encode( $args, JSON_PRESERVE_ZERO_FRACTION, 32 ); // phpcs:ignore WordPress.WP.AlternativeFunctions -- wp_json_encode() would alter bytes that are not UTF-8.
+	}
+
+	/**
+	 * Formats columns for SET.
+	 *
+	 * @param array<string, int|string> $columns Values by name.
+	 */
+	public static function assignments( array $columns ): string {
+		return implode( ', ', array_map( static fn( string $name, $value ): string => "$name = " . Db::texts( array( $value ) ), array_keys( $columns ), $columns ) );
+	}
+
+	/**
+	 * Runs work under a named lock, which ends with the PHP process at the latest. Returns null if another holds it.
+	 *
+	 * @return mixed
+	 */
+	public static function locked( string $name, int $seconds, callable $work ) {
+		global $wpdb;
+		$lock = 'postferry_' . md5( DB_NAME . ".$wpdb->prefix.$name" );
+		// A cluster may have no such locks.
+		$suppressed = $wpdb->suppress_errors();
+		$granted    = $wpdb->get_var( $wpdb->prepare( 'SELECT GET_LOCK(%s, %d)', $lock, $seconds ) );
+		$wpdb->suppress_errors( $suppressed );
+		try {
+			return '0' === $granted ? null : $work();
+		} finally {
+			if ( '1' === $granted ) {
+				$wpdb->query( $wpdb->prepare( 'SELECT RELEASE_LOCK(%s)', $lock ) );
+			}
+		}
+	}
+
+	/**
+	 * Returns the assignments that put a row in the outbox.
+	 */
+	private static function as_unsent(): string {
+		return sprintf( 'unsent = 1, version = GREATEST(version + 1, %d), modified = %d', Clock::now(), time() );
+	}
+
+	/**
+	 * Asks the hub, after the response, to collect.
+	 */
+	private static function announce(): void {
+		if ( Settings::is_paired() ) {
+			Recorder::request_collection();
+		}
+	}
+}

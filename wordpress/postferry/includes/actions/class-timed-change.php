@@ -1,0 +1,200 @@
+<?php
+/**
+ * Publishing or expiring a post when its time has come.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Actions;
+
+use Postferry\Adapters;
+use Postferry\Changes\Prints;
+use Postferry\Changes\Recorder;
+use Postferry\Failure;
+use Postferry\Link;
+use Postferry\Links;
+use Postferry\Meta;
+use Postferry\Reading;
+use Postferry\Subjects;
+use Postferry\Writes\Cache_Journal;
+use Postferry\Writes\Hooks;
+use Postferry\Writes\Transaction;
+use Postferry\Writing;
+
+/**
+ * Changes one post under the lock that the hub's writes take.
+ *
+ * On an original this is an ordinary edit, which travels. On a copy it is no edit at all:
+ * it only anticipates the original's, so it cannot conflict with that or with a change of plan.
+ */
+final class Timed_Change {
+	private int $id;
+	private int $now;
+	private bool $is_copy = false;
+
+	/**
+	 * The write of an expiry, and what it carried out.
+	 */
+	private ?Writing $write = null;
+
+	/**
+	 * The expiries that were due.
+	 *
+	 * @var Expiry[]
+	 */
+	private array $due = array();
+
+	/**
+	 * Prepares to do what is due by a time.
+	 */
+	public function __construct( int $id, int $now ) {
+		$this->id  = $id;
+		$this->now = $now;
+	}
+
+	/**
+	 * Publishes the post, and tells whether that was still to do.
+	 */
+	public function publish(): bool {
+		return $this->transact(
+			function (): bool {
+				$post = get_post( $this->id );
+				if ( ! $post || 'future' !== $post->post_status || Post_Timers::date_of( $post ) > $this->now ) {
+					return false;
+				}
+				wp_publish_post( $post );
+				return true;
+			}
+		);
+	}
+
+	/**
+	 * Carries out the expiries under a meta key, and tells whether any was still to do.
+	 */
+	public function expire( string $key ): bool {
+		$changed = $this->transact( fn( Reading $before ): bool => $this->write_expiries( $before, $key ) );
+		foreach ( $this->due as $expiry ) {
+			/**
+			 * Fires after this site's timer has expired a post or one of its terms.
+			 *
+			 * @param int                  $post_id The post, which may have been deleted.
+			 * @param array<string, mixed> $expiry  As postferry_get_expiry() returns it.
+			 */
+			do_action( 'postferry_post_expired', $this->id, get_object_vars( $expiry ) );
+		}
+		return $changed;
+	}
+
+	/**
+	 * Writes the post as the hub's writes do, so that no filter touches its other fields.
+	 */
+	private function write_expiries( Reading $before, string $key ): bool {
+		$rows     = array_values( ( new Meta( 'post' ) )->load( array( $this->id ) )[ $this->id ][ $key ] ?? array() );
+		$expiries = Expiry::decode( $rows );
+		$fields   = array();
+		foreach ( $expiries as $expiry ) {
+			if ( ! $expiry->done && $expiry->at <= $this->now ) {
+				$fields       = $expiry->effect( $fields + $before->fields ) + $fields;
+				$expiry->done = true;
+				$this->due[]  = $expiry;
+			}
+		}
+		if ( ! $this->due ) {
+			return false;
+		}
+		$meta = array( $key => Expiry::encode( $expiries ) );
+		if ( $this->is_copy && ! metadata_exists( 'post', $this->id, Expiries::UNCONFIRMED . $key ) ) {
+			$meta[ Expiries::UNCONFIRMED . $key ] = $rows;
+		}
+		( new Meta( 'post' ) )->replace( $this->id, $meta );
+
+		$write         = new Writing( $before->type, '' );
+		$write->id     = $this->id;
+		$write->before = $before;
+		$write->sent   = $fields;
+		$write->fields = array_filter( $fields, static fn( array $rows, string $field ): bool => ( $before->fields[ $field ] ?? array() ) !== $rows, ARRAY_FILTER_USE_BOTH );
+		if ( $write->fields ) {
+			$this->write = $write;
+			$this->save( $write );
+		}
+		return true;
+	}
+
+	/**
+	 * Saves a write, and lets the adapters bring their plugins up to date.
+	 */
+	private function save( Writing $write ): void {
+		$adapters = array_filter( Adapters::active(), static fn( $adapter ): bool => ! $adapter instanceof Timing_Adapter );
+		foreach ( $adapters as $adapter ) {
+			$adapter->prepare( $write );
+		}
+		Subjects::get( 'post' )->write( $write );
+		if ( 'deleted' !== $write->first( 'life' ) ) {
+			foreach ( $adapters as $adapter ) {
+				$adapter->written( $write );
+			}
+			Subjects::get( 'post' )->finish( $write );
+		}
+	}
+
+	/**
+	 * Runs a change whole or not at all.
+	 *
+	 * @param callable(Reading): bool $change Tells whether it changed anything.
+	 * @throws \Throwable Whatever the change throws.
+	 */
+	private function transact( callable $change ): bool {
+		$transaction = new Transaction();
+		$cache       = new Cache_Journal();
+		$kept        = false;
+		$transaction->begin();
+		try {
+			$transaction->begin_step();
+			Subjects::get( 'post' )->lock( array( $this->id ) );
+			$before        = Subjects::read_one( 'post', $this->id );
+			$link          = Links::get( 'post', $this->id );
+			$this->is_copy = $link && ! $link->deleted && $link->origin && ! $link->unlinked;
+			$changed       = $before && ( $this->is_copy ? $this->anticipate( $before, $change ) : $change( $before ) );
+			$transaction->end_step();
+			$kept = true;
+			return $changed;
+		} catch ( \Throwable $thrown ) {
+			$transaction->undo_step();
+			$cache->rolled_back();
+			throw $thrown;
+		} finally {
+			$transaction->commit();
+			$cache->committed();
+			if ( $this->write ) {
+				$this->write->conclude( $kept );
+			}
+		}
+	}
+
+	/**
+	 * Changes a copy without recording an edit, and like any write to it without mail or pings.
+	 *
+	 * @param callable(Reading): bool $change Tells whether it changed anything.
+	 * @throws Failure If another request keeps changing the link.
+	 */
+	private function anticipate( Reading $before, callable $change ): bool {
+		$hooks = new Hooks();
+		$hooks->add( 'pre_wp_mail', '__return_false', PHP_INT_MAX );
+		$pings              = remove_action( 'publish_post', '_publish_post_hook', 5 );
+		Recorder::$diverted = '__return_null';
+		try {
+			// A person's edit that is not sealed yet must not vanish with this change.
+			Links::update( 'post', $this->id, static fn( Link $link ) => Prints::seal( $link, $before ) );
+			$changed = $change( $before );
+			$after   = Subjects::read_one( 'post', $this->id );
+			Links::update( 'post', $this->id, static fn( Link $link ) => Prints::absorb( $link, $after ) );
+			return $changed;
+		} finally {
+			Recorder::$diverted = null;
+			$hooks->remove();
+			if ( $pings ) {
+				add_action( 'publish_post', '_publish_post_hook', 5 );
+			}
+		}
+	}
+}
