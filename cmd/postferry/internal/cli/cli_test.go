@@ -209,7 +209,7 @@ func TestFollowShowsEachEventOnceEvenIfStoredLate(t *testing.T) {
 	got := runWith(ctx, t, script{"GET /v1/events": {page("2", "1"), page("1", "2", "4"), page("1", "2", "3", "4"), end}}, "", "log --follow")
 	var order string
 	for line := range strings.Lines(got.stdout) {
-		order += strings.TrimSpace(line[strings.Index(line, "<"):])
+		order += strings.Fields(line)[2]
 	}
 	if order != "<1><2><4><3>" || got.exit != 0 {
 		t.Errorf("got %s from %+v", order, got)
