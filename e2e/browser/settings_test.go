@@ -67,6 +67,10 @@ func TestTestConnectionNamesEachCause(t *testing.T) {
 	city.PHP(`Postferry\Settings::set_enabled(true);`, nil, nil)
 	expect(city.URL+"/wp-admin/", city.AppPassword, "The connection to “City Desk” works.", "It runs WordPress")
 
+	page.Click("summary", "More rules")
+	page.Fill("#postferry-type_map-post", "book")
+	expect(city.URL, city.AppPassword, "Check these:", "book")
+
 	city.MUPlugin("no-passwords", `add_filter('wp_is_application_passwords_available', '__return_false', 99);`)
 	expect(city.URL, city.AppPassword, "Application Passwords are switched off", "HTTPS")
 
@@ -78,7 +82,7 @@ func TestTestConnectionNamesEachCause(t *testing.T) {
 
 func TestOwnerAddsEditsAndRemovesAWebsite(t *testing.T) {
 	hub := harness.StartHub(t)
-	news, city := harness.NewSite(t, "news", harness.Options{}), harness.NewSite(t, "city", harness.Options{})
+	news, city := harness.NewSite(t, "news", harness.Options{Subfolder: "blog", PlainPermalinks: true}), harness.NewSite(t, "city", harness.Options{})
 	page := asAdmin(t, startBrowser(t), news, settingsPath)
 	wantText(t, page.Text("#postferry-unpaired"), "not connected to a hub", "postferry apply", news.URL)
 	page.Screenshot("unpaired")
@@ -221,11 +225,11 @@ func TestSettingsOfARouteFromTheFile(t *testing.T) {
 
 	t.Run("PHP and JavaScript take translations", func(t *testing.T) {
 		news.With(t).MUPlugin("french", `
-			add_filter('gettext_postferry', fn($text) => 'Activity' === $text ? 'Activité' : $text);
+			add_filter('gettext_postferry', fn($text) => 'Activity' === $text ? 'Historique' : $text);
 			add_filter('pre_load_script_translations', fn($json, $file, $handle, $domain) => 'postferry-settings' === $handle
 				? json_encode(['locale_data' => ['messages' => ['' => ['domain' => $domain], 'Add a website' => ['Ajouter un site']]]]) : $json, 10, 4);`)
 		page := asAdmin(t, browser, news, settingsPath)
-		page.WaitText(".nav-tab", "Activité")
+		page.WaitText(".nav-tab", "Historique")
 		page.WaitText("button", "Ajouter un site")
 	})
 

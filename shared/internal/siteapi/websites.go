@@ -3,6 +3,7 @@ package siteapi
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/setup"
@@ -37,6 +38,7 @@ func (c caller) status(ctx context.Context, _ none) (*statusAnswer, error) {
 	if err != nil {
 		return nil, err
 	}
+	slices.SortFunc(targets, func(a, b setup.Target) int { return strings.Compare(a.Site, b.Site) })
 	own, err := c.Engine.SiteStatus(ctx, c.site)
 	if err != nil {
 		return nil, err

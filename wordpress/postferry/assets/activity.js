@@ -37,12 +37,18 @@
 				reload();
 			} );
 		const value = ( site, text ) =>
-			el( 'td', null, el( 'div', { className: 'postferry-value' }, text ), el( 'span', { className: 'description' }, site ) );
+			el(
+				'td',
+				null,
+				el( 'div', { className: 'postferry-value' }, text || el( 'em', null, __( '(empty)', 'postferry' ) ) ),
+				/* translators: %s: a website's name. */
+				el( 'p', { className: 'description' }, sprintf( __( 'Edited on %s', 'postferry' ), site ) )
+			);
 		const row = ( conflict ) =>
 			el(
 				'tr',
 				{ key: conflict.id },
-				el( 'td', null, el( PostLink, { entry: conflict } ), el( 'br' ), el( 'span', { className: 'description' }, conflict.when ) ),
+				el( 'td', null, el( PostLink, { entry: conflict } ), el( 'p', { className: 'description' }, conflict.when ) ),
 				el( 'td', null, el( 'code', null, conflict.field ) ),
 				value( conflict.won_site, conflict.won ),
 				value( conflict.lost_site, conflict.lost ),
@@ -82,7 +88,8 @@
 				'td',
 				null,
 				event.message,
-				event.remedy && el( 'p', { className: 'description' }, event.remedy ),
+				// A conflict's remedy is a terminal command, and this page has a button for it.
+				event.remedy && event.kind !== 'conflict' && el( 'p', { className: 'description' }, event.remedy ),
 				event.gid && [ 'failed', 'retrying' ].includes( event.kind ) &&
 					el( 'p', null, el( Button, { variant: 'link', busy, onClick: () => onRetry( { gid: event.gid } ) }, __( 'Retry', 'postferry' ) ) )
 			)
@@ -111,12 +118,15 @@
 		};
 		const retry = ( selection ) =>
 			action.run( 'retry', selection ).then( ( answer ) => {
+				const nothing = selection.gid
+					? __( 'This post no longer needs a retry.', 'postferry' )
+					: __( 'No post is marked as failed. Any website that had stopped is being tried again.', 'postferry' );
 				if ( answer ) {
 					announce(
 						answer.retried
 							? /* translators: %d: a number of posts. */
 							  sprintf( _n( '%d post is being sent again.', '%d posts are being sent again.', answer.retried, 'postferry' ), answer.retried )
-							: __( 'No post is marked as failed. Any website that had stopped is being tried again.', 'postferry' )
+							: nothing
 					);
 				}
 				reload();

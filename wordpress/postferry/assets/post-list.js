@@ -25,12 +25,15 @@
 		return item;
 	}
 
-	function lines( { origin, unlinked, copies }, problem ) {
+	function lines( { origin, unlinked, sent, copies }, problem ) {
 		const found = [];
 		if ( origin ) {
 			/* translators: %s: a website's name. */
 			const format = unlinked ? __( 'Unlinked from %s', 'postferry' ) : __( 'Copied from %s', 'postferry' );
 			found.push( line( 'idle', sprintf( format, origin.site ), origin.url ) );
+		}
+		if ( ! sent ) {
+			return found.length ? found : [ '—' ];
 		}
 		if ( ! copies ) {
 			return [ ...found, line( 'idle', __( 'Status unavailable', 'postferry' ), '', problem.message ) ];
@@ -54,7 +57,7 @@
 			( failure ) => ( { posts: null, problem: failure } )
 		);
 		const sending = cells.filter( ( cell ) => {
-			const post = posts ? posts[ cell.dataset.post ] : {};
+			const post = posts ? posts[ cell.dataset.post ] : { sent: true };
 			cell.replaceChildren( ...( post ? lines( post, problem ) : [ '—' ] ) );
 			return post && ( post.copies || [] ).some( ( copy ) => copy.state === 'pending' );
 		} );

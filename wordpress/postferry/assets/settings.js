@@ -19,7 +19,9 @@
 		const action = useAction();
 		const heading = el( 'h2', null, __( 'Hub', 'postferry' ) );
 		if ( problem || ! status ) {
-			return el( 'section', { id: 'postferry-hub' }, heading, problem ? el( Problem, { problem, title: hub, onRetry: reload } ) : el( Loading ) );
+			/* translators: %s: the hub's address. */
+			const title = sprintf( __( 'The hub at %s cannot be used right now', 'postferry' ), hub );
+			return el( 'section', { id: 'postferry-hub' }, heading, problem ? el( Problem, { problem, title, onRetry: reload } ) : el( Loading ) );
 		}
 		const { outbox, failed, conflicts } = status;
 		const healthy = enabled && status.site.state === 'ok';
