@@ -72,8 +72,11 @@ func TestRetryAfterIsRespected(t *testing.T) {
 	b.Intercept(func(next http.Handler) http.Handler {
 		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			mu.Lock()
-			calls = append(calls, time.Now())
-			first := len(calls) == 1
+			delivery := strings.HasSuffix(r.URL.Query().Get("rest_route"), "/resolve")
+			if delivery {
+				calls = append(calls, time.Now())
+			}
+			first := delivery && len(calls) == 1
 			mu.Unlock()
 			if !first {
 				next.ServeHTTP(w, r)

@@ -45,7 +45,7 @@ func (n network) php(code string, id int) {
 }
 
 func (n network) copies(slug string) []harness.Post {
-	return n.b.Posts("post_type <> 'revision' AND post_name IN (?, ?)", slug, slug+"__trashed")
+	return n.b.Posts("post_name IN (?, ?)", slug, slug+"__trashed")
 }
 
 // expect checks a copy's status, which is "" for no copy.

@@ -54,9 +54,10 @@ func meanwhile(hub *harness.Hub, edits func()) {
 	hub.Wait()
 }
 
-func conflicts(hub *harness.Hub) (list []hubapi.Conflict) {
+func conflicts(hub *harness.Hub) []hubapi.Conflict {
+	var list struct{ Conflicts []hubapi.Conflict }
 	hub.JSON(&list, "conflicts")
-	return list
+	return list.Conflicts
 }
 
 func TestAChangeReachesEachSiteOnceAndNeverReturns(t *testing.T) {
@@ -171,6 +172,7 @@ func TestOneWaySourceWinsAndKeepsWhatItOverwrites(t *testing.T) {
 	hub.Wait()
 	onB, onC := b.PostBySlug("chain").ID, c.PostBySlug("chain").ID
 
+	b.MUPlugin("no-revisions", `remove_action( 'post_updated', 'wp_save_post_revision' );`)
 	b.UpdatePost(onB, fields{"post_title": "Local to B"})
 	hub.Wait()
 	if x, z := a.Post(id).Title, c.Post(onC).Title; x != "Source" || z != "Local to B" {
@@ -184,8 +186,9 @@ func TestOneWaySourceWinsAndKeepsWhatItOverwrites(t *testing.T) {
 			t.Errorf("a copy holds %+v", post)
 		}
 	}
-	if len(b.Posts("post_type = 'revision' AND post_parent = ? AND post_title = 'Local to B'", onB)) == 0 ||
-		len(c.Posts("post_type = 'revision' AND post_parent = ? AND post_excerpt = 'Local to C'", onC)) == 0 {
+	const revisions = "SELECT ID FROM {prefix}posts WHERE post_type = 'revision' AND post_parent = ? AND "
+	if len(b.Query(revisions+"post_title = 'Local to B'", onB)) == 0 ||
+		len(c.Query(revisions+"post_excerpt = 'Local to C'", onC)) == 0 {
 		t.Error("an overwritten edit has no revision")
 	}
 }

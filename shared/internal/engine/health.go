@@ -73,6 +73,11 @@ func (e *Engine) gateIn(snapshot ledger.Snapshot, site, concern string) (*gate, 
 	return g, nil
 }
 
+// mayBePairing covers the moments between a site's entry in the settings and its pairing.
+func (g *gate) mayBePairing() bool {
+	return g.Failures < downAfter && (g.Problem.Code == wire.CodeNotPaired || g.Problem.Code == wire.CodeWrongSite || g.Problem.Code == wire.CodeMoved)
+}
+
 func (g *gate) isDown() bool { return g.Stopped || g.Failures >= downAfter }
 
 func (e *Engine) isDue(t time.Time) bool { return !t.After(e.Now().Add(clockSlack)) }
@@ -112,7 +117,7 @@ func (e *Engine) failed(ctx context.Context, g *gate, trace string, err error) e
 	}
 	delay := max(e.backoff(g.Failures, ceiling), min(problem.RetryAfter, time.Hour))
 	g.Problem, g.RetryAt, g.open = *problem, now.Add(delay), false
-	g.Stopped = problem.Lasting && !e.usedOldPassword(ctx, g.site)
+	g.Stopped = problem.Lasting && !g.mayBePairing() && !e.usedOldPassword(ctx, g.site)
 
 	event := hubapi.Event{Kind: hubapi.EventRetrying, To: g.site, Message: problem.Message, Remedy: problem.Remedy, Trace: trace}
 	if g.concern == reading {

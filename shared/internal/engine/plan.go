@@ -150,7 +150,8 @@ func (d *delivery) plan(t *task, target *wire.ResolveReply) *write {
 			}
 			w.Once[field] = slot.Rev
 		}
-		w.Fields[field] = rows
+		// An edit that lost to a peer's is kept as a conflict, unless a rule had held it back.
+		w.Fields[field], w.Keep = rows, w.Keep || slot.Imposed || len(t.head.NotSent) > 0
 		t.warn(slot.Warnings...)
 	}
 	if !whole && len(w.Fields) == 0 {

@@ -173,7 +173,7 @@ func (s *site) apply(it *item, w wire.Write) {
 		if rev, once := w.Once[field]; once && rev <= it.rev || w.Overwrite && len(rows) == 0 && strings.HasPrefix(field, wire.MetaPrefix) && !it.sent[field] {
 			continue
 		}
-		if _, edited := it.edits[field]; edited && !slices.Equal(it.fields[field], rows) {
+		if _, edited := it.edits[field]; edited && (w.Overwrite || w.Keep) && !slices.Equal(it.fields[field], rows) {
 			s.revisions = append(s.revisions, it.fields.First(field))
 		}
 		if it.fields[field] = rows; len(rows) == 0 {
@@ -182,7 +182,7 @@ func (s *site) apply(it *item, w wire.Write) {
 		it.sent[field] = len(rows) > 0
 		delete(it.edits, field)
 	}
-	it.rev, it.memo = w.Rev, w.Memo
+	it.rev, it.memo, it.seq = w.Rev, w.Memo, max(it.seq, w.Seen)
 }
 
 func (s *site) hasFiles(fields wire.Fields) bool {

@@ -117,4 +117,7 @@ const (
 	CodePluginMissing = "plugin_missing"
 	CodeDisabled      = "disabled"
 	CodeAddressDenied = "address_denied"
+	CodeNotPaired     = "not_paired"
+	CodeWrongSite     = "wrong_site"
+	CodeMoved         = "moved"
 )

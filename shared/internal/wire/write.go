@@ -70,6 +70,8 @@ type Write struct {
 	Seen int64 `json:"seen"`
 	// Overwrite waives Seen, for a site whose edits go nowhere.
 	Overwrite bool `json:"overwrite,omitempty"`
+	// Keep asks, as Overwrite does, for a revision of the local edits that the write replaces.
+	Keep bool `json:"keep,omitempty"`
 	// Again applies the write even if the site holds this revision.
 	Again bool `json:"again,omitempty"`
 	// Partial marks Fields as too few to create the item from.

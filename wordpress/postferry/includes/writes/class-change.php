@@ -137,7 +137,7 @@ final class Change {
 	 */
 	private function preserve(): void {
 		$write = $this->write;
-		if ( ! $write->before || ! ( $write->adopting || $this->order->overwrite ) ) {
+		if ( ! $write->before || ! ( $write->adopting || $this->order->keep ) ) {
 			return;
 		}
 		$filled = array_filter( $write->before->fields, static fn( array $rows ): bool => '' !== implode( '', $rows ) );
@@ -198,7 +198,7 @@ final class Change {
 			'warnings' => array_values( array_unique( $write->warnings ) ),
 		);
 
-		$link->seq           = max( $link->seq, $seq );
+		$link->seq           = max( $link->seq, $seq, $this->order->seen );
 		$link->unfinished    = false;
 		$link->awaits_parent = $order->awaits_parent;
 		if ( $link->gid === $order->gid ) {

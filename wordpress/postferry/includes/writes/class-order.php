@@ -21,6 +21,7 @@ final class Order {
 	public int $rev;
 	public int $seen;
 	public bool $overwrite;
+	public bool $keep;
 	public bool $again;
 	public bool $partial;
 	public bool $revive;
@@ -76,6 +77,7 @@ final class Order {
 		$this->rev           = Wire::get( $json, 'rev', 0 );
 		$this->seen          = Wire::get( $json, 'seen', 0 );
 		$this->overwrite     = Wire::get( $json, 'overwrite', false );
+		$this->keep          = Wire::get( $json, 'keep', false ) || $this->overwrite;
 		$this->again         = Wire::get( $json, 'again', false );
 		$this->partial       = Wire::get( $json, 'partial', false );
 		$this->revive        = Wire::get( $json, 'revive', false );
