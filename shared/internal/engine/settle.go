@@ -153,7 +153,7 @@ func (s *settlement) recordCopy(t *task, event hubapi.Event) {
 	case t.isNews() && t.outcome == "":
 		t.warn(t.holding.Warnings...)
 	case !t.rewritten:
-		t.warn(before.Warnings...)
+		t.warn(slices.DeleteFunc(slices.Clone(before.Warnings), func(w string) bool { return t.state == "" && strings.HasPrefix(w, leftOut) })...)
 	}
 	after.Warnings = slices.Sorted(slices.Values(t.warnings))
 	if t.member.Deleted() {

@@ -14,6 +14,9 @@ import (
 	"github.com/postferry/postferry/shared/store"
 )
 
+// leftOut starts the warnings that each delivery works out anew.
+const leftOut = "Left out "
+
 // await notes what a task refers to that the site lacks, and adds a wait for
 // each to a batch. It reports whether the ledger had them all already.
 func (d *delivery) await(batch *ledger.Batch, t *task, target *wire.ResolveReply) bool {
@@ -27,7 +30,7 @@ func (d *delivery) await(batch *ledger.Batch, t *task, target *wire.ResolveReply
 				t.waiting[holding.BlockedBy] = "the parent of " + describe(ref)
 			}
 		case isCompanion(ref) && companion != nil && companion.problem != nil && companion.problem.Lasting:
-			t.warn(fmt.Sprintf("Left out %s: %s", describe(ref), companion.problem))
+			t.warn(fmt.Sprintf(leftOut+"%s: %s", describe(ref), companion.problem))
 		default:
 			t.waiting[ref.GID] = describe(ref)
 		}
