@@ -63,6 +63,35 @@ final class Slugs {
 	}
 
 	/**
+	 * Tells whether another copy has a slug, which a later write may free.
+	 */
+	public static function is_held_by_copy( string $slug, int $except ): bool {
+		global $wpdb;
+		$links = Links::of( 'post', Db::numbers( "SELECT ID FROM $wpdb->posts WHERE post_name = %s AND ID <> %d", $slug, $except ) );
+		return (bool) array_filter( array_column( $links, 'rev' ) );
+	}
+
+	/**
+	 * Gives a slug that a post has let go of to the copy that is parked for want of it.
+	 */
+	public static function release( string $slug ): void {
+		global $wpdb;
+		$waiting = Db::rows(
+			"SELECT ID, post_status, post_type, post_parent FROM $wpdb->posts JOIN $wpdb->postmeta ON post_id = ID
+			WHERE meta_key = %s AND meta_value = CONCAT(post_name, ' ', %s) ORDER BY ID",
+			self::PARKED,
+			$slug
+		);
+		foreach ( $waiting as $post ) {
+			if ( self::free( $slug, (int) $post->ID, $post->post_status, $post->post_type, (int) $post->post_parent ) === $slug ) {
+				Db::run( "UPDATE $wpdb->posts SET post_name = %s WHERE ID = %d", $slug, $post->ID );
+				delete_post_meta( $post->ID, self::PARKED );
+				clean_post_cache( $post->ID );
+			}
+		}
+	}
+
+	/**
 	 * Returns the slug, or the nearest one that is free.
 	 */
 	private static function free( string $slug, int $id, string $status, string $type, int $parent_id ): string {

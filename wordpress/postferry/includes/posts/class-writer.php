@@ -84,6 +84,9 @@ final class Writer {
 			$this->announce_move( $post );
 		}
 		$this->save( $post );
+		if ( $post && get_post_field( 'post_name', $post->ID, 'raw' ) !== $post->post_name ) {
+			Slugs::release( $post->post_name );
+		}
 		if ( $post && $this->trashed && ! $was_trashed ) {
 			wp_trash_post_comments( $post->ID );
 			do_action( 'trashed_post', $post->ID, $post->post_status );
@@ -214,6 +217,11 @@ final class Writer {
 		$name = Slugs::settle( $write, $this->slug, $this->status, $parent_id );
 		if ( $name !== $this->slug && $write->awaits_parent && Slugs::depends_on_parent( $write->type ) ) {
 			$this->bookkeeping[ Slugs::PARKED ] = array( "$name $this->slug" );
+			return $name;
+		}
+		if ( $name !== $this->slug && Slugs::is_held_by_copy( $this->slug, $write->id ) ) {
+			$this->bookkeeping[ Slugs::PARKED ] = array( "$name $this->slug" );
+			$write->warn( "The slug \"$this->slug\" is taken by another copy on this site, so this one has \"$name\" until it is free." );
 			return $name;
 		}
 		if ( $parked ) {
