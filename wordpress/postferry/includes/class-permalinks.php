@@ -40,10 +40,12 @@ final class Permalinks {
 		if ( ! preg_match( '/^\?(?:post_type=[\w-]+&)?(p|page_id|attachment_id|cat)=(\d{1,18})\z/', $rest, $match ) ) {
 			return null;
 		}
+		// With plain permalinks this is the item's usual address, and so becomes the usual one elsewhere.
+		$variant = get_option( 'permalink_structure' ) ? '@query' : '@page';
 		if ( 'cat' === $match[1] ) {
-			return get_term( (int) $match[2], 'category' ) instanceof \WP_Term ? array( 'term', (int) $match[2], '@query' ) : null;
+			return get_term( (int) $match[2], 'category' ) instanceof \WP_Term ? array( 'term', (int) $match[2], $variant ) : null;
 		}
-		return array( 'post', (int) $match[2], '@query' );
+		return array( 'post', (int) $match[2], $variant );
 	}
 
 	/**
