@@ -21,6 +21,8 @@ const (
 	reasonUnlinked = "An editor unlinked the copy there."
 )
 
+const canonicalMemo = "canonical:"
+
 // write is a task's next request.
 type write struct {
 	wire.Write
@@ -154,7 +156,15 @@ func (d *delivery) plan(t *task, target *wire.ResolveReply) *write {
 		w.Fields[field], w.Keep = rows, w.Keep || slot.Imposed || len(t.head.NotSent) > 0
 		t.warn(slot.Warnings...)
 	}
-	if !whole && len(w.Fields) == 0 {
+	// The original's address, and a route's choice of canonical URL, can change while no field does.
+	var newOrigin bool
+	if w.Origin.Canonical {
+		digest := canonicalMemo + digestOf(w.Origin.URL, nil)
+		memo, newOrigin = append(memo, digest), !strings.Contains(t.holding.Memo, digest)
+	} else {
+		newOrigin = strings.Contains(t.holding.Memo, canonicalMemo)
+	}
+	if !whole && len(w.Fields) == 0 && !newOrigin {
 		return nil
 	}
 	w.Memo, w.Again, w.Partial = strings.Join(memo, " "), t.holding.Rev == w.Rev, w.Partial || !whole
