@@ -1,6 +1,7 @@
 package actions_test
 
 import (
+	"fmt"
 	"testing"
 	"time"
 
@@ -99,4 +100,24 @@ func TestCopiesKeepTimeWhileTheSourceIsDown(t *testing.T) {
 		post := site.PostBySlug("offer")
 		harness.Expect(t, "the post published again on "+site.Name, append(post.Meta["_expiry_postferry"], post.Status), []string{"publish"})
 	}
+}
+
+func TestWhatAReviewerSchedulesTravelsOn(t *testing.T) {
+	t.Parallel()
+	hub := harness.StartHub(t)
+	a, b, c := newSite(t, "a", harness.Options{}), newSite(t, "b", harness.Options{}), newSite(t, "c", harness.Options{})
+	a.CreatePost(harness.Fields{"post_title": "Story"})
+	early := schedulePost(c, "Before pairing", in(3600))
+	hub.Apply(`[{from: a, to: [b], post_types: [post], arrival_status: draft}, {from: b, to: [c], post_types: [post], statuses: [publish]}]`, a, b, c)
+	hub.Resync(a)
+
+	id := b.PostBySlug("story").ID
+	b.UpdatePost(id, harness.Fields{"post_status": "future", "post_date": "2090-01-01 00:00:00", "post_date_gmt": "2090-01-01 00:00:00", "edit_date": true})
+	hub.Wait()
+	runTimer(t, hub, b, "publish", id)
+	hub.Wait()
+	harness.Expect(t, "the status at the end of the chain", c.PostBySlug("story").Status, "publish")
+	harness.Eventually(t, "a timer for the post that was scheduled before pairing", func() bool {
+		return search(hub, fmt.Sprint("publish-", early), "--site", "c").Counts["pending"] == 1
+	})
 }

@@ -8,6 +8,7 @@
 namespace Postferry\Actions;
 
 use Postferry\Adapters;
+use Postferry\Admin\Targets_Field;
 use Postferry\Changes\Prints;
 use Postferry\Changes\Recorder;
 use Postferry\Failure;
@@ -24,13 +25,17 @@ use Postferry\Writing;
 /**
  * Changes one post under the lock that the hub's writes take.
  *
- * On an original this is an ordinary edit, which travels. On a copy it is no edit at all:
- * it only anticipates the original's, so it cannot conflict with that or with a change of plan.
+ * On an original, or on a copy where the time was set, this is an ordinary edit, which travels. On other
+ * copies it is no edit at all: it only anticipates that one, so it cannot conflict with it or with a change of plan.
  */
 final class Timed_Change {
 	private int $id;
 	private int $now;
-	private bool $is_copy = false;
+
+	/**
+	 * Whether writes may still come from a site that does not know of this change.
+	 */
+	private bool $is_unconfirmed = false;
 
 	/**
 	 * The write of an expiry, and what it carried out.
@@ -57,6 +62,7 @@ final class Timed_Change {
 	 */
 	public function publish(): bool {
 		return $this->transact(
+			'status',
 			function (): bool {
 				$post = get_post( $this->id );
 				if ( ! $post || 'future' !== $post->post_status || Post_Timers::date_of( $post ) > $this->now ) {
@@ -72,7 +78,7 @@ final class Timed_Change {
 	 * Carries out the expiries under a meta key, and tells whether any was still to do.
 	 */
 	public function expire( string $key ): bool {
-		$changed = $this->transact( fn( Reading $before ): bool => $this->write_expiries( $before, $key ) );
+		$changed = $this->transact( "meta:$key", fn( Reading $before ): bool => $this->write_expiries( $before, $key ) );
 		foreach ( $this->due as $expiry ) {
 			/**
 			 * Fires after this site's timer has expired a post or one of its terms.
@@ -103,7 +109,7 @@ final class Timed_Change {
 			return false;
 		}
 		$meta = array( $key => Expiry::encode( $expiries ) );
-		if ( $this->is_copy && ! metadata_exists( 'post', $this->id, Expiries::UNCONFIRMED . $key ) ) {
+		if ( $this->is_unconfirmed && ! metadata_exists( 'post', $this->id, Expiries::UNCONFIRMED . $key ) ) {
 			$meta[ Expiries::UNCONFIRMED . $key ] = $rows;
 		}
 		( new Meta( 'post' ) )->replace( $this->id, $meta );
@@ -140,10 +146,11 @@ final class Timed_Change {
 	/**
 	 * Runs a change whole or not at all.
 	 *
+	 * @param string                  $cause  The field that made it due.
 	 * @param callable(Reading): bool $change Tells whether it changed anything.
 	 * @throws \Throwable Whatever the change throws.
 	 */
-	private function transact( callable $change ): bool {
+	private function transact( string $cause, callable $change ): bool {
 		$transaction = new Transaction();
 		$cache       = new Cache_Journal();
 		$kept        = false;
@@ -151,10 +158,8 @@ final class Timed_Change {
 		try {
 			$transaction->begin_step();
 			Subjects::get( 'post' )->lock( array( $this->id ) );
-			$before        = Subjects::read_one( 'post', $this->id );
-			$link          = Links::get( 'post', $this->id );
-			$this->is_copy = $link && ! $link->deleted && $link->origin && ! $link->unlinked;
-			$changed       = $before && ( $this->is_copy ? $this->anticipate( $before, $change ) : $change( $before ) );
+			$before  = Subjects::read_one( 'post', $this->id );
+			$changed = $before && ( $this->follows_another( $cause ) ? $this->anticipate( $before, $change ) : $change( $before ) );
 			$transaction->end_step();
 			$kept = true;
 			return $changed;
@@ -169,6 +174,19 @@ final class Timed_Change {
 				$this->write->conclude( $kept );
 			}
 		}
+	}
+
+	/**
+	 * Tells whether the edit is another site's to make, and notes whether the original will hear of this one.
+	 */
+	private function follows_another( string $cause ): bool {
+		$link = Links::get( 'post', $this->id );
+		if ( ! $link || $link->deleted || ! $link->origin || $link->unlinked ) {
+			return false;
+		}
+		$follows              = ! $link->edited( $cause ) || ! Recorder::watches( $link->type );
+		$this->is_unconfirmed = $follows || ! in_array( $link->origin['site'], array_column( Targets_Field::websites( $link->type ), 'site' ), true );
+		return $follows;
 	}
 
 	/**
