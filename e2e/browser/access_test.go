@@ -19,7 +19,7 @@ func adminRoutes(site *harness.Site) []string {
 func callRoute(page *chromium.Page, site *harness.Site, route, nonce string, post int) int {
 	return chromium.Eval[int](page, `async (url, nonce, post) => {
 		const headers = {'Content-Type': 'application/json', ...(nonce && {'X-WP-Nonce': nonce})};
-		const body = JSON.stringify({post, posts: [post], site: 'b', id: '1', hook: 'x', sites: []});
+		const body = JSON.stringify({post, posts: [post], site: 'b', id: '1', on: true, sites: []});
 		const response = await fetch(url, {method: 'POST', headers, body});
 		return response.status === 404 ? (await fetch(url, {headers})).status : response.status;
 	}`, site.RESTURL(route), nonce, post)

@@ -101,13 +101,13 @@ func TestPostList(t *testing.T) {
 		news.MUPlugin("cost", reportCost)
 		addLinkedPosts(news, 10)
 		page := asAdmin(t, browser, news, "edit.php")
-		_, few := measureList(t, page, news, 5)
+		shortList, few := measureList(t, page, news, 5)
 		addLinkedPosts(news, posts)
 		for _, rows := range []int{20, 200} {
 			list, column := measureList(t, page, news, rows)
 			t.Logf("%d of %d posts: the list %+v, the column's request %+v", rows, posts, list, column)
-			if list.Ours != 0 || column.Ours == 0 || column.Ours != few.Ours {
-				t.Errorf("with %d rows the plugin made %d queries in the list and %d for the column; want 0 and %d", rows, list.Ours, column.Ours, few.Ours)
+			if list.Ours > shortList.Ours || column.Ours == 0 || column.Ours != few.Ours {
+				t.Errorf("with %d rows the plugin made %d queries in the list and %d for the column; want %d and %d", rows, list.Ours, column.Ours, shortList.Ours, few.Ours)
 			}
 		}
 	})

@@ -12,19 +12,24 @@ func (p *Page) LogIn(home, username, password, path string) {
 			form.pwd.value = password;
 			form.redirect_to.value = next;
 			form.submit();
-		}`, username, password, home+"/wp-admin/"+path)
+		}`, username, password, home+"/wp-admin/admin-ajax.php?action=rest-nonce")
 	})
+	// An editor with no stored preferences fetches them late, and then shows its guide and closes its panels.
+	stored := Eval[bool](p, `async home => (await fetch(home + '/?rest_route=/wp/v2/users/me', {
+		method: 'POST',
+		headers: {'Content-Type': 'application/json', 'X-WP-Nonce': document.body.innerText.trim()},
+		body: JSON.stringify({meta: {persisted_preferences: {'core/edit-post': {welcomeGuide: false}, _modified: new Date().toISOString()}}}),
+	})).ok`, home)
+	if !stored {
+		p.t.Fatalf("%s could not log in to %s", username, home)
+	}
+	p.Visit(home + "/wp-admin/" + path)
 }
 
-// WaitForBlockEditor returns once the block editor shows its post, with no guide in the way.
+// WaitForBlockEditor returns once the block editor shows its post.
 func (p *Page) WaitForBlockEditor() {
 	p.t.Helper()
-	p.Wait(`() => {
-		if (!wp.data.select('core/editor').getCurrentPostId()) return false;
-		const preferences = wp.data.dispatch('core/preferences');
-		if (wp.data.select('core/edit-post').isFeatureActive('welcomeGuide')) preferences.set('core/edit-post', 'welcomeGuide', false);
-		return !!document.querySelector('.editor-post-publish-button__button') && !document.querySelector('.components-guide');
-	}`)
+	p.Wait(`() => !!wp.data.select('core/editor').getCurrentPostId() && !!document.querySelector('.editor-post-publish-button__button')`)
 }
 
 // OpenEditorPanel opens a panel of the block editor's document sidebar.
