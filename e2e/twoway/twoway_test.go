@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
+	"github.com/postferry/postferry/infra/wpsite"
 	"github.com/postferry/postferry/internal/hubapi"
 )
 
@@ -213,6 +214,31 @@ func TestPluginsThatChangePostsOnSaveStartNoExchange(t *testing.T) {
 	hub.Wait()
 	if got := b.PostBySlug("meddled").Title; got != "Three" || onA.Load() != 1 || onB.Load() != 1 {
 		t.Errorf("B has %q after %d and %d writes, want one each", got, onA.Load(), onB.Load())
+	}
+}
+
+func TestPluginsThatAnswerFromCronComeToRest(t *testing.T) {
+	hub, sites := network(t, pair, "a", "b")
+	sites[0].CreatePost(fields{"post_title": "One", "post_name": "rally"})
+	hub.Wait()
+	ids := []int{sites[0].PostBySlug("rally").ID, sites[1].PostBySlug("rally").ID}
+	turn := 0
+	for arrived := true; arrived && turn < 10; turn++ {
+		from, to, count := turn%2, 1-turn%2, fmt.Sprint(turn)
+		sites[from].Exec(wpsite.PHP{
+			Constants: map[string]any{"DOING_CRON": true}, Args: []any{ids[from], count}, Code: `update_post_meta( $args[0], 'count', $args[1] );`,
+		}, nil)
+		hub.Wait()
+		arrived = slices.Equal(sites[to].Post(ids[to]).Meta["count"], []string{count})
+	}
+	// The first turn answers no write.
+	if log := hub.Run("log", "--kind", "skipped").Stdout; turn != 8 || !strings.Contains(log, "keep answering") {
+		t.Errorf("after %d turns, the log reads:\n%s", turn, log)
+	}
+	sites[1].UpdatePost(ids[1], fields{"post_title": "Two"})
+	hub.Wait()
+	if post := sites[0].Post(ids[0]); post.Title != "Two" || !slices.Equal(post.Meta["count"], []string{"7"}) {
+		t.Errorf("after a person's edit, A holds %+v", post)
 	}
 }
 

@@ -69,11 +69,11 @@ func (d *delivery) questions(tasks []*task) wire.ResolveRequest {
 		if login := t.route.Author; login != "" {
 			request.Users[fixedAuthorKey(login)] = wire.UserRequest{User: wire.User{Login: login}, Existing: true}
 		}
-		for ref := range t.refs() {
+		for ref, source := range t.refs() {
 			switch {
 			case ref.User != nil:
 				earlier, asked := request.Users[ref.UserKey()]
-				allow := t.route.AllowAdministrators && (!asked || earlier.AllowAdministrator)
+				allow := t.route.AllowAdministrators && d.net.AllowsAdministrators(source, d.name) && (!asked || earlier.AllowAdministrator)
 				request.Users[ref.UserKey()] = wire.UserRequest{User: *ref.User, AllowAdministrator: allow}
 			case ref.GID != "":
 				request.GIDs = append(request.GIDs, ref.GID)

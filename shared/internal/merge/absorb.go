@@ -35,7 +35,9 @@ func (r *Revision) Admit(site, itemType string) bool {
 	if h.Members[site] != nil {
 		return true
 	}
-	if !r.graph.Downstream(site, itemType)[h.Home] {
+	// Every route takes companions, so claiming to be one would open any post.
+	home := h.Members[h.Home]
+	if !r.graph.Downstream(site, itemType)[h.Home] || home != nil && !r.graph.writes(site, itemType, node{h.Home, home.Type()}) {
 		return false
 	}
 	if !r.reaches(h.Home, site) {
@@ -60,6 +62,7 @@ func (r *Revision) Absorb(reading Reading) (Change, bool) {
 	}
 
 	edits := r.newEdits(member, reading, first)
+	echo := r.countEcho(reading, edits)
 	deletion := edits[wire.FieldLife] != nil && item.Fields.First(wire.FieldLife) == wire.Deleted
 	r.weighTrashing(member, reading, edits)
 	for _, field := range slices.Sorted(maps.Keys(edits)) {
@@ -70,7 +73,7 @@ func (r *Revision) Absorb(reading Reading) (Change, bool) {
 		r.want(member)
 	}
 
-	change := Change{Skip: item.Skip, Unpublished: wasPublic && !isPublic(member.View.Text(wire.FieldStatus))}
+	change := Change{Skip: item.Skip, Echo: echo, Unpublished: wasPublic && !isPublic(member.View.Text(wire.FieldStatus))}
 	if item.Edits[wire.FieldCommand].Seq > member.Seen {
 		change.Command = item.Fields.First(wire.FieldCommand)
 	}

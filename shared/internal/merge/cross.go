@@ -78,7 +78,7 @@ func (f *flood) impose(target *Member, fields map[string]bool) {
 func (f *flood) translate(rt route.Route, field string) (string, *Edit) {
 	sender := f.Head.Members[rt.From]
 	edit := sender.View[field].Edit
-	_, held := f.Head.Members[rt.To].View[field]
+	slot, held := f.Head.Members[rt.To].View[field]
 	first := func(value document.Value) (string, *Edit) {
 		return field, &Edit{Value: value, Site: edit.Site, At: edit.At, ByRule: true, Once: true}
 	}
@@ -97,6 +97,12 @@ func (f *flood) translate(rt route.Route, field string) (string, *Edit) {
 		// A post that was taken out of public view goes back to review.
 		if !held || f.Unpublished {
 			return first(status)
+		}
+		// So does one whose withdrawal a rule held back, or its private text would follow it into view.
+		if f.Head.NotSent[rt.To] != "" && !isPublic(edit.Value.Text()) && edit.At > slot.At {
+			_, recall := first(status)
+			f.recalls = append(f.recalls, recall)
+			return field, recall
 		}
 	case f.carries(rt, field):
 		return field, edit
@@ -134,7 +140,7 @@ func (f *flood) settle(site, field string, edit *Edit, imposed bool) (taken, dif
 	// What a rule made here and now, for this target.
 	made := edit.ByRule && edit.Site == f.source && f.Unpublished && field == wire.FieldStatus
 	switch {
-	case !held, made && edit.Once:
+	case !held, made && edit.Once, slices.Contains(f.recalls, edit):
 	case slot.sameValue(edit) && !slot.Once:
 		if !edit.ByRule && (edit.after(slot.Edit) || slot.ByRule) {
 			slot.Edit = edit

@@ -1,6 +1,7 @@
 package merge
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/postferry/postferry/shared/internal/wire"
@@ -34,10 +35,20 @@ func (g *Graph) Into(site string) []route.Route { return g.into[site] }
 // Downstream returns the other sites to which routes lead items of a type from a site.
 // The caller must not change it.
 func (g *Graph) Downstream(site, itemType string) map[string]bool {
-	start := node{site, itemType}
-	if sites, ok := g.reach.Load(start); ok {
-		return sites.(map[string]bool)
+	return g.reachOf(node{site, itemType}).sites
+}
+
+// reach holds where items of one type go from one site, and as which types.
+type reach struct {
+	sites map[string]bool
+	nodes map[node]bool
+}
+
+func (g *Graph) reachOf(start node) *reach {
+	if known, ok := g.reach.Load(start); ok {
+		return known.(*reach)
 	}
+	site := start.site
 	sites, visited := map[string]bool{}, map[node]bool{start: true}
 	for queue := []node{start}; len(queue) > 0; queue = queue[1:] {
 		at := queue[0]
@@ -49,8 +60,34 @@ func (g *Graph) Downstream(site, itemType string) map[string]bool {
 			}
 		}
 	}
-	g.reach.Store(start, sites)
-	return sites
+	found := &reach{sites, visited}
+	g.reach.Store(start, found)
+	return found
+}
+
+// writes reports whether a site's item of one type may stand for another site's item.
+func (g *Graph) writes(site, itemType string, other node) bool {
+	if wire.IsCompanion(itemType) || wire.IsCompanion(other.itemType) {
+		return g.reachOf(node{site, itemType}).nodes[other]
+	}
+	// A post may have changed to another type that the site sends.
+	return slices.ContainsFunc(g.from[site], func(r route.Route) bool {
+		return slices.ContainsFunc(r.PostTypes, func(sent string) bool { return g.reachOf(node{site, sent}).nodes[other] })
+	})
+}
+
+// AllowsAdministrators reports whether every route on some way from one site to another does.
+func (g *Graph) AllowsAdministrators(from, to string) bool {
+	visited := map[string]bool{to: true}
+	for queue := []string{to}; len(queue) > 0 && !visited[from]; queue = queue[1:] {
+		for _, r := range g.into[queue[0]] {
+			if r.AllowAdministrators && !visited[r.From] {
+				visited[r.From] = true
+				queue = append(queue, r.From)
+			}
+		}
+	}
+	return visited[from]
 }
 
 // Sends reports whether edits to items of a type go anywhere from a site.

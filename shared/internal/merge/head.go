@@ -24,6 +24,7 @@ type Head struct {
 	MergedInto string `json:"merged_into,omitempty"`
 	// NotSent holds, by site, why the latest change did not go there.
 	NotSent map[string]string  `json:"not_sent,omitempty"`
+	Echoes  Echoes             `json:"echoes,omitzero"`
 	Members map[string]*Member `json:"-"`
 }
 

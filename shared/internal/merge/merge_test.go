@@ -21,10 +21,13 @@ type scene struct {
 }
 
 // newScene takes routes as "ab bc", and creates the post on a.
-func newScene(routes string) *scene {
+func newScene(routes string, adjust ...func(*route.Route)) *scene {
 	var network route.Network
 	for _, ends := range strings.Fields(routes) {
 		network.Routes = append(network.Routes, route.Route{From: ends[:1], To: ends[1:], PostTypes: []string{"post"}})
+		for _, change := range adjust {
+			change(&network.Routes[len(network.Routes)-1])
+		}
 	}
 	s := &scene{graph: merge.NewGraph(network), now: time.Unix(1, 0)}
 	s.head = merge.NewHead("gid", "a", s.now)

@@ -2,6 +2,7 @@ package merge
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 
@@ -18,6 +19,8 @@ type Change struct {
 	Unpublished bool
 	// Revive makes copies again where they were deleted for good.
 	Revive bool
+	// Echo keeps the change from the peers, to end an exchange between their plugins.
+	Echo bool
 }
 
 // flood is one walk along the routes from the site where a change was made.
@@ -32,6 +35,8 @@ type flood struct {
 	reasons map[string]string
 	// withdrawals holds, by target, what to do unless another route reaches it.
 	withdrawals map[string]withdrawal
+	// recalls holds the statuses that send copies back to review belatedly.
+	recalls []*Edit
 }
 
 type withdrawal struct {
@@ -101,6 +106,9 @@ func (f *flood) admits(rt route.Route) bool {
 	if sender.Deleted() && target == nil {
 		return false
 	}
+	if target != nil && !f.mayWrite(rt, target) {
+		return refuse(fmt.Sprintf("The post is of the type %q there, which the route does not send.", target.Type()), route.Keep)
+	}
 	if f.Skip && f.Command == "" {
 		return refuse("The postferry_skip_sync filter skipped the change.", route.Keep)
 	}
@@ -117,6 +125,9 @@ func (f *flood) admits(rt route.Route) bool {
 	if f.Command == wire.CommandTrash {
 		return refuse("The copy was trashed with postferry_force_delete.", route.Trash)
 	}
+	if f.damps(rt.To) {
+		return refuse(reasonEcho, route.Keep)
+	}
 	// A peer's deletion can still be undone, so its view keeps up and changes pass through it.
 	if target != nil && target.Deleted() && !f.revives(rt) && !f.reaches(rt.To, f.source) {
 		if sender.life() != wire.Live {
@@ -125,6 +136,15 @@ func (f *flood) admits(rt route.Route) bool {
 		return refuse("The copy was deleted for good there. A resync makes it again.", route.Keep)
 	}
 	return true
+}
+
+// mayWrite keeps a site from reaching a post outside its routes by giving its own another type.
+// A copy that the site fed follows it to any type, as when a type_map changes.
+func (f *flood) mayWrite(rt route.Route, target *Member) bool {
+	return rt.To != f.Head.Home && slices.Contains(target.FedBy, rt.From) ||
+		slices.ContainsFunc(f.graph.From(rt.From), func(other route.Route) bool {
+			return other.To == rt.To && slices.ContainsFunc(other.PostTypes, func(sent string) bool { return other.TypeOnTarget(sent) == target.Type() })
+		})
 }
 
 // isCopyFrom keeps a rule from withdrawing an original, or a copy that came another way.
@@ -145,7 +165,12 @@ func (f *flood) revives(rt route.Route) bool {
 // updateCompanions reaches the members that got the item with a post.
 func (f *flood) updateCompanions() {
 	for _, site := range f.Head.Sites() {
-		if f.fresh[site] == nil && f.reasons[site] == "" && f.reaches(f.source, site) && !f.Head.Members[site].Deleted() {
+		switch member := f.Head.Members[site]; {
+		case f.fresh[site] != nil, f.reasons[site] != "", !f.reaches(f.source, site), member.Deleted():
+		case member.Type() != f.Head.Members[f.source].Type():
+		case f.damps(site):
+			f.reasons[site] = reasonEcho
+		default:
 			f.cross(f.companionRoute(site))
 		}
 	}

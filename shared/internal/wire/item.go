@@ -164,6 +164,8 @@ type Edit struct {
 	Seq int64 `json:"seq"`
 	// At is when the value was made.
 	At int64 `json:"at"`
+	// Cron is set when a scheduled task made it.
+	Cron bool `json:"cron,omitempty"`
 }
 
 // Hint declares that IDs stand in a field or in a block's attribute.

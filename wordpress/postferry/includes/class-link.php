@@ -56,7 +56,7 @@ final class Link {
 	public array $prints = array();
 
 	/**
-	 * The seq and time of each field whose value was made here.
+	 * The seq and time of each field whose value was made here, and a 1 if a scheduled task made it.
 	 *
 	 * @var array<string, int[]>
 	 */
@@ -185,8 +185,12 @@ final class Link {
 	public function stamp( array $fields, int $at = 0 ): void {
 		$now       = Clock::now();
 		$this->seq = max( $now, $this->seq + 1 );
+		$stamp     = array( $this->seq, $at > 0 ? $at : $now );
+		if ( wp_doing_cron() || did_action( 'action_scheduler_before_process_queue' ) ) {
+			$stamp[] = 1;
+		}
 		foreach ( $fields as $field ) {
-			$this->edits[ $field ] = array( $this->seq, $at > 0 ? $at : $now );
+			$this->edits[ $field ] = $stamp;
 		}
 	}
 }

@@ -45,7 +45,7 @@ final class Item {
 		foreach ( $link->edits as $field => list( $seq, $at ) ) {
 			// An absent field with a fingerprint is only out of sight, and its stamp would read as a deletion.
 			if ( isset( $fields[ $field ] ) || ! isset( $link->prints[ $field ] ) ) {
-				$edits[ $field ] = compact( 'seq', 'at' );
+				$edits[ $field ] = compact( 'seq', 'at' ) + ( isset( $link->edits[ $field ][2] ) ? array( 'cron' => true ) : array() );
 			}
 		}
 		$hints = $reading ? self::hints( $reading ) : array();
