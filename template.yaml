@@ -141,8 +141,8 @@ Resources:
             Resource: [!GetAtt Bucket.Arn, !Sub "${Bucket.Arn}/*"]
             Condition: {Bool: {"aws:SecureTransport": "false"}}
 
-  # Queues. A visibility timeout is only a little over its function's timeout,
-  # because a message whose function died holds up its site for that long.
+  # Queues. A visibility timeout must cover its function's timeout. A running function
+  # shortens it to a lease, because a message whose function died holds up its site.
 
   ChangesQueue:
     Type: AWS::SQS::Queue

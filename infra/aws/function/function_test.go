@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/aws/aws-lambda-go/events"
@@ -79,7 +80,9 @@ func sqsEvent(body string, receives int) events.SQSEvent {
 	}}}
 }
 
-func TestFailedMessagesAreReleasedWithBackoff(t *testing.T) {
+func TestFailedMessagesAreReleasedWithBackoff(t *testing.T) { synctest.Test(t, releasesWithBackoff) }
+
+func releasesWithBackoff(t *testing.T) {
 	var released releases
 	handle := function.Queue(&released, store.Changes, func(ctx context.Context, body []byte) error {
 		switch string(body) {
@@ -105,6 +108,21 @@ func TestFailedMessagesAreReleasedWithBackoff(t *testing.T) {
 	if got := strings.Join(released, ", "); got != want {
 		t.Errorf("released %s, want %s", got, want)
 	}
+}
+
+func TestALongRunHoldsItsMessageByAShortLease(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var released releases
+		handle := function.Queue(&released, store.Deliveries, func(context.Context, []byte) error {
+			time.Sleep(20 * time.Second)
+			return errors.New("failed")
+		})
+		err := handle(t.Context(), sqsEvent("long", 1))
+		time.Sleep(time.Minute)
+		if got := strings.Join(released, ", "); err == nil || got != "deliveries long 45s, deliveries long 45s, deliveries long 2s" {
+			t.Errorf("released %s, %v", got, err)
+		}
+	})
 }
 
 func TestSchedulerTellsTimersFromTicks(t *testing.T) {

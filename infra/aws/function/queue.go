@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"runtime/debug"
 	"strconv"
+	"sync"
 	"time"
 
 	"github.com/aws/aws-lambda-go/events"
@@ -17,7 +18,15 @@ import (
 // releaseTime is kept back from a handler, to release its message after a failure.
 const releaseTime = 5 * time.Second
 
-// Releaser makes a failed message come again after a delay.
+// A queue's visibility timeout must cover the longest run, and a function that is killed would
+// hold up its site for all of it. So a run that lasts holds its message by a short lease.
+const (
+	lease      = 45 * time.Second
+	leaseAfter = time.Second
+	renewEvery = 15 * time.Second
+)
+
+// Releaser makes a message come again after a delay, unless it is deleted first.
 type Releaser interface {
 	Release(ctx context.Context, queue store.Queue, receipt string, delay time.Duration) error
 }
@@ -27,12 +36,34 @@ type Releaser interface {
 func Queue(queues Releaser, queue store.Queue, handler store.Handler) func(context.Context, events.SQSEvent) error {
 	return func(ctx context.Context, event events.SQSEvent) error {
 		for _, message := range event.Records {
-			if err := handle(ctx, handler, []byte(message.Body)); err != nil {
+			stop := holdByLease(ctx, queues, queue, message.ReceiptHandle)
+			err := handle(ctx, handler, []byte(message.Body))
+			if stop(); err != nil {
 				released := queues.Release(ctx, queue, message.ReceiptHandle, retryDelay(message))
 				return fmt.Errorf("message %s from %s: %w", message.MessageId, queue, errors.Join(err, released))
 			}
 		}
 		return nil
+	}
+}
+
+func holdByLease(ctx context.Context, queues Releaser, queue store.Queue, receipt string) (stop func()) {
+	ctx, cancel := context.WithCancel(ctx)
+	var renewing sync.WaitGroup
+	renewing.Go(func() {
+		for wait := leaseAfter; ; wait = renewEvery {
+			select {
+			case <-ctx.Done():
+				return
+			case <-time.After(wait):
+				// At worst the message is handled twice, which is harmless.
+				_ = queues.Release(ctx, queue, receipt, lease)
+			}
+		}
+	})
+	return func() {
+		cancel()
+		renewing.Wait()
 	}
 }
 

@@ -24,7 +24,7 @@ func (d *delivery) bringCompanions(ctx context.Context, tasks []*task, target *w
 				d.tasks[ref.GID] = companion
 			}
 			if !companion.started && companion.source == "" {
-				companion.source, companion.work.Revive = source, true
+				companion.source, companion.via, companion.work.Revive = source, t.route.From, true
 				needed = append(needed, companion)
 			}
 		}
@@ -90,7 +90,8 @@ func (d *delivery) joinHead(t *task, revision *merge.Revision) {
 	if member := revision.Head.Members[d.name]; member != nil && !member.Deleted() {
 		return
 	}
-	if !revision.Join(t.source, d.name) {
+	// The site that first had it may have lost its routes, while its copy travels on.
+	if !revision.Join(t.source, d.name) && (revision.Head.Members[t.source] == nil || !revision.Join(t.via, d.name)) {
 		t.fail(&wire.Error{Code: "unavailable", Message: "It no longer exists on " + t.source + ".", Lasting: true})
 	}
 }

@@ -34,6 +34,8 @@ type task struct {
 	// row is nil for a companion, which has a source to join from instead.
 	row    *ledger.Row[ledger.Work]
 	source string
+	// via is the site that sends the item which uses the companion.
+	via string
 
 	// The ledger's side. stale asks for it to be loaded again.
 	stale    bool

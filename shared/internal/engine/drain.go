@@ -42,6 +42,9 @@ func (e *Engine) drainBatch(ctx context.Context, net *network, site, lane string
 	if err != nil || len(rows) == 0 {
 		return false, err
 	}
+	if err := e.knock(ctx, net, gate); err != nil {
+		return false, e.failed(ctx, gate, rows[0].Value.Trace, err)
+	}
 	d := e.newDelivery(net, site, lane)
 	if err = d.run(ctx, rows); err == nil {
 		if d.called {

@@ -27,6 +27,9 @@ func (e *Engine) fanout(ctx context.Context, net *network, m message.Message) er
 	if !net.isSource(m.Site) {
 		return e.succeeded(ctx, gate)
 	}
+	if err := e.knock(ctx, net, gate); err != nil {
+		return e.failed(ctx, gate, m.Trace, err)
+	}
 	// After a failure the outbox may hold changes whose notices were dropped.
 	// Behind a backlog, one reading of it answers the notices that follow.
 	collect = collect || gate.Failures > 0 || e.Now().Sub(m.Sent) > time.Second && len(e.recent.unread(m.Site, wholeOutbox, m.Sent)) > 0

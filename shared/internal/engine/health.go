@@ -87,6 +87,31 @@ func (g *gate) batchSize() int {
 	return max(1, batchSize>>min(2*g.Failures, 8))
 }
 
+// knock asks a site that timed out for a sign of life, so that one which hangs holds a
+// worker for seconds and not for minutes. Every few tries it gets the full time all the same.
+func (e *Engine) knock(ctx context.Context, net *network, g *gate) error {
+	const fullTryEvery = 8
+	if g.Problem.Code != wire.CodeTimeout || g.Failures%fullTryEvery == 0 {
+		return nil
+	}
+	_, err := e.briefInfo(ctx, net, g.site)
+	return err
+}
+
+func (e *Engine) briefInfo(ctx context.Context, net *network, name string) (*wire.Info, error) {
+	site, err := e.connect(ctx, net, name)
+	if err != nil {
+		return nil, err
+	}
+	limited, cancel := context.WithTimeout(ctx, probeTimeout)
+	defer cancel()
+	info, err := site.Info(limited)
+	if err != nil && limited.Err() != nil {
+		err = &wire.Error{Code: wire.CodeTimeout, Message: "The site did not answer in time."}
+	}
+	return info, err
+}
+
 // succeeded clears a site's trouble.
 func (e *Engine) succeeded(ctx context.Context, g *gate) error {
 	if g.Failures == 0 {

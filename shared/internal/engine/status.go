@@ -173,16 +173,7 @@ func (e *Engine) probe(ctx context.Context, net *network, name string, afresh bo
 		return last, nil
 	}
 	p := outboxProbe{at: e.Now()}
-	site, err := e.connect(ctx, net, name)
-	var info *wire.Info
-	if err == nil {
-		limited, cancel := context.WithTimeout(ctx, probeTimeout)
-		info, err = site.Info(limited)
-		if err != nil && limited.Err() != nil {
-			err = &wire.Error{Code: wire.CodeTimeout, Message: "The site did not answer in time."}
-		}
-		cancel()
-	}
+	info, err := e.briefInfo(ctx, net, name)
 	if err == nil {
 		p.outbox = info.Outbox
 	} else if p.problem, _ = errors.AsType[*wire.Error](err); p.problem == nil {
