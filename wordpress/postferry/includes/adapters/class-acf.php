@@ -121,7 +121,7 @@ final class ACF extends Bundled {
 		foreach ( $blocks as $block ) {
 			$data = $block['attrs']['data'] ?? null;
 			foreach ( is_array( $data ) ? $data : array() as $name => $key ) {
-				if ( '_' === substr( (string) $name, 0, 1 ) && is_string( $key ) && 0 === strpos( $key, 'field_' ) ) {
+				if ( 0 === strpos( (string) $name, '_' ) && is_string( $key ) && 0 === strpos( $key, 'field_' ) ) {
 					$name = str_replace( '.', '\.', substr( $name, 1 ) );
 					$hint = array(
 						'block' => $block['blockName'],

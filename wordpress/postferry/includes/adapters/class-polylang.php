@@ -90,16 +90,10 @@ final class Polylang extends Bundled {
 	 */
 	public function store( Writing $write ): void {
 		if ( $write->take( 'language' ) ) {
-			$slug = Languages::find( $write->first( 'language' ) );
-			Translations::set_language( $write, $slug );
-			foreach ( 'post' === $write->kind ? array_filter( get_object_taxonomies( $write->type ), 'pll_is_translated_taxonomy' ) : array() as $taxonomy ) {
-				$ids = (array) wp_get_object_terms( $write->id, $taxonomy, array( 'fields' => 'ids' ) );
-				if ( array_diff( array_map( 'pll_get_term_language', $ids ), array( $slug ) ) ) {
-					// Polylang swaps in their translations, and makes those that are missing.
-					wp_set_object_terms( $write->id, $ids, $taxonomy );
-					unset( $write->sent[ "tax:$taxonomy" ] );
-				}
-			}
+			Translations::set_language( $write, Languages::find( $write->first( 'language' ) ) );
+		}
+		if ( 'post' === $write->kind && Languages::applies( $write->type ) ) {
+			self::swap_terms( $write );
 		}
 		$rows = $write->take( Translations::FIELD );
 		if ( null !== $rows ) {
@@ -114,6 +108,20 @@ final class Polylang extends Bundled {
 		// A write without an identity is that of such a copy.
 		if ( 'post' === $write->kind && '' !== $write->gid && Languages::applies( $write->type ) ) {
 			array_map( array( $write, 'warn' ), Copies::update( $write->id, $write->options[ Copies::ROUTE_OPTION ] ?? '' ) );
+		}
+	}
+
+	/**
+	 * Has Polylang replace the terms that are still in another language, making their translations if it must.
+	 */
+	private static function swap_terms( Writing $write ): void {
+		$slug = pll_get_post_language( $write->id );
+		foreach ( $slug ? array_filter( get_object_taxonomies( $write->type ), 'pll_is_translated_taxonomy' ) : array() as $taxonomy ) {
+			$ids = $write->take( 'language' ) || self::changes( $write, "tax:$taxonomy" ) ? (array) wp_get_object_terms( $write->id, $taxonomy, array( 'fields' => 'ids' ) ) : array();
+			if ( array_diff( array_map( 'pll_get_term_language', $ids ), array( $slug ) ) ) {
+				Translations::with_true_counts( static fn() => wp_set_object_terms( $write->id, $ids, $taxonomy ) );
+				unset( $write->sent[ "tax:$taxonomy" ] );
+			}
 		}
 	}
 

@@ -71,7 +71,7 @@ final class Translations {
 		$get = "pll_get_{$write->kind}_language";
 		$set = "pll_set_{$write->kind}_language";
 		if ( $get( $write->id ) !== $slug ) {
-			Neighbours::change( $write->kind, self::others( $write->kind, $write->id ), static fn() => $set( $write->id, $slug ) );
+			Neighbours::change( $write->kind, self::others( $write->kind, $write->id ), static fn() => self::with_true_counts( static fn() => $set( $write->id, $slug ) ) );
 		}
 	}
 
@@ -128,11 +128,20 @@ final class Translations {
 	 * @param array<string, int> $group Its members, by language slug.
 	 */
 	public static function save( string $kind, array $group ): void {
-		// Polylang deletes the groups that it counts as empty, so the counts must be true.
+		self::with_true_counts( static fn() => call_user_func( "pll_save_{$kind}_translations", $group ) );
+	}
+
+	/**
+	 * Runs work without the deferred counting of a batch of writes. Polylang overlooks terms, and deletes groups, that it counts as empty.
+	 */
+	public static function with_true_counts( callable $work ): void {
 		$deferred = wp_defer_term_counting();
 		wp_defer_term_counting( false );
-		call_user_func( "pll_save_{$kind}_translations", $group );
-		wp_defer_term_counting( $deferred );
+		try {
+			$work();
+		} finally {
+			wp_defer_term_counting( $deferred );
+		}
 	}
 
 	/**

@@ -43,8 +43,7 @@ final class Changes {
 	 * @param mixed $subject Voxel's post, or an array or event that holds it.
 	 */
 	public static function saved( $subject ): void {
-		$post = is_array( $subject ) ? ( $subject['post'] ?? null ) : $subject;
-		$post = $post instanceof \Voxel\Post ? $post : ( $post->post ?? null );
+		$post = $subject instanceof \Voxel\Post ? $subject : ( ( (array) $subject )['post'] ?? null );
 		if ( $post instanceof \Voxel\Post ) {
 			postferry_mark_changed( (int) $post->get_id() );
 		}

@@ -57,7 +57,9 @@ final class Listings {
 			if ( ! isset( $write->sent[ "meta:$key" ] ) || '' === $type ) {
 				continue;
 			}
-			if ( ! isset( $fields[ $key ] ) ) {
+			if ( ! $write->sent[ "meta:$key" ] && ! Definitions::are_alike( $type, $fields[ $key ]['type'] ?? '' ) ) {
+				unset( $write->fields[ "meta:$key" ], $write->sent[ "meta:$key" ] );
+			} elseif ( ! isset( $fields[ $key ] ) ) {
 				$write->refuse( "meta:$key", "The Voxel field \"$key\" was skipped, because the type \"$write->type\" has no such field on this site." );
 			} elseif ( ! Definitions::are_alike( $type, $fields[ $key ]['type'] ) ) {
 				$write->refuse( "meta:$key", "The Voxel field \"$key\" was skipped, because its type is $type on the source and {$fields[ $key ]['type']} on this site." );
@@ -170,7 +172,7 @@ final class Listings {
 	}
 
 	/**
-	 * Returns the source's field types by key, with "" for a value that was deleted.
+	 * Returns the source's field types by key, with "" for a deleted value that had not been skipped.
 	 *
 	 * @return array<string, string>
 	 */
@@ -178,7 +180,8 @@ final class Listings {
 		$types = self::skipped( $write->id );
 		foreach ( $write->sent as $name => $rows ) {
 			if ( 0 === strpos( $name, self::TYPE ) ) {
-				$types[ substr( $name, strlen( self::TYPE ) ) ] = $rows[0] ?? '';
+				$key           = substr( $name, strlen( self::TYPE ) );
+				$types[ $key ] = $rows[0] ?? $types[ $key ] ?? '';
 			}
 		}
 		return $types;

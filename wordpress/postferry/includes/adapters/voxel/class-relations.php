@@ -105,8 +105,8 @@ final class Relations {
 	 */
 	private function related( int $id ): array {
 		global $wpdb;
-		$order = $this->orders ? 'r.`order`, ID' : 'ID';
-		$sql   = "SELECT ID FROM $this->table r JOIN $wpdb->posts ON ID = r.$this->other WHERE r.$this->own = %d AND r.relation_key = %s ORDER BY $order";
+		$order = $this->orders ? 'r.`order`, p.ID' : 'p.ID';
+		$sql   = "SELECT p.ID FROM $this->table r JOIN $wpdb->posts p ON p.ID = r.$this->other WHERE r.$this->own = %d AND r.relation_key = %s ORDER BY $order";
 		return array_values( array_unique( Db::numbers( $sql, $id, $this->key ) ) );
 	}
 

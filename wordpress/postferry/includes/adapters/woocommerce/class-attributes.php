@@ -58,7 +58,7 @@ final class Attributes {
 	/**
 	 * Makes one attribute usable in this request.
 	 *
-	 * @param array<string, scalar> $attribute Its definition.
+	 * @param array<string, mixed> $attribute Its definition.
 	 * @throws Failure If it cannot be created.
 	 */
 	private static function ensure( Writing $write, array $attribute ): void {

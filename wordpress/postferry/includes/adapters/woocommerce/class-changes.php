@@ -7,8 +7,11 @@
 
 namespace Postferry\Adapters\WooCommerce;
 
+use Postferry\Changes\Recorder;
+use Postferry\Links;
+
 /**
- * Marks products whose stock or variations changed.
+ * Follows changes to stock and variations.
  */
 final class Changes {
 	/**
@@ -18,5 +21,19 @@ final class Changes {
 		add_action( 'woocommerce_updated_product_stock', static fn( $id ) => postferry_mark_changed( (int) $id ) );
 		// A new variation travels because its product names it.
 		add_action( 'save_post_product_variation', static fn( $id ) => postferry_mark_changed( (int) wp_get_post_parent_id( (int) $id ) ) );
+		add_filter( 'pre_untrash_post', array( self::class, 'hold_variation' ), 10, 2 );
+	}
+
+	/**
+	 * Keeps a product that the hub restores from restoring its variations, since the source may have deleted some. Each gets its own write.
+	 *
+	 * @param mixed $verdict What earlier filters returned.
+	 * @param mixed $post    The post.
+	 * @return mixed
+	 */
+	public static function hold_variation( $verdict, $post = null ) {
+		$follows = Recorder::$diverted && doing_action( 'untrashed_post' ) && 'product_variation' === ( $post->post_type ?? '' );
+		$link    = $follows ? Links::get( 'post', $post->ID ) : null;
+		return $link && ! $link->is_blank() && ! $link->unlinked ? false : $verdict;
 	}
 }
