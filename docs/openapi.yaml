@@ -89,6 +89,19 @@ paths:
             application/json:
               schema: {$ref: '#/components/schemas/SiteReport'}
         default: {$ref: '#/components/responses/Refusal'}
+  /v1/sites/{site}/webhook:
+    post:
+      operationId: showWebhook
+      summary: The address and secret for a site's webhooks
+      parameters:
+        - {$ref: '#/components/parameters/Site'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {type: object, required: [url, secret], properties: {url: {type: string}, secret: {type: string}}}
+        default: {$ref: '#/components/responses/Refusal'}
   /v1/sites/{site}/pause:
     post:
       operationId: pauseSite
@@ -253,6 +266,7 @@ paths:
     post:
       operationId: sendNotice
       summary: Tell the hub that a site has changes
+      description: A site that opts in can also send the webhooks of without-the-plugin.md here.
       security: [{signature: []}]
       parameters:
         - {$ref: '#/components/parameters/Site'}
@@ -444,6 +458,8 @@ components:
       properties:
         url: {type: string}
         username: {type: string}
+        plugin: {type: boolean, description: 'False for a site that is reached through core REST alone.'}
+        webhooks: {type: array, items: {type: string}, description: 'Any of x-signature and woocommerce.'}
         added_by: {type: string, description: 'The site whose owner added this one. Ignored in a request.'}
     Route:
       type: object

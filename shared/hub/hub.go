@@ -14,8 +14,10 @@ import (
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/actions"
 	"github.com/postferry/postferry/shared/internal/api"
+	"github.com/postferry/postferry/shared/internal/corerest"
 	"github.com/postferry/postferry/shared/internal/engine"
 	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/media"
 	"github.com/postferry/postferry/shared/internal/message"
 	"github.com/postferry/postferry/shared/internal/netguard"
 	"github.com/postferry/postferry/shared/internal/receiver"
@@ -82,7 +84,11 @@ func New(options Options) *Hub {
 }
 
 func (h *Hub) open(name string, site route.Site, password string) wire.Site {
-	return wpclient.New(h.client, name, site.URL, site.Username, password)
+	if !site.HasPlugin() {
+		config := corerest.Config{Client: h.client, Ledger: h.ledger, Files: media.Opener(h.options.Blobs), Now: h.options.Now}
+		return corerest.New(config, name, site, password)
+	}
+	return corerest.Successor(wpclient.New(h.client, name, site.URL, site.Username, password), h.ledger)
 }
 
 // Receiver serves POST /v1/notices/{site}.

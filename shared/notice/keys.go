@@ -15,6 +15,8 @@ type Keys struct {
 	// Previous is accepted until PreviousUntil, so that a rotation loses no notice.
 	Previous      string    `json:"previous,omitempty"`
 	PreviousUntil time.Time `json:"previous_until,omitzero"`
+	// Webhooks names each Webhook that the site has opted in to.
+	Webhooks []string `json:"webhooks,omitempty"`
 }
 
 // NewSecret returns a fresh signing secret.

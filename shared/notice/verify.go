@@ -67,7 +67,8 @@ func (v *Verifier) Verify(ctx context.Context, site string, header http.Header, 
 	if v.now().Sub(time.Unix(seconds, 0)).Abs() > tolerance {
 		return &Refusal{http.StatusUnauthorized, "stale_timestamp", "The timestamp is more than five minutes from the hub's clock. Check the site's clock."}
 	}
-	return v.check(ctx, site, func(keys Keys) bool {
+	mismatch := &Refusal{http.StatusUnauthorized, "bad_signature", "The signature does not match the site's secret. Run postferry apply to pair the site again."}
+	return v.check(ctx, site, mismatch, func(keys Keys) bool {
 		for _, secret := range keys.validAt(v.now()) {
 			webhook, err := standardwebhooks.NewWebhook(secret)
 			if err == nil && webhook.VerifyIgnoringTimestamp(body, header) == nil {
@@ -78,7 +79,7 @@ func (v *Verifier) Verify(ctx context.Context, site string, header http.Header, 
 	})
 }
 
-func (v *Verifier) check(ctx context.Context, site string, signed func(Keys) bool) error {
+func (v *Verifier) check(ctx context.Context, site string, mismatch *Refusal, signed func(Keys) bool) error {
 	var keys Keys
 	for _, maxAge := range []time.Duration{keysLast, keysSettle} {
 		var err error
@@ -92,7 +93,7 @@ func (v *Verifier) check(ctx context.Context, site string, signed func(Keys) boo
 	if keys.Current == "" {
 		return &Refusal{http.StatusNotFound, "unknown_site", "The hub knows no site of that name. Run postferry apply."}
 	}
-	return &Refusal{http.StatusUnauthorized, "bad_signature", "The signature does not match the site's secret. Run postferry apply to pair the site again."}
+	return mismatch
 }
 
 // keys returns zero Keys for an unknown site.

@@ -25,6 +25,7 @@ var (
 	wordPressKey = regexp.MustCompile(`^[a-z0-9_-]{1,20}$`)
 
 	fates          = []string{string(Keep), string(Draft), string(Trash), string(Delete)}
+	webhooks       = []string{"x-signature", "woocommerce"}
 	referenceKinds = []string{"post", "attachment", "term", "user"}
 	leavableFields = []string{
 		"title", "content", "excerpt", "slug", "status", "date", "modified", "author", "parent", "order", "password",
@@ -83,6 +84,12 @@ func (c *checker) sites(n Network, names []string) {
 			c.add("url", "A site has one name: remove one of them.", "Sites %s and %s have the same address.", other, name)
 		}
 		byAddress[addressKey(site.URL)] = name
+
+		for _, webhook := range site.Webhooks {
+			if !slices.Contains(webhooks, webhook) {
+				c.add("webhooks", suggest.Among(webhook, webhooks), "Site %s: %q is not a kind of webhook.", name, webhook)
+			}
+		}
 
 		if site.Username == "" {
 			c.add("username", "Give the WordPress user who owns the Application Password.", "Site %s has no username.", name)

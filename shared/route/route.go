@@ -13,9 +13,16 @@ type Network struct {
 type Site struct {
 	URL      string `json:"url"`
 	Username string `json:"username"`
+	// Plugin is false for a site that is reached through WordPress's own REST API. Nil means true.
+	Plugin *bool `json:"plugin,omitempty"`
+	// Webhooks names the further forms of notice that the site may send: "x-signature" and "woocommerce".
+	Webhooks []string `json:"webhooks,omitempty"`
 	// AddedBy names the site whose owner added this one in wp-admin, if any.
 	AddedBy string `json:"added_by,omitempty"`
 }
+
+// HasPlugin reports whether the site is reached through the plugin.
+func (s Site) HasPlugin() bool { return s.Plugin == nil || *s.Plugin }
 
 // Route sends posts from one site to another. Its zero options send every post of its types.
 type Route struct {

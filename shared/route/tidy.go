@@ -75,6 +75,10 @@ func (n Network) Tidy() Network {
 			site.URL = address
 		}
 		site.Username = strings.TrimFunc(site.Username, invisible)
+		site.Webhooks = respell(site.Webhooks, map[string]string{"X-Signature": "x-signature", "WooCommerce": "woocommerce"})
+		if site.HasPlugin() {
+			site.Plugin = nil
+		}
 		tidy.Sites[name] = site
 	}
 	for i, r := range n.Routes {

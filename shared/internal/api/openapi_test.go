@@ -181,6 +181,12 @@ func TestEveryOperationBehavesAsDescribed(t *testing.T) {
 	told("", errorOf(client.Test(ctx, "a")))
 	told("reconnect a", errorOf(client.Pair(ctx, "a")))
 	told("reconnect b", errorOf(client.Rotate(ctx, "b", hubapi.RotateRequest{})))
+	hooked := twoSites()
+	a := hooked.Config.Sites["a"]
+	a.Webhooks = []string{"x-signature"}
+	hooked.Config.Sites["a"] = a
+	told("", errorOf(client.Apply(ctx, hooked)))
+	told("", errorOf(client.Webhook(ctx, "a")))
 	told("pause a", client.Pause(ctx, "a"))
 	told("resume a", client.Resume(ctx, "a"))
 	told("status true", errorOf(client.Status(ctx, true)))

@@ -33,6 +33,9 @@ func (s *Server) setupRoutes() {
 		}
 		return setup.Rotate(r.Context(), r.PathValue("site"), request)
 	})
+	s.Handle("POST /v1/sites/{site}/webhook", func(r *http.Request) (any, error) {
+		return setup.Webhook(r.Context(), r.PathValue("site"))
+	})
 	s.Handle("DELETE /v1/sites/{site}", func(r *http.Request) (any, error) {
 		return setup.Remove(r.Context(), r.PathValue("site"))
 	})

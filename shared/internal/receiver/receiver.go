@@ -32,6 +32,11 @@ type Receiver struct {
 
 func (rc *Receiver) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	trace, err := rc.accept(w, r)
+	if err == nil && trace == "" {
+		// WooCommerce takes no other status for its ping.
+		reply(w, http.StatusOK, struct{}{})
+		return
+	}
 	if err == nil {
 		reply(w, http.StatusAccepted, map[string]string{"trace": trace})
 		return
@@ -46,13 +51,23 @@ func (rc *Receiver) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	reply(w, refusal.Status, map[string]any{"error": refusal})
 }
 
+// accept returns no trace for a request that is in order and leaves nothing to do.
 func (rc *Receiver) accept(w http.ResponseWriter, r *http.Request) (trace string, err error) {
-	site := r.PathValue("site")
-	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, notice.MaxBytes))
+	site, webhook, limit := r.PathValue("site"), notice.WebhookOf(r.Header), int64(notice.MaxBytes)
+	if webhook == notice.WooCommerce {
+		limit = notice.MaxWebhookBytes
+	}
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, limit))
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		return "", &notice.Refusal{Status: http.StatusRequestEntityTooLarge, Code: "too_large", Message: fmt.Sprintf("A notice is at most %d bytes.", notice.MaxBytes)}
+		return "", &notice.Refusal{Status: http.StatusRequestEntityTooLarge, Code: "too_large", Message: fmt.Sprintf("A notice is at most %d bytes.", limit)}
 	} else if err != nil {
 		return "", &notice.Refusal{Status: http.StatusBadRequest, Code: "malformed_notice", Message: "The body was cut short."}
+	}
+	switch {
+	case webhook != "":
+		return rc.acceptWebhook(r, site, webhook, body)
+	case notice.IsPing(body):
+		return "", rc.Verifier.VerifyPing(r.Context(), site)
 	}
 	if err := rc.Verifier.Verify(r.Context(), site, r.Header, body); err != nil {
 		return "", err
@@ -65,6 +80,21 @@ func (rc *Receiver) accept(w http.ResponseWriter, r *http.Request) (trace string
 	for i, item := range parsed.Items {
 		items[i] = wire.Local{Kind: wire.Kind(item.Kind), ID: item.ID}
 	}
+	return rc.queue(r, site, items)
+}
+
+func (rc *Receiver) acceptWebhook(r *http.Request, site string, webhook notice.Webhook, body []byte) (trace string, err error) {
+	if err := rc.Verifier.VerifyWebhook(r.Context(), site, webhook, r.Header, body); err != nil {
+		return "", err
+	}
+	post, err := notice.ParseWebhook(webhook, r.Header, body)
+	if err != nil || post == 0 {
+		return "", err
+	}
+	return rc.queue(r, site, []wire.Local{{Kind: wire.Post, ID: post}})
+}
+
+func (rc *Receiver) queue(r *http.Request, site string, items []wire.Local) (trace string, err error) {
 	trace = r.Header.Get("webhook-id")
 	if !plainID.MatchString(trace) {
 		trace = uuid.NewString()

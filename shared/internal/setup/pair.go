@@ -61,7 +61,7 @@ func (s *Setup) pairStored(ctx context.Context, settings *ledger.Settings, name 
 }
 
 func (s *Setup) pair(ctx context.Context, settings *ledger.Settings, name string, site wire.Site) (*wire.Info, error) {
-	keys, err := s.keys(ctx, name)
+	keys, err := s.keysWith(ctx, name, settings.Network.Sites[name].Webhooks)
 	if err != nil {
 		return nil, err
 	}

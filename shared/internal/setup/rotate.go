@@ -40,6 +40,7 @@ func (s *Setup) Rotate(ctx context.Context, name string, request hubapi.RotateRe
 
 func (s *Setup) rotate(ctx context.Context, settings *ledger.Settings, name string, overlap int) (*wire.Info, error) {
 	keys := freshKeys()
+	keys.Webhooks = settings.Network.Sites[name].Webhooks
 	if overlap > 0 {
 		// Only two secrets are kept, so the site must hold the one that stays.
 		if _, err := s.pairStored(ctx, settings, name); err != nil {

@@ -70,3 +70,6 @@ func (e *Endpoint) redact(text string) string {
 	}
 	return text
 }
+
+// Quote makes a site's words fit for a message: plain, short and free of secrets.
+func (e *Endpoint) Quote(text string) string { return e.excerpt([]byte(text)) }

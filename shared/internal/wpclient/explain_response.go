@@ -108,7 +108,7 @@ func (e *Endpoint) explainREST(response *http.Response, refusal restError) *wire
 			"Serve the site over HTTPS, and turn them on in any security plugin that disables them.")
 	case "rest_no_route":
 		return lasting(wire.CodePluginMissing, "WordPress answers, but the Postferry plugin does not.",
-			"Install and activate Postferry on that site, or update it.")
+			"Install and activate Postferry on that site, or update it. To sync less without it, give the site plugin: false in the file.")
 	}
 	if failure := explainStatus(data.Status, seen); failure != nil {
 		return failure

@@ -109,10 +109,13 @@ func (a *app) sayWarnings(warnings []string) {
 
 // sayReport prints how a call to a site went; success is the word for its going well.
 func (a *app) sayReport(report *hubapi.SiteReport, success string) {
-	if report.OK {
-		a.say("%s: %s (%s, WordPress %s, plugin %s)", report.Site, success, report.URL, report.WordPress, cmp.Or(report.Plugin, "none"))
-	} else {
+	switch {
+	case !report.OK:
 		a.say("%s: FAILED: %s", report.Site, problemText(report.Problem))
+	case report.WordPress == "":
+		a.say("%s: %s (%s, without the plugin)", report.Site, success, report.URL)
+	default:
+		a.say("%s: %s (%s, WordPress %s, plugin %s)", report.Site, success, report.URL, report.WordPress, cmp.Or(report.Plugin, "none"))
 	}
 	for _, warning := range report.Warnings {
 		a.say("  warning: %s", warning)

@@ -29,6 +29,7 @@ func (a *app) siteCommand() *cobra.Command {
 		a.onSite("pause SITE", "Hold a site's work; nothing is lost meanwhile", a.pauseSite),
 		a.onSite("resume SITE", "Let a paused or stopped site catch up", a.resumeSite),
 		a.rotateCommand(),
+		a.onSite("webhook SITE", "Show the address and secret for a site's webhooks", a.showWebhook),
 		a.onSite("remove SITE", "Take a site and its routes out of the hub; its posts stay", a.removeSite),
 	)
 	return command
@@ -134,6 +135,17 @@ func (a *app) rotateCommand() *cobra.Command {
 	})
 	command.Flags().Var(newDuration(&overlap, hubapi.DefaultOverlapSeconds*time.Second), "overlap", "how long the old secret stays valid; 0 revokes it at once")
 	return command
+}
+
+func (a *app) showWebhook(ctx context.Context, hub *hubapi.Client, args []string) error {
+	webhook, err := hub.Webhook(ctx, args[0])
+	if err != nil {
+		return err
+	}
+	a.printJSON(webhook)
+	a.say("URL:    %s", webhook.URL)
+	a.say("Secret: %s", webhook.Secret)
+	return nil
 }
 
 func (a *app) removeSite(ctx context.Context, hub *hubapi.Client, args []string) error {

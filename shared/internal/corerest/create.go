@@ -1,0 +1,262 @@
+package corerest
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"net/http"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/store"
+)
+
+// A post or attachment starts as a placeholder, whose slug holds its identity.
+// If the reply is lost, the next try finds it by that. A term is found by its own slug.
+func placeholderSlug(gid string) string { return "postferry-" + gid }
+
+var placeholderPattern = regexp.MustCompile(`^postferry-[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}`)
+
+func isPlaceholder(item *stored) bool { return placeholderPattern.MatchString(item.slug()) }
+
+// adoptOrCreate gives an item to each job of one collection that has none.
+func (v *visit) adoptOrCreate(ctx context.Context, c *changes, jobs []*job) error {
+	var slugs []string
+	for _, j := range jobs {
+		if slugs = append(slugs, placeholderSlug(j.GID)); j.Fields.First(wire.FieldSlug) != "" {
+			slugs = append(slugs, j.Fields.First(wire.FieldSlug))
+		}
+	}
+	candidates, err := v.all(ctx, jobs[0].of, whole, params{"slug": slugs})
+	if err != nil {
+		return err
+	}
+	var locals []wire.Local
+	for _, item := range candidates {
+		locals = append(locals, item.Local)
+	}
+	links, err := v.linksAt(ctx, locals)
+	if err != nil {
+		return err
+	}
+	var fresh []*job
+	for _, j := range jobs {
+		if err := v.adopt(ctx, c, j, candidates, links); err != nil {
+			return err
+		}
+		switch {
+		case j.item != nil || j.done:
+		case j.Fields.First(wire.FieldLife) == wire.Deleted:
+			j.end(wire.Gone)
+		case j.of.isMedia():
+			if err := v.createAttachment(ctx, c, j); err != nil {
+				return err
+			}
+		default:
+			fresh = append(fresh, j)
+		}
+	}
+	return v.create(ctx, c, fresh)
+}
+
+func (v *visit) adopt(ctx context.Context, c *changes, j *job, candidates []*stored, links map[wire.Local]*link) error {
+	if at := slices.IndexFunc(candidates, func(item *stored) bool { return item.slug() == placeholderSlug(j.GID) }); at >= 0 {
+		j.beginWith(c, candidates[at])
+		return v.finishUpload(ctx, j)
+	}
+	for _, item := range candidates {
+		l := links[item.Local]
+		if item.slug() != j.Fields.First(wire.FieldSlug) || item.trashed() || l != nil && (l.Unborn || slices.Contains(j.Distinct, l.GID)) {
+			continue
+		}
+		same, err := v.isSame(ctx, j, item, l)
+		if err != nil {
+			return err
+		}
+		if same {
+			links[item.Local] = j.adopt(c, item, l)
+			return nil
+		}
+	}
+	return nil
+}
+
+func (v *visit) isSame(ctx context.Context, j *job, item *stored, l *link) (bool, error) {
+	sameDate := item.fields.First(wire.FieldDate) == j.Fields.First(wire.FieldDate)
+	if !j.of.isMedia() {
+		return item.Kind == wire.Term || sameDate || j.MatchSlug, nil
+	}
+	// A source can hold one picture twice, and their copies must stay two.
+	files := j.files()
+	if len(files) == 0 || fileName(item.upload.URL) != string(files[0].Name) || !sameDate && l != nil && l.Held[l.GID].Rev > 0 {
+		return false, nil
+	}
+	file, err := v.hash(ctx, item.upload.URL)
+	if errors.Is(err, errUnavailable) {
+		return false, nil
+	}
+	return file.SHA256 == files[0].SHA256, err
+}
+
+// adopt takes an item that was there, unless it is a twin. It returns the item's link.
+func (j *job) adopt(c *changes, item *stored, l *link) *link {
+	switch {
+	case l == nil:
+		l = &link{Local: item.Local, Type: j.Type, GID: j.GID}
+	case l.Prints == nil && len(l.Held) == 1 && l.Uploaded == "" && c.dirty[l.Local] == nil:
+		l.GID = j.GID
+	case item.Kind == wire.Term || j.of.isMedia():
+	case l.GID == j.TakeOver:
+		delete(l.Held, l.GID)
+		l.GID = j.GID
+	default:
+		j.result.Twin = l.GID
+		j.end(wire.Twin)
+		return l
+	}
+	// Slugs are unique in a taxonomy, so a different term with this slug has to do.
+	name := item.fields.First(wire.FieldTitle)
+	if j.borrowed = item.Kind == wire.Term && name != j.Fields.First(wire.FieldTitle); j.borrowed {
+		j.warn("The site's own term %q has the same slug, and is used as it is.", name)
+	}
+	j.attach(c, l, item, wire.Adopted)
+	return l
+}
+
+func (j *job) beginWith(c *changes, item *stored) {
+	j.attach(c, &link{Local: item.Local, Type: j.Type, GID: j.GID, Unborn: true}, item, wire.Created)
+}
+
+func (j *job) attach(c *changes, l *link, item *stored, outcome wire.Outcome) {
+	if former := j.link; former != nil && former.Local != l.Local {
+		l.Seq = max(l.Seq, former.Seq)
+		c.retire(former)
+	}
+	if files := j.files(); len(files) > 0 {
+		l.Uploaded = files[0].SHA256
+	}
+	c.name(l, j.GID)
+	j.link, j.item, j.result.Outcome = l, item, outcome
+}
+
+func (v *visit) create(ctx context.Context, c *changes, jobs []*job) error {
+	requests := make([]request, len(jobs))
+	for i, j := range jobs {
+		body := params{"status": "draft", "slug": placeholderSlug(j.GID), "title": placeholderSlug(j.GID)}
+		if j.of.kind() == wire.Term {
+			body = params{"name": j.Fields.First(wire.FieldTitle), "slug": j.Fields.First(wire.FieldSlug)}
+			if parents := idsIn(j.Fields[wire.FieldParent]); len(parents) > 0 && j.schema.properties["parent"] {
+				body["parent"] = parents[0]
+			}
+		}
+		requests[i] = j.request(http.MethodPost, j.of.path, body)
+	}
+	looked := v.siteTime()
+	answers, err := v.doAll(ctx, requests)
+	for i, a := range answers {
+		if err := v.created(c, jobs[i], a, looked); err != nil {
+			return err
+		}
+	}
+	return err
+}
+
+func (v *visit) created(c *changes, j *job, a answer, looked time.Time) error {
+	if !a.ok() {
+		j.fail(v.failure(a, "create it"))
+		return nil
+	}
+	item, err := parseStored(j.of, j.schema, a.Body, looked)
+	if err == nil {
+		j.beginWith(c, item)
+	}
+	return err
+}
+
+func (j *job) files() []wire.FileInfo {
+	var set wire.FileSet
+	_ = json.Unmarshal([]byte(j.Fields.First(wire.FieldFile)), &set) // No files is the answer to a bad value.
+	return set.Files
+}
+
+var (
+	madeFromOriginal = regexp.MustCompile(`-(scaled|rotated)\.\w+$`)
+	notInHeader      = regexp.MustCompile(`[";\\[:cntrl:]]`)
+)
+
+// openUpload opens the file from which WordPress makes the same set again.
+func (v *visit) openUpload(ctx context.Context, files []wire.FileInfo) (wire.FileInfo, io.ReadCloser, error) {
+	at := slices.IndexFunc(files, func(file wire.FileInfo) bool { return file.Variant == original })
+	if at > 0 && madeFromOriginal.MatchString(string(files[0].Name)) {
+		if body, err := v.Files(ctx, files[at].SHA256, 0); !errors.Is(err, store.ErrNotFound) {
+			return files[at], body, err
+		}
+	}
+	body, err := v.Files(ctx, files[0].SHA256, 0)
+	return files[0], body, err
+}
+
+func (v *visit) createAttachment(ctx context.Context, c *changes, j *job) error {
+	files := j.files()
+	if len(files) == 0 {
+		j.fail(lasting("file_missing", "Upload the file there again.", "The attachment %q has no file on its source.", j.Fields.First(wire.FieldTitle)))
+		return nil
+	}
+	file, body, err := v.openUpload(ctx, files)
+	if err != nil {
+		return fmt.Errorf("open %q: %w", file.Name, err)
+	}
+	defer body.Close()
+	ctx, cancel := context.WithTimeout(ctx, transferTimeout)
+	defer cancel()
+	route := j.of.path + "&_envelope=1&slug=" + placeholderSlug(j.GID) + "&_fields=" + j.of.wanted(whole)
+	post, err := v.endpoint.NewRequest(ctx, http.MethodPost, route, io.NopCloser(body))
+	if err != nil {
+		return err
+	}
+	post.ContentLength = file.Size
+	post.Header.Set("Content-Type", "application/octet-stream")
+	post.Header.Set("Content-Disposition", `attachment; filename="`+notInHeader.ReplaceAllString(string(file.Name), "")+`"`)
+	looked := v.siteTime()
+	a, err := v.send(post)
+	if failure, ok := errors.AsType[*wire.Error](err); ok && failure.Code == wire.CodeTooLarge {
+		j.fail(failure)
+		return nil
+	} else if err != nil {
+		return err
+	}
+	if err := v.created(c, j, a, looked); err != nil {
+		return err
+	}
+	return c.save(ctx)
+}
+
+// finishUpload makes the sizes that an upload which broke off may lack.
+func (v *visit) finishUpload(ctx context.Context, j *job) error {
+	if !strings.HasPrefix(j.item.upload.Mime, "image/") {
+		return nil
+	}
+	_, err := v.do(ctx, request{Method: http.MethodPost, Path: j.of.at(j.item.ID) + "/post-process", Body: params{"action": "create-image-subsizes"}})
+	return err
+}
+
+// byCollection groups the jobs that still need an item.
+func byCollection(jobs []*job) [][]*job {
+	groups := map[string][]*job{}
+	for _, j := range jobs {
+		if !j.done && j.item == nil {
+			groups[j.Type] = append(groups[j.Type], j)
+		}
+	}
+	var ordered [][]*job
+	for _, itemType := range slices.Sorted(maps.Keys(groups)) {
+		ordered = append(ordered, groups[itemType])
+	}
+	return ordered
+}

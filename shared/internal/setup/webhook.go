@@ -1,0 +1,36 @@
+package setup
+
+import (
+	"context"
+	"slices"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/notice"
+)
+
+// Webhook returns the address and secret of a site's webhooks.
+func (s *Setup) Webhook(ctx context.Context, name string) (*hubapi.Webhook, error) {
+	settings, err := s.settingsWith(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	webhooks := settings.Network.Sites[name].Webhooks
+	if len(webhooks) == 0 {
+		return nil, refuse(hubapi.CodeInvalid, "Give it webhooks: [x-signature] or [woocommerce] in the file, and apply.", "Site %s has not opted in to webhooks.", name)
+	}
+	keys, err := s.keysWith(ctx, name, webhooks)
+	if err != nil {
+		return nil, err
+	}
+	return &hubapi.Webhook{URL: settings.Hub + "/v1/notices/" + name, Secret: notice.WebhookSecret(keys.Current)}, nil
+}
+
+// keysWith returns a site's keys, and keeps its webhooks among them, since the receiver reads nothing else.
+func (s *Setup) keysWith(ctx context.Context, name string, webhooks []string) (notice.Keys, error) {
+	keys, err := s.keys(ctx, name)
+	if err != nil || slices.Equal(keys.Webhooks, webhooks) {
+		return keys, err
+	}
+	keys.Webhooks = webhooks
+	return keys, s.putKeys(ctx, name, keys)
+}
