@@ -61,6 +61,15 @@ final class Failure extends \RuntimeException {
 	}
 
 	/**
+	 * Says why PHP is ending before its time.
+	 */
+	public static function at_shutdown(): self {
+		$error = error_get_last();
+		$fatal = $error && $error['type'] & ( E_ERROR | E_PARSE | E_CORE_ERROR | E_COMPILE_ERROR | E_USER_ERROR | E_RECOVERABLE_ERROR );
+		return $fatal ? self::crash( $error['message'], $error['file'], $error['line'] ) : self::crash( 'a plugin called exit.' );
+	}
+
+	/**
 	 * Returns the protocol's form.
 	 *
 	 * @return array{code: string, message: string, remedy: string, lasting: bool}

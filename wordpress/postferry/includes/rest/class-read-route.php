@@ -49,12 +49,60 @@ final class Read_Route {
 	public static function handle( array $body ): array {
 		$route        = new self();
 		$route->known = new Descriptions();
-		$route->read( $route->wanted( $body ) );
-		return $route->reply + array(
+		$wanted       = $route->wanted( $body );
+		// The hub asks for pages of one only after larger ones have failed.
+		if ( 1 === count( $wanted ) && 1 === ( $body['list']['limit'] ?? $body['outbox'] ?? 0 ) ) {
+			return $route->read_suspect( $wanted[0] );
+		}
+		$route->read( $wanted );
+		return $route->answer();
+	}
+
+	/**
+	 * Completes the reply.
+	 *
+	 * @return array<string, mixed>
+	 */
+	private function answer(): array {
+		return $this->reply + array(
 			'site'  => Site_Routes::addresses(),
-			'known' => $route->known->to_object(),
+			'known' => $this->known->to_object(),
 			'now'   => Clock::now(),
 		);
+	}
+
+	/**
+	 * Reads one item, and fails it alone if other code throws or ends PHP, or it would block all behind it.
+	 *
+	 * @param array{kind: string, id: int} $item The item.
+	 * @return array<string, mixed>
+	 * @throws Failure If the site has a failure of its own.
+	 */
+	private function read_suspect( array $item ): array {
+		$token  = Outbox::entries( $item['kind'], array( $item['id'] ) )[ $item['id'] ]['token'] ?? '';
+		$fail   = function ( Failure $failure ) use ( $item, $token ): array {
+			$error                   = $failure->to_array();
+			$this->known             = new Descriptions();
+			$this->reply['items']    = array();
+			$this->reply['failures'] = array( $item + compact( 'token', 'error' ) );
+			return $this->answer();
+		};
+		$rescue = static function () use ( $fail ): void {
+			wp_raise_memory_limit( 'postferry' );
+			Reply::send( Reply::data( $fail( Failure::at_shutdown() ) ) );
+		};
+		add_filter( 'postferry_memory_limit', static fn(): int => memory_get_usage( true ) + 32 * MB_IN_BYTES );
+		add_action( 'shutdown', $rescue, PHP_INT_MIN );
+		try {
+			$this->read( array( $item ) );
+			return $this->answer();
+		} catch ( Failure $failure ) {
+			throw $failure;
+		} catch ( \Throwable $thrown ) {
+			return $fail( Failure::from( $thrown ) );
+		} finally {
+			remove_action( 'shutdown', $rescue, PHP_INT_MIN );
+		}
 	}
 
 	/**

@@ -73,10 +73,8 @@ final class Write_Route {
 		$this->is_answered = true;
 		wp_raise_memory_limit( 'postferry' );
 		Hooks::remove_all();
-		$error = error_get_last();
-		$fatal = $error && $error['type'] & ( E_ERROR | E_PARSE | E_CORE_ERROR | E_COMPILE_ERROR | E_USER_ERROR | E_RECOVERABLE_ERROR );
 		if ( $this->position >= 0 ) {
-			$this->fail( $fatal ? Failure::crash( $error['message'], $error['file'], $error['line'] ) : Failure::crash( 'a plugin called exit.' ) );
+			$this->fail( Failure::at_shutdown() );
 		}
 		$this->commit();
 		$this->discard_output();
