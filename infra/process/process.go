@@ -48,6 +48,9 @@ func Start(cmd *exec.Cmd, logPath string) (*Process, error) {
 	return p, nil
 }
 
+// ID returns the program's process ID.
+func (p *Process) ID() int { return p.cmd.Process.Pid }
+
 // Done is closed once the program has ended.
 func (p *Process) Done() <-chan struct{} { return p.done }
 

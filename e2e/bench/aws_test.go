@@ -1,0 +1,149 @@
+package bench_test
+
+import (
+	"fmt"
+	"maps"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/postferry/postferry/e2e/internal/awsstack"
+	"github.com/postferry/postferry/e2e/internal/harness"
+)
+
+const (
+	minutesInMonth = 730 * 60
+	// Lambda keeps about five long polls of 20 seconds open on each queue that has a mapping.
+	pollsInMonth = 5 * 3 * minutesInMonth
+)
+
+// cloud is the template's stack, on emulators, with the schedule left to the benchmark.
+type cloud struct {
+	*awsstack.Stack
+	b *testing.B
+}
+
+func measureAWS(b *testing.B, r *report) {
+	c := cloud{awsstack.Start(b, awsstack.Options{Native: true, TickEvery: time.Hour}), b}
+	author, targets := logIn(b, newSite(b, "source", harness.Options{MUPlugins: restMeta})), newTargets(b, 6)
+	connect(c.Hub, author.Site, targets[0])
+	c.measureDeliveries(r, author, targets[0])
+
+	two := c.idleMonth()
+	connect(c.Hub, author.Site, targets...)
+	each := c.idleMonth().plus(-1, two).times(1 / float64(len(targets)-1))
+	two = two.plus(1, c.standingCharges())
+	b.Logf("an idle month: %v", two)
+	b.Logf("each further target: %v", each)
+	r.add(figure{what: "An idle month, one source and one target", got: fmt.Sprintf("$%.2f", two.dollars())})
+	r.add(figure{what: "Each further idle target", got: fmt.Sprintf("$%.2f", each.dollars())})
+	c.measureFunctions(r)
+}
+
+func (c cloud) measureDeliveries(r *report, author editor, target *harness.Site) {
+	count := max(3, sized(20))
+	// The first post takes every term over, and starts the functions.
+	first := newPost(count)
+	fields := author.restFields(first)
+	fields["categories"], fields["tags"] = author.terms[:categories], author.terms[categories:]
+	author.save("/wp/v2/posts", fields)
+	awaitPost(c.b, target, first)
+
+	price := func(what string, save func(n int) post) {
+		perMillion := c.usage(func() {
+			for n := range count {
+				awaitPost(c.b, target, save(n))
+			}
+		}).times(1e6 / float64(count))
+		expectCopies(c.b, count+1, author.Site, target)
+		c.b.Logf("%s: %v", what, perMillion)
+		r.add(figure{what: what, got: fmt.Sprintf("$%.2f", perMillion.dollars()), target: "under $20", met: perMillion.dollars() < 20})
+	}
+	price("A million new posts, delivered one by one", func(n int) post {
+		author.save("/wp/v2/posts", author.restFields(newPost(n)))
+		return newPost(n)
+	})
+	price("A million edits, delivered one by one", func(n int) post {
+		edit := newPost(2*count + n)
+		edit.Slug = newPost(n).Slug
+		author.save(fmt.Sprint("/wp/v2/posts/", author.PostBySlug(edit.Slug).ID), harness.Fields{"title": edit.Title, "content": edit.Content})
+		return edit
+	})
+}
+
+// usage returns what work, and all that follows from it, uses.
+func (c cloud) usage(work func()) bill {
+	before := c.atRest()
+	work()
+	return c.atRest().plus(-1, before)
+}
+
+// atRest meters the stack once it has stopped. Asking the hub would add to the bill.
+func (c cloud) atRest() bill {
+	for last := meter(c.Stack); ; {
+		time.Sleep(time.Second)
+		now := meter(c.Stack)
+		if last.String() == now.String() {
+			return now
+		}
+		last = now
+	}
+}
+
+// idleMonth scales one tick up. The functions start afresh, since their caches do not last a minute.
+func (c cloud) idleMonth() bill {
+	c.atRest()
+	for _, function := range c.Functions {
+		function.Kill()
+	}
+	return c.usage(func() {
+		_, err := c.Functions["scheduler"].Invoke(c.b.Context(), awsstack.Event(c.b, "scheduler-tick.json"))
+		harness.Check(c.b, err)
+	}).times(minutesInMonth)
+}
+
+// standingCharges are due even if nothing runs.
+func (c cloud) standingCharges() bill {
+	template, err := os.ReadFile(filepath.Join(awsstack.Root(c.b), "template.yaml"))
+	harness.Check(c.b, err)
+	metrics := map[string]bool{}
+	for _, datum := range c.Metrics() {
+		metrics[datum.Name] = true
+	}
+	return bill{
+		"Scheduler runs": minutesInMonth,
+		"SQS requests":   pollsInMonth * float64(strings.Count(string(template), "Type: SQS")),
+		"Custom metrics": float64(len(metrics)),
+		"Alarm metrics":  float64(strings.Count(string(template), "MetricName:")),
+		"Dashboards":     float64(len(c.Template.Resources("AWS::CloudWatch::Dashboard"))),
+	}
+}
+
+// measureFunctions reports the size of what is deployed, and how long a process here takes to ask for its first event.
+func (c cloud) measureFunctions(r *report) {
+	dir := c.b.TempDir()
+	if output, err := exec.CommandContext(c.b.Context(), "make", "-C", awsstack.Root(c.b), "aws-build", "AWS_BUILD_DIR="+dir).CombinedOutput(); err != nil {
+		c.b.Fatalf("make aws-build: %v\n%s", err, output)
+	}
+	ids := map[string]string{}
+	for _, id := range c.Template.Functions() {
+		ids[filepath.Base(c.Template.Function(id).CodeURI)] = id
+	}
+	for _, name := range slices.Sorted(maps.Keys(ids)) {
+		binary, err := os.Stat(filepath.Join(dir, ids[name], "bootstrap"))
+		harness.Check(c.b, err)
+		function := c.Functions[name]
+		var starts []time.Duration
+		for range 9 {
+			function.Kill()
+			_, _ = function.Invoke(c.b.Context(), []byte("{}")) // Only the start matters.
+			invocations := function.Invocations()
+			starts = append(starts, invocations[len(invocations)-1].Init)
+		}
+		r.add(figure{what: "Function " + name + ": size, start-up", got: megabytes(binary.Size()) + ", " + span(median(starts))})
+	}
+}
