@@ -147,7 +147,7 @@ func TestExpiry(t *testing.T) {
 		a.PHP(`postferry_clear_expiry( $args );`, id, nil)
 		harness.Eventually(t, "the change to wait", func() bool { return hub.CopyOf(a, id, b).State != hubapi.CopySynced })
 		hub.Run("actions", "run", timer, "--site", "b")
-		b.Up()
+		harness.Check(t, b.Up())
 		hub.Wait()
 		harness.Expect(t, "the copy", describe(b, copied), "publish hot,sale")
 	})

@@ -105,7 +105,7 @@ func TestBackgroundWork(t *testing.T) {
 
 		b.Down()
 		hub.Run("actions", "add", "b", "private_ring")
-		b.Up()
+		harness.Check(t, b.Up())
 		harness.Eventually(t, "the refusal", func() bool { return search(hub, "--hook", "private_ring").Counts["failed"] == 1 })
 		harness.Expect(t, "the runs", len(seen(b, "private_ring")), 0)
 
@@ -183,4 +183,19 @@ func TestBackgroundWork(t *testing.T) {
 		apply("")
 		harness.Expect(t, "the action", search(hub, "--group", "schedules").Actions[0].Status, hubapi.ActionCancelled)
 	})
+}
+
+func TestAHubThatHasLostItsDataGetsOverdueActionsAgain(t *testing.T) {
+	t.Parallel()
+	first, site := harness.StartHub(t), newSite(t, "a", harness.Options{})
+	first.Apply(`[]`, site)
+	site.PHP(`postferry_schedule_single_action( 4000000000, 'private_ring' );`, nil, nil)
+	first.Wait()
+	first.Kill()
+	site.Query("UPDATE {prefix}postferry_actions SET start = UNIX_TIMESTAMP() - 60, due = start")
+
+	second := harness.StartHub(t)
+	second.Apply(`[]`, site)
+	second.Wait()
+	once(t, site, "private_ring", time.Time{})
 }

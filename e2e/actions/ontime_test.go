@@ -80,7 +80,7 @@ func TestCopiesKeepTimeWhileTheSourceIsDown(t *testing.T) {
 	}
 	harness.Expect(t, "the statuses after an edit", []string{c.PostBySlug("launch").Status, c.PostBySlug("offer").Status}, []string{"publish", "private"})
 
-	a.Up()
+	harness.Check(t, a.Up())
 	hub.Run("site", "resume", "a")
 	await(t, a, "Launch: future to publish")
 	await(t, a, "Offer: publish to private")

@@ -87,6 +87,7 @@ func TestScreens(t *testing.T) {
 		harness.Eventually(t, "the option", func() bool { return harness.Eval[any](a, `return get_option( 'postferry_wp_cron' );`, nil) == "yes" })
 
 		page = open(t, b, "edit.php")
+		page.WaitText(".subsubsub .expired", "(1)")
 		page.Leaving(func() { page.Click(".subsubsub .expired a", "Expired") })
 		page.WaitText("#the-list", "Offer")
 		harness.Expect(t, "the expired posts", page.Count("#the-list > tr"), 1)

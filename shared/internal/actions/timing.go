@@ -88,7 +88,7 @@ func (r *record) following(now time.Time) time.Time {
 		return r.Planned
 	case r.Every > 0:
 		every := time.Duration(r.Every) * time.Second
-		return r.Planned.Add((now.Sub(r.Planned)/every + 1) * every)
+		return r.Planned.Add(now.Sub(r.Planned).Truncate(every) + every)
 	}
 	times, err := calendar.Parse(r.Cron, r.Zone)
 	if err != nil {

@@ -114,8 +114,8 @@ final class Cron {
 		if ( self::DAY === $position && preg_match( '/^(?:LW?|(?:[1-9]|[12]\d|3[01])W)\z/', $plain ) ) {
 			return array( $plain );
 		}
-		if ( self::WEEKDAY === $position && preg_match( '/^([0-7])(?|#([1-5L])|(L))\z/', $plain, $match ) ) {
-			return array( ( (int) $match[1] % 7 ) . "#$match[2]" );
+		if ( self::WEEKDAY === $position && preg_match( '/^[0-7](?:#[1-5L]|L)\z/', $plain ) ) {
+			return array( ( (int) $plain[0] % 7 ) . '#' . substr( $plain, -1 ) );
 		}
 		$any = in_array( $position, array( self::DAY, self::WEEKDAY ), true ) ? '[*?]' : '\*';
 		if ( preg_match( "~^(?:$any|(\d{1,4})(?:-(\d{1,4}))?)(?:/(\d{1,2}))?\z~", $plain, $match, PREG_UNMATCHED_AS_NULL ) ) {

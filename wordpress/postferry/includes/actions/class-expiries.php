@@ -160,15 +160,16 @@ final class Expiries {
 			/* translators: %s: the name of a taxonomy. */
 			throw new Failure( 'invalid', sprintf( __( 'The post has no taxonomy "%s".', 'postferry' ), $taxonomy ) );
 		}
-		$term = is_scalar( $term ) ? $term : '';
-		foreach ( is_int( $term ) ? array( 'id' ) : array( 'slug', 'name' ) as $field ) {
-			$found = get_term_by( $field, $term, $taxonomy );
-			if ( $found instanceof \WP_Term ) {
-				return $found->term_id;
-			}
+		$term  = is_scalar( $term ) ? $term : '';
+		$found = get_term_by( is_int( $term ) ? 'id' : 'slug', $term, $taxonomy );
+		if ( ! $found && ! is_int( $term ) ) {
+			$found = get_term_by( 'name', $term, $taxonomy );
 		}
-		/* translators: 1: a term, 2: the name of a taxonomy. */
-		throw new Failure( 'invalid', sprintf( __( 'There is no term "%1$s" in "%2$s".', 'postferry' ), $term, $taxonomy ) );
+		if ( ! $found instanceof \WP_Term ) {
+			/* translators: 1: a term, 2: the name of a taxonomy. */
+			throw new Failure( 'invalid', sprintf( __( 'There is no term "%1$s" in "%2$s".', 'postferry' ), $term, $taxonomy ) );
+		}
+		return $found->term_id;
 	}
 
 	/**

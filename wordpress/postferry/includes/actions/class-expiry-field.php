@@ -97,7 +97,7 @@ final class Expiry_Field extends Panel_Field {
 	public function enqueue(): void {
 		$post       = get_post();
 		$taxonomies = array();
-		foreach ( wp_list_filter( get_object_taxonomies( $post, 'objects' ), array( 'show_ui' => true ) ) as $name => $taxonomy ) {
+		foreach ( array_filter( get_object_taxonomies( $post ), static fn( string $name ): bool => get_taxonomy( $name )->show_ui ) as $name ) {
 			$terms        = get_terms(
 				array(
 					'taxonomy'   => $name,
@@ -110,7 +110,7 @@ final class Expiry_Field extends Panel_Field {
 			);
 			$taxonomies[] = array(
 				'name'  => $name,
-				'label' => $taxonomy->labels->singular_name,
+				'label' => get_taxonomy( $name )->labels->singular_name,
 				'slugs' => is_array( $terms ) ? array_map( 'urldecode', $terms ) : array(),
 			);
 		}
@@ -174,7 +174,7 @@ final class Expiry_Field extends Panel_Field {
 	 */
 	private static function time( string $text ): \DateTimeImmutable {
 		$time = \DateTimeImmutable::createFromFormat( '!' . self::FORMAT, $text, wp_timezone() );
-		if ( ! $time || $time->format( self::FORMAT ) !== $text ) {
+		if ( ! $time || date_format( $time, self::FORMAT ) !== $text ) {
 			/* translators: %s: what was entered. */
 			throw new Failure( 'invalid', sprintf( __( 'The expiry time "%s" is not a date and time that the site\'s clock will show.', 'postferry' ), $text ) );
 		}

@@ -28,7 +28,7 @@ final class Expiry_List {
 		add_action( "manage_{$type}_posts_custom_column", array( self::class, 'render_cell' ), 10, 2 );
 		add_filter( "views_edit-$type", static fn( array $views ): array => self::add_view( $views, $type ) );
 		if ( self::is_shown() ) {
-			add_filter( 'posts_where', static fn( string $where, \WP_Query $query ): string => $query->is_main_query() ? "$where AND " . self::condition() : $where, 10, 2 );
+			add_filter( 'posts_where', static fn( string $where, \WP_Query $query ): string => $query->is_main_query() ? "$where AND " . self::condition( $type ) : $where, 10, 2 );
 			add_action( 'restrict_manage_posts', static fn() => printf( '<input type="hidden" name="%s" value="1">', esc_attr( self::VIEW ) ) );
 		}
 	}
@@ -72,8 +72,12 @@ final class Expiry_List {
 	 */
 	private static function add_view( array $views, string $type ): array {
 		global $wpdb;
-		$sql   = "SELECT COUNT(*) FROM $wpdb->posts WHERE post_type = %s AND post_status NOT IN ('trash', 'auto-draft') AND (post_status <> 'private' OR post_author = %d OR %d) AND ";
-		$count = (int) $wpdb->get_var( $wpdb->prepare( $sql, $type, get_current_user_id(), current_user_can( get_post_type_object( $type )->cap->read_private_posts ) ) . self::condition() );
+		// It starts from the meta, so that it costs nothing for the posts that never had an expiry.
+		$sql   = 'SELECT COUNT(*) FROM (' . self::marked() . ") AS marked STRAIGHT_JOIN $wpdb->posts ON ID = post_id
+			WHERE post_type = %s AND post_status NOT IN ('expired', 'trash', 'auto-draft') AND (post_status <> 'private' OR post_author = %d OR %d)";
+		$count = (int) $wpdb->get_var( $wpdb->prepare( $sql, $type, get_current_user_id(), current_user_can( get_post_type_object( $type )->cap->read_private_posts ) ) );
+
+		$count += (int) ( wp_count_posts( $type, 'readable' )->expired ?? 0 );
 		if ( $count || self::is_shown() ) {
 			$views['expired'] = sprintf(
 				'<a href="%s"%s>%s <span class="count">(%s)</span></a>',
@@ -94,11 +98,19 @@ final class Expiry_List {
 	}
 
 	/**
-	 * Returns the SQL that selects expired posts.
+	 * Returns the condition that selects expired posts.
 	 */
-	private static function condition(): string {
+	private static function condition( string $type ): string {
 		global $wpdb;
-		$done = "SELECT post_id FROM $wpdb->postmeta WHERE meta_key = '" . Expiries::POST . "' AND LOCATE('\"done\":true', meta_value)";
-		return "($wpdb->posts.post_status = 'expired' OR $wpdb->posts.ID IN ($done))";
+		$by_status = $wpdb->prepare( "SELECT ID FROM $wpdb->posts WHERE post_type = %s AND post_status = 'expired'", $type );
+		return "$wpdb->posts.ID IN (SELECT post_id FROM (" . self::marked() . " UNION $by_status) AS expired)";
+	}
+
+	/**
+	 * Returns the query for the posts whose expiry is done.
+	 */
+	private static function marked(): string {
+		global $wpdb;
+		return "SELECT post_id FROM $wpdb->postmeta WHERE meta_key = '" . Expiries::POST . "' AND LOCATE('\"done\":true', meta_value)";
 	}
 }

@@ -160,7 +160,7 @@ final class Runner {
 			$this->row,
 			array(
 				'status' => $next ? Table::PENDING : $ended,
-				'due'    => $next ? $next : $this->row->due,
+				'due'    => $next > 0 ? $next : $this->row->due,
 			),
 			"version = $this->version AND status <> 'canceled'"
 		);

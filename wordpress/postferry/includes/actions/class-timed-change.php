@@ -153,7 +153,6 @@ final class Timed_Change {
 	private function transact( string $cause, callable $change ): bool {
 		$transaction = new Transaction();
 		$cache       = new Cache_Journal();
-		$kept        = false;
 		$transaction->begin();
 		try {
 			$transaction->begin_step();
@@ -161,7 +160,6 @@ final class Timed_Change {
 			$before  = Subjects::read_one( 'post', $this->id );
 			$changed = $before && ( $this->follows_another( $cause ) ? $this->anticipate( $before, $change ) : $change( $before ) );
 			$transaction->end_step();
-			$kept = true;
 			return $changed;
 		} catch ( \Throwable $thrown ) {
 			$transaction->undo_step();
@@ -171,7 +169,7 @@ final class Timed_Change {
 			$transaction->commit();
 			$cache->committed();
 			if ( $this->write ) {
-				$this->write->conclude( $kept );
+				$this->write->conclude( ! isset( $thrown ) );
 			}
 		}
 	}
