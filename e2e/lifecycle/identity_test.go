@@ -90,13 +90,16 @@ func adoptedBySlug(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	harness.Expect(t, "revisions of the old text", revisionsWith(b, theirs, "Theirs"), 1)
 }
 
-// furnish gives a site a page tree, a draft, and a post with an image and terms, whose ID it returns.
+// furnish gives a site a page tree, drafts, trash, and a post with an image and terms, whose ID it returns.
 func furnish(site *harness.Site) int {
 	image := site.CreateImage("photo.png", 40, 30)
 	return harness.Eval[int](site, `
 		$page = array( 'post_type' => 'page', 'post_status' => 'publish' );
 		wp_insert_post( array( 'post_title' => 'Child', 'post_parent' => wp_insert_post( array( 'post_title' => 'Parent' ) + $page ) ) + $page );
 		wp_insert_post( array( 'post_title' => 'Unfinished' ) );
+		wp_insert_post( array( 'post_title' => 'Named', 'post_name' => 'named', 'post_status' => 'pending' ) );
+		wp_trash_post( wp_insert_post( array( 'post_title' => 'Binned', 'post_status' => 'publish' ) ) );
+		wp_trash_post( wp_insert_post( array( 'post_title' => 'Binned draft' ) ) );
 		$leaf = wp_insert_term( 'Leaf', 'category', array( 'parent' => wp_insert_term( 'Root', 'category' )['term_id'] ) )['term_id'];
 		return wp_insert_post( array(
 			'post_title' => 'Story', 'post_status' => 'publish', 'post_category' => array( $leaf ), 'tags_input' => 'news',

@@ -199,11 +199,13 @@ final class Posts extends Subject {
 		if ( '' === $write->first( 'title' ) . $write->first( 'content' ) || '' === $write->first( 'modified' ) ) {
 			return array();
 		}
+		$trashed = 'trashed' === $write->first( 'life' );
 		return Db::numbers(
-			"SELECT ID FROM $wpdb->posts WHERE post_name = '' AND post_type = %s AND post_status = %s AND post_date_gmt = %s
+			"SELECT ID FROM $wpdb->posts WHERE post_name LIKE %s AND post_type = %s AND post_status = %s AND post_date_gmt = %s
 			AND (post_modified_gmt = %s OR post_modified = %s) AND MD5(CONCAT(post_title, post_content)) = %s ORDER BY ID LIMIT 20",
+			$trashed ? $wpdb->esc_like( '__trashed' ) . '%' : '',
 			$write->type,
-			$write->first( 'status' ),
+			$trashed ? 'trash' : $write->first( 'status' ),
 			$date,
 			$write->first( 'modified' ),
 			get_date_from_gmt( $write->first( 'modified' ) ),
