@@ -36,6 +36,11 @@ func TestFirewallPagesAreLoggedAndOutlasted(t *testing.T) {
 	hub, a, b := harness.Pair(t)
 	var requests atomic.Int64
 	intercept(t, b, func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		// The hub may look in on the site at any time; only the delivery is to be turned away.
+		if route := harness.Route(r); route != "resolve" && route != "write" {
+			next.ServeHTTP(w, r)
+			return
+		}
 		switch requests.Add(1) {
 		case 1:
 			w.WriteHeader(http.StatusForbidden)
@@ -135,8 +140,11 @@ func TestATypeHiddenFromRESTArrivesWhereItExists(t *testing.T) {
 	id := a.CreatePost(harness.Fields{"post_type": "book", "post_title": "Atlas", "post_content": "Maps"})
 	harness.Eventually(t, "the book, and the error", func() bool { return len(b.Posts("post_type = 'book'")) == 1 && statusOf(hub, c).Failed == 1 })
 	harness.Expect(t, "content", b.PostBySlug("atlas").Content, "Maps")
-	report := hub.CopyOf(a, id, c)
-	harness.Expect(t, "state", report.State, hubapi.CopyFailed)
+	var report hubapi.CopyReport
+	harness.Eventually(t, "the copy to be shown as failed", func() bool {
+		report = hub.CopyOf(a, id, c)
+		return report.State == hubapi.CopyFailed
+	})
 	harness.ExpectMention(t, "reason", []string{report.Reason}, "post type", `"book"`)
 	harness.Expect(t, "exit code of wait", hub.Try("wait").ExitCode, 1)
 

@@ -50,6 +50,8 @@ func TestServersAsTheyAreSetUp(t *testing.T) {
 	for name, options := range map[string]harness.Options{
 		"without the Authorization header":     {DropAuthorization: true},
 		"with plain permalinks in a subfolder": {PlainPermalinks: true, Subfolder: "blog"},
+		"with dates and categories in permalinks": {MUPlugins: map[string]string{"dated": `
+			add_filter( 'pre_option_permalink_structure', fn () => '/index.php/%category%/%year%/%monthnum%/%postname%.html' );`}},
 		"with a plugin that prints before and after each reply": {MUPlugins: map[string]string{"noisy": `
 			if ( isset( $_GET['rest_route'] ) ) {
 				echo "\xEF\xBB\xBF<b>Notice</b>: x {y}\n", '{"postferry"';

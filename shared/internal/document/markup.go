@@ -40,7 +40,8 @@ func (s *scanner) markup(text string) {
 		if at = min(angle, bracket); at == len(text) {
 			break
 		}
-		end, found := 0, len(s.marks)
+		var end int
+		found := len(s.marks)
 		switch {
 		case text[at] == '[':
 			end = m.shortcode(at)
