@@ -25,7 +25,7 @@ func properties(s *site, slug string, names ...string) []string {
 		$product = wc_get_product( $args[0] );
 		return array_map( function ( $name ) use ( $product ) {
 			$value = $product->{"get_$name"}();
-			return preg_match( '/_ids?$|children/', $name ) ? implode( ' ', array_map( fn( $id ) => get_post( $id )->post_name, wp_parse_id_list( $value ) ) ) : (string) $value;
+			return preg_match( '/image_id|sell_ids|children/', $name ) ? implode( ' ', array_map( fn( $id ) => get_post( $id )->post_name, wp_parse_id_list( $value ) ) ) : (string) $value;
 		}, $args[1] );`, []any{s.PostBySlug(slug).ID, names})
 }
 
