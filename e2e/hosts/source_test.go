@@ -53,6 +53,20 @@ func TestTheLastStateArrives(t *testing.T) {
 		})
 	}
 
+	bench.Run(t, "when read while it is still being created", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+		a.PHP(`
+			add_action( 'set_object_terms', function ( $id ) use ( $wpdb ) {
+				\Postferry\Hub::notice( array( array( 'kind' => 'post', 'id' => $id ) ) );
+				for ( $tries = 0; ! $wpdb->get_var( "SELECT 1 FROM {$wpdb->prefix}postferry_links WHERE kind = 'post' AND object_id = $id" ); $tries++ ) {
+					$tries < 600 ? usleep( 100000 ) : wp_die( 'The hub did not read the post.' );
+				}
+			} );
+			wp_insert_post( array( 'post_title' => 'Early', 'post_status' => 'publish' ) );
+			return $wpdb->get_var( "SELECT 1 FROM {$wpdb->prefix}postferry_links WHERE object_id < 0" ) ? new WP_Error( 'retired', 'The post lost its identity.' ) : true;`, nil, nil)
+		hub.Wait()
+		harness.Expect(t, "the one copy", b.FindPost("post_title = 'Early'").Status, "publish")
+	})
+
 	t.Run("when the hub was down at the time", func(t *testing.T) {
 		a, b := bench.A.With(t), bench.B.With(t)
 		bench.Hub.Kill()

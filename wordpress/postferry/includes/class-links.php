@@ -158,7 +158,12 @@ final class Links {
 	 */
 	public static function release_id( string $kind, int $id ): void {
 		$link = self::get( $kind, $id );
-		if ( $link ) {
+		if ( ! $link ) {
+			return;
+		}
+		// The hub may read a new item before WordPress announces it. An identity made during this request is the item's own.
+		$made_at = hexdec( substr( $link->gid, 0, 8 ) . substr( $link->gid, 9, 4 ) );
+		if ( $link->deleted || $link->rev || $made_at < floor( ( microtime( true ) - timer_float() ) * 1000 ) ) {
 			self::retire( $link );
 		}
 	}
