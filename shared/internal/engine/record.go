@@ -102,8 +102,13 @@ func (in *intake) commit(ctx context.Context, arrivals []*arrival, snapshot ledg
 			in.keepConflict(conflicts, head, conflict)
 		}
 		putHead(heads, head, snapshot)
-		if a.revision.FirstRead {
-			ledger.Copies(in.name).At(head.GID).Put(heads, &ledger.Copy{ID: a.Item.ID, URL: a.Item.URL}, store.Absent)
+		held, record := ledger.Copies(in.name).At(head.GID), &ledger.Copy{ID: a.Item.ID, URL: a.Item.URL}
+		// No delivery will come to let the record of a site that only sends expire.
+		if head.Extinct() && head.Members[in.name].Want == 0 {
+			held.TTL = ledger.ExtinctLife
+			held.Put(heads, record, ledger.Always)
+		} else if a.revision.FirstRead {
+			held.Put(heads, record, store.Absent)
 		}
 	}
 	if err := conflicts.Save(ctx); err != nil {

@@ -57,6 +57,23 @@ func TestACopyBringsItsPartsAfterItsSourceIsRetired(t *testing.T) {
 	}
 }
 
+func TestTheRecordsOfADeletedPostExpire(t *testing.T) {
+	w := scripted("ab")
+	a := w.sites[0]
+	kept, deleted := w.create(a, "post"), w.create(a, "post")
+	w.settle()
+	w.set(a, deleted, wire.Fields{wire.FieldLife: rows(wire.Deleted)})
+	w.settle()
+	w.clock = w.clock.Add(ledger.ExtinctLife + time.Hour)
+	w.store.Table.Sweep(w.clock)
+	for post, want := range map[*item]int{kept: 3, deleted: 0} {
+		records, err := w.engine.Ledger.Load(t.Context(), ledger.Head(post.gid).Key, ledger.Copies("a").At(post.gid).Key, ledger.Copies("b").At(post.gid).Key)
+		if err != nil || len(records) != want {
+			t.Errorf("%s has %d records, want %d: %v", post.name, len(records), want, err)
+		}
+	}
+}
+
 // hung is a site that never answers.
 type hung struct{ wire.Site }
 
