@@ -219,10 +219,20 @@ func TestHowPostsArriveAndLeave(t *testing.T) {
 			n.explains(id, hubapi.CopyUnlinked, "unlinked")
 			unlinked := n.b.Post(copied.ID).Content
 			n.b.PHP(`postferry_relink( $args );`, copied.ID, nil)
-			n.hub.Run("retry", "a", strconv.Itoa(id))
 			n.hub.Wait()
 			if relinked := n.b.Post(copied.ID).Content; unlinked != "One" || relinked != "Two" {
 				n.Errorf("unlinked it read %q, and relinked %q", unlinked, relinked)
+			}
+
+			n.b.PHP(`postferry_unlink( $args );`, copied.ID, nil)
+			n.update(id, fields{"post_content": "Three"})
+			n.hub.Stop()
+			n.b.PHP(`postferry_relink( $args );`, copied.ID, nil)
+			n.hub.Start()
+			n.b.PHP(`if ( wp_next_scheduled( 'postferry_catch_up', array( $args ) ) ) { do_action( 'postferry_catch_up', $args ); }`, copied.ID, nil)
+			n.hub.Wait()
+			if got := n.b.Post(copied.ID).Content; got != "Three" {
+				n.Errorf("relinked while the hub was down, it reads %q", got)
 			}
 		},
 	}

@@ -104,7 +104,7 @@
 					: __( 'Changes to the original arrive here. Unlink the copy to keep it as your own.', 'postferry' )
 			),
 			el( Button, { variant: 'secondary', isBusy: !! action.busy, onClick: toggle }, unlinked ? __( 'Relink', 'postferry' ) : __( 'Unlink', 'postferry' ) ),
-			behind && el( Message, { kind: 'warning' }, el( 'p', null, __( 'The hub could not be asked for missed changes. They arrive with the next change to the original.', 'postferry' ) ) ),
+			behind && el( Message, { kind: 'warning' }, el( 'p', null, __( 'The hub could not be asked for missed changes. They arrive once it is back, or with the next change to the original.', 'postferry' ) ) ),
 			el( Problem, { problem: action.problem } )
 		);
 	}

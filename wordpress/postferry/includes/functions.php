@@ -6,6 +6,7 @@
  */
 
 use Postferry\Canonical;
+use Postferry\Changes\Catch_Up;
 use Postferry\Changes\Recorder;
 use Postferry\Changes\Steering;
 use Postferry\Changes\Watcher;
@@ -61,10 +62,14 @@ function postferry_unlink( int $post_id ): bool {
 }
 
 /**
- * Lets a copy follow its original again, and tells whether the post is a copy.
+ * Lets a copy follow its original again, asks the hub for what it missed, and tells whether the post is a copy.
  */
 function postferry_relink( int $post_id ): bool {
-	return Steering::set_unlinked( $post_id, false );
+	$is_copy = Steering::set_unlinked( $post_id, false );
+	if ( $is_copy ) {
+		Catch_Up::request( $post_id );
+	}
+	return $is_copy;
 }
 
 /**

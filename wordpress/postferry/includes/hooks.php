@@ -28,6 +28,7 @@ add_action( 'postferry_force_sync', array( Steering::class, 'force_sync' ) );
 add_action( 'postferry_force_delete', array( Steering::class, 'force_delete' ) );
 add_action( 'codicts-voxel-crossposter::force_sync', array( Steering::class, 'force_sync' ) );
 add_action( 'codicts-voxel-crossposter::force_delete', array( Steering::class, 'force_delete' ) );
+add_action( 'postferry_catch_up', array( Changes\Catch_Up::class, 'request' ) );
 
 // Early, so that a change is in the outbox before another plugin's hook can end PHP.
 add_action( 'pre_post_update', array( Watcher::class, 'post' ), -1000 );

@@ -7,7 +7,9 @@
 
 namespace Postferry\Admin;
 
+use Postferry\Changes\Catch_Up;
 use Postferry\Changes\Skip;
+use Postferry\Changes\Steering;
 use Postferry\Links;
 
 /**
@@ -63,8 +65,8 @@ final class Post_Commands {
 			return array( 'unlinked' => postferry_unlink( $args['post'] ) );
 		}
 		return array(
-			'unlinked' => ! postferry_relink( $args['post'] ),
-			'behind'   => is_wp_error( self::retry( $args ) ),
+			'unlinked' => ! Steering::set_unlinked( $args['post'], false ),
+			'behind'   => ! Catch_Up::request( $args['post'] ),
 		);
 	}
 
