@@ -654,6 +654,7 @@ components:
         dead_letters: {type: integer}
     JobRequest:
       type: object
+      description: 'A verify refuses from, since, until and dry_run, and a resync refuses repair.'
       required: [kind]
       properties:
         kind: {type: string, enum: [resync, verify]}

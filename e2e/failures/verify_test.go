@@ -2,16 +2,18 @@ package failures_test
 
 import (
 	"encoding/json"
+	"errors"
 	"maps"
 	"testing"
+	"time"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
 	"github.com/postferry/postferry/internal/hubapi"
 )
 
-func expectFindings(t *testing.T, hub *harness.Hub, want map[string]string) {
+func expectFindings(t *testing.T, hub *harness.Hub, want map[string]string, flags ...string) {
 	t.Helper()
-	result := hub.Try("verify", "--json")
+	result := hub.Try(append([]string{"verify", "--json"}, flags...)...)
 	var job hubapi.Job
 	harness.Check(t, json.Unmarshal([]byte(result.Stdout), &job))
 	got := map[string]string{}
@@ -54,6 +56,33 @@ func TestVerifyFindsAndRepairsDrift(t *testing.T) {
 	if want := [5]string{"Second", "1", "First", "newer", "By SQL"}; [5]string(got) != want {
 		t.Errorf("after the repair B holds %q, want %q", got, want)
 	}
+}
+
+func TestVerifyKeepsToItsLimits(t *testing.T) {
+	t.Parallel()
+	hub, a, b := harness.Pair(t)
+	a.CreatePost(fields{"post_title": "story"})
+	a.CreatePost(fields{"post_title": "about", "post_type": "page"})
+	hub.Wait()
+	b.Query("DELETE FROM {prefix}posts WHERE post_name IN ('story', 'about')")
+	expectFindings(t, hub, map[string]string{"b about": hubapi.Missing}, "--type", "page")
+
+	for _, refused := range []hubapi.JobRequest{
+		{Kind: hubapi.Verify, Repair: true, DryRun: true},
+		{Kind: hubapi.Verify, Repair: true, From: "a"},
+		{Kind: hubapi.Verify, Repair: true, Since: time.Now()},
+		{Kind: hubapi.Verify, Repair: true, Until: time.Now()},
+		{Kind: hubapi.Verify, Types: []string{"pgae"}},
+		{Kind: hubapi.Resync, From: "a", Repair: true},
+	} {
+		_, err := hubapi.NewClient(hub.URL, hub.Token).StartJob(t.Context(), refused)
+		if refusal, ok := errors.AsType[*hubapi.Error](err); !ok || refusal.Code != hubapi.CodeInvalid {
+			t.Errorf("%+v gave %v", refused, err)
+		}
+	}
+
+	hub.Run("verify", "--repair", "--type", "page")
+	expectFindings(t, hub, map[string]string{"b story": hubapi.Missing})
 }
 
 func TestRepairGivesARestoredPeerItsOwnEditsBack(t *testing.T) {

@@ -37,9 +37,7 @@ func (e *Engine) StartJob(ctx context.Context, request hubapi.JobRequest) (*huba
 	case hubapi.Resync:
 		err = planResync(net, job)
 	case hubapi.Verify:
-		if job.Sites = request.To; len(job.Sites) == 0 {
-			job.Sites = net.names()
-		}
+		err = planVerify(net, job)
 	default:
 		err = invalid("A job is a resync or a verify, not %q.", excerpt(request.Kind))
 	}

@@ -22,6 +22,9 @@ func planResync(net *network, job *ledger.Job) error {
 	if _, known := net.Sites[request.From]; !known {
 		return notFound("The hub has no site named %q.", excerpt(request.From))
 	}
+	if request.Repair {
+		return invalid("repair goes only with a verify.")
+	}
 	if !request.Since.IsZero() && !request.Until.IsZero() && !request.Since.Before(request.Until) {
 		return invalid("The range of dates ends before it starts.")
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
 	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/route"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -19,9 +20,31 @@ type audit struct {
 	job      *ledger.Job
 	name     string
 	findings []hubapi.Finding
+	// passed counts the copies of types that were not asked for.
+	passed int
 	// toRead holds items with edits that the hub has missed, and toWrite those to write again.
 	toRead  []wire.Local
 	toWrite []ledger.Assignment
+}
+
+// planVerify fills in the sites to check. It refuses a limit that it would not keep.
+func planVerify(net *network, job *ledger.Job) error {
+	request := job.Request
+	if request.From != "" || !request.Since.IsZero() || !request.Until.IsZero() || request.DryRun {
+		return invalid("from, since, until and dry_run go only with a resync.")
+	}
+	for _, postType := range request.Types {
+		routed := func(r route.Route) bool {
+			return slices.ContainsFunc(r.PostTypes, func(sent string) bool { return sent == postType || r.TypeOnTarget(sent) == postType })
+		}
+		if !slices.ContainsFunc(net.names(), func(site string) bool { return slices.ContainsFunc(net.From(site), routed) }) {
+			return invalid("No route sends the post type %q.", excerpt(postType))
+		}
+	}
+	if job.Sites = request.To; len(job.Sites) == 0 {
+		job.Sites = net.names()
+	}
+	return nil
 }
 
 // verifyPage compares what a site really holds with the ledger.
@@ -46,7 +69,7 @@ func (e *Engine) verifyPage(ctx context.Context, net *network, job *ledger.Job) 
 		if stored.Stepped = e.Now(); fromSite {
 			stored.Problem = &hubapi.Problem{Code: failure.Code, Message: a.name + " could not be verified: " + failure.Message, Remedy: failure.Remedy}
 		} else {
-			stored.Read, stored.Queued = stored.Read+len(rows), stored.Queued+len(a.toWrite)
+			stored.Read, stored.Queued = stored.Read+len(rows)-a.passed, stored.Queued+len(a.toWrite)
 			addFindings(stored, a.findings)
 		}
 		if fromSite || len(rows) < batchSize {
@@ -86,7 +109,10 @@ func (a *audit) check(ctx context.Context, rows []ledger.Row[ledger.Copy]) error
 			return err
 		case head == nil || head.MergedInto != "":
 			row.Delete(batch, row.Version)
-		case head.Members[a.name] != nil:
+		case head.Members[a.name] == nil:
+		case len(a.job.Request.Types) > 0 && !slices.Contains(a.job.Request.Types, head.Members[a.name].Type()):
+			a.passed++
+		default:
 			a.compare(head, row.Value, held.Items[head.GID])
 		}
 	}

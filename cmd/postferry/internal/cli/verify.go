@@ -33,6 +33,7 @@ are missing, stale or altered. It fails if it finds any and does not mend them.`
 		}),
 	}
 	flags := command.Flags()
+	flags.StringSliceVar(&request.Types, "type", nil, "check only these post `types`, as each site names them")
 	flags.BoolVar(&request.Repair, "repair", false, "mend what is found")
 	flags.BoolVar(&wait, "wait", true, "wait for the result; --wait=false only starts the job")
 	flags.Var(newDuration(&timeout, 0), "timeout", "stop waiting after this long")
