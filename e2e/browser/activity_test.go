@@ -1,9 +1,13 @@
 package browser_test
 
 import (
+	"fmt"
+	"slices"
 	"testing"
 
+	"github.com/postferry/postferry/e2e/internal/chromium"
 	"github.com/postferry/postferry/e2e/internal/harness"
+	"github.com/postferry/postferry/internal/hubapi"
 )
 
 const registerBooks = `add_action('init', fn() => register_post_type('book', ['public' => true, 'label' => 'Books']));`
@@ -57,24 +61,71 @@ func TestActivityPage(t *testing.T) {
 		page.WaitText(".postferry-message", "1 post is being sent again.")
 		hub.Wait()
 		city.PostBySlug("tide-tables")
+
+		city.MUPlugin("books", "")
+		first := news.CreatePost(harness.Fields{"post_title": "Atlas", "post_type": "book"})
+		second := news.CreatePost(harness.Fields{"post_title": "Logbook", "post_type": "book"})
+		harness.Eventually(t, "both books to fail", func() bool {
+			return len(slices.DeleteFunc(hub.Activity("--kind", "failed"), func(e hubapi.Event) bool { return e.Post != int64(first) && e.Post != int64(second) })) == 2
+		})
+		city.MUPlugin("books", registerBooks)
+		page.Click("#postferry-log button", "Refresh")
+		page.Click(fmt.Sprintf(`.postferry-events tr:has(a[href*="post=%d&"]) button`, first), "Retry")
+		harness.Eventually(t, "the retried book", func() bool { return len(city.Posts("post_name = 'atlas'")) == 1 })
+		if state := hub.CopyOf(news, second, city).State; state != hubapi.CopyFailed {
+			t.Errorf("after the retry of another post, the second book is %s", state)
+		}
+		useClassicEditor(news)
+		visit(page, news, editPath(second))
+		page.Click(".postferry-panel button", "Retry")
+		page.WaitText(target("city"), "In sync")
+		city.PostBySlug("logbook")
 	})
 
 	copyID := city.PostBySlug("agreed").ID
 	hub.Stop()
-	news.UpdatePost(id, harness.Fields{"post_title": "Earlier edit"})
-	city.UpdatePost(copyID, harness.Fields{"post_title": "Later edit"})
+	news.UpdatePost(id, harness.Fields{"post_title": "Earlier edit", "post_excerpt": "Earlier excerpt"})
+	city.UpdatePost(copyID, harness.Fields{"post_title": "Later edit", "post_excerpt": "Later excerpt"})
 	hub.Start()
 	hub.Wait()
 
-	t.Run("conflict restore", func(t *testing.T) {
-		news, city := news.With(t), city.With(t)
+	t.Run("conflicts and pages", func(t *testing.T) {
+		hub, news, city := hub.With(t), news.With(t), city.With(t)
 		page := asAdmin(t, browser, news, activityPath)
 		wantText(t, page.Text(".postferry-conflicts"), "title", "Earlier edit", "Later edit")
 		page.Screenshot("conflict")
+		page.Wait(`() => [...document.querySelectorAll('.postferry-conflicts tr')].find(row => row.innerText.includes('Earlier excerpt')).toggleAttribute('data-chosen', true)`)
+		page.Click(".postferry-conflicts [data-chosen] button", "Dismiss")
+		page.Wait(`() => !document.querySelector('.postferry-conflicts').innerText.includes('Earlier excerpt')`)
 		page.Click(".postferry-conflicts button", "Restore")
 		harness.Eventually(t, "the earlier edit on both sites", func() bool {
 			return news.Post(id).Title == "Earlier edit" && city.Post(copyID).Title == "Earlier edit"
 		})
 		page.Wait(`() => !document.querySelector('.postferry-conflicts')`)
+		if here, there := news.Post(id).Row["post_excerpt"], city.Post(copyID).Row["post_excerpt"]; here != "Later excerpt" || there != here {
+			t.Errorf("after Dismiss the excerpts are %q and %q", here, there)
+		}
+
+		const notes = 55
+		news.PHP(`for ($i = 0; $i < $args; $i++) wp_insert_post(['post_title' => "Note $i", 'post_type' => 'page', 'post_status' => 'publish']);`, notes, nil)
+		hub.Wait()
+		page.Choose("#postferry-filter-site", "sport")
+		page.Choose("#postferry-filter-kind", "synced")
+		const titles = `[...document.querySelectorAll('.postferry-events td:nth-child(3)')].map(cell => cell.innerText)`
+		shown := func(condition string) []string {
+			page.Wait(`() => (titles => ` + condition + `)(` + titles + `)`)
+			return chromium.Eval[[]string](page, `() => `+titles)
+		}
+		const firstPage = `titles.length === 50 && titles.every(title => title.startsWith('Note'))`
+		newest := shown(firstPage)
+		page.Click("#postferry-log button", "Older")
+		all := slices.Concat(newest, shown(`titles.includes('About us')`))
+		if distinct := slices.Compact(slices.Sorted(slices.Values(all))); len(all) != notes+1 || len(distinct) != len(all) {
+			t.Errorf("the two pages show %q", all)
+		}
+		page.Click("#postferry-log button", "Newer")
+		if again := shown(firstPage); !slices.Equal(again, newest) {
+			t.Errorf("Newer shows %q, want %q", again, newest)
+		}
 	})
 }
