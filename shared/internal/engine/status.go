@@ -170,7 +170,7 @@ func (e *Engine) probe(ctx context.Context, net *network, name string, afresh bo
 	}
 	// A site in trouble is not asked at the pace of someone who is waiting.
 	if e.Now().Sub(last.at) < probeEvery && (!afresh || last.problem != nil) {
-		return last, nil
+		return last, nil //nolint:nilerr // The site's problem is the probe's result.
 	}
 	p := outboxProbe{at: e.Now()}
 	info, err := e.briefInfo(ctx, net, name)

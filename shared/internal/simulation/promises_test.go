@@ -124,7 +124,7 @@ func (w *world) checkPeersAgree(name string, copies map[string]*item) {
 				continue
 			}
 			for _, field := range slices.Concat(textFields, referenceFields) {
-				if p, q := a.value(x, field), b.value(y, field); p != q && !w.wasDeleted(p) && !w.wasDeleted(q) && !(field == wire.FieldParent && w.hadDeletedParent(name)) {
+				if p, q := a.value(x, field), b.value(y, field); p != q && !w.wasDeleted(p) && !w.wasDeleted(q) && (field != wire.FieldParent || !w.hadDeletedParent(name)) {
 					w.violate("%s %s is %q on %s and %q on %s", name, field, p, a.name, q, b.name)
 				}
 			}
