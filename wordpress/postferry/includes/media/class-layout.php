@@ -48,7 +48,7 @@ final class Layout {
 		$source = Names::stem( $main );
 		$wanted = Paths::join( $folder, Names::safe_stem( $source ) );
 		// An attachment keeps its name while its file is offloaded or missing.
-		$others = array_filter( Stored::starting_with( array( Names::family( "$wanted.x" ) ) ), static fn( string $path ): bool => Names::same_extension( $path, $main ) );
+		$others = array_filter( Folders::starting_with( Names::family( "$wanted.x" ) ), static fn( string $path ): bool => Names::same_extension( $path, $main ) );
 		$stems  = array_map( 'strtolower', array_map( array( Names::class, 'stem' ), $others ) );
 		for ( $number = 0; ; $number++ ) {
 			$layout = new self( $number ? "$wanted-$number" : $wanted );

@@ -101,15 +101,17 @@ final class Stored {
 	 * Finds the attachments whose main files start with any of some paths.
 	 *
 	 * @param string[] $starts The starts of paths.
+	 * @param int      $after  A meta ID up to which rows are left out.
 	 * @return array<int, string> Their paths, by ascending ID.
 	 */
-	public static function starting_with( array $starts ): array {
+	public static function starting_with( array $starts, int $after = 0 ): array {
 		global $wpdb;
 		$paths = array();
 		foreach ( array_chunk( array_unique( $starts ), 200 ) as $chunk ) {
 			$patterns = array_map( static fn( string $start ): string => $wpdb->esc_like( $start ) . '%', self::storable( $chunk ) );
 			$likes    = implode( '', array_fill( 0, count( $patterns ), ' OR meta_value LIKE %s' ) );
-			foreach ( Db::rows( "SELECT post_id, meta_value FROM $wpdb->postmeta WHERE meta_key = '_wp_attached_file' AND (0$likes)", ...$patterns ) as $row ) {
+			$newer    = $after > 0 ? " AND meta_id > $after" : '';
+			foreach ( Db::rows( "SELECT post_id, meta_value FROM $wpdb->postmeta WHERE meta_key = '_wp_attached_file'$newer AND (0$likes)", ...$patterns ) as $row ) {
 				$paths[ (int) $row->post_id ] = $row->meta_value;
 			}
 		}
