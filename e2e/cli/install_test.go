@@ -5,6 +5,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -36,6 +37,35 @@ func snapshot(t *testing.T) string {
 	return "file://" + repository
 }
 
+// ownEntries lists what a module cache holds of this project: sources, downloads and clones.
+func ownEntries(t *testing.T, modules string) (entries []string) {
+	for _, pattern := range []string{"github.com/postferry/postferry@*", "cache/download/github.com/postferry/postferry/@v/*", "cache/vcs/*.info"} {
+		paths, err := filepath.Glob(filepath.Join(modules, pattern))
+		harness.Check(t, err)
+		for _, path := range paths {
+			if !strings.HasPrefix(pattern, "cache/vcs") {
+				entries = append(entries, path)
+			} else if origin, _ := os.ReadFile(path); strings.HasSuffix(string(origin), "github.com/postferry/postferry") {
+				clone := strings.TrimSuffix(path, ".info")
+				entries = append(entries, path, clone, clone+".lock")
+			}
+		}
+	}
+	return entries
+}
+
+// forgetSnapshotAfterwards removes only those of the project's entries that the test adds.
+func forgetSnapshotAfterwards(t *testing.T, modules string) {
+	before := ownEntries(t, modules)
+	t.Cleanup(func() {
+		for _, entry := range ownEntries(t, modules) {
+			if !slices.Contains(before, entry) {
+				harness.Check(t, os.RemoveAll(entry))
+			}
+		}
+	})
+}
+
 func TestInstalledCopiesDoTheMainJob(t *testing.T) {
 	t.Parallel()
 	url, clone, installed := snapshot(t), t.TempDir(), t.TempDir()
@@ -45,11 +75,13 @@ func TestInstalledCopiesDoTheMainJob(t *testing.T) {
 	harness.Check(t, os.Rename(filepath.Join(clone, "bin/postferry"), made))
 	harness.Check(t, os.Rename(filepath.Join(clone, "dist/postferry.zip"), plugin))
 
-	// The module comes from the scratch repository, and what it needs from this machine's module cache if it can.
-	downloads := filepath.Join(run(t, clone, nil, "go", "env", "GOMODCACHE"), "cache/download")
+	// The module comes from the scratch repository. What it needs stays in this machine's
+	// module cache, because the build cache knows a compiled package by its folder.
+	modules := run(t, clone, nil, "go", "env", "GOMODCACHE")
+	forgetSnapshotAfterwards(t, modules)
 	run(t, installed, []string{
-		"GOBIN=" + installed, "GOMODCACHE=" + t.TempDir(), "GOFLAGS=-modcacherw", "GOSUMDB=off",
-		"GOPROXY=file://" + downloads + "," + run(t, clone, nil, "go", "env", "GOPROXY"),
+		"GOBIN=" + installed, "GOFLAGS=-modcacherw", "GOSUMDB=off",
+		"GOPROXY=file://" + filepath.Join(modules, "cache/download") + "," + run(t, clone, nil, "go", "env", "GOPROXY"),
 		"GONOPROXY=github.com/postferry", "GIT_ALLOW_PROTOCOL=file", "GIT_CONFIG_COUNT=1",
 		"GIT_CONFIG_KEY_0=url." + url + ".insteadOf", "GIT_CONFIG_VALUE_0=https://github.com/postferry/postferry",
 	}, "go", "install", "github.com/postferry/postferry/cmd/postferry@main")
