@@ -119,7 +119,9 @@ func TestOwnerAddsEditsAndRemovesAWebsite(t *testing.T) {
 		t.Errorf("arrived: %q as %s", got.Title, got.Status)
 	}
 
+	page.Choose("#postferry-resync-type", "page")
 	page.Click(".postferry-websites button", "Edit")
+	page.Click(`[name=post_types][value=page]`, "")
 	page.Click("summary", "More rules")
 	page.Choose("#postferry-arrival_status", "")
 	page.Click("button", "Save changes")
@@ -129,6 +131,11 @@ func TestOwnerAddsEditsAndRemovesAWebsite(t *testing.T) {
 	if got := city.PostBySlug("direct").Status; got != "publish" {
 		t.Errorf("after the edit a copy arrives as %s", got)
 	}
+
+	// The type that was chosen for a re-sync is no longer on the route.
+	page.Wait(`() => document.querySelector('#postferry-resync-type').options.length === 2`)
+	page.Click("#postferry-resync button", "Re-sync posts")
+	page.WaitText(".postferry-job", "finished")
 
 	page.Click(".postferry-websites button", "Remove")
 	page.WaitText("#postferry-websites", "no other website yet")

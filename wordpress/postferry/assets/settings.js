@@ -152,6 +152,9 @@
 		);
 	}
 
+	/** As a key, it resets a choice of website or type that is no longer offered. */
+	const resyncChoices = ( websites ) => JSON.stringify( websites.map( ( { site, routes } ) => [ site, routes.map( ( route ) => route.post_types ) ] ) );
+
 	function Settings( props ) {
 		const { choices } = props;
 		const { data, problem, reload } = useRemote( 'status', {}, ( { outbox }, round ) => ( outbox > 0 && round < 10 ? 3000 : 30000 ) );
@@ -160,7 +163,7 @@
 			null,
 			el( HubStatus, { ...props, status: data, problem, reload } ),
 			data && el( Websites, { websites: data.websites, choices, reload } ),
-			data && data.websites.length > 0 && el( Resync, { websites: data.websites, postTypes: choices.postTypes } )
+			data && data.websites.length > 0 && el( Resync, { key: resyncChoices( data.websites ), websites: data.websites, postTypes: choices.postTypes } )
 		);
 	}
 
