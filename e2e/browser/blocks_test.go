@@ -26,7 +26,11 @@ const mediaBlocks = `(first, second, link) => {
 }`
 
 func TestCopiedBlocksStayValid(t *testing.T) {
-	hub, a, b := harness.Pair(t)
+	hub := harness.StartHub(t)
+	a, b := harness.NewSite(t, "a", harness.Options{FirstID: 1}), harness.NewSite(t, "b", harness.Options{FirstID: 5000})
+	corpus := loadCorpus(t, a)
+	hub.Apply(`[{from: a, to: [b], post_types: [post, page]}]`, a, b)
+	hub.Resync(a)
 	linked := a.CreatePost(harness.Fields{"post_title": "Linked", "post_content": story})
 	browser := startBrowser(t)
 	source, copies := asAdmin(t, browser, a, editPath(linked)), asAdmin(t, browser, b, "profile.php")
@@ -51,6 +55,14 @@ func TestCopiedBlocksStayValid(t *testing.T) {
 			t.Errorf("the copy still points at the source:\n%s", copied.Content)
 		}
 	}
+
+	// The two editors are open by now, which spares loading them again.
+	t.Run("the Theme Unit Test data", func(t *testing.T) {
+		if len(corpus) == 0 {
+			t.Skip("the Theme Unit Test data is not in ../shared/corpus")
+		}
+		compareBlocks(t, corpus, b.With(t), source, copies)
+	})
 }
 
 // parseBlocks validates content as the open editor does when it loads a post.
@@ -60,26 +72,26 @@ const parseBlocks = `content => {
 	return {all: blocks.length, invalid: blocks.filter(block => block.isValid === false).length};
 }`
 
-func TestCopiedBlocksOfTheCorpusStayValid(t *testing.T) {
+// loadCorpus fills a site with the Theme Unit Test data, if that is at hand, and returns its block posts.
+func loadCorpus(t *testing.T, site *harness.Site) []harness.Post {
 	root, err := wpsite.CheckoutRoot()
 	harness.Check(t, err)
 	corpus := filepath.Join(root, "..", "shared", "corpus")
 	if _, err := os.Stat(corpus); err != nil {
-		t.Skipf("the Theme Unit Test data is not in ../shared/corpus: %v", err)
+		return nil
 	}
-	hub := harness.StartHub(t)
-	a, b := harness.NewSite(t, "a", harness.Options{FirstID: 1}), harness.NewSite(t, "b", harness.Options{FirstID: 5000})
-	a.Exec(wpsite.PHP{Code: `require "$args/load-wxr.php"; corpus_load_wxr("$args/themeunittestdata.wordpress.xml");`, Args: corpus, User: a.Username, CLI: true}, nil)
-	hub.Apply(`[{from: a, to: [b], post_types: [post, page]}]`, a, b)
-	hub.Resync(a)
+	site.Exec(wpsite.PHP{Code: `require "$args/load-wxr.php"; corpus_load_wxr("$args/themeunittestdata.wordpress.xml");`, Args: corpus, User: site.Username, CLI: true}, nil)
+	posts := site.Posts("post_type IN ('post', 'page') AND post_content LIKE '%<!-- wp:%'")
+	if len(posts) == 0 {
+		t.Fatal("the corpus has no block posts")
+	}
+	return posts
+}
 
-	browser := startBrowser(t)
-	source, copies := asAdmin(t, browser, a, "post-new.php"), asAdmin(t, browser, b, "post-new.php")
-	source.WaitForBlockEditor()
-	copies.WaitForBlockEditor()
+func compareBlocks(t *testing.T, originals []harness.Post, b *harness.Site, source, copies *chromium.Page) {
 	var report []string
 	var total chromium.Blocks
-	for _, original := range a.Posts("post_type IN ('post', 'page') AND post_content LIKE '%<!-- wp:%'") {
+	for _, original := range originals {
 		copied := b.FindPost("post_type = ? AND post_name = ? AND post_title = ?", original.Type, original.Slug, original.Title)
 		want, got := chromium.Eval[chromium.Blocks](source, parseBlocks, original.Content), chromium.Eval[chromium.Blocks](copies, parseBlocks, copied.Content)
 		if got.All != want.All || got.Invalid > want.Invalid {

@@ -20,14 +20,25 @@ const (
 	userPassword = "correct horse battery"
 )
 
-func TestMain(m *testing.M) { harness.Main(m) }
+// sharedChromium serves every test, since its pages share no cookies.
+var sharedChromium *chromium.Browser
+
+func TestMain(m *testing.M) {
+	harness.Main(m)
+	if sharedChromium != nil {
+		sharedChromium.Close()
+	}
+}
+
+var startChromium = sync.OnceValue(func() (err error) {
+	sharedChromium, err = chromium.Start(context.Background())
+	return err
+})
 
 func startBrowser(t *testing.T) *chromium.Browser {
 	t.Helper()
-	browser, err := chromium.Start(context.WithoutCancel(t.Context()))
-	harness.Check(t, err)
-	t.Cleanup(browser.Close)
-	return browser
+	harness.Check(t, startChromium())
+	return sharedChromium
 }
 
 func asAdmin(t *testing.T, browser *chromium.Browser, site *harness.Site, path string) *chromium.Page {

@@ -3,23 +3,18 @@ package chromium
 // LogIn signs in to the site at a home address, and opens a path under wp-admin.
 func (p *Page) LogIn(home, username, password, path string) {
 	p.t.Helper()
-	p.Visit(home + "/wp-login.php")
-	// The login page moves the focus a moment after it loads, so nothing is typed.
-	p.Leaving(func() {
-		Eval[bool](p, `(username, password, next) => {
-			const form = document.getElementById('loginform');
-			form.log.value = username;
-			form.pwd.value = password;
-			form.redirect_to.value = next;
-			form.submit();
-		}`, username, password, home+"/wp-admin/admin-ajax.php?action=rest-nonce")
-	})
+	// A static file gives the tab the site's origin, for less than the login page costs.
+	p.Visit(home + "/wp-includes/images/blank.gif")
 	// An editor with no stored preferences fetches them late, and then shows its guide and closes its panels.
-	stored := Eval[bool](p, `async home => (await fetch(home + '/?rest_route=/wp/v2/users/me', {
-		method: 'POST',
-		headers: {'Content-Type': 'application/json', 'X-WP-Nonce': document.body.innerText.trim()},
-		body: JSON.stringify({meta: {persisted_preferences: {'core/edit-post': {welcomeGuide: false}, _modified: new Date().toISOString()}}}),
-	})).ok`, home)
+	stored := Eval[bool](p, `async (home, log, pwd) => {
+		const form = new URLSearchParams({log, pwd, redirect_to: home + '/wp-admin/admin-ajax.php?action=rest-nonce'});
+		const login = await fetch(home + '/wp-login.php', {method: 'POST', body: form});
+		return login.redirected && (await fetch(home + '/?rest_route=/wp/v2/users/me', {
+			method: 'POST',
+			headers: {'Content-Type': 'application/json', 'X-WP-Nonce': (await login.text()).trim()},
+			body: JSON.stringify({meta: {persisted_preferences: {'core/edit-post': {welcomeGuide: false}, _modified: new Date().toISOString()}}}),
+		})).ok;
+	}`, home, username, password)
 	if !stored {
 		p.t.Fatalf("%s could not log in to %s", username, home)
 	}
