@@ -130,9 +130,18 @@ func newInbox(t *testing.T) *inbox {
 		mac := hmac.New(sha256.New, []byte(signingKey))
 		fmt.Fprintf(mac, "%s.%s.%s", r.Header.Get("Webhook-Id"), r.Header.Get("Webhook-Timestamp"), body)
 		var notice struct{ Items []local }
+		isCall := strings.HasPrefix(r.URL.Path, "/v1/site/")
 		if r.Header.Get("Webhook-Signature") != "v1,"+base64.StdEncoding.EncodeToString(mac.Sum(nil)) ||
-			!strings.HasPrefix(r.URL.Path, "/v1/notices/") || json.Unmarshal(body, &notice) != nil {
+			!isCall && !strings.HasPrefix(r.URL.Path, "/v1/notices/") || json.Unmarshal(body, &notice) != nil {
 			t.Errorf("bad notice to %s: %s", r.URL, body)
+		}
+		if isCall {
+			// Relinking a copy asks for what it missed. No other call is expected.
+			if !strings.HasPrefix(string(body), `{"call":"retry",`) {
+				t.Errorf("unexpected call: %s", body)
+			}
+			_, _ = io.WriteString(w, "{}")
+			return
 		}
 		box.hold.RLock()
 		defer box.hold.RUnlock()
