@@ -39,3 +39,16 @@ func TestAPostThatBreaksItsReadingBlocksNoOther(t *testing.T) {
 	harness.Expect(t, "copies", len(b.Posts("post_title IN ('Thrown', 'Fatal')")), 2)
 	harness.Check(t, a.ClearErrorLog())
 }
+
+func TestAnImageThatBreaksItsReadingBlocksNoPost(t *testing.T) {
+	t.Parallel()
+	hub, a, b := harness.Pair(t)
+	image := a.CreateImage("fragile.png", 60, 40)
+	a.MUPlugin("fragile", `add_filter( 'postferry_references', fn( $hints, $type ) => 'attachment' === $type ? no_such_function() : $hints, 10, 2 );`)
+	a.CreatePost(fields{"post_title": "Pictured", "meta_input": fields{"_thumbnail_id": image.ID}})
+	harness.Eventually(t, "the post", func() bool { return len(b.Posts("post_title = 'Pictured'")) == 1 })
+	if failures := stateOf(hub, "a").Failures; len(failures) != 1 || failures[0].Post != int64(image.ID) {
+		t.Errorf("failures: %+v", failures)
+	}
+	harness.Check(t, a.ClearErrorLog())
+}

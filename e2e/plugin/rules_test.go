@@ -106,12 +106,14 @@ func TestWriteRules(t *testing.T) {
 		}
 		id := existing("clone", nil)
 		handedOut := s.describe(object{"posts": []int{id}}).Posts[id].GID
-		equal(t, "by slug and date", s.write(newWrite("post", object{"slug": "clone"}), "adopted", "title").ID, id)
+		w := newWrite("post", object{"slug": "clone"})
+		equal(t, "an identity that was only handed out", s.write(w, "twin").Twin, handedOut)
+		equal(t, "by slug and date", s.write(w.with("take_over", handedOut), "adopted", "title").ID, id)
 		equal(t, "alias", s.holding(handedOut).ID, id)
 		equal(t, "revisions with the old title", len(s.Query("SELECT 1 FROM {prefix}posts WHERE post_parent = ? AND post_title = 'Mine'", id)), 1)
 
 		id = existing("by-slug", nil)
-		w := newWrite("post", object{"slug": "by-slug", "date": "2001-01-01 00:00:00"})
+		w = newWrite("post", object{"slug": "by-slug", "date": "2001-01-01 00:00:00"})
 		equal(t, "by slug", s.write(w.with("match_slug", true), "adopted", "date").ID, id)
 
 		const key = "codicts-voxel-crossposter_unique_identifier"

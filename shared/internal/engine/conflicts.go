@@ -25,12 +25,21 @@ func conflictID(gid string, conflict merge.Conflict) string {
 	return fmt.Sprintf("%x", sum[:6])
 }
 
-func (in *intake) keepConflict(batch *ledger.Batch, head *merge.Head, conflict merge.Conflict) {
+func (in *intake) keepConflict(values, entries *ledger.Batch, head *merge.Head, conflict merge.Conflict) {
 	id := conflictID(head.GID, conflict)
-	ledger.Conflicts.At(id).Put(batch, &ledger.Conflict{Edit: conflict.Lost, Conflict: hubapi.Conflict{
+	listed := hubapi.Conflict{
 		ID: id, Time: in.Now().UTC(), GID: head.GID, Title: excerpt(head.Members[in.name].Title()), Field: conflict.Field,
 		LostSite: conflict.Lost.Site, Lost: preview(conflict.Field, conflict.Lost), WonSite: conflict.Won.Site, Won: preview(conflict.Field, conflict.Won),
-	}}, ledger.Always)
+	}
+	ledger.ConflictAt(id).Put(values, &ledger.Conflict{Edit: conflict.Lost, Conflict: listed}, ledger.Always)
+	for _, entry := range entriesOf(listed) {
+		entry.Put(entries, &listed, ledger.Always)
+	}
+}
+
+// entriesOf addresses a conflict in each list that shows it.
+func entriesOf(c hubapi.Conflict) []ledger.Ref[hubapi.Conflict] {
+	return []ledger.Ref[hubapi.Conflict]{ledger.Conflicts("").At(c.ID), ledger.Conflicts(c.LostSite).At(c.ID), ledger.Conflicts(c.WonSite).At(c.ID)}
 }
 
 // preview shows a value in a list of conflicts.
@@ -55,11 +64,9 @@ func concerns(conflict hubapi.Conflict, site string) bool {
 // Conflicts lists the conflicts that a site had a part in, or with no site all, newest first.
 func (e *Engine) Conflicts(ctx context.Context, site string) ([]hubapi.Conflict, error) {
 	conflicts := []hubapi.Conflict{}
-	err := ledger.Conflicts.Each(ctx, e.Ledger, "", func(rows []ledger.Row[ledger.Conflict]) error {
+	err := ledger.Conflicts(site).Each(ctx, e.Ledger, "", func(rows []ledger.Row[hubapi.Conflict]) error {
 		for _, row := range rows {
-			if concerns(row.Value.Conflict, site) {
-				conflicts = append(conflicts, row.Value.Conflict)
-			}
+			conflicts = append(conflicts, row.Value)
 		}
 		slices.SortStableFunc(conflicts, func(a, b hubapi.Conflict) int { return b.Time.Compare(a.Time) })
 		conflicts = conflicts[:min(len(conflicts), maxConflictsListed)]
@@ -72,7 +79,7 @@ func (e *Engine) Conflicts(ctx context.Context, site string) ([]hubapi.Conflict,
 func (e *Engine) SettleConflict(ctx context.Context, site, id string, restore bool) (err error) {
 	var conflict *ledger.Conflict
 	if conflictIDPattern.MatchString(id) {
-		if conflict, err = ledger.Conflicts.At(id).Get(ctx, e.Ledger); err != nil {
+		if conflict, err = ledger.ConflictAt(id).Get(ctx, e.Ledger); err != nil {
 			return err
 		}
 	}
@@ -87,9 +94,16 @@ func (e *Engine) SettleConflict(ctx context.Context, site, id string, restore bo
 			return err
 		}
 	}
-	batch := e.Ledger.Batch()
-	ledger.Conflicts.At(id).Delete(batch, ledger.Always)
-	return batch.Save(ctx)
+	// The entries go first, so that none is left that cannot be settled.
+	entries, value := e.Ledger.Batch(), e.Ledger.Batch()
+	for _, entry := range entriesOf(conflict.Conflict) {
+		entry.Delete(entries, ledger.Always)
+	}
+	if err := entries.Save(ctx); err != nil {
+		return err
+	}
+	ledger.ConflictAt(id).Delete(value, ledger.Always)
+	return value.Save(ctx)
 }
 
 // Amend edits an item in the name of a site that holds it, without calling that site.

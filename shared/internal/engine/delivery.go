@@ -25,6 +25,8 @@ type delivery struct {
 	called bool
 	// tasks holds all that this batch has taken on, companions included, by identity.
 	tasks map[string]*task
+	// successors maps the retired identities that this round's tasks refer to, to those that replaced them.
+	successors map[string]string
 }
 
 // task is the delivery of one item.
@@ -169,6 +171,9 @@ func (d *delivery) round(ctx context.Context, tasks []*task) error {
 	if err := d.bringCompanions(ctx, unfinished(tasks), target); err != nil {
 		return err
 	}
+	if err := d.followRetired(ctx, unfinished(tasks), target); err != nil {
+		return err
+	}
 	var writes []*write
 	waits := d.Ledger.Batch()
 	for _, t := range unfinished(tasks) {
@@ -239,7 +244,8 @@ func (d *delivery) admit(ctx context.Context, t *task) error {
 		return nil
 	}
 	if t.head.MergedInto != "" {
-		return d.rehome(ctx, t)
+		t.done = true
+		return d.rehome(ctx, t, t.head)
 	}
 	t.member = t.head.Members[d.name]
 	var routed bool

@@ -64,7 +64,7 @@ func (e *Engine) drainBatch(ctx context.Context, net *network, site, lane string
 
 // nextBatch takes work in the order of identities, which is that of creation. An item under suspicion goes alone.
 func (e *Engine) nextBatch(ctx context.Context, gate *gate, lane string) (batch []ledger.Row[ledger.Work], more bool, err error) {
-	shelf, query := ledger.Lane(gate.site, lane), store.Query{After: gate.After, Limit: gate.batchSize()}
+	shelf, query := ledger.Lane(gate.site, lane), store.Query{After: gate.After, Limit: gate.sizeIn(lane)}
 	rows, err := shelf.List(ctx, e.Ledger, query)
 	if err == nil && len(rows) == 0 && query.After != "" {
 		query.After = ""

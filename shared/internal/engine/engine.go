@@ -25,8 +25,10 @@ import (
 )
 
 const (
-	// batchSize is the most items in one request to a site.
+	// batchSize is the most items in one request to a site. A resync takes bulkSize,
+	// since each request loads WordPress and counts its terms again.
 	batchSize = 100
+	bulkSize  = 250
 	// A handler yields after one slice of time, so that busy sites take turns.
 	timeSlice = 20 * time.Second
 	// wrapUp is the time kept, before a deadline, to hand the rest on.

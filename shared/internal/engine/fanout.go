@@ -48,7 +48,7 @@ func (e *Engine) fanout(ctx context.Context, net *network, m message.Message) er
 	}
 	more, err := e.inSlices(ctx, func(ctx context.Context) (bool, error) {
 		in, started := e.newIntake(net, m.Site, m.Trace, ledger.Live), e.Now()
-		in.since = m.Sent
+		in.since, in.suspect = m.Sent, gate.batchSize() == 1
 		more, err := readSome(ctx, in)
 		if err != nil {
 			return false, e.failed(ctx, gate, m.Trace, err)

@@ -13,7 +13,7 @@ func (e *Engine) Forget(ctx context.Context, site string) error {
 	e.clients.Delete(site)
 	e.probes.Delete(site)
 	return errors.Join(
-		empty(ctx, e.Ledger, ledger.Healths, site+"#"),
+		empty(ctx, e.Ledger, ledger.Healths(site), ""),
 		empty(ctx, e.Ledger, ledger.Lane(site, ledger.Live), ""),
 		empty(ctx, e.Ledger, ledger.Lane(site, ledger.Bulk), ""),
 		empty(ctx, e.Ledger, ledger.Retries(site), ""),

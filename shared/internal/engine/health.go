@@ -30,7 +30,7 @@ const (
 )
 
 func healthOf(site, concern string) ledger.Ref[ledger.Health] {
-	return ledger.Healths.At(site + "#" + concern)
+	return ledger.Healths(site).At(concern)
 }
 
 // gate says whether a site may be called for one concern.
@@ -110,6 +110,14 @@ func (e *Engine) briefInfo(ctx context.Context, net *network, name string) (*wir
 		err = &wire.Error{Code: wire.CodeTimeout, Message: "The site did not answer in time."}
 	}
 	return info, err
+}
+
+// sizeIn is batchSize for one lane.
+func (g *gate) sizeIn(lane string) int {
+	if lane == ledger.Bulk && g.Failures == 0 {
+		return bulkSize
+	}
+	return g.batchSize()
 }
 
 // succeeded clears a site's trouble.

@@ -27,6 +27,8 @@ type intake struct {
 	trace string
 	lane  string
 	since time.Time
+	// suspect has items read one by one, to find the one that breaks requests.
+	suspect bool
 	// resync is set while a job lists the site.
 	resync *resyncPage
 	// visited holds the identities read so far, which ends cycles of companions.
@@ -64,6 +66,9 @@ func (in *intake) readItems(ctx context.Context, items []wire.Local) error {
 func (in *intake) readAll(ctx context.Context, items []wire.Local, as role) error {
 	for len(items) > 0 {
 		some := items[:min(len(items), batchSize)]
+		if in.suspect {
+			some = some[:1]
+		}
 		reply, err := in.readAs(ctx, wire.ReadRequest{Items: some}, as)
 		if err != nil {
 			return err
@@ -90,11 +95,12 @@ func (in *intake) readAs(ctx context.Context, request wire.ReadRequest, as role)
 			return nil, err
 		}
 	}
-	asked := in.Now()
-	if reply, err = in.site.Read(ctx, request); err != nil {
-		return nil, err
+	request.Suspect = in.suspect
+	answer := in.ask(ctx, request)
+	if reply = answer.ReadReply; answer.err != nil {
+		return nil, answer.err
 	}
-	arrivals, failures, err := in.makePortable(ctx, reply, asked)
+	arrivals, failures, err := in.makePortable(ctx, reply, answer.asked)
 	if err != nil {
 		return nil, err
 	}

@@ -55,7 +55,10 @@ func (e *Engine) StartJob(ctx context.Context, request hubapi.JobRequest) (*huba
 
 // step carries a job's listing on.
 func (e *Engine) step(ctx context.Context, net *network, id string) error {
-	visited := map[string]bool{}
+	visited, ahead := map[string]bool{}, &lookahead{}
+	// This ends the request for a page that is not taken.
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
 	more, err := e.inSlices(ctx, func(ctx context.Context) (bool, error) {
 		job, err := ledger.Jobs.At(id).Get(ctx, e.Ledger)
 		if err != nil || job == nil || job.State != hubapi.JobRunning || job.Listed {
@@ -64,7 +67,7 @@ func (e *Engine) step(ctx context.Context, net *network, id string) error {
 		if job.Request.Kind == hubapi.Verify {
 			return e.verifyPage(ctx, net, job)
 		}
-		return e.resyncPage(ctx, net, job, visited)
+		return e.resyncPage(ctx, net, job, visited, ahead)
 	})
 	if err != nil || !more {
 		return err

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -61,8 +62,9 @@ func (in *intake) revise(ctx context.Context, a *arrival, snapshot ledger.Snapsh
 		head = merge.NewHead(item.GID, in.name, in.Now())
 	}
 	if head.MergedInto != "" {
-		a.reread, a.newGID = true, head.MergedInto
-		return nil
+		successors, err := in.successorsOf(ctx, []string{head.MergedInto})
+		a.reread, a.newGID = true, cmp.Or(successors[head.MergedInto], head.MergedInto)
+		return err
 	}
 	revision := head.Revise(in.net.Graph, in.Now())
 	if !revision.Admit(in.name, item.Fields.First(wire.FieldType)) {
@@ -85,8 +87,8 @@ func (in *intake) revise(ctx context.Context, a *arrival, snapshot ledger.Snapsh
 
 // commit stores the revised heads, and returns the arrivals that another writer came before.
 func (in *intake) commit(ctx context.Context, arrivals []*arrival, snapshot ledger.Snapshot) ([]*arrival, error) {
-	// The losing value is kept before the head lets go of it.
-	conflicts, heads := in.Ledger.Batch(), in.Ledger.Batch()
+	// The losing value is kept before the head lets go of it, and before a list names it.
+	values, entries, heads := in.Ledger.Batch(), in.Ledger.Batch(), in.Ledger.Batch()
 	for _, a := range arrivals {
 		if a.revision == nil {
 			continue
@@ -99,7 +101,7 @@ func (in *intake) commit(ctx context.Context, arrivals []*arrival, snapshot ledg
 		}
 		head := a.revision.Head
 		for _, conflict := range a.revision.Conflicts {
-			in.keepConflict(conflicts, head, conflict)
+			in.keepConflict(values, entries, head, conflict)
 		}
 		putHead(heads, head, snapshot)
 		held, record := ledger.Copies(in.name).At(head.GID), &ledger.Copy{ID: a.Item.ID, URL: a.Item.URL}
@@ -111,8 +113,10 @@ func (in *intake) commit(ctx context.Context, arrivals []*arrival, snapshot ledg
 			held.Put(heads, record, store.Absent)
 		}
 	}
-	if err := conflicts.Save(ctx); err != nil {
-		return nil, err
+	for _, batch := range []*ledger.Batch{values, entries} {
+		if err := batch.Save(ctx); err != nil {
+			return nil, err
+		}
 	}
 	refused, err := heads.Commit(ctx)
 	return slices.DeleteFunc(arrivals, func(a *arrival) bool { return !refused[ledger.Head(a.Item.GID).Key] }), err

@@ -63,6 +63,8 @@ type resyncPage struct {
 	*ledger.Job
 	queued, skipped, failed, unchanged int
 	findings                           []hubapi.Finding
+	// ahead is nil when pages are to be read in turn.
+	ahead *lookahead
 }
 
 // covers reports whether the resync is to check a site's copy of an item.
@@ -70,7 +72,7 @@ func (p *resyncPage) covers(revision *merge.Revision, site string) bool {
 	return slices.Contains(p.Sites, site) && (revision.Wants(site) || revision.Reached[site])
 }
 
-func (e *Engine) resyncPage(ctx context.Context, net *network, job *ledger.Job, visited map[string]bool) (more bool, err error) {
+func (e *Engine) resyncPage(ctx context.Context, net *network, job *ledger.Job, visited map[string]bool, ahead *lookahead) (more bool, err error) {
 	request := job.Request
 	if _, known := net.Sites[request.From]; !known {
 		return false, e.updateJob(ctx, job.ID, func(job *ledger.Job) {
@@ -84,13 +86,16 @@ func (e *Engine) resyncPage(ctx context.Context, net *network, job *ledger.Job, 
 	if !gate.open {
 		return false, e.holdJob(ctx, job.ID, gate)
 	}
-	listing := &wire.Listing{Types: request.Types, After: job.After, Limit: gate.batchSize(), Since: sqlTime(request.Since), Until: sqlTime(request.Until)}
+	listing := &wire.Listing{Types: request.Types, After: job.After, Limit: gate.sizeIn(ledger.Bulk), Since: sqlTime(request.Since), Until: sqlTime(request.Until)}
 	if job.After == 0 {
 		listing.Limit, listing.Count = min(listing.Limit, firstPage), true
 	}
 	page := &resyncPage{Job: job}
+	if gate.Failures == 0 && e.Parallel > 1 {
+		page.ahead = ahead
+	}
 	in := e.newIntake(net, request.From, "job_"+job.ID, ledger.Bulk)
-	in.resync, in.visited = page, visited
+	in.resync, in.visited, in.suspect = page, visited, gate.batchSize() == 1
 	reply, err := in.read(ctx, wire.ReadRequest{List: listing})
 	if err != nil {
 		if err := e.failed(ctx, gate, in.trace, err); err != nil {

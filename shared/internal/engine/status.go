@@ -13,7 +13,9 @@ import (
 )
 
 const (
+	// A count reads what it counts, so the sites of a large network share countBudget.
 	countLimit    = 10_000
+	countBudget   = 100_000
 	failuresShown = 10
 	probeTimeout  = 10 * time.Second
 	// While there is work anyway, a site's outbox is looked at once every probeEvery.
@@ -79,7 +81,7 @@ func (e *Engine) ledgerStatus(ctx context.Context, net *network) (*hubapi.Status
 		status.Jobs = append(status.Jobs, job.Job)
 	}
 	err = e.eachSite(net.names(), func(i int, site string) (err error) {
-		status.Sites[i], err = e.siteStatus(ctx, net, site)
+		status.Sites[i], err = e.siteStatus(ctx, net, site, min(countLimit, max(countBudget/len(net.Sites), 1)))
 		return err
 	})
 	if err != nil {
@@ -90,7 +92,7 @@ func (e *Engine) ledgerStatus(ctx context.Context, net *network) (*hubapi.Status
 		status.Failed += site.Failed
 		status.Waiting += site.Waiting
 	}
-	if status.Conflicts, err = ledger.Conflicts.Count(ctx, e.Ledger, countLimit); err != nil {
+	if status.Conflicts, err = ledger.Conflicts("").Count(ctx, e.Ledger, countLimit); err != nil {
 		return nil, err
 	}
 	if status.DeadLetters, err = e.Queues.DeadLetters(ctx); err != nil {
@@ -105,15 +107,15 @@ func (e *Engine) SiteStatus(ctx context.Context, site string) (*hubapi.SiteStatu
 	if err != nil {
 		return nil, err
 	}
-	status, err := e.siteStatus(ctx, net, site)
+	status, err := e.siteStatus(ctx, net, site, countLimit)
 	return &status, err
 }
 
-func (e *Engine) siteStatus(ctx context.Context, net *network, site string) (hubapi.SiteStatus, error) {
+func (e *Engine) siteStatus(ctx context.Context, net *network, site string, limit int) (hubapi.SiteStatus, error) {
 	status := hubapi.SiteStatus{Name: site, URL: net.Sites[site].URL}
 	var errs []error
 	count := func(count func(context.Context, *ledger.Ledger, int) (int, error)) int {
-		n, err := count(ctx, e.Ledger, countLimit)
+		n, err := count(ctx, e.Ledger, limit)
 		errs = append(errs, err)
 		return n
 	}

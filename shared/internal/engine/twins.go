@@ -8,6 +8,7 @@ import (
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
 	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/store"
 )
 
 // settleTwin decides what to do when the post to adopt has an identity already:
@@ -21,68 +22,81 @@ func (d *delivery) settleTwin(ctx context.Context, t *task, twin string) error {
 	if err != nil {
 		return err
 	}
-	if t.stale = true; other == nil || other.MergedInto != "" || other.Members[d.name] == nil {
-		t.takeOver = twin
-		return nil
+	if t.stale = true; other == nil {
+		// It was never read, but other posts may refer to it already.
+		other = merge.NewHead(twin, d.name, d.Now())
+		other.MergedInto = t.gid
+		batch := d.Ledger.Batch()
+		ledger.Head(twin).Put(batch, other, store.Absent)
+		if refused, err := batch.Commit(ctx); err != nil || len(refused) > 0 {
+			return err
+		}
 	}
-	same, err := d.isSamePost(ctx, t.head, other)
-	if err != nil {
-		return err
-	}
-	if !same {
-		t.distinct = append(t.distinct, twin)
-		return nil
-	}
-	// Both ends of a two-way route may be here at once, and must choose alike.
-	older := cmp.Or(cmp.Compare(other.Born, t.head.Born), cmp.Compare(twin, t.gid)) < 0
-	if older && d.net.Downstream(d.name, t.member.Type())[t.head.Home] {
-		return d.retire(ctx, t.gid, twin)
+	// The copies of a site that was removed are free to adopt.
+	_, hasHome := d.net.Sites[other.Home]
+	if other.MergedInto == "" && (hasHome || other.Members[d.name] == nil) {
+		same, err := d.isSamePost(ctx, t.head, other)
+		if err != nil {
+			return err
+		}
+		if !same {
+			t.distinct = append(t.distinct, twin)
+			return nil
+		}
+		// The older wins, so that all who meet the two, anywhere and at once, choose alike.
+		if cmp.Or(cmp.Compare(other.Born, t.head.Born), cmp.Compare(twin, t.gid)) < 0 {
+			return d.retire(ctx, t.gid, twin)
+		}
 	}
 	if err := d.retire(ctx, twin, t.gid); err != nil {
 		return err
 	}
 	t.takeOver = twin
-	if id := other.Members[d.name].ID; id != 0 && !t.overwrite {
-		// Reading it under the new identity merges its edits, where a take-over would overwrite them.
-		return d.newIntake(d.net, d.name, t.work.Trace, d.lane).readItems(ctx, []wire.Local{{Kind: wire.Post, ID: id}})
-	}
-	return nil
+	return d.rehome(ctx, t, other)
 }
 
 // isSamePost tells a second identity from a duplicate of the post, or another source's post that looks alike.
 func (d *delivery) isSamePost(ctx context.Context, head, other *merge.Head) (bool, error) {
-	if other.Members[head.Home] == nil {
-		return other.Home == d.name, nil
+	leads := func(from, to *merge.Head) bool {
+		home := from.Members[from.Home]
+		return home != nil && d.net.Downstream(from.Home, home.Type())[to.Home]
 	}
-	id, err := d.localID(ctx, other, head.Home)
-	return id == 0 || id == head.Members[head.Home].ID, err
-}
-
-func (d *delivery) retire(ctx context.Context, loser, winner string) error {
-	_, err := d.reviseHead(ctx, d.net, loser, func(r *merge.Revision) error {
-		if r.Head.MergedInto == "" {
-			r.Retire(winner)
+	if head.Home != other.Home && !leads(head, other) && !leads(other, head) {
+		return false, nil
+	}
+	for _, site := range []string{head.Home, other.Home} {
+		id, err := d.localID(ctx, head, site)
+		if err != nil {
+			return false, err
 		}
-		return nil
-	})
-	return err
+		otherID, err := d.localID(ctx, other, site)
+		if err != nil || id != 0 && otherID != 0 && id != otherID {
+			return false, err
+		}
+	}
+	return true, nil
 }
 
-// rehome ends the delivery of a retired identity by reading its original again, which moves that to the new one.
-func (d *delivery) rehome(ctx context.Context, t *task) error {
-	t.done = true
-	name := t.head.Home
-	home := t.head.Members[name]
-	if _, known := d.net.Sites[name]; !known || home == nil || home.ID == 0 {
-		return nil
+// rehome reads a retired identity's post again wherever it was read before. That moves it to
+// the new identity and merges its edits, which a take-over would overwrite.
+func (d *delivery) rehome(ctx context.Context, t *task, retired *merge.Head) error {
+	if err := d.stopWaitingFor(ctx, retired.GID); err != nil {
+		return err
 	}
-	err := d.newIntake(d.net, name, t.work.Trace, d.lane).readItems(ctx, []wire.Local{{Kind: wire.Post, ID: home.ID}})
-	if problem, fromSite := errors.AsType[*wire.Error](err); fromSite {
-		t.fail(&wire.Error{Code: problem.Code, Message: "Waiting for " + name + ": " + problem.Message, Remedy: problem.Remedy})
-		t.patient = true
-		return nil
+	for _, name := range retired.Sites() {
+		member := retired.Members[name]
+		if member.ID == 0 || !d.net.Sends(name, member.Type()) {
+			continue
+		}
+		err := d.newIntake(d.net, name, t.work.Trace, d.lane).readItems(ctx, []wire.Local{{Kind: wire.Post, ID: member.ID}})
+		if problem, fromSite := errors.AsType[*wire.Error](err); fromSite {
+			t.fail(&wire.Error{Code: problem.Code, Message: "Waiting for " + name + ": " + problem.Message, Remedy: problem.Remedy})
+			t.patient = true
+		} else if err != nil {
+			return err
+		}
 	}
-	return err
+	return nil
 }
 
 // localID returns an item's ID on a site, or 0.

@@ -32,7 +32,7 @@ func (d *delivery) await(batch *ledger.Batch, t *task, target *wire.ResolveReply
 		case isCompanion(ref) && companion != nil && companion.problem != nil && companion.problem.Lasting:
 			t.warn(fmt.Sprintf(leftOut+"%s: %s", describe(ref), companion.problem))
 		default:
-			t.waiting[ref.GID] = describe(ref)
+			t.waiting[cmp.Or(d.successors[ref.GID], ref.GID)] = describe(ref)
 		}
 	}
 	watchful := true

@@ -61,7 +61,7 @@ func (b *Batch) Commit(ctx context.Context) (map[store.Key]bool, error) {
 		return nil, b.err
 	}
 	for i := range b.ops {
-		if item := &b.ops[i].Item; len(item.Value) > offloadAbove {
+		if item := &b.ops[i].Item; len(item.Value) > offloadAbove || item.Key == settingsRef.Key && len(item.Value) > settingsInline {
 			if err := b.ledger.offload(ctx, item); err != nil {
 				return nil, err
 			}

@@ -58,8 +58,8 @@ type Health struct {
 	After string `json:"after,omitempty"`
 }
 
-// Healths holds the records of all sites, by site, "#" and concern.
-var Healths = Shelf[Health]{Partition: "health"}
+// Healths holds a site's records, by concern.
+func Healths(site string) Shelf[Health] { return Shelf[Health]{Partition: "health#" + site} }
 
 // Failure is an item that will not be tried again until someone asks.
 type Failure struct {
@@ -77,8 +77,15 @@ type Conflict struct {
 	Edit *merge.Edit `json:"edit"`
 }
 
-// Conflicts holds all conflicts, by ID.
-var Conflicts = Shelf[Conflict]{Partition: "conflict", TTL: ConflictLife}
+// ConflictAt addresses a conflict. It is kept apart from the lists, which are read far more often.
+func ConflictAt(id string) Ref[Conflict] {
+	return Shelf[Conflict]{Partition: "lost#" + id, TTL: ConflictLife}.At("value")
+}
+
+// Conflicts lists, by ID, the conflicts that a site had a part in, or with no site all.
+func Conflicts(site string) Shelf[hubapi.Conflict] {
+	return Shelf[hubapi.Conflict]{Partition: "conflict#" + site, TTL: ConflictLife}
+}
 
 // Job is a resync or verify, with its place.
 type Job struct {

@@ -20,6 +20,10 @@ type Settings struct {
 	version string
 }
 
+// Every message reads the settings' record. Larger settings move to a blob, which
+// is fetched only when they change, so that this never takes more than one read unit.
+const settingsInline = 4000
+
 var settingsRef = Shelf[Settings]{Partition: "settings"}.At("current")
 
 // Settings returns the current settings. The caller must not change them:

@@ -21,6 +21,7 @@ type item struct {
 	edits    map[string]wire.Edit
 	memo     string
 	deleted  bool
+	aliases  []string
 	token    string
 	// sent holds the fields that the hub has written.
 	sent map[string]bool
@@ -49,7 +50,7 @@ func (s *site) byID(id int64) *item {
 // byGID returns the latest item, since one that was deleted may have been made again.
 func (s *site) byGID(gid string) *item {
 	for _, it := range slices.Backward(s.items) {
-		if it.gid == gid {
+		if it.gid == gid || slices.Contains(it.aliases, gid) {
 			return it
 		}
 	}
@@ -137,6 +138,14 @@ func (s *site) write(w wire.Write) wire.Result {
 	result := wire.Result{GID: w.GID, Outcome: wire.Updated}
 	if it != nil {
 		result.ID, result.Rev = it.ID, it.rev
+	}
+	if twin := s.twinOf(w); it == nil && twin != nil && !w.Partial {
+		if twin.gid != w.TakeOver {
+			return wire.Result{GID: w.GID, Outcome: wire.Twin, Twin: twin.gid}
+		}
+		twin.aliases, twin.gid, twin.rev = append(twin.aliases, twin.gid), w.GID, w.Rev
+		s.apply(twin, w)
+		return wire.Result{GID: w.GID, Outcome: wire.Adopted, ID: twin.ID, Rev: twin.rev}
 	}
 	exists := it != nil && !it.deleted
 	switch {

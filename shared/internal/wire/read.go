@@ -6,6 +6,8 @@ type ReadRequest struct {
 	// Outbox asks for up to this many of the oldest outbox entries.
 	Outbox int      `json:"outbox,omitempty"`
 	List   *Listing `json:"list,omitempty"`
+	// Suspect is set after requests have failed. An item read alone then fails alone, even if it ends PHP.
+	Suspect bool `json:"suspect,omitempty"`
 }
 
 // Listing pages through posts in the order of their IDs.

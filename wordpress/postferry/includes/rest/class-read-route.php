@@ -50,8 +50,7 @@ final class Read_Route {
 		$route        = new self();
 		$route->known = new Descriptions();
 		$wanted       = $route->wanted( $body );
-		// The hub asks for pages of one only after larger ones have failed.
-		if ( 1 === count( $wanted ) && 1 === ( $body['list']['limit'] ?? $body['outbox'] ?? 0 ) ) {
+		if ( 1 === count( $wanted ) && Wire::get( $body, 'suspect', false ) ) {
 			return $route->read_suspect( $wanted[0] );
 		}
 		$route->read( $wanted );

@@ -214,7 +214,7 @@ final class Delivery {
 			if ( $link->unlinked || in_array( $link->gid, $this->order->distinct, true ) ) {
 				continue;
 			}
-			if ( $link->is_blank() || $this->shares_items() ) {
+			if ( $this->shares_items() ) {
 				return array( $id, null );
 			}
 			$twin ??= $link;
