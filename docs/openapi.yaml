@@ -566,7 +566,7 @@ components:
         jobs: {type: array, items: {$ref: '#/components/schemas/Job'}, description: 'Those that are running.'}
     SiteStatus:
       type: object
-      description: Counts stop at 10,000.
+      description: Counts stop at 10,000, or at 100,000 divided by the number of sites.
       required: [name, url, state, outbox, pending, retrying, failed, waiting]
       properties:
         name: {type: string}

@@ -36,7 +36,7 @@ const (
 	SitePaused = "paused"
 )
 
-// SiteStatus is the state of one site. Counts stop at 10,000.
+// SiteStatus is the state of one site. Counts stop at 10,000, or at 100,000 divided by the number of sites.
 type SiteStatus struct {
 	Name    string   `json:"name"`
 	URL     string   `json:"url"`

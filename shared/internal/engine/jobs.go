@@ -56,9 +56,7 @@ func (e *Engine) StartJob(ctx context.Context, request hubapi.JobRequest) (*huba
 // step carries a job's listing on.
 func (e *Engine) step(ctx context.Context, net *network, id string) error {
 	visited, ahead := map[string]bool{}, &lookahead{}
-	// This ends the request for a page that is not taken.
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
+	defer ahead.drop()
 	more, err := e.inSlices(ctx, func(ctx context.Context) (bool, error) {
 		job, err := ledger.Jobs.At(id).Get(ctx, e.Ledger)
 		if err != nil || job == nil || job.State != hubapi.JobRunning || job.Listed {

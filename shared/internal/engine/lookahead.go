@@ -14,6 +14,14 @@ type lookahead struct {
 	reply chan answer
 }
 
+// drop waits for a page that is not taken, so that no request outlives its handler.
+func (l *lookahead) drop() {
+	if l.reply != nil {
+		<-l.reply
+	}
+	*l = lookahead{}
+}
+
 // answer is a site's reply, with the time before the request.
 type answer struct {
 	*wire.ReadReply
@@ -33,11 +41,11 @@ func (in *intake) ask(ctx context.Context, request wire.ReadRequest) answer {
 	}
 	var page answer
 	if ahead := in.resync.ahead; ahead.reply != nil && ahead.after == request.List.After {
-		page = <-ahead.reply
+		page, *ahead = <-ahead.reply, lookahead{}
 	} else {
+		ahead.drop()
 		page = read(request)
 	}
-	*in.resync.ahead = lookahead{}
 	if page.err == nil && page.More && page.Last > request.List.After {
 		next, reply := *request.List, make(chan answer, 1)
 		next.After, next.Limit, next.Count = page.Last, bulkSize, false
