@@ -189,6 +189,25 @@ func TestWooCommerce(t *testing.T) {
 		harness.Expect(t, "its price", priceRange(b, "oar"), []string{"7-7"})
 	})
 
+	bench.Run(t, "variations of a matched product", func(t *testing.T, hub *hub, a, b *site) {
+		apply(hub, ", options: {woocommerce_sku: match}")
+		coat := func(s *site, price string, skus map[string]string) map[string]int {
+			ids := map[string]int{}
+			parent := saveProduct(s, "variable", fields{"name": "Coat", "sku": "COAT"})
+			for size, sku := range skus {
+				ids[size] = saveProduct(s, "variation", fields{"parent_id": parent, "attributes": fields{"pa_size": size}, "regular_price": price, "sku": sku})
+			}
+			return ids
+		}
+		own := coat(b, "1", map[string]string{"small": "", "large": "", "tiny": ""})
+		hub.Run("site", "pause", "b")
+		coat(a, "7", map[string]string{"small": "", "large": "COAT-L", "huge": ""})
+		hub.Run("site", "resume", "b")
+		hub.Wait()
+		harness.Expect(t, "variations", variations(b, "coat"), []string{"huge 7", "large 7", "small 7", "tiny 1"})
+		harness.Expect(t, "the shop's own, adopted", [][]string{b.Post(own["small"]).Meta["_price"], b.Post(own["large"]).Meta["_sku"]}, [][]string{{"7"}, {"COAT-L"}})
+	})
+
 	bench.Run(t, "both ways", func(t *testing.T, hub *hub, a, b *site) {
 		hub.Apply(`[{from: a, to: b, post_types: [product], include: [stock]}, {from: b, to: a, post_types: [product], include: [stock]}]`, a, b)
 		saveProduct(b, harness.Eval[int](b, `return wc_get_product_id_by_sku( 'SHIRT-small' );`, nil), fields{"regular_price": "6"})

@@ -26,11 +26,17 @@ final class Codes {
 	);
 
 	/**
-	 * Returns the product or variation with the write's SKU, if the route matches by it.
+	 * Returns the product or variation with the write's SKU, if the route matches by it. A variation falls back on its attributes.
 	 */
 	public static function adopt( Writing $write ): int {
-		$sku = 'match' === ( $write->options[ self::OPTION ] ?? '' ) && self::is_live( $write ) ? $write->first( 'meta:_sku' ) : '';
+		if ( 'match' !== ( $write->options[ self::OPTION ] ?? '' ) || ! self::is_live( $write ) ) {
+			return 0;
+		}
+		$sku = $write->first( 'meta:_sku' );
 		$id  = '' === $sku ? 0 : (int) wc_get_product_id_by_sku( $sku );
+		if ( ! $id && 'product_variation' === $write->type ) {
+			return Variations::adopt( $write );
+		}
 		return $id && get_post_type( $id ) === $write->type ? $id : 0;
 	}
 

@@ -1,0 +1,55 @@
+<?php
+/**
+ * Variations that no SKU identifies.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Adapters\WooCommerce;
+
+use Postferry\Db;
+use Postferry\Failure;
+use Postferry\Links;
+use Postferry\Subjects;
+use Postferry\Writing;
+
+/**
+ * Matches a variation by its attributes, so that an adopted product does not offer each choice twice.
+ */
+final class Variations {
+	/**
+	 * Returns the product's own variation with the write's attributes, or 0. Two different SKUs are two variations.
+	 *
+	 * @throws Failure If the product is not there to look at.
+	 */
+	public static function adopt( Writing $write ): int {
+		global $wpdb;
+		if ( $write->awaits_parent ) {
+			throw new Failure( 'busy', 'The variation waits for its product, which may have it already.', '', false );
+		}
+		$parent = (int) $write->first( 'parent' );
+		$ids    = $parent ? Db::numbers( "SELECT ID FROM $wpdb->posts WHERE post_parent = %d AND post_type = 'product_variation' AND post_status NOT IN ('trash', 'auto-draft') ORDER BY ID", $parent ) : array();
+		// Those that are copies stand for other variations of the source.
+		$copies   = array_filter( Links::of( 'post', $ids ), static fn( $link ): bool => $link->rev > 0 && ! $link->deleted );
+		$failures = array();
+		foreach ( Subjects::read( 'post', array_values( array_diff( $ids, array_keys( $copies ) ) ), $failures ) as $id => $own ) {
+			if ( in_array( '', array( $own->first( 'meta:_sku' ), $write->first( 'meta:_sku' ) ), true ) && self::choices( $own->fields ) === self::choices( $write->sent ) ) {
+				return $id;
+			}
+		}
+		return 0;
+	}
+
+	/**
+	 * Returns a variation's attributes. One that is empty or missing means any value.
+	 *
+	 * @param array<string, string[]> $fields Its fields.
+	 * @return array<string, string>
+	 */
+	private static function choices( array $fields ): array {
+		$attributes = array_filter( $fields, static fn( string $field ): bool => 0 === strpos( $field, 'meta:attribute_' ), ARRAY_FILTER_USE_KEY );
+		$choices    = array_filter( array_map( static fn( array $rows ): string => $rows[0] ?? '', $attributes ), 'strlen' );
+		ksort( $choices );
+		return $choices;
+	}
+}
