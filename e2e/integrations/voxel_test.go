@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
+	"github.com/postferry/postferry/internal/hubapi"
 )
 
 func newVoxelBench(t *testing.T) harness.Bench {
@@ -215,10 +216,16 @@ func TestVoxel(t *testing.T) {
 		harness.Expect(t, "equal sites", testConnection(t, hub, b), nil)
 		changed := strings.NewReplacer(`"key": "menu"`, `"key": "prices"`, `"type": "phone"`, `"type": "location"`, `"high"`, `"dear"`).Replace(readTestdata(t, "voxel-types.json"))
 		b.PHP(`update_option( 'voxel:post_types', $args ); $wpdb->query( "DROP TABLE {$wpdb->prefix}voxel_index_places" );`, changed, nil)
-		found := testConnection(t, hub, b)
-		harness.ExpectMention(t, "site test", found, "a has and b lacks: menu")
-		harness.ExpectMention(t, "site test", found, "b has and a lacks: prices")
-		harness.ExpectMention(t, "site test", found, "phone (phone on a, location on b)")
+		expectReported := func(words string) {
+			t.Helper()
+			harness.ExpectMention(t, "site test", testConnection(t, hub, b), words)
+			var report hubapi.SiteReport
+			a.Call("POST", "/postferry-admin/v1/websites/test", fields{"site": "b"}, &report)
+			harness.ExpectMention(t, "Test connection", report.Warnings, words)
+		}
+		expectReported("a has and b lacks: menu")
+		expectReported("b has and a lacks: prices")
+		expectReported("phone (phone on a, location on b)")
 
 		file := []fields{{"file_id": a.FindPost("post_name = 'one'").ID}}
 		id := listing(a, "places", "Odd", fields{"menu": file, "phone": "1", "price": "high", "tagline": "Kept"})
@@ -230,7 +237,7 @@ func TestVoxel(t *testing.T) {
 		}
 
 		b.PHP(`switch_theme( 'none' );`, nil, nil)
-		harness.ExpectMention(t, "site test", testConnection(t, hub, b), "Voxel is active on a but not on b")
+		expectReported("Voxel is active on a but not on b")
 		hub.Apply(`[{from: b, to: a, post_types: [post], type_map: {post: places}}]`, a, b)
 		harness.ExpectMention(t, "site test", testConnection(t, hub, a), "Voxel is active on a but not on b")
 	})
