@@ -181,7 +181,7 @@ func (v *visit) deliver(ctx context.Context, claimed []*record, now time.Time) (
 			}
 			results[r.ID] = outcome
 		case r.ID == wpCronID:
-			results[r.ID] = v.requestWPCron(ctx)
+			results[r.ID] = v.requestWPCron(ctx, r.Args)
 		default:
 			following := r.following(now)
 			request.Deliveries = append(request.Deliveries, delivery{r.state(), r.Delivery, max(following.Unix(), 0), max(r.retryAt(now, following).Unix(), 0)})

@@ -2,19 +2,34 @@ package actions
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"net/http"
+	"net/url"
+	"regexp"
 	"strings"
 )
 
 // wpCronID is the action that a site keeps at the time of its next WP-Cron event, if it has asked for that.
 const wpCronID = "wp-cron"
 
-func (v *visit) requestWPCron(ctx context.Context) result {
+var wpCronPath = regexp.MustCompile(`^(/[^/?#\\\s]+)*/wp-cron\.php$`)
+
+// wpCronURL returns the address of a site's wp-cron.php. The action's argument is its path, and never leads to another host or file.
+func wpCronURL(site string, args json.RawMessage) string {
+	var paths []string
+	address, err := url.Parse(site)
+	if err != nil || json.Unmarshal(args, &paths) != nil || len(paths) != 1 || !wpCronPath.MatchString(paths[0]) {
+		return strings.TrimRight(site, "/") + "/wp-cron.php"
+	}
+	return address.Scheme + "://" + address.Host + paths[0]
+}
+
+func (v *visit) requestWPCron(ctx context.Context, args json.RawMessage) result {
 	ctx, cancel := context.WithTimeout(ctx, exchangeTimeout/2)
 	defer cancel()
 	// No page cache answers a POST, and wp-cron.php takes one that is empty.
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, strings.TrimRight(v.url, "/")+"/wp-cron.php", http.NoBody)
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, wpCronURL(v.url, args), http.NoBody)
 	if err != nil {
 		return result{Outcome: failed, Message: err.Error()}
 	}

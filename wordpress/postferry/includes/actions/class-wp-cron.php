@@ -32,7 +32,8 @@ final class Wp_Cron {
 		$times   = self::is_on() ? array_filter( array_keys( (array) _get_cron_array() ), 'is_int' ) : array();
 		$columns = array(
 			'hook'  => 'postferry_wp_cron',
-			'args'  => '[]',
+			// WordPress may have a folder of its own below the site's address.
+			'args'  => Table::encode( array( (string) wp_parse_url( site_url( 'wp-cron.php' ), PHP_URL_PATH ) ) ),
 			// WordPress lets a request pass while another holds its lock, so it is repeated until the event has gone.
 			'every' => MINUTE_IN_SECONDS,
 		);
