@@ -65,7 +65,7 @@ func TestBackgroundWork(t *testing.T) {
 	bench.Run(t, "plugin and hub read cron expressions alike", func(t *testing.T, hub *harness.Hub, _, b *harness.Site) {
 		expressions := []string{
 			"0 0 * * 7", "*/20 9-17 * * MON-FRI", "0 0 29 2 *", "30 4 1 1 * 2099", "0 0 13 * 5", "0 12 L * ?", "0 0 * * 5#2", "0 0 * * 5L",
-			"0 0 1W 9 *", "0 0 LW * *", "5/10 * * jul,aug *", "0 0 */10 * 1", "0 0 1 1 * */4", "@weekly", "CRON_TZ=Asia/Kolkata 0 9 * * *",
+			"0 0 * * SAT-SUN", "0 0 * * 5-0", "0 0 1W 9 *", "0 0 LW * *", "5/10 * * jul,aug *", "0 0 */10 * 1", "0 0 1 1 * */4", "@weekly", "CRON_TZ=Asia/Kolkata 0 9 * * *",
 		}
 		local := harness.Eval[[]int64](b, `return array_map( function ( $cron ) {
 			postferry_schedule_cron_action( 3800000000, $cron, 'cron', array( $cron ) );

@@ -117,7 +117,9 @@ final class Cron {
 		if ( self::WEEKDAY === $position && preg_match( '/^[0-7](?:#[1-5L]|L)\z/', $plain ) ) {
 			return array( ( (int) $plain[0] % 7 ) . '#' . substr( $plain, -1 ) );
 		}
-		$any = in_array( $position, array( self::DAY, self::WEEKDAY ), true ) ? '[*?]' : '\*';
+		// Sunday ends a range such as SAT-SUN.
+		$plain = self::WEEKDAY === $position ? (string) preg_replace( '/^([1-6])-0\b/', '$1-7', $plain ) : $plain;
+		$any   = in_array( $position, array( self::DAY, self::WEEKDAY ), true ) ? '[*?]' : '\*';
 		if ( preg_match( "~^(?:$any|(\d{1,4})(?:-(\d{1,4}))?)(?:/(\d{1,2}))?\z~", $plain, $match, PREG_UNMATCHED_AS_NULL ) ) {
 			$first = (int) ( $match[1] ?? $lowest );
 			$last  = (int) ( $match[2] ?? ( isset( $match[1] ) && ! isset( $match[3] ) ? $first : $highest ) );
