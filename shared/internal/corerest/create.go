@@ -148,7 +148,8 @@ func (j *job) attach(c *changes, l *link, item *stored, outcome wire.Outcome) {
 func (v *visit) create(ctx context.Context, c *changes, jobs []*job) error {
 	requests := make([]request, len(jobs))
 	for i, j := range jobs {
-		body := params{"status": "draft", "slug": placeholderSlug(j.GID), "title": placeholderSlug(j.GID)}
+		// It is a draft by default. Saying so, with a slug, makes WordPress log warnings of its own.
+		body := params{"slug": placeholderSlug(j.GID), "title": placeholderSlug(j.GID)}
 		if j.of.kind() == wire.Term {
 			body = params{"name": j.Fields.First(wire.FieldTitle), "slug": j.Fields.First(wire.FieldSlug)}
 			if parents := idsIn(j.Fields[wire.FieldParent]); len(parents) > 0 && j.schema.properties["parent"] {

@@ -27,6 +27,7 @@ func (m metaSchema) rows(value json.RawMessage) (rows []wire.Text, ok bool) {
 	case m.Type == "":
 		return nil, false
 	case m.hasManyRows():
+		values = nil
 		if json.Unmarshal(value, &values) != nil {
 			return nil, false
 		}
@@ -51,6 +52,9 @@ func (m metaSchema) isDefault(value json.RawMessage) bool {
 
 // rowOf fails for null, which stands for a stored value that does not fit the schema.
 func rowOf(value json.RawMessage) (string, bool) {
+	if !json.Valid(value) {
+		return "", false
+	}
 	decoder := json.NewDecoder(bytes.NewReader(value))
 	decoder.UseNumber()
 	token, _ := decoder.Token()

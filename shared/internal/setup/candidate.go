@@ -36,6 +36,9 @@ func (s *Setup) candidate(ctx context.Context, from string, request TargetReques
 	if err := s.locate(c, request.URL); err != nil {
 		return nil, err
 	}
+	if c.isNew && request.WithoutPlugin {
+		c.site.Plugin = new(false)
+	}
 	username := strings.TrimSpace(request.Username)
 	switch {
 	case c.to == from:

@@ -29,6 +29,8 @@ type TargetRequest struct {
 	URL      string `json:"url"`
 	Username string `json:"username"`
 	Password string `json:"password"`
+	// WithoutPlugin marks a new target as one that is reached through core REST.
+	WithoutPlugin bool `json:"without_plugin"`
 	// Routes replace all those from the sender to the target.
 	Routes []route.Route `json:"routes"`
 }

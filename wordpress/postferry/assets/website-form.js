@@ -39,6 +39,20 @@
 		);
 	}
 
+	function WithoutPlugin( { draft, change } ) {
+		const onChange = ( event ) => change( { without_plugin: event.target.checked } );
+		return el(
+			'p',
+			null,
+			el(
+				'label',
+				null,
+				el( 'input', { type: 'checkbox', name: 'without_plugin', checked: !! draft.without_plugin, onChange } ),
+				__( 'That website cannot install Postferry. Less will arrive there; “Test connection” lists what.', 'postferry' )
+			)
+		);
+	}
+
 	/** A configuration file can give one website several routes, for different post types. */
 	function RoutePicker( { routes, shown, onChange } ) {
 		return el(
@@ -85,6 +99,7 @@
 			{ className: 'postferry-form', ref: form, onSubmit: save, 'aria-label': title },
 			el( 'h3', { tabIndex: -1 }, title ),
 			el( Credentials, { website, draft, change } ),
+			! website && el( WithoutPlugin, { draft, change } ),
 			draft.routes.length > 1 && el( RoutePicker, { routes: draft.routes, shown, onChange: setShown } ),
 			el( MainRules, { ...rules, key: 'main' + shown } ),
 			el( MoreRules, { ...rules, key: 'more' + shown } ),

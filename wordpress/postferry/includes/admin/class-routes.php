@@ -88,11 +88,12 @@ final class Routes {
 	 */
 	private static function register_settings(): void {
 		$website = array(
-			'site'     => self::TEXT,
-			'url'      => self::TEXT,
-			'username' => self::TEXT,
-			'password' => self::TEXT,
-			'routes'   => array(
+			'site'           => self::TEXT,
+			'url'            => self::TEXT,
+			'username'       => self::TEXT,
+			'password'       => self::TEXT,
+			'without_plugin' => array( 'type' => 'boolean' ),
+			'routes'         => array(
 				'type'    => 'array',
 				'items'   => array( 'type' => 'object' ),
 				'default' => array(),
