@@ -58,7 +58,7 @@ func TestTwoWayComesToRest(t *testing.T) {
 	harness.Expect(t, "excerpts", []string{a.Post(id).Excerpt, b.PostBySlug("both").Excerpt}, []string{"Hi", "Hi!"})
 	harness.ExpectMention(t, "warnings", warnings(hub), "other values", "excerpt")
 
-	b.RemoveMUPlugin("rewriter")
+	harness.Check(t, b.RemoveMUPlugin("rewriter"))
 	b.UpdatePost(b.PostBySlug("both").ID, harness.Fields{"post_title": "From b"})
 	a.UpdatePost(id, harness.Fields{"post_content": "From a"})
 	hub.Wait()

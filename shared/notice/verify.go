@@ -25,7 +25,7 @@ const (
 )
 
 // Refusal is a request that the hub turns away, with the status to answer.
-type Refusal struct {
+type Refusal struct { //nolint:errname // It is also the body of the answer.
 	Status  int    `json:"-"`
 	Code    string `json:"code"`
 	Message string `json:"message"`
