@@ -23,10 +23,8 @@ func TestAPostThatBreaksItsReadingBlocksNoOther(t *testing.T) {
 		a.CreatePost(fields{"post_title": title})
 	}
 	harness.Eventually(t, "the sound post", func() bool { return len(b.Posts("post_title = 'Sound'")) == 1 })
+	harness.Eventually(t, "the others to fail", func() bool { return stateOf(hub, "a").Failed == 2 })
 	failures := stateOf(hub, "a").Failures
-	if len(failures) != 2 {
-		t.Fatalf("failures: %+v", failures)
-	}
 	for _, cause := range []string{"no_such_function", "Out of luck"} {
 		if !strings.Contains(failures[0].Message+failures[1].Message, cause) {
 			t.Errorf("no failure names %q: %+v", cause, failures)

@@ -61,6 +61,17 @@ func TestACF(t *testing.T) {
 		harness.Expect(t, "the image", harness.Eval[string](b, things+`return get_post( get_term_meta( $term, 'photo', true ) )->post_name;`, nil), "one")
 	})
 
+	bench.Run(t, "a classic menu", func(t *testing.T, hub *hub, a, b *site) {
+		const menu = `return (string) wp_create_nav_menu( $args );`
+		theirs, id := harness.Eval[string](b, menu, "Main"), a.CreatePost(fields{"post_title": "Menus"})
+		for _, c := range [][2]string{{"Main", theirs}, {"Only on A", ""}} {
+			a.PHP(`update_field( 'field_menu', $args[1], $args[0] );`, []any{id, harness.Eval[string](a, menu, c[0])}, nil)
+			hub.Wait()
+			harness.Expect(t, c[0], b.PostBySlug("menus").Meta["menu"], []string{c[1]})
+		}
+		harness.ExpectMention(t, "warnings", warnings(hub, a, id, b), "only-on-a")
+	})
+
 	bench.Run(t, "a field that the target lacks", func(t *testing.T, hub *hub, a, b *site) {
 		harness.Check(t, b.RemoveMUPlugin("fields"))
 		id := a.CreatePost(fields{"post_title": "Lacking"})

@@ -23,6 +23,7 @@ add_action(
 			$field( 'glyph', 'icon_picker' ),
 			$field( 'body', 'wysiwyg' ),
 			$field( 'amount', 'number' ),
+			$field( 'menu', 'nav_menu' ),
 			$field( 'rows', 'repeater', $within( $field( 'cells', 'repeater', $within( $field( 'cell', 'image' ) ) ) ) ),
 			$field( 'box', 'group', $within( $field( 'author', 'user' ) ) ),
 			$field( 'parts', 'flexible_content', array( 'layouts' => array( $field( 'teaser', 'layout', $within( $field( 'target', 'post_object' ) ) ) ) ) ),

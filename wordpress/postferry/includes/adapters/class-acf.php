@@ -23,6 +23,7 @@ final class ACF extends Bundled {
 		'post_object'  => 'post',
 		'page_link'    => 'post',
 		'taxonomy'     => 'term',
+		'nav_menu'     => 'term',
 		'user'         => 'user',
 	);
 
@@ -62,8 +63,11 @@ final class ACF extends Bundled {
 			$type = self::type( $key );
 			if ( '' === $type && preg_match( '/^(?:[1-9]\d*|a:\d+:\{i:0;(?:i:|s:\d+:")\d.*)\z/s', $item->first( "meta:$name" ) ) ) {
 				$item->warn( "The ACF field \"$name\" has no definition on the source, so any ID in it is copied as it is." );
-			} elseif ( 'nav_menu' === $type && $item->first( "meta:$name" ) ) {
-				$item->fail( "meta:$name", "The ACF field \"$name\" names a classic menu, which does not travel." );
+			} elseif ( 'nav_menu' === $type ) {
+				// Classic menus do not travel, so the field names one by its slug.
+				$menu = wp_get_nav_menu_object( (int) $item->first( "meta:$name" ) );
+				$item->set( "meta:$name", array( $menu ? $menu->slug : '' ) );
+				continue;
 			}
 			self::hint( $item, $type, array( 'field' => "meta:$name" ), '' );
 		}
@@ -85,6 +89,37 @@ final class ACF extends Bundled {
 		if ( $unknown ) {
 			$write->warn( 'These ACF fields have no definition with the same key on this site: ' . implode( ', ', array_slice( $unknown, 0, 10 ) ) . '. Export their field group from the source, and import it here.' );
 		}
+		foreach ( self::menu_fields( $write ) as $name ) {
+			$write->take( "meta:$name" );
+		}
+	}
+
+	/**
+	 * Points menu fields at this site's menus.
+	 */
+	public function store( Writing $write ): void {
+		foreach ( self::menu_fields( $write ) as $name ) {
+			$slug = $write->taken[ "meta:$name" ][0] ?? null;
+			if ( null === $slug ) {
+				continue;
+			}
+			$menu = '' === $slug ? false : get_term_by( 'slug', $slug, 'nav_menu' );
+			if ( ! $menu && '' !== $slug ) {
+				$write->warn( "The ACF field \"$name\" names the menu \"$slug\", which this site lacks." );
+			}
+			update_metadata( $write->kind, $write->id, wp_slash( $name ), $menu ? $menu->term_id : '' );
+		}
+	}
+
+	/**
+	 * Returns the names of the menu fields that a write gives a value.
+	 *
+	 * @return string[]
+	 */
+	private static function menu_fields( Writing $write ): array {
+		$keys    = self::keys( array_filter( $write->sent ) + ( $write->before->fields ?? array() ) );
+		$is_menu = static fn( string $key, $name ): bool => ! empty( $write->sent[ "meta:$name" ] ) && 'nav_menu' === self::type( $key );
+		return array_map( 'strval', array_keys( array_filter( $keys, $is_menu, ARRAY_FILTER_USE_BOTH ) ) );
 	}
 
 	/**
