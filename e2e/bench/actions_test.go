@@ -1,6 +1,7 @@
 package bench_test
 
 import (
+	"fmt"
 	"os/exec"
 	"regexp"
 	"strconv"
@@ -12,33 +13,47 @@ import (
 	"github.com/postferry/postferry/e2e/internal/harness"
 )
 
-var latenessMetric = regexp.MustCompile(`(\S+) (p50|p99)-s`)
+// runBenchmark runs a benchmark of another package.
+func runBenchmark(b *testing.B, folder, pattern, length string) (string, error) {
+	output, err := exec.CommandContext(b.Context(), "go", "test", folder, "-run", "^$", "-bench", pattern, "-benchtime", length).CombinedOutput()
+	if err != nil {
+		err = fmt.Errorf("benchmark %s: %w\n%s", pattern, err, output)
+	}
+	return string(output), err
+}
 
-// measureActions runs the benchmark of e2e/actions. Its two hubs mostly wait, so they do that together.
-func measureActions(b *testing.B, r *report) {
+func measureTick(b *testing.B, r *report) {
+	ticks, err := runBenchmark(b, "../../shared/internal/actions", "Tick", "2000x")
+	harness.Check(b, err)
+	few, many := metric(b, ticks, "/100_actions", "requests/op"), metric(b, ticks, "/100000_actions", "requests/op")
+	r.add(figure{"A tick's requests with 100,000 future actions / 100", fmt.Sprint(many), fmt.Sprint(few), fmt.Sprintf("%.2f x", many/few), "no more", many <= few})
+}
+
+// measureLateness runs its two hubs together, since they mostly wait.
+func measureLateness(b *testing.B, r *report) {
 	hubs := []string{"serve", "emulated_aws"}
-	outputs := make([][]byte, len(hubs))
+	outputs := make([]string, len(hubs))
 	var group errgroup.Group
 	for i, hub := range hubs {
-		cmd := exec.CommandContext(b.Context(), "go", "test", "../actions", "-run", "^$", "-bench", "Lateness/"+hub, "-benchtime", "1x")
-		cmd.Env = append(cmd.Environ(), "POSTFERRY_BIN="+harness.Binary(b))
 		group.Go(func() (err error) {
-			outputs[i], err = cmd.CombinedOutput()
+			outputs[i], err = runBenchmark(b, "../actions", "Lateness/"+hub, "1x")
 			return err
 		})
 	}
-	if err := group.Wait(); err != nil {
-		b.Fatalf("%v\n%s", err, outputs)
-	}
+	harness.Check(b, group.Wait())
 	for i, hub := range hubs {
-		metrics := latenessMetric.FindAllStringSubmatch(string(outputs[i]), -1)
-		if len(metrics) == 0 {
-			b.Fatalf("no lateness was reported:\n%s", outputs[i])
-		}
-		for _, metric := range metrics {
-			seconds, err := strconv.ParseFloat(metric[1], 64)
-			harness.Check(b, err)
-			r.add(figure{what: "Lateness of timed actions, " + hub + ", " + metric[2], got: span(time.Duration(seconds * float64(time.Second)))})
-		}
+		late := time.Duration(metric(b, outputs[i], hub, "p99-s") * float64(time.Second))
+		r.add(figure{what: "Lateness of 100 actions on " + hub + ", p99", got: span(late), target: "under 2 s", met: late < 2*time.Second})
 	}
+}
+
+// metric finds a value in the output of go test.
+func metric(b *testing.B, output, benchmark, unit string) float64 {
+	match := regexp.MustCompile(benchmark + `.*\s(\S+) ` + unit).FindStringSubmatch(output)
+	if match == nil {
+		b.Fatalf("%s reported no %s:\n%s", benchmark, unit, output)
+	}
+	value, err := strconv.ParseFloat(match[1], 64)
+	harness.Check(b, err)
+	return value
 }

@@ -29,8 +29,11 @@ var rows = []row{
 	{"video", measureVideo},
 	{"targets", measureTargets},
 	{"aws", measureAWS},
-	{"actions", measureActions},
+	{"actions", measureTick},
 }
+
+// slowRows run only when they are named.
+var slowRows = []row{{"lateness", measureLateness}}
 
 func TestMain(m *testing.M) { harness.Main(m) }
 
@@ -54,8 +57,9 @@ func chosenRows(b *testing.B) []row {
 	if *only == "" {
 		return rows
 	}
+	all := slices.Concat(rows, slowRows)
 	var names []string
-	for _, row := range rows {
+	for _, row := range all {
 		names = append(names, row.name)
 	}
 	var chosen []row
@@ -64,7 +68,7 @@ func chosenRows(b *testing.B) []row {
 		if at < 0 {
 			b.Fatalf("There is no row %q. The rows are %s.", name, strings.Join(names, ", "))
 		}
-		chosen = append(chosen, rows[at])
+		chosen = append(chosen, all[at])
 	}
 	return chosen
 }

@@ -143,8 +143,10 @@ final class Reader {
 		$stickies = array();
 		$rows     = Db::rows(
 			"SELECT post_parent, ID, NULL AS stickies FROM $wpdb->posts WHERE post_parent IN ($ids) AND post_parent > 0 AND post_type = 'attachment' AND post_status <> 'trash'
-			UNION ALL SELECT 0, 0, option_value FROM $wpdb->options WHERE option_name = 'sticky_posts' ORDER BY ID"
+			UNION ALL SELECT 0, 0, option_value FROM $wpdb->options WHERE option_name = 'sticky_posts'"
 		);
+		// Sorting a union that holds a text column would make the database write a temporary file.
+		usort( $rows, static fn( \stdClass $a, \stdClass $b ): int => $a->ID <=> $b->ID );
 		foreach ( $rows as $row ) {
 			if ( null === $row->stickies ) {
 				$attached[ (int) $row->post_parent ][] = (int) $row->ID;
