@@ -8,7 +8,7 @@ SHELL := bash
 # Tools are kept outside the checkout, each in a folder named for its version.
 TOOLS ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/postferry/tools
 
-# What `make test` runs: make test PKG=./e2e/sync TESTFLAGS='-v -run Trash'
+# What `make test` runs: make test PKG=./e2e/lifecycle TESTFLAGS='-v -run Trash'
 PKG ?= ./...
 TESTFLAGS ?=
 SITE_TESTS := /e2e(/|$$)|/infra/wpsite
