@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
-	"github.com/postferry/postferry/infra/process"
+	"github.com/postferry/postferry/internal/process"
 )
 
 func TestMain(m *testing.M) { harness.Main(m) }

@@ -12,8 +12,8 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"github.com/postferry/postferry/infra/process"
 	"github.com/postferry/postferry/infra/wpsite"
+	"github.com/postferry/postferry/internal/process"
 )
 
 type site struct {

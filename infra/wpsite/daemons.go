@@ -11,7 +11,7 @@ import (
 	"strings"
 	"text/template"
 
-	"github.com/postferry/postferry/infra/process"
+	"github.com/postferry/postferry/internal/process"
 )
 
 // phpSettings pins PHP's stock limits, whatever the machine's php.ini says.

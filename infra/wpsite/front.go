@@ -11,7 +11,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/postferry/postferry/infra/process"
+	"github.com/postferry/postferry/internal/process"
 )
 
 // front owns a site's port and passes requests on to nginx.

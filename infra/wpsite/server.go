@@ -17,7 +17,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/postferry/postferry/infra/process"
+	"github.com/postferry/postferry/internal/process"
 )
 
 //go:embed php nginx.conf.tmpl

@@ -11,7 +11,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/postferry/postferry/infra/process"
+	"github.com/postferry/postferry/internal/process"
 )
 
 // Options describe a site. The zero value is a single site with pretty permalinks,

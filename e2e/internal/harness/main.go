@@ -14,8 +14,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/postferry/postferry/infra/process"
 	"github.com/postferry/postferry/infra/wpsite"
+	"github.com/postferry/postferry/internal/process"
 )
 
 // Timeout bounds every wait. It is generous because it matters only to a failing test.

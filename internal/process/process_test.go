@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/postferry/postferry/infra/process"
+	"github.com/postferry/postferry/internal/process"
 )
 
 // TestMain doubles as the parent that the test kills.
