@@ -21,7 +21,7 @@ func newLedger() (*ledger.Ledger, *memstore.Store, *time.Time) {
 	return ledger.New(memory.Table, memory.Blobs, now), memory, &clock
 }
 
-func check(t *testing.T, err error) {
+func check(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)

@@ -135,6 +135,16 @@ final class Settings {
 	 * @return mixed
 	 */
 	private static function option( string $name, $fallback ) {
-		return isset( wp_load_alloptions()[ $name ] ) ? get_option( $name, $fallback ) : $fallback;
+		// A save asks for the pairing at every hook, and it grows with the number of targets.
+		static $decoded = array();
+
+		$stored = wp_load_alloptions()[ $name ] ?? null;
+		if ( ! is_string( $stored ) || has_filter( "pre_option_$name" ) || has_filter( "option_$name" ) ) {
+			return null === $stored ? $fallback : get_option( $name, $fallback );
+		}
+		if ( ( $decoded[ $name ][0] ?? null ) !== $stored ) {
+			$decoded[ $name ] = array( $stored, get_option( $name, $fallback ) );
+		}
+		return $decoded[ $name ][1];
 	}
 }
