@@ -25,7 +25,7 @@ type Item struct {
 	Expires time.Time
 }
 
-// Absent, as Op.If, requires that the item does not exist.
+// Absent is the condition that the item does not exist.
 const Absent = "-"
 
 // Op writes or deletes one item.
