@@ -200,8 +200,14 @@ func TestWooCommerce(t *testing.T) {
 			return ids
 		}
 		own := coat(b, "1", map[string]string{"small": "", "large": "", "tiny": ""})
+		hub.Run("site", "pause", "a")
 		hub.Run("site", "pause", "b")
-		coat(a, "7", map[string]string{"small": "", "large": "COAT-L", "huge": ""})
+		sent := coat(a, "7", map[string]string{"small": "", "large": "COAT-L", "huge": ""})
+		// Two that only share a slug and a date are not the same.
+		const alike = "UPDATE {prefix}posts SET post_name = 'alike', post_date = '2020-01-01', post_date_gmt = '2020-01-01' WHERE ID = ?"
+		a.Query(alike, sent["huge"])
+		b.Query(alike, own["tiny"])
+		hub.Run("site", "resume", "a")
 		hub.Run("site", "resume", "b")
 		hub.Wait()
 		harness.Expect(t, "variations", variations(b, "coat"), []string{"huge 7", "large 7", "small 7", "tiny 1"})

@@ -63,6 +63,13 @@ abstract class Adapter {
 	}
 
 	/**
+	 * Tells whether an item that matches by slug and date may be adopted.
+	 */
+	public function may_adopt( Writing $write, int $id ): bool {
+		return true;
+	}
+
+	/**
 	 * Changes fields or takes them over, before anything is checked or written.
 	 */
 	public function prepare( Writing $write ): void {}

@@ -10,6 +10,7 @@ namespace Postferry\Adapters;
 use Postferry\Adapters\WooCommerce\Attributes;
 use Postferry\Adapters\WooCommerce\Codes;
 use Postferry\Adapters\WooCommerce\Reader;
+use Postferry\Adapters\WooCommerce\Variations;
 use Postferry\Adapters\WooCommerce\Writer;
 use Postferry\Failure;
 use Postferry\Reading;
@@ -85,6 +86,13 @@ final class WooCommerce extends Bundled {
 	 */
 	public function adopt( Writing $write ): int {
 		return in_array( $write->type, self::TYPES, true ) ? Codes::adopt( $write ) : 0;
+	}
+
+	/**
+	 * Refuses a variation with other attributes. Its slug is made up, and siblings share a date.
+	 */
+	public function may_adopt( Writing $write, int $id ): bool {
+		return 'product_variation' !== $write->type || Variations::offers_the_same( $write, $id );
 	}
 
 	/**

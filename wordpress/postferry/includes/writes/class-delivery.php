@@ -203,7 +203,11 @@ final class Delivery {
 	private function find_adoptee(): array {
 		$write = $this->write;
 		$ids   = array_filter( array_map( static fn( $adapter ): int => $adapter->adopt( $write ), Adapters::active() ) );
-		$ids   = array_merge( $ids, $this->subject->adoptable( $write, $this->order->match_slug ) );
+		$alike = $this->subject->adoptable( $write, $this->order->match_slug );
+		foreach ( Adapters::active() as $adapter ) {
+			$alike = array_filter( $alike, static fn( int $id ): bool => $adapter->may_adopt( $write, $id ) );
+		}
+		$ids   = array_merge( $ids, $alike );
 		$links = Links::of( $write->kind, $ids );
 		$twin  = null;
 		foreach ( $ids as $id ) {

@@ -41,6 +41,15 @@ final class Variations {
 	}
 
 	/**
+	 * Tells whether a variation has the write's attributes.
+	 */
+	public static function offers_the_same( Writing $write, int $id ): bool {
+		$failures = array();
+		$own      = Subjects::read( 'post', array( $id ), $failures )[ $id ] ?? null;
+		return $own && self::choices( $own->fields ) === self::choices( $write->sent );
+	}
+
+	/**
 	 * Returns a variation's attributes. One that is empty or missing means any value.
 	 *
 	 * @param array<string, string[]> $fields Its fields.
