@@ -12,6 +12,10 @@ import (
 
 const pollerAppID = "event-source-mapping"
 
+// firstVisibility, in seconds, replaces the template's ten minutes, so that a receive whose
+// answer is lost does not stall a test. A function that is running extends it by its lease.
+const firstVisibility = 20
+
 // Poll stands in for one poller of an event source mapping until ctx ends.
 // It deletes a batch once handle has succeeded, and otherwise leaves it.
 func Poll(ctx context.Context, t testing.TB, endpoint, queueURL string, batchSize int32, handle func(context.Context, events.SQSEvent) error) {
@@ -26,7 +30,7 @@ func Poll(ctx context.Context, t testing.TB, endpoint, queueURL string, batchSiz
 	}
 	for {
 		received, err := client.ReceiveMessage(ctx, &sqs.ReceiveMessageInput{
-			QueueUrl: &queueURL, MaxNumberOfMessages: batchSize, WaitTimeSeconds: 5,
+			QueueUrl: &queueURL, MaxNumberOfMessages: batchSize, WaitTimeSeconds: 5, VisibilityTimeout: firstVisibility,
 			MessageSystemAttributeNames: []types.MessageSystemAttributeName{types.MessageSystemAttributeNameAll},
 		})
 		if failed(err) {
