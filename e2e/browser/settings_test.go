@@ -150,7 +150,8 @@ func TestSettingsOfARouteFromTheFile(t *testing.T) {
 	hub := harness.StartHub(t)
 	news, city := harness.NewSite(t, "news", harness.Options{Title: "Harbour News"}), harness.NewSite(t, "city", harness.Options{})
 	sport := harness.NewSite(t, "sport", harness.Options{})
-	const posts = 150
+	// More than two full batches, so that some are left after a cancelled resync and after the next write.
+	const posts = 520
 	news.PHP(`for ($i = 0; $i < $args; $i++) wp_insert_post(['post_title' => "Story $i", 'post_status' => 'publish']);`, posts, nil)
 	hub.Apply(`[
 		{from: news, to: [city], post_types: [post], references: [{meta: hero_id, to: attachment}]},
