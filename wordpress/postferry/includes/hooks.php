@@ -7,6 +7,7 @@
 
 namespace Postferry;
 
+use Postferry\Changes\Stale_Save;
 use Postferry\Changes\Steering;
 use Postferry\Changes\Watcher;
 
@@ -56,3 +57,4 @@ add_action( 'delete_term', array( Watcher::class, 'term_deleted' ), -1000 );
 add_action( 'added_term_meta', array( Watcher::class, 'term_meta' ), -1000, 3 );
 add_action( 'updated_term_meta', array( Watcher::class, 'term_meta' ), -1000, 3 );
 add_action( 'deleted_term_meta', array( Watcher::class, 'term_meta' ), -1000, 3 );
+add_filter( 'wp_insert_post_data', array( Stale_Save::class, 'refresh' ), 1, 2 );
