@@ -46,6 +46,7 @@ type task struct {
 	member   *merge.Member
 	route    route.Route
 	copy     ledger.Copy
+	retry    *ledger.Retry
 
 	// What the next write must say.
 	overwrite, full bool
@@ -222,6 +223,9 @@ func (d *delivery) load(ctx context.Context, tasks []*task) error {
 	for _, t := range tasks {
 		t.stale, t.snapshot = false, snapshot
 		if t.head, err = ledger.Head(t.gid).In(snapshot); err != nil {
+			return err
+		}
+		if t.retry, err = ledger.Retries(d.name).At(t.gid).In(snapshot); err != nil {
 			return err
 		}
 		held, err := ledger.Copies(d.name).At(t.gid).In(snapshot)

@@ -13,21 +13,11 @@ func (e *Engine) Forget(ctx context.Context, site string) error {
 	e.clients.Delete(site)
 	e.probes.Delete(site)
 	return errors.Join(
-		empty(ctx, e.Ledger, ledger.Healths(site), ""),
-		empty(ctx, e.Ledger, ledger.Lane(site, ledger.Live), ""),
-		empty(ctx, e.Ledger, ledger.Lane(site, ledger.Bulk), ""),
-		empty(ctx, e.Ledger, ledger.Retries(site), ""),
-		empty(ctx, e.Ledger, ledger.Failures(site), ""),
-		empty(ctx, e.Ledger, ledger.Waits(site), ""),
+		ledger.Healths(site).Empty(ctx, e.Ledger),
+		ledger.Lane(site, ledger.Live).Empty(ctx, e.Ledger),
+		ledger.Lane(site, ledger.Bulk).Empty(ctx, e.Ledger),
+		e.Ledger.ForgetRetries(ctx, site),
+		ledger.Failures(site).Empty(ctx, e.Ledger),
+		ledger.Waits(site).Empty(ctx, e.Ledger),
 	)
-}
-
-func empty[T any](ctx context.Context, l *ledger.Ledger, shelf ledger.Shelf[T], prefix string) error {
-	return shelf.Each(ctx, l, prefix, func(rows []ledger.Row[T]) error {
-		batch := l.Batch()
-		for _, row := range rows {
-			row.Delete(batch, ledger.Always)
-		}
-		return batch.Save(ctx)
-	})
 }

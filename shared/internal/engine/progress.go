@@ -7,7 +7,6 @@ import (
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
-	"github.com/postferry/postferry/shared/store"
 )
 
 // currentJob reads a job, and ends it if it has nothing left to do. It is nil if there is none.
@@ -87,15 +86,8 @@ func (e *Engine) hasBulkWork(ctx context.Context, site string) (bool, error) {
 	if n, err := lane.Count(ctx, e.Ledger, 1); err != nil || n > 0 {
 		return true, err
 	}
-	for query := (store.Query{Limit: batchSize}); ; {
-		rows, err := ledger.Retries(site).List(ctx, e.Ledger, query)
-		if err != nil || slices.ContainsFunc(rows, func(row ledger.Row[ledger.Retry]) bool { return row.Value.Lane == ledger.Bulk }) {
-			return true, err
-		}
-		if len(rows) < query.Limit {
-			break
-		}
-		query.After = rows[len(rows)-1].Key.Sort
+	if retry, err := e.Ledger.OldestRetry(ctx, site, ledger.Bulk); err != nil || retry != nil {
+		return true, err
 	}
 	n, err := lane.Count(ctx, e.Ledger, 1)
 	return n > 0, err

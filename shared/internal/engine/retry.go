@@ -5,7 +5,6 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
-	"slices"
 	"sync/atomic"
 
 	"github.com/postferry/postferry/internal/hubapi"
@@ -19,15 +18,16 @@ import (
 // Retry sends again what has failed or is waiting for its next try.
 // A site that cannot be read is reported once all the rest has been sent.
 func (e *Engine) Retry(ctx context.Context, request hubapi.RetryRequest) (*hubapi.RetryReply, error) {
-	net, err := e.network(ctx)
+	var sites []string
+	if request.Site != "" {
+		sites = []string{request.Site}
+	}
+	net, err := e.networkWith(ctx, sites...)
 	if err != nil {
 		return nil, err
 	}
-	sites := net.names
-	if request.Site != "" {
-		if sites = []string{request.Site}; !slices.Contains(net.names, request.Site) {
-			return nil, unknownSite(request.Site)
-		}
+	if sites == nil {
+		sites = net.names
 	}
 	work := ledger.Work{Since: e.Now(), Trace: "retry_" + rand.Text()[:12]}
 	reply := &hubapi.RetryReply{}
@@ -53,11 +53,7 @@ func (e *Engine) Retry(ctx context.Context, request hubapi.RetryRequest) (*hubap
 
 // retrySite clears each failure as it queues the work, so that a wait which follows does not fail on it.
 func (e *Engine) retrySite(ctx context.Context, site string, work ledger.Work) (retried int, err error) {
-	err = ledger.Retries(site).Each(ctx, e.Ledger, "", func(rows []ledger.Row[ledger.Retry]) error {
-		retried += len(rows)
-		return e.requeue(ctx, site, rows)
-	})
-	if err != nil {
+	if retried, err = e.Ledger.RequeueAll(ctx, site); err != nil {
 		return 0, err
 	}
 	if err := e.Reconnect(ctx, site); err != nil {

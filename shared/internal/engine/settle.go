@@ -22,10 +22,11 @@ const maxAttempts = 10
 // settlement collects what became of some tasks.
 type settlement struct {
 	*delivery
-	batch   *ledger.Batch
-	events  []hubapi.Event
-	metrics telemetry.Values
-	tallies siteTallies
+	// The marks of retries are saved after the batch.
+	batch, marks *ledger.Batch
+	events       []hubapi.Event
+	metrics      telemetry.Values
+	tallies      siteTallies
 	// wakeIn is the time to the first retry, or 0.
 	wakeIn time.Duration
 }
@@ -36,13 +37,16 @@ func (d *delivery) settle(ctx context.Context, tasks []*task) error {
 	if err := d.wakeWaiters(ctx, arrived); err != nil {
 		return err
 	}
-	s := &settlement{delivery: d, batch: d.Ledger.Batch(), metrics: telemetry.Values{}, tallies: siteTallies{d.name, map[string]*ledger.Tally{}}}
+	s := &settlement{delivery: d, batch: d.Ledger.Batch(), marks: d.Ledger.Batch(), metrics: telemetry.Values{}, tallies: siteTallies{d.name, map[string]*ledger.Tally{}}}
 	for _, t := range tasks {
 		s.add(t)
 	}
 	d.report(s.batch, d.name, s.events)
 	refused, err := s.tallies.commitWith(ctx, d.Ledger, s.batch)
 	if err != nil {
+		return err
+	}
+	if err := s.marks.Save(ctx); err != nil {
 		return err
 	}
 	d.Metrics.Emit(d.Now(), d.name, s.metrics)
@@ -85,12 +89,12 @@ func (s *settlement) add(t *task) {
 		event.Copy = cmp.Or(t.holding.ID, t.copy.ID)
 	}
 
-	failure, retry := ledger.Failures(s.name).At(t.gid), ledger.Retries(s.name).At(t.gid)
+	failure := ledger.Failures(s.name).At(t.gid)
 	if t.snapshot.Has(failure.Key) {
 		failure.Delete(s.batch, ledger.Always)
 	}
-	if t.snapshot.Has(retry.Key) {
-		retry.Delete(s.batch, t.snapshot.Version(retry.Key))
+	if t.retry != nil {
+		t.retry.Delete(s.batch, s.marks, s.name, t.gid, t.snapshot.Version(ledger.Retries(s.name).At(t.gid).Key))
 	}
 	if t.problem != nil {
 		event.Time, event.Message, event.Remedy = s.Now().UTC(), t.problem.Message, t.problem.Remedy
@@ -124,7 +128,7 @@ func (s *settlement) retry(t *task, event hubapi.Event) {
 	delay := s.backoff(t.work.Attempts, longProbe)
 	s.wakeIn = min(cmp.Or(s.wakeIn, delay), delay)
 	retry := ledger.Retry{Work: t.work, Lane: s.lane, Due: s.Now().Add(delay), Problem: *t.problem}
-	ledger.Retries(s.name).At(t.gid).Put(s.batch, &retry, ledger.Always)
+	retry.Put(s.batch, s.marks, s.name, t.gid)
 	if t.work.Attempts <= maxAttempts {
 		s.events = append(s.events, with(event, hubapi.EventRetrying, event.Message))
 	}

@@ -3,7 +3,6 @@ package engine
 import (
 	"context"
 	"errors"
-	"slices"
 	"time"
 
 	"github.com/postferry/postferry/shared/internal/ledger"
@@ -59,13 +58,7 @@ type survey struct {
 
 func (e *Engine) wakeSite(ctx context.Context, site string, collect bool) (s survey, err error) {
 	age := func(since time.Time) { s.oldest = max(s.oldest, e.Now().Sub(since)) }
-	err = ledger.Retries(site).Each(ctx, e.Ledger, "", func(rows []ledger.Row[ledger.Retry]) error {
-		for _, row := range rows {
-			age(row.Value.Since)
-		}
-		return e.requeue(ctx, site, slices.DeleteFunc(rows, func(row ledger.Row[ledger.Retry]) bool { return !e.isDue(row.Value.Due) }))
-	})
-	if err != nil {
+	if err := e.wakeRetries(ctx, site, age); err != nil {
 		return s, err
 	}
 	read, write, err := e.gates(ctx, site)
@@ -101,16 +94,20 @@ func (e *Engine) wakeSite(ctx context.Context, site string, collect bool) (s sur
 	return s, e.send(ctx, messages...)
 }
 
-// requeue moves retries back to their lanes.
-func (e *Engine) requeue(ctx context.Context, site string, retries []ledger.Row[ledger.Retry]) error {
-	var assignments []ledger.Assignment
-	moved := e.Ledger.Batch()
-	for _, row := range retries {
-		assignments = append(assignments, ledger.Assignment{Site: site, Lane: row.Value.Lane, GID: row.Key.Sort, Work: row.Value.Work})
-		row.Delete(moved, row.Version)
-	}
-	if err := e.Ledger.Assign(ctx, e.Ledger.Batch(), assignments); err != nil {
+// wakeRetries moves the retries that are due back to their lanes, and tells the age of the oldest.
+func (e *Engine) wakeRetries(ctx context.Context, site string, age func(since time.Time)) error {
+	// Nearly every site has none, and this tells in one read.
+	if n, err := ledger.Retries(site).Count(ctx, e.Ledger, 1); err != nil || n == 0 {
 		return err
 	}
-	return moved.Save(ctx)
+	for _, lane := range ledger.Lanes {
+		oldest, err := e.Ledger.OldestRetry(ctx, site, lane)
+		if err != nil {
+			return err
+		}
+		if oldest != nil {
+			age(oldest.Since)
+		}
+	}
+	return e.Ledger.RequeueDue(ctx, site, e.Now().Add(clockSlack))
 }

@@ -14,6 +14,8 @@ import (
 // MaxAttempts bounds a loop of reading and conditional writing.
 const MaxAttempts = 50
 
+const pageSize = 500
+
 // ErrContended reports that other writers won MaxAttempts times in a row.
 var ErrContended = errors.New("a ledger record keeps changing")
 
@@ -58,7 +60,7 @@ func (s Shelf[T]) List(ctx context.Context, l *Ledger, query store.Query) ([]Row
 
 // Each passes every record with a prefix to visit, a page at a time.
 func (s Shelf[T]) Each(ctx context.Context, l *Ledger, prefix string, visit func([]Row[T]) error) error {
-	query := store.Query{Prefix: prefix, Limit: 500}
+	query := store.Query{Prefix: prefix, Limit: pageSize}
 	for {
 		rows, err := s.List(ctx, l, query)
 		if err != nil || len(rows) == 0 {
@@ -69,6 +71,17 @@ func (s Shelf[T]) Each(ctx context.Context, l *Ledger, prefix string, visit func
 		}
 		query.After = rows[len(rows)-1].Key.Sort
 	}
+}
+
+// Empty deletes every record.
+func (s Shelf[T]) Empty(ctx context.Context, l *Ledger) error {
+	return s.Each(ctx, l, "", func(rows []Row[T]) error {
+		batch := l.Batch()
+		for _, row := range rows {
+			row.Delete(batch, Always)
+		}
+		return batch.Save(ctx)
+	})
 }
 
 // Count counts records up to a limit.

@@ -5,7 +5,6 @@ import (
 	"context"
 	"time"
 
-	"github.com/postferry/postferry/shared/internal/wire"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -36,17 +35,6 @@ type Work struct {
 
 // Lane holds the work in one lane of a site, by identity.
 func Lane(site, lane string) Shelf[Work] { return Shelf[Work]{Partition: "work#" + site + "#" + lane} }
-
-// Retry is work set aside after a passing failure.
-type Retry struct {
-	Work
-	Lane    string     `json:"lane"`
-	Due     time.Time  `json:"due"`
-	Problem wire.Error `json:"problem"`
-}
-
-// Retries holds a site's retries, by identity.
-func Retries(site string) Shelf[Retry] { return Shelf[Retry]{Partition: "retry#" + site} }
 
 // Assignment is work with its place.
 type Assignment struct {
