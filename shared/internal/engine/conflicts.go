@@ -5,13 +5,13 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
 	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/store"
 )
 
 // maxConflictsListed keeps the reply within what API Gateway carries.
@@ -25,21 +25,43 @@ func conflictID(gid string, conflict merge.Conflict) string {
 	return fmt.Sprintf("%x", sum[:6])
 }
 
-func (in *intake) keepConflict(values, entries *ledger.Batch, head *merge.Head, conflict merge.Conflict) {
-	id := conflictID(head.GID, conflict)
-	listed := hubapi.Conflict{
-		ID: id, Time: in.Now().UTC(), GID: head.GID, Title: excerpt(head.Members[in.name].Title()), Field: conflict.Field,
+func (in *intake) describeConflict(head *merge.Head, conflict merge.Conflict) *ledger.Conflict {
+	return &ledger.Conflict{Edit: conflict.Lost, Conflict: hubapi.Conflict{
+		ID: conflictID(head.GID, conflict), Time: in.Now().UTC(), GID: head.GID, Title: excerpt(head.Members[in.name].Title()), Field: conflict.Field,
 		LostSite: conflict.Lost.Site, Lost: preview(conflict.Field, conflict.Lost), WonSite: conflict.Won.Site, Won: preview(conflict.Field, conflict.Won),
+	}}
+}
+
+// keepConflicts stores the values that lost, and then lists them.
+// One that an earlier try stored keeps its time, which is its place in the lists.
+func (e *Engine) keepConflicts(ctx context.Context, conflicts []*ledger.Conflict) error {
+	ids := make([]string, len(conflicts))
+	values, entries := e.Ledger.Batch(), e.Ledger.Batch()
+	for i, conflict := range conflicts {
+		ids[i] = conflict.ID
+		ledger.ConflictAt(conflict.ID).Put(values, conflict, store.Absent)
 	}
-	ledger.ConflictAt(id).Put(values, &ledger.Conflict{Edit: conflict.Lost, Conflict: listed}, ledger.Always)
-	for _, entry := range entriesOf(listed) {
-		entry.Put(entries, &listed, ledger.Always)
+	if err := values.Save(ctx); err != nil {
+		return err
 	}
+	stored, err := ledger.GetAll(ctx, e.Ledger, ids, ledger.ConflictAt)
+	if err != nil {
+		return err
+	}
+	for _, id := range ids {
+		if conflict := stored[id]; conflict != nil {
+			for _, entry := range entriesOf(conflict.Conflict) {
+				entry.Put(entries, &conflict.Conflict, ledger.Always)
+			}
+		}
+	}
+	return entries.Save(ctx)
 }
 
 // entriesOf addresses a conflict in each list that shows it.
 func entriesOf(c hubapi.Conflict) []ledger.Ref[hubapi.Conflict] {
-	return []ledger.Ref[hubapi.Conflict]{ledger.Conflicts("").At(c.ID), ledger.Conflicts(c.LostSite).At(c.ID), ledger.Conflicts(c.WonSite).At(c.ID)}
+	key := ledger.TimeKey(c.Time) + "#" + c.ID
+	return []ledger.Ref[hubapi.Conflict]{ledger.Conflicts("").At(key), ledger.Conflicts(c.LostSite).At(key), ledger.Conflicts(c.WonSite).At(key)}
 }
 
 // preview shows a value in a list of conflicts.
@@ -63,15 +85,11 @@ func concerns(conflict hubapi.Conflict, site string) bool {
 
 // Conflicts lists the conflicts that a site had a part in, or with no site all, newest first.
 func (e *Engine) Conflicts(ctx context.Context, site string) ([]hubapi.Conflict, error) {
-	conflicts := []hubapi.Conflict{}
-	err := ledger.Conflicts(site).Each(ctx, e.Ledger, "", func(rows []ledger.Row[hubapi.Conflict]) error {
-		for _, row := range rows {
-			conflicts = append(conflicts, row.Value)
-		}
-		slices.SortStableFunc(conflicts, func(a, b hubapi.Conflict) int { return b.Time.Compare(a.Time) })
-		conflicts = conflicts[:min(len(conflicts), maxConflictsListed)]
-		return nil
-	})
+	rows, err := ledger.Conflicts(site).List(ctx, e.Ledger, store.Query{Descending: true, Limit: maxConflictsListed})
+	conflicts := make([]hubapi.Conflict, len(rows))
+	for i, row := range rows {
+		conflicts[i] = row.Value
+	}
 	return conflicts, err
 }
 

@@ -87,8 +87,8 @@ func (in *intake) revise(ctx context.Context, a *arrival, snapshot ledger.Snapsh
 
 // commit stores the revised heads, and returns the arrivals that another writer came before.
 func (in *intake) commit(ctx context.Context, arrivals []*arrival, snapshot ledger.Snapshot) ([]*arrival, error) {
-	// The losing value is kept before the head lets go of it, and before a list names it.
-	values, entries, heads := in.Ledger.Batch(), in.Ledger.Batch(), in.Ledger.Batch()
+	var conflicts []*ledger.Conflict
+	heads := in.Ledger.Batch()
 	for _, a := range arrivals {
 		if a.revision == nil {
 			continue
@@ -101,7 +101,7 @@ func (in *intake) commit(ctx context.Context, arrivals []*arrival, snapshot ledg
 		}
 		head := a.revision.Head
 		for _, conflict := range a.revision.Conflicts {
-			in.keepConflict(values, entries, head, conflict)
+			conflicts = append(conflicts, in.describeConflict(head, conflict))
 		}
 		putHead(heads, head, snapshot)
 		held, record := ledger.Copies(in.name).At(head.GID), &ledger.Copy{ID: a.Item.ID, URL: a.Item.URL}
@@ -113,10 +113,9 @@ func (in *intake) commit(ctx context.Context, arrivals []*arrival, snapshot ledg
 			held.Put(heads, record, store.Absent)
 		}
 	}
-	for _, batch := range []*ledger.Batch{values, entries} {
-		if err := batch.Save(ctx); err != nil {
-			return nil, err
-		}
+	// The losing value is kept before the head lets go of it.
+	if err := in.keepConflicts(ctx, conflicts); err != nil {
+		return nil, err
 	}
 	refused, err := heads.Commit(ctx)
 	return slices.DeleteFunc(arrivals, func(a *arrival) bool { return !refused[ledger.Head(a.Item.GID).Key] }), err

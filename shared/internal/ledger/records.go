@@ -82,7 +82,7 @@ func ConflictAt(id string) Ref[Conflict] {
 	return Shelf[Conflict]{Partition: "lost#" + id, TTL: ConflictLife}.At("value")
 }
 
-// Conflicts lists, by ID, the conflicts that a site had a part in, or with no site all.
+// Conflicts lists, by time, the conflicts that a site had a part in, or with no site all.
 func Conflicts(site string) Shelf[hubapi.Conflict] {
 	return Shelf[hubapi.Conflict]{Partition: "conflict#" + site, TTL: ConflictLife}
 }

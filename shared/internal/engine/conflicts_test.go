@@ -1,0 +1,43 @@
+package engine
+
+import (
+	"fmt"
+	"testing"
+	"time"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/ledger"
+)
+
+func numberedConflict(n int, at time.Time) *ledger.Conflict {
+	return &ledger.Conflict{Conflict: hubapi.Conflict{ID: fmt.Sprintf("%012x", n), Time: at, LostSite: "source", WonSite: "target0000"}}
+}
+
+func TestTheNewestConflictsTakeOneQuery(t *testing.T) {
+	n, now := newLargeNetwork(t, 1), time.Now()
+	var conflicts []*ledger.Conflict
+	for i := range 2 * maxConflictsListed {
+		conflicts = append(conflicts, numberedConflict(i, now.Add(-time.Duration(i)*time.Second)))
+	}
+	n.check(n.keepConflicts(t.Context(), conflicts))
+	n.expect("the cost", n.cost(func() {
+		listed, err := n.Conflicts(t.Context(), "source")
+		n.check(err)
+		n.expect("the list", []any{len(listed), listed[0].ID}, []any{maxConflictsListed, conflicts[0].ID})
+	}), usage{Reads: 1})
+}
+
+func TestAConflictThatIsFoundAgainIsListedOnce(t *testing.T) {
+	n, now := newLargeNetwork(t, 1), time.Now()
+	listed := func() int {
+		conflicts, err := n.Conflicts(t.Context(), "")
+		n.check(err)
+		return len(conflicts)
+	}
+	for _, at := range []time.Time{now, now.Add(time.Minute)} {
+		n.check(n.keepConflicts(t.Context(), []*ledger.Conflict{numberedConflict(1, at)}))
+	}
+	n.expect("the conflicts", listed(), 1)
+	n.check(n.SettleConflict(t.Context(), "", numberedConflict(1, now).ID, false))
+	n.expect("the conflicts once it is settled", listed(), 0)
+}
