@@ -28,6 +28,9 @@ func (d *delivery) writeWithFiles(ctx context.Context, writes []*write) error {
 			light = append(light, w)
 		}
 	}
+	if len(heavy) == 0 {
+		return d.write(ctx, light)
+	}
 	upload := func() (err error) {
 		heavy, err = d.sendFiles(ctx, heavy)
 		return err
