@@ -788,6 +788,7 @@ components:
         actions: {type: array, items: {$ref: '#/components/schemas/Action'}}
         total: {type: integer}
         counts: {type: object, additionalProperties: {type: integer}}
+        partial: {type: boolean, description: There were too many to look at. The counts are of those that come first by date.}
     CancelRequest:
       type: object
       properties:

@@ -109,6 +109,8 @@ type ActionPage struct {
 	Actions []Action       `json:"actions"`
 	Total   int            `json:"total"`
 	Counts  map[string]int `json:"counts"`
+	// Partial is set if there were too many to look at. The rest come later by date, or earlier if descending, and are not counted.
+	Partial bool `json:"partial,omitempty"`
 }
 
 // CancelRequest cancels the next action that a filter selects, or all of them.

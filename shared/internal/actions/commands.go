@@ -81,64 +81,30 @@ func (s *Scheduler) Add(ctx context.Context, request hubapi.ActionRequest) (*hub
 // The ID follows from what is stored, so requests that come together choose the same.
 func (s *Scheduler) findTwin(ctx context.Context, request hubapi.ActionRequest) (twin *hubapi.Action, id string, err error) {
 	args := canonical(request.Args)
-	taken := map[string]bool{}
-	err = s.each(ctx, hubapi.ActionFilter{Site: request.Site, Hook: request.Hook, Args: []byte(args)}, func(a hubapi.Action) {
-		if taken[a.ID] = true; a.Group == request.Group && isOpen(a.Status) {
-			twin = &a
+	err = s.eachOpen(ctx, request.Site, hubapi.ActionFilter{Hook: request.Hook, Args: []byte(args)}, func(open []*hubapi.Action) error {
+		if i := slices.IndexFunc(open, func(a *hubapi.Action) bool { return a.Group == request.Group }); i >= 0 {
+			twin = open[i]
+			return errEnough
 		}
+		return nil
 	})
-	for n := 0; id == "" || taken[id]; n++ {
-		sum := sha256.Sum256(fmt.Appendf(nil, "%q %q %s %d", request.Hook, request.Group, args, n))
-		id = fmt.Sprintf("%x", sum[:8])
+	if err != nil || twin != nil {
+		return twin, "", err
 	}
-	return twin, id, err
-}
-
-// Cancel cancels the next action that a filter selects, or all. One that is running finishes, and does not recur.
-func (s *Scheduler) Cancel(ctx context.Context, request hubapi.CancelRequest) (*hubapi.CancelReply, error) {
-	if request.ID == "" && request.Hook == "" && request.Group == "" && len(request.Args) == 0 {
-		return nil, wire.Invalid("Name the actions to cancel by ID, hook, arguments or group.")
-	}
-	if request.ID != "" && !request.All {
-		if _, err := s.only(ctx, request.Site, request.ID); err != nil {
-			return nil, err
+	for n, ids := 0, make([]string, 8); ; ids = make([]string, min(2*len(ids), dueWindow)) {
+		for i := range ids {
+			ids[i] = fmt.Sprintf("%.8x", sha256.Sum256(fmt.Appendf(nil, "%q %q %s %d", request.Hook, request.Group, args, n)))
+			n++
+		}
+		taken, err := s.get(ctx, request.Site, ids)
+		if err != nil {
+			return nil, "", err
+		}
+		// An open one is what such a request has just added.
+		if i := slices.IndexFunc(ids, func(id string) bool { return taken[id] == nil || isOpen(taken[id].Status) }); i >= 0 {
+			return nil, ids[i], nil
 		}
 	}
-	var open []*hubapi.Action
-	err := s.each(ctx, request.ActionFilter, func(a hubapi.Action) {
-		if isOpen(a.Status) {
-			open = append(open, &hubapi.Action{ID: a.ID, Site: a.Site, Timing: a.Timing, Priority: a.Priority})
-		}
-	})
-	if err != nil {
-		return nil, err
-	}
-	if len(open) > 0 && !request.All {
-		open = []*hubapi.Action{slices.MinFunc(open, byDate)}
-	}
-	bySite := map[string][]string{}
-	for _, a := range open {
-		site := cmp.Or(a.Site, hubItself)
-		bySite[site] = append(bySite[site], a.ID)
-	}
-	reply := &hubapi.CancelReply{}
-	for site, ids := range bySite {
-		for some := range slices.Chunk(ids, dueWindow) {
-			written, err := s.change(ctx, site, some, func(_ string, r *record) *record {
-				if r == nil || !isOpen(r.Status) {
-					return nil
-				}
-				r.Status = hubapi.ActionCancelled
-				r.note(s.Now(), "Cancelled by a person.")
-				return r
-			})
-			if err := errors.Join(err, s.publish(ctx, site, written)); err != nil {
-				return nil, err
-			}
-			reply.Cancelled += len(written)
-		}
-	}
-	return reply, nil
 }
 
 // Run makes an action due now, also one that has ended. A recurring one keeps its next time.
@@ -147,7 +113,7 @@ func (s *Scheduler) Run(ctx context.Context, request hubapi.RunRequest) (*hubapi
 	if err != nil {
 		return nil, err
 	}
-	site, now := cmp.Or(action.Site, hubItself), s.Now()
+	site, now := siteOf(action), s.Now()
 	written, err := s.change(ctx, site, []string{action.ID}, func(_ string, r *record) *record {
 		if r == nil || r.Status == hubapi.ActionRunning || r.Status == hubapi.ActionCancelled {
 			return nil
@@ -164,25 +130,6 @@ func (s *Scheduler) Run(ctx context.Context, request hubapi.RunRequest) (*hubapi
 		return nil, wire.Invalid("The action %s is running or was cancelled, so it cannot be started.", action.ID)
 	}
 	return &written[0].Action, s.publish(ctx, site, written)
-}
-
-// only returns the one action with an ID.
-func (s *Scheduler) only(ctx context.Context, site, id string) (*hubapi.Action, error) {
-	if id == "" {
-		return nil, wire.Invalid("An action is named by its ID.")
-	}
-	var found []hubapi.Action
-	if err := s.each(ctx, hubapi.ActionFilter{Site: site, ID: id}, func(a hubapi.Action) { found = append(found, a) }); err != nil {
-		return nil, err
-	}
-	switch len(found) {
-	case 0:
-		return nil, refuse(hubapi.CodeNotFound, "There is no action %.70q.", id)
-	case 1:
-		return &found[0], nil
-	}
-	slices.SortFunc(found, func(a, b hubapi.Action) int { return strings.Compare(a.Site, b.Site) })
-	return nil, wire.Invalid("Both %s and %s have an action %s. Name the site.", found[0].Site, found[1].Site, id)
 }
 
 // publish has the site told of changes made here, and then what is due fired.

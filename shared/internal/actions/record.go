@@ -26,6 +26,8 @@ type record struct {
 	// Wake is when the scheduler looks at the action next, and Slot its key in the index.
 	Wake time.Time `json:"wake"`
 	Slot string    `json:"slot,omitempty"`
+	// Listing ends the keys of its entries in the lists.
+	Listing string `json:"listing,omitempty"`
 	// Claimed is when the claim on a running action expires.
 	Claimed time.Time `json:"claimed,omitzero"`
 	// Delivery numbers the attempts. While Unanswered it is sent again, and the site recognises it.
@@ -116,13 +118,13 @@ func (s *Scheduler) change(ctx context.Context, site string, ids []string, edit 
 	return written, ledger.ErrContended
 }
 
-// tryChange writes a slot before the record that names it, so that no action is ever without one.
+// tryChange writes a slot and entries before the record that names them, so that no action is ever without.
 func (s *Scheduler) tryChange(ctx context.Context, site string, ids []string, edit func(string, *record) *record) (done []*record, again []string, err error) {
 	snapshot, err := s.load(ctx, site, ids)
 	if err != nil {
 		return nil, nil, err
 	}
-	slots, records, tidying := s.Ledger.Batch(), s.Ledger.Batch(), s.Ledger.Batch()
+	indexes, records, tidying := s.Ledger.Batch(), s.Ledger.Batch(), s.Ledger.Batch()
 	former := map[string]record{}
 	for _, id := range ids {
 		ref := actionsOf(site).At(id)
@@ -141,15 +143,16 @@ func (s *Scheduler) tryChange(ctx context.Context, site string, ids []string, ed
 			r.Slot, ref.TTL = "", endedLife
 		case was.Slot == "" || !r.Wake.Equal(was.Wake):
 			r.Slot = ledger.TimeKey(r.Wake) + "#" + rand.Text()[:12]
-			r.putSlot(slots, site)
+			r.putSlot(indexes, site)
 		default:
 			r.Slot = was.Slot
 		}
 		r.Modified = s.Now().UTC()
+		r.list(indexes, site, former[id])
 		ref.Put(records, r, snapshot.Version(ref.Key))
 		done = append(done, r)
 	}
-	if err := slots.Save(ctx); err != nil {
+	if err := indexes.Save(ctx); err != nil {
 		return nil, nil, err
 	}
 	refused, err := records.Commit(ctx)
@@ -157,23 +160,30 @@ func (s *Scheduler) tryChange(ctx context.Context, site string, ids []string, ed
 		return nil, nil, err
 	}
 	done = slices.DeleteFunc(done, func(r *record) bool {
-		lost, unused := refused[actionsOf(site).At(r.ID).Key], former[r.ID].Slot
+		was, lost := former[r.ID], refused[actionsOf(site).At(r.ID).Key]
 		if lost {
-			again, unused = append(again, r.ID), r.Slot
+			again = append(again, r.ID)
+			r.giveWay(tidying, site, &was)
+			return true
 		}
-		if r.Slot == former[r.ID].Slot {
-			return lost
-		}
-		if unused != "" {
-			dueOn(site).At(unused).Delete(tidying, ledger.Always)
-		}
+		was.giveWay(tidying, site, r)
 		// A firing in between may have taken a slot that is due for a leftover.
-		if !lost && r.Slot != "" && r.Wake.Before(s.Now().Add(time.Second)) {
+		if r.Slot != was.Slot && r.Slot != "" && r.Wake.Before(s.Now().Add(time.Second)) {
 			r.putSlot(tidying, site)
 		}
-		return lost
+		return false
 	})
 	return done, again, tidying.Save(ctx)
+}
+
+// giveWay removes the slot and the entries of a state of an action that another has replaced, or come before.
+func (r *record) giveWay(batch *ledger.Batch, site string, other *record) {
+	if r.Slot != "" && r.Slot != other.Slot {
+		dueOn(site).At(r.Slot).Delete(batch, ledger.Always)
+	}
+	if r.Listing != other.Listing {
+		r.unlist(batch, site)
+	}
 }
 
 func (r *record) putSlot(batch *ledger.Batch, site string) {

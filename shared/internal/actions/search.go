@@ -5,9 +5,6 @@ import (
 	"context"
 	"maps"
 	"slices"
-	"strings"
-	"sync"
-	"time"
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/internal/suggest"
@@ -18,110 +15,100 @@ import (
 const (
 	defaultPage = 50
 	maxPage     = 200
-	// lateAfter is when a pending action counts as past due.
-	lateAfter = 5 * time.Second
+	// A search looks at lookLimit actions of a site in each stage. The sites of a large network share lookBudget.
+	lookLimit  = 10_000
+	lookBudget = 25_000
 )
-
-var orders = map[string]func(a, b *hubapi.Action) int{
-	"date":     func(_, _ *hubapi.Action) int { return 0 },
-	"modified": func(a, b *hubapi.Action) int { return a.Modified.Compare(b.Modified) },
-	"hook":     func(a, b *hubapi.Action) int { return strings.Compare(a.Hook, b.Hook) },
-	"group":    func(a, b *hubapi.Action) int { return strings.Compare(a.Group, b.Group) },
-	"priority": func(a, b *hubapi.Action) int { return cmp.Compare(a.Priority, b.Priority) },
-}
-
-func byDate(a, b *hubapi.Action) int {
-	return cmp.Or(a.At.Compare(b.At), cmp.Compare(a.Priority, b.Priority), strings.Compare(a.Site, b.Site), strings.Compare(a.ID, b.ID))
-}
 
 // Search returns a page of actions, and counts them by status.
 func (s *Scheduler) Search(ctx context.Context, query hubapi.ActionQuery) (*hubapi.ActionPage, error) {
-	order, known := orders[cmp.Or(query.OrderBy, "date")]
-	limit, statuses := cmp.Or(query.Limit, defaultPage), hubapi.ActionStatuses()
-	switch {
-	case !known:
-		return nil, wire.Invalid("Actions cannot be ordered by %.40q. %s", query.OrderBy, suggest.Among(query.OrderBy, slices.Sorted(maps.Keys(orders))))
-	case query.Status != "" && !slices.Contains(statuses, query.Status):
-		return nil, wire.Invalid("%.40q is not a status of actions. %s", query.Status, suggest.Among(query.Status, statuses))
-	case limit < 1 || limit > maxPage || query.Offset < 0:
-		return nil, wire.Invalid("The limit is a number from 1 to %d, and the offset is not negative.", maxPage)
-	}
-	page := &hubapi.ActionPage{Actions: []hubapi.Action{}, Counts: map[string]int{}}
-	for _, status := range statuses {
-		page.Counts[status] = 0
-	}
-	// Only as many are kept as can still be on the page.
-	var best []*hubapi.Action
-	keep := min(query.Offset, 1<<30) + limit
-	trim := func() {
-		slices.SortFunc(best, func(a, b *hubapi.Action) int {
-			if query.Descending {
-				a, b = b, a
-			}
-			return cmp.Or(order(a, b), byDate(a, b))
-		})
-		best = best[:min(len(best), keep)]
-	}
-	err := s.each(ctx, query.ActionFilter, func(a hubapi.Action) {
-		if a.At.Before(query.Since) || !query.Until.IsZero() && !a.At.Before(query.Until) {
-			return
-		}
-		page.Counts[a.Status]++
-		if a.PastDue = a.Status == hubapi.ActionPending && s.Now().Sub(a.At) > lateAfter; a.PastDue {
-			page.Counts[hubapi.ActionPastDue]++
-		}
-		if query.Status == "" || query.Status == a.Status || query.Status == hubapi.ActionPastDue && a.PastDue {
-			page.Total++
-			if best = append(best, &a); len(best) > 2*keep {
-				trim()
-			}
-		}
-	})
-	trim()
-	for _, a := range best[min(query.Offset, len(best)):] {
-		page.Actions = append(page.Actions, *a)
-	}
-	return page, err
-}
-
-// each visits the actions that a filter selects, one at a time and in no order. Without an ID, it reads all those of the sites concerned.
-func (s *Scheduler) each(ctx context.Context, filter hubapi.ActionFilter, visit func(hubapi.Action)) error {
-	sites, err := s.sites(ctx, filter.Site)
-	if err != nil || filter.ID != "" && !validID.MatchString(filter.ID) {
-		return err
-	}
-	args := canonical(filter.Args)
-	matches := func(wanted, actual string) bool { return wanted == "" || wanted == actual }
-	var turn sync.Mutex
-	return eachSite(sites, func(site string) error {
-		return actionsOf(site).Each(ctx, s.Ledger, filter.ID, func(rows []ledger.Row[record]) error {
-			turn.Lock()
-			defer turn.Unlock()
-			for _, row := range rows {
-				a := row.Value.Action
-				if matches(filter.ID, a.ID) && matches(filter.Hook, a.Hook) && matches(filter.Group, a.Group) && (len(filter.Args) == 0 || canonical(a.Args) == args) {
-					visit(a)
-				}
-			}
-			return nil
-		})
-	})
-}
-
-// sites returns the site named, or with none all of them and the hub itself.
-func (s *Scheduler) sites(ctx context.Context, name string) ([]string, error) {
-	settings, err := s.Ledger.Settings(ctx)
-	if err != nil {
+	query.OrderBy, query.Limit = cmp.Or(query.OrderBy, "date"), cmp.Or(query.Limit, defaultPage)
+	if err := checkQuery(query); err != nil {
 		return nil, err
 	}
-	names := settings.Network.Names()
-	if name == "" {
-		return append(names, hubItself), nil
+	f := &findings{query: query, now: s.Now(), keep: min(query.Offset, 1<<30) + query.Limit, counts: map[string]int{}}
+	for _, status := range hubapi.ActionStatuses() {
+		f.counts[status] = 0
 	}
-	if !slices.Contains(names, name) {
-		problem := refuse(hubapi.CodeNotFound, "There is no site named %.70q.", name)
-		problem.Remedy = suggest.Among(name, names)
-		return nil, problem
+	if err := s.gather(ctx, f); err != nil {
+		return nil, err
 	}
-	return []string{name}, nil
+	f.trim()
+	shown := f.best[min(query.Offset, len(f.best)):]
+	records, err := ledger.GetAll(ctx, s.Ledger, shown, func(a *hubapi.Action) ledger.Ref[record] { return actionsOf(siteOf(a)).At(a.ID) })
+	actions := []hubapi.Action{}
+	for _, a := range shown {
+		// The record has the last word, since a crash can leave an entry for a change that was never made.
+		f.count(a, -1)
+		if r := records[a]; r != nil && selects(query.ActionFilter, &r.Action) && f.count(&r.Action, 1) {
+			actions = append(actions, r.Action)
+		}
+	}
+	return &hubapi.ActionPage{Actions: actions, Total: f.total, Counts: f.counts, Partial: f.partial}, err
+}
+
+func checkQuery(query hubapi.ActionQuery) error {
+	switch statuses := hubapi.ActionStatuses(); {
+	case orders[query.OrderBy] == nil:
+		return wire.Invalid("Actions cannot be ordered by %.40q. %s", query.OrderBy, suggest.Among(query.OrderBy, slices.Sorted(maps.Keys(orders))))
+	case query.Status != "" && !slices.Contains(statuses, query.Status):
+		return wire.Invalid("%.40q is not a status of actions. %s", query.Status, suggest.Among(query.Status, statuses))
+	case query.Limit < 1 || query.Limit > maxPage || query.Offset < 0:
+		return wire.Invalid("The limit is a number from 1 to %d, and the offset is not negative.", maxPage)
+	}
+	return nil
+}
+
+func (s *Scheduler) gather(ctx context.Context, f *findings) error {
+	if f.query.ID != "" {
+		found, err := s.withID(ctx, f.query.ActionFilter)
+		f.add(found, false)
+		return err
+	}
+	sites, err := s.sites(ctx, f.query.Site)
+	if err != nil || !f.query.Until.IsZero() && !f.query.Since.Before(f.query.Until) {
+		return err
+	}
+	// One more than the page needs shows that there is a next.
+	limit := max(min(lookLimit, lookBudget/len(sites)), f.keep+1)
+	return eachSite(sites, func(site string) error {
+		found, partial, err := s.look(ctx, site, f.query, limit)
+		f.add(found, partial)
+		return err
+	})
+}
+
+// look returns up to a limit of a site's actions in each stage, in the order of their dates.
+// Where an entry tells all that the query asks about, the action is left unread and holds only that.
+func (s *Scheduler) look(ctx context.Context, site string, query hubapi.ActionQuery, limit int) (found []*hubapi.Action, partial bool, err error) {
+	readAll := query.OrderBy == "hook" || query.OrderBy == "group" || len(query.Args) > 0 || query.Hook != "" && query.Group != ""
+	byStage, entries := map[string][]ledger.Row[entry]{}, map[string]int{}
+	for _, stage := range stages {
+		rows, err := s.listed(ctx, site, stage, query, limit+1)
+		if err != nil {
+			return nil, false, err
+		}
+		byStage[stage], partial = rows[:min(len(rows), limit)], partial || len(rows) > limit
+		for _, row := range byStage[stage] {
+			entries[row.Value.ID]++
+		}
+	}
+	var doubtful []ledger.Row[entry]
+	for stage, rows := range byStage {
+		for _, row := range rows {
+			// One that is due may be running.
+			if e := row.Value; readAll || entries[e.ID] > 1 || stage == stageOpen && !e.At.After(s.Now()) {
+				doubtful = append(doubtful, row)
+			} else {
+				found = append(found, e.outline(site, stage))
+			}
+		}
+	}
+	records, err := s.behind(ctx, site, doubtful)
+	for _, r := range records {
+		if selects(query.ActionFilter, &r.Action) {
+			found = append(found, &r.Action)
+		}
+	}
+	return found, partial, err
 }

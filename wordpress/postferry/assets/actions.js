@@ -89,6 +89,7 @@
 			el( Problem, { problem: refusal || problem, onRetry: ! refusal && reload } ),
 			/* translators: %d: a number of actions. */
 			unsent > 0 && el( Message, { kind: 'warning' }, el( 'p', null, sprintf( _n( '%d change has yet to reach the hub.', '%d changes have yet to reach the hub.', unsent, 'postferry' ), unsent ) ) ),
+			data && data.partial && el( Message, { kind: 'info' }, el( 'p', null, __( 'There are more actions than the counts show. Filter by hook or group to count them all.', 'postferry' ) ) ),
 			! data && ! problem && el( Loading ),
 			data &&
 				el( Table, {

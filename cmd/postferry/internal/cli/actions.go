@@ -91,6 +91,9 @@ func (a *app) sayActions(page *hubapi.ActionPage, query hubapi.ActionQuery) {
 		counts = append(counts, fmt.Sprintf("%d %s", page.Counts[status], strings.ReplaceAll(status, "_", " ")))
 	}
 	a.say("%s.", strings.Join(counts, ", "))
+	if page.Partial {
+		a.say("There are more, which were not looked at or counted. Narrow the search with --site, --hook, --group, --since or --until.")
+	}
 }
 
 func repetition(timing hubapi.Timing) string {
