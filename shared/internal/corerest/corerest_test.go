@@ -17,6 +17,8 @@ func TestMetaKeepsItsStoredBytes(t *testing.T) {
 		`a:1:{i:0;O:8:"stdClass":0:{}}`:      "",
 		`a:1:{i:0;s:9:"short";}`:             "",
 		`a:2:{i:0;i:1;}`:                     "",
+		`a:1:{i:0;E:7:"Foo:Bar";}`:           "",
+		`a:2:{i:0;i:1;i:1;R:2;}`:             "",
 		`s:2:"a`:                             "",
 		`a:1:{i:0;d:INF;}`:                   "",
 		"a:1:{i:0;s:1:\"\xff\";}":            "",

@@ -105,8 +105,7 @@ func (m metaSchema) valueOfRow(row string) (json.RawMessage, bool) {
 	case "boolean":
 		return json.RawMessage(strconv.FormatBool(row == "1")), row == "1" || row == "0" || row == ""
 	}
-	value, rest, ok := unserialize(row, 0)
-	return value, ok && rest == "" && json.Valid(value)
+	return unserialize(row)
 }
 
 func quote(text string) json.RawMessage {

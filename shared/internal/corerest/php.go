@@ -1,15 +1,14 @@
 package corerest
 
 import (
-	"bytes"
 	"encoding/json"
 	"fmt"
 	"strconv"
 	"strings"
 	"unicode/utf8"
-)
 
-const deepestArray = 64
+	"github.com/postferry/postferry/shared/internal/document/tree"
+)
 
 // serialize writes the JSON value that starts with token as PHP stores it, keeping the order of keys.
 func serialize(token json.Token, rest *json.Decoder) string {
@@ -51,50 +50,53 @@ func serializeArray(hasKeys bool, rest *json.Decoder) string {
 	return fmt.Sprintf("a:%d:{%s}", count, members.String())
 }
 
-// unserialize turns the PHP value at the start of text into JSON. It refuses objects and references.
-func unserialize(text string, depth int) (value json.RawMessage, rest string, ok bool) {
-	if rest, ok = strings.CutPrefix(text, "N;"); ok {
-		return json.RawMessage("null"), rest, true
+// unserialize turns a PHP value into JSON. It refuses objects and references.
+func unserialize(text string) (json.RawMessage, bool) {
+	parsed, err := tree.PHP(text)
+	if err != nil || strings.TrimSpace(text) != text {
+		return nil, false
 	}
-	tag, rest, _ := strings.Cut(text, ":")
-	if tag == "i" || tag == "d" || tag == "b" {
-		digits, rest, ok := strings.Cut(rest, ";")
-		if tag == "b" {
-			digits = strconv.FormatBool(digits == "1")
-		} else if _, err := strconv.ParseFloat(digits, 64); err != nil {
-			ok = false
-		}
-		return json.RawMessage(digits), rest, ok
-	}
-	digits, rest, _ := strings.Cut(rest, ":")
-	size, err := strconv.Atoi(digits)
-	switch {
-	case err != nil || size < 0 || size > len(rest):
-	case tag == "s" && strings.HasPrefix(rest, `"`) && strings.HasPrefix(rest[min(size+1, len(rest)):], `";`):
-		return quote(rest[1 : size+1]), rest[size+3:], utf8.ValidString(rest[1 : size+1])
-	case tag == "a" && strings.HasPrefix(rest, "{") && depth < deepestArray:
-		return unserializeArray(rest[1:], size, depth+1)
-	}
-	return nil, "", false
+	value, ok := appendJSON(nil, text, &parsed.Root)
+	return value, ok && json.Valid(value)
 }
 
-func unserializeArray(rest string, size, depth int) (json.RawMessage, string, bool) {
-	var values, members [][]byte
-	isList := true
-	for i := range size {
-		key, afterKey, keyOK := unserialize(rest, depth)
-		value, afterValue, valueOK := unserialize(afterKey, depth)
-		if !keyOK || !valueOK {
-			return nil, "", false
-		}
-		if isList = isList && string(key) == strconv.Itoa(i); key[0] != '"' {
-			key = quote(string(key))
-		}
-		values, members, rest = append(values, value), append(members, fmt.Appendf(nil, "%s:%s", key, value)), afterValue
+func appendJSON(out []byte, text string, n *tree.Node) ([]byte, bool) {
+	scalar := n.Value.Of(text)
+	switch n.Tag {
+	case 'N':
+		return append(out, "null"...), true
+	case 'b':
+		return strconv.AppendBool(out, scalar == "1"), true
+	case 'i', 'd':
+		_, err := strconv.ParseFloat(scalar, 64)
+		return append(out, scalar...), err == nil
+	case 's':
+		return append(out, quote(scalar)...), utf8.ValidString(scalar)
+	case 'a':
+		return appendArray(out, text, n.Children)
 	}
-	rest, ok := strings.CutPrefix(rest, "}")
-	if isList {
-		return fmt.Appendf(nil, "[%s]", bytes.Join(values, []byte(","))), rest, ok
+	return nil, false
+}
+
+func appendArray(out []byte, text string, members []tree.Node) ([]byte, bool) {
+	brackets := "[]"
+	for i, member := range members {
+		if member.Key.Sized || member.Name != strconv.Itoa(i) {
+			brackets = "{}"
+		}
 	}
-	return fmt.Appendf(nil, "{%s}", bytes.Join(members, []byte(","))), rest, ok
+	out = append(out, brackets[0])
+	for i := range members {
+		if i > 0 {
+			out = append(out, ',')
+		}
+		if brackets == "{}" {
+			out = append(append(out, quote(members[i].Name)...), ':')
+		}
+		var ok bool
+		if out, ok = appendJSON(out, text, &members[i]); !ok || !utf8.ValidString(members[i].Name) {
+			return nil, false
+		}
+	}
+	return append(out, brackets[1]), true
 }

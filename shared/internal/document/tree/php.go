@@ -40,19 +40,19 @@ func (p *parser) phpValue(n *Node, depth int) {
 	if !p.enter(depth) {
 		return
 	}
-	tag := p.peek()
+	n.Tag = p.peek()
 	if p.accept('N') {
 		p.expect(";")
 		return
 	}
 	p.at = min(p.at+1, len(p.text))
 	p.expect(":")
-	switch tag {
+	switch n.Tag {
 	case 'i', 'd':
 		n.Kind, n.Value.Span = Number, p.word()
 		p.expect(";")
 	case 'b', 'r', 'R':
-		p.pinned = p.pinned || tag != 'b'
+		p.pinned = p.pinned || n.Tag != 'b'
 		n.Value.Span = p.word()
 		p.expect(";")
 	case 's':

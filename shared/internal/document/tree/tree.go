@@ -66,6 +66,8 @@ func (t Text) Decode(text string) string {
 // Node is a value, with its key if it is a member of another.
 type Node struct {
 	Kind Kind
+	// Tag is the letter that starts a PHP value.
+	Tag byte
 	// Name is the key, decoded, or the position in a List.
 	Name string
 	Key  Text
