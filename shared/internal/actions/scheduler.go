@@ -14,11 +14,10 @@ import (
 	"sync/atomic"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/message"
+	"github.com/postferry/postferry/shared/internal/parallel"
 	"github.com/postferry/postferry/shared/internal/wire"
 	"github.com/postferry/postferry/shared/store"
 )
@@ -97,16 +96,7 @@ func (s *Scheduler) Tick(ctx context.Context) error {
 
 // eachSite calls do for several sites at a time, and goes on past errors.
 func eachSite(sites []string, do func(site string) error) error {
-	errs := make([]error, len(sites))
-	var group errgroup.Group
-	group.SetLimit(parallelSites)
-	for i, site := range sites {
-		group.Go(func() error {
-			errs[i] = do(site)
-			return nil
-		})
-	}
-	return errors.Join(append(errs, group.Wait())...)
+	return parallel.Each(sites, parallelSites, func(_ int, site string) error { return do(site) })
 }
 
 // Notice has a site's changes collected.

@@ -6,7 +6,6 @@ package engine
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
 	"math/rand/v2"
@@ -14,10 +13,9 @@ import (
 	"sync/atomic"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/message"
+	"github.com/postferry/postferry/shared/internal/parallel"
 	"github.com/postferry/postferry/shared/internal/telemetry"
 	"github.com/postferry/postferry/shared/internal/wire"
 	"github.com/postferry/postferry/shared/route"
@@ -129,32 +127,14 @@ func (e *Engine) inSlices(ctx context.Context, work func(context.Context) (more 
 	}
 }
 
-// together runs two pieces of work at once, and waits for both.
-func (e *Engine) together(one, other func() error) error {
-	if e.Parallel == 1 {
-		return cmp.Or(one(), other())
-	}
-	var group errgroup.Group
-	group.Go(one)
-	return cmp.Or(other(), group.Wait())
+// together runs pieces of work at once, and waits for all.
+func (e *Engine) together(works ...func() error) error {
+	return parallel.Each(works, e.Parallel, func(_ int, work func() error) error { return work() })
 }
 
 // eachSite calls visit for each site, and goes on past errors.
 func (e *Engine) eachSite(sites []string, visit func(i int, site string) error) error {
-	errs := make([]error, len(sites))
-	var group errgroup.Group
-	group.SetLimit(e.Parallel)
-	for i, site := range sites {
-		if e.Parallel == 1 {
-			errs[i] = visit(i, site)
-			continue
-		}
-		group.Go(func() error {
-			errs[i] = visit(i, site)
-			return nil
-		})
-	}
-	return errors.Join(append(errs, group.Wait())...)
+	return parallel.Each(sites, e.Parallel, visit)
 }
 
 func notFound(format string, args ...any) error {

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/parallel"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -26,7 +27,7 @@ const (
 	sparseRound = 1000
 )
 
-func eventShard(n uint32) Shelf[[]hubapi.Event] {
+func eventShard(n int) Shelf[[]hubapi.Event] {
 	return Shelf[[]hubapi.Event]{Partition: fmt.Sprintf("event#%d", n), TTL: EventLife}
 }
 
@@ -39,7 +40,7 @@ func (b *Batch) Log(site string, events []hubapi.Event) {
 	for i := range events {
 		events[i].Time = now.UTC()
 	}
-	shard := eventShard(crc32.ChecksumIEEE([]byte(site)) % eventShards)
+	shard := eventShard(int(crc32.ChecksumIEEE([]byte(site)) % eventShards))
 	shard.At(TimeKey(now)+rand.Text()[:4]).Put(b, &events, Always)
 }
 
@@ -88,12 +89,16 @@ func (l *Ledger) eventsFrom(ctx context.Context, query hubapi.EventQuery, forwar
 	// An event's ID extends its record's key, so a shorter bound takes in the record that it is in.
 	record, _, _ := strings.Cut(query.After, ".")
 	bounds := store.Query{After: record[:max(len(record)-1, 0)], Before: query.Before, Descending: !forward, Limit: records}
+	shards := make([][]Row[[]hubapi.Event], eventShards)
+	err = parallel.Each(shards, eventShards, func(shard int, _ []Row[[]hubapi.Event]) (err error) {
+		shards[shard], err = eventShard(shard).List(ctx, l, bounds)
+		return err
+	})
+	if err != nil {
+		return nil, 0, false, err
+	}
 	horizon := ""
-	for shard := range uint32(eventShards) {
-		rows, err := eventShard(shard).List(ctx, l, bounds)
-		if err != nil {
-			return nil, 0, false, err
-		}
+	for _, rows := range shards {
 		for _, row := range rows {
 			read += len(row.Value)
 			for i, event := range row.Value {

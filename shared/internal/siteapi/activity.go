@@ -37,7 +37,8 @@ func (c caller) events(ctx context.Context, args eventsArgs) (*hubapi.EventPage,
 				answer.Events = append(answer.Events, event)
 			}
 		}
-		if answer.Next = page.Next; answer.Next == "" || len(answer.Events) >= eventsPerPage {
+		// A page that is short has used up a search's budget.
+		if answer.Next = page.Next; answer.Next == "" || len(answer.Events) >= eventsPerPage || len(page.Events) < eventsPerPage {
 			break
 		}
 	}
