@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sort"
 	"strings"
 	"time"
 
@@ -91,20 +92,22 @@ func (s *Scheduler) findTwin(ctx context.Context, request hubapi.ActionRequest) 
 	if err != nil || twin != nil {
 		return twin, "", err
 	}
-	for n, ids := 0, make([]string, 8); ; ids = make([]string, min(2*len(ids), dueWindow)) {
-		for i := range ids {
-			ids[i] = fmt.Sprintf("%.8x", sha256.Sum256(fmt.Appendf(nil, "%q %q %s %d", request.Hook, request.Group, args, n)))
-			n++
-		}
-		taken, err := s.get(ctx, request.Site, ids)
-		if err != nil {
-			return nil, "", err
-		}
-		// An open one is what such a request has just added.
-		if i := slices.IndexFunc(ids, func(id string) bool { return taken[id] == nil || isOpen(taken[id].Status) }); i >= 0 {
-			return nil, ids[i], nil
-		}
+	idOf := func(n int) string {
+		return fmt.Sprintf("%.8x", sha256.Sum256(fmt.Appendf(nil, "%q %q %s %d", request.Hook, request.Group, args, n)))
 	}
+	// An open action is what such a request has just added.
+	isFree := func(n int) bool {
+		r, failure := actionsOf(request.Site).At(idOf(n)).Get(ctx, s.Ledger)
+		err = errors.Join(err, failure)
+		return r == nil || isOpen(r.Status)
+	}
+	// Twins that have ended hold the first numbers, and may be many.
+	beyond := 0
+	for !isFree(beyond) {
+		beyond = 2*beyond + 1
+	}
+	id = idOf(sort.Search(beyond, isFree))
+	return nil, id, err
 }
 
 // Run makes an action due now, also one that has ended. A recurring one keeps its next time.

@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/postferry/postferry/internal/hubapi"
@@ -106,17 +107,29 @@ func (r *record) unlist(batch *ledger.Batch, site string) {
 	}
 }
 
-// listed returns the first entries of one stage that a query's hook, group and dates select.
-func (s *Scheduler) listed(ctx context.Context, site, stage string, query hubapi.ActionQuery, limit int) ([]ledger.Row[entry], error) {
+// listed returns the first entries of one stage that a query's hook, group and dates select, and whether there are more.
+func (s *Scheduler) listed(ctx context.Context, site, stage string, query hubapi.ActionQuery, limit int) (rows []ledger.Row[entry], cut bool, err error) {
 	prefix := listPrefix(query.ActionFilter, stage)
-	bounds := store.Query{Prefix: prefix, Descending: query.Descending, Limit: limit}
+	bounds := store.Query{Prefix: prefix, Descending: query.Descending, Limit: limit + 1}
 	if !query.Since.IsZero() {
 		bounds.After = prefix + dateKey(query.Since)
 	}
 	if !query.Until.IsZero() {
 		bounds.Before = prefix + dateKey(query.Until) + "~"
 	}
-	return listOf(site).List(ctx, s.Ledger, bounds)
+	rows, err = listOf(site).List(ctx, s.Ledger, bounds)
+	rows, cut = rows[:min(len(rows), limit)], len(rows) > limit
+	switch {
+	case stage != stageOpen:
+		// The back end removes an entry and its record at different times.
+		rows = slices.DeleteFunc(rows, func(row ledger.Row[entry]) bool { return s.Now().Sub(row.Value.Made) >= endedLife })
+	case cut && query.Descending && !query.Since.After(s.Now()):
+		// Those that are running or late are at the other end, and matter most.
+		bounds.Before = min(rows[limit-1].Key.Sort, prefix+dateKey(s.Now())+"~")
+		due, err := listOf(site).List(ctx, s.Ledger, bounds)
+		return append(rows, due...), true, err
+	}
+	return rows, cut, err
 }
 
 // behind returns the actions that entries stand for, by ID, and drops the entries that a crash left over.

@@ -84,12 +84,12 @@ func (s *Scheduler) look(ctx context.Context, site string, query hubapi.ActionQu
 	readAll := query.OrderBy == "hook" || query.OrderBy == "group" || len(query.Args) > 0 || query.Hook != "" && query.Group != ""
 	byStage, entries := map[string][]ledger.Row[entry]{}, map[string]int{}
 	for _, stage := range stages {
-		rows, err := s.listed(ctx, site, stage, query, limit+1)
+		rows, cut, err := s.listed(ctx, site, stage, query, limit)
 		if err != nil {
 			return nil, false, err
 		}
-		byStage[stage], partial = rows[:min(len(rows), limit)], partial || len(rows) > limit
-		for _, row := range byStage[stage] {
+		byStage[stage], partial = rows, partial || cut
+		for _, row := range rows {
 			entries[row.Value.ID]++
 		}
 	}

@@ -146,3 +146,37 @@ func TestAnActionLeavesOnlyItsLastEntries(t *testing.T) {
 	w.search(hubapi.ActionQuery{ActionFilter: hubapi.ActionFilter{Hook: "lost"}})
 	w.expect("the entries later", entries(), 2)
 }
+
+func TestAListingLeavesOutWhatHasExpired(t *testing.T) {
+	w := newWorld(t)
+	w.add("a", "old", hubapi.Timing{})
+	w.until(1)
+	w.now = w.now.Add(endedLife + time.Second)
+	w.check(actionsOf("a").Empty(t.Context(), w.Ledger))
+	w.add("a", "new", hubapi.Timing{})
+	page := w.search(hubapi.ActionQuery{Limit: 1})
+	w.expect("the page", []any{len(page.Actions), page.Total}, []any{1, 1})
+}
+
+func TestAListingBackwardsFindsTheLateAmongManyToCome(t *testing.T) {
+	w := withFutureActions(t, 18_000)
+	w.now = after(68)
+	page := w.search(hubapi.ActionQuery{Status: hubapi.ActionPastDue, OrderBy: "modified", Descending: true})
+	w.expect("the late ones", []any{len(page.Actions), page.Counts[hubapi.ActionPastDue], page.Partial}, []any{6, 6, true})
+}
+
+func TestUniqueReadsFewOfTheTwinsThatHaveEnded(t *testing.T) {
+	w := newWorld(t)
+	var rows int64
+	for second := range 300 {
+		rows = w.rowsRead(func() {
+			reply, err := w.Add(t.Context(), hubapi.ActionRequest{Site: "a", Call: hubapi.Call{Hook: "h"}, Unique: true})
+			w.check(err)
+			w.expect("whether it is added", reply.Added, true)
+		})
+		w.until(second + 1)
+	}
+	if rows > 25 {
+		t.Errorf("it read %d rows", rows)
+	}
+}
