@@ -36,14 +36,29 @@ func (in *intake) describeConflict(head *merge.Head, conflict merge.Conflict) *l
 // One that an earlier try stored keeps its time, which is its place in the lists.
 func (e *Engine) keepConflicts(ctx context.Context, conflicts []*ledger.Conflict) error {
 	ids := make([]string, len(conflicts))
-	values, entries := e.Ledger.Batch(), e.Ledger.Batch()
 	for i, conflict := range conflicts {
 		ids[i] = conflict.ID
-		ledger.ConflictAt(conflict.ID).Put(values, conflict, store.Absent)
+	}
+	earlier, err := ledger.GetAll(ctx, e.Ledger, ids, ledger.ConflictAt)
+	if err != nil {
+		return err
+	}
+	values, entries := e.Ledger.Batch(), e.Ledger.Batch()
+	for _, conflict := range conflicts {
+		condition := store.Absent
+		if first := earlier[conflict.ID]; first != nil {
+			conflict.Time, condition = first.Time, ledger.Always
+			// Another site may have won this time. The entries that still apply are put back below.
+			for _, entry := range entriesOf(first.Conflict) {
+				entry.Delete(entries, ledger.Always)
+			}
+		}
+		ledger.ConflictAt(conflict.ID).Put(values, conflict, condition)
 	}
 	if err := values.Save(ctx); err != nil {
 		return err
 	}
+	// A try that runs beside this one may have come first.
 	stored, err := ledger.GetAll(ctx, e.Ledger, ids, ledger.ConflictAt)
 	if err != nil {
 		return err

@@ -29,15 +29,18 @@ func TestTheNewestConflictsTakeOneQuery(t *testing.T) {
 
 func TestAConflictThatIsFoundAgainIsListedOnce(t *testing.T) {
 	n, now := newLargeNetwork(t, 1), time.Now()
-	listed := func() int {
-		conflicts, err := n.Conflicts(t.Context(), "")
+	listed := func(site string) int {
+		conflicts, err := n.Conflicts(t.Context(), site)
 		n.check(err)
 		return len(conflicts)
 	}
 	for _, at := range []time.Time{now, now.Add(time.Minute)} {
 		n.check(n.keepConflicts(t.Context(), []*ledger.Conflict{numberedConflict(1, at)}))
 	}
-	n.expect("the conflicts", listed(), 1)
+	overtaken := numberedConflict(1, now.Add(time.Hour))
+	overtaken.WonSite = "third"
+	n.check(n.keepConflicts(t.Context(), []*ledger.Conflict{overtaken}))
+	n.expect("the conflicts of all, and of each winner", []int{listed(""), listed("target0000"), listed("third")}, []int{1, 0, 1})
 	n.check(n.SettleConflict(t.Context(), "", numberedConflict(1, now).ID, false))
-	n.expect("the conflicts once it is settled", listed(), 0)
+	n.expect("the conflicts once it is settled", listed(""), 0)
 }
