@@ -26,7 +26,7 @@ type Engine interface {
 	Retry(ctx context.Context, request hubapi.RetryRequest) (*hubapi.RetryReply, error)
 	StartJob(ctx context.Context, request hubapi.JobRequest) (*hubapi.Job, error)
 	Job(ctx context.Context, id string) (*hubapi.Job, error)
-	Jobs(ctx context.Context) ([]hubapi.Job, error)
+	Jobs(ctx context.Context, from string) ([]hubapi.Job, error)
 	CancelJob(ctx context.Context, id string) (*hubapi.Job, error)
 	Pause(ctx context.Context, site string) error
 	Resume(ctx context.Context, site string) error

@@ -34,7 +34,7 @@ func (s *Server) syncRoutes() {
 	s.handle("POST /v1/retry", withBody(s.retry))
 	s.handle("POST /v1/jobs", withBody(s.startJob))
 	s.handle("GET /v1/jobs", func(r *http.Request) (any, error) {
-		jobs, err := engine.Jobs(r.Context())
+		jobs, err := engine.Jobs(r.Context(), "")
 		return hubapi.JobList{Jobs: listed(jobs)}, err
 	})
 	s.handle("GET /v1/jobs/{id}", func(r *http.Request) (any, error) {

@@ -3,11 +3,8 @@ package engine
 import (
 	"context"
 	"crypto/rand"
-	"maps"
 	"regexp"
-	"slices"
 	"strings"
-	"time"
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
@@ -16,11 +13,7 @@ import (
 	"github.com/postferry/postferry/shared/store"
 )
 
-const (
-	maxFindings = 500
-	// A job that has not stepped for stalledAfter has lost its message.
-	stalledAfter = 15 * time.Second
-)
+const maxFindings = 500
 
 var jobID = regexp.MustCompile(`^[0-9a-z]{1,32}$`)
 
@@ -47,7 +40,7 @@ func (e *Engine) StartJob(ctx context.Context, request hubapi.JobRequest) (*huba
 	}
 	batch := e.Ledger.Batch()
 	ledger.Jobs.At(job.ID).Put(batch, job, store.Absent)
-	ledger.RunningJobs.At(job.ID).Put(batch, &struct{}{}, ledger.Always)
+	ledger.RunningJobs.At(job.ID).Put(batch, &ledger.JobMark{From: request.From}, ledger.Always)
 	if err := batch.Save(ctx); err != nil {
 		return nil, err
 	}
@@ -119,95 +112,4 @@ func (e *Engine) Job(ctx context.Context, id string) (*hubapi.Job, error) {
 		return nil, notFound("There is no job %q.", excerpt(id))
 	}
 	return &job.Job, nil
-}
-
-// Jobs returns the latest jobs, newest first.
-func (e *Engine) Jobs(ctx context.Context) ([]hubapi.Job, error) {
-	rows, err := ledger.Jobs.List(ctx, e.Ledger, store.Query{Descending: true, Limit: 50})
-	if err != nil {
-		return nil, err
-	}
-	running, err := e.runningJobs(ctx)
-	if err != nil {
-		return nil, err
-	}
-	jobs := map[string]hubapi.Job{}
-	for _, job := range running {
-		jobs[job.ID] = job.Job
-	}
-	for _, row := range rows {
-		job := &row.Value
-		if _, current := jobs[job.ID]; current {
-			continue
-		}
-		if job.State == hubapi.JobRunning {
-			if job, err = e.currentJob(ctx, job.ID); err != nil {
-				return nil, err
-			}
-		}
-		// A job may expire after it was listed.
-		if job != nil {
-			job.Percent = percent(job)
-			jobs[job.ID] = job.Job
-		}
-	}
-	newestFirst := func(a, b hubapi.Job) int { return strings.Compare(b.ID, a.ID) }
-	return append([]hubapi.Job{}, slices.SortedFunc(maps.Values(jobs), newestFirst)...), nil
-}
-
-// runningJobs returns the jobs that have not ended, and forgets the marks of those that have.
-func (e *Engine) runningJobs(ctx context.Context) ([]*ledger.Job, error) {
-	var running []*ledger.Job
-	ended := e.Ledger.Batch()
-	err := ledger.RunningJobs.Each(ctx, e.Ledger, "", func(rows []ledger.Row[struct{}]) error {
-		for _, row := range rows {
-			job, err := e.currentJob(ctx, row.Key.Sort)
-			switch {
-			case err != nil:
-				return err
-			case job != nil && job.State == hubapi.JobRunning:
-				running = append(running, job)
-			// A mark may land a moment before its job.
-			case job != nil || row.Key.Sort < ledger.TimeKey(e.Now().Add(-time.Hour)):
-				row.Delete(ended, ledger.Always)
-			}
-		}
-		return nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	return running, ended.Save(ctx)
-}
-
-// wakeStalledJobs steps the jobs that have lost their message, and ends those that are done.
-func (e *Engine) wakeStalledJobs(ctx context.Context) error {
-	jobs, err := e.runningJobs(ctx)
-	if err != nil {
-		return err
-	}
-	var steps []message.Envelope
-	for _, job := range jobs {
-		if !job.Listed && e.Now().Sub(job.Stepped) > stalledAfter {
-			steps = append(steps, message.ToStep(job.ID))
-		}
-	}
-	return e.send(ctx, steps...)
-}
-
-// wakeJobsFrom steps the jobs that read a site. Every retry on any site comes here, so it looks at no job's progress.
-func (e *Engine) wakeJobsFrom(ctx context.Context, site string) error {
-	return ledger.RunningJobs.Each(ctx, e.Ledger, "", func(marks []ledger.Row[struct{}]) error {
-		var steps []message.Envelope
-		for _, mark := range marks {
-			job, err := ledger.Jobs.At(mark.Key.Sort).Get(ctx, e.Ledger)
-			if err != nil {
-				return err
-			}
-			if job != nil && job.State == hubapi.JobRunning && !job.Listed && job.Request.From == site {
-				steps = append(steps, message.ToStep(job.ID))
-			}
-		}
-		return e.send(ctx, steps...)
-	})
 }

@@ -76,7 +76,7 @@ func (n *largeNetwork) listJob(counts hubapi.Job) {
 	job.Queued += len(n.targets)
 	batch := n.Ledger.Batch()
 	ledger.Jobs.At(testJob).Put(batch, job, store.Absent)
-	ledger.RunningJobs.At(testJob).Put(batch, &struct{}{}, store.Absent)
+	ledger.RunningJobs.At(testJob).Put(batch, &ledger.JobMark{From: "source"}, store.Absent)
 	for _, site := range n.targets {
 		ledger.Lane(site, ledger.Bulk).At("0194f0c0-0000-7000-8000-000000000001").Put(batch, &ledger.Work{Job: testJob, Optional: true}, store.Absent)
 	}
@@ -272,4 +272,25 @@ func TestStatusAnswersWhenTimeIsTooShortToProbe(t *testing.T) {
 			t.Errorf("the status has %+v", site)
 		}
 	}
+}
+
+func TestASitesJobsTakeNoReadOfOthers(t *testing.T) {
+	n := newLargeNetwork(t, 1)
+	cost := func() usage {
+		return n.cost(func() {
+			jobs, err := n.Jobs(t.Context(), n.targets[0])
+			n.check(err)
+			n.expect("its jobs", len(jobs), 0)
+			n.check(n.wakeJobsFrom(t.Context(), n.targets[0]))
+		})
+	}
+	idle := cost()
+	for range 100 {
+		_, err := n.StartJob(t.Context(), hubapi.JobRequest{Kind: hubapi.Resync, From: "source"})
+		n.check(err)
+	}
+	n.expect("the cost beside 100 jobs", cost(), idle)
+	all, err := n.Jobs(t.Context(), "")
+	n.check(err)
+	n.expect("the jobs of all sites", len(all), 100)
 }

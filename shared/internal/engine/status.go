@@ -61,7 +61,7 @@ func (e *Engine) Status(ctx context.Context, probe bool) (*hubapi.Status, error)
 func isQuiet(status *hubapi.Status) bool { return status.Pending == 0 && len(status.Jobs) == 0 }
 
 func (e *Engine) ledgerStatus(ctx context.Context, net *network) (*hubapi.Status, error) {
-	jobs, err := e.runningJobs(ctx)
+	jobs, err := e.runningJobs(ctx, "")
 	if err != nil {
 		return nil, err
 	}
@@ -90,14 +90,20 @@ func (e *Engine) ledgerStatus(ctx context.Context, net *network) (*hubapi.Status
 	return status, nil
 }
 
-// SiteStatus reports on one site, from the ledger alone.
-func (e *Engine) SiteStatus(ctx context.Context, site string) (*hubapi.SiteStatus, error) {
-	net, err := e.networkWith(ctx, site)
+// SiteHealth returns a site's state and what is wrong with it, in one read.
+func (e *Engine) SiteHealth(ctx context.Context, site string) (state string, problem *hubapi.Problem, err error) {
+	read, write, err := e.gates(ctx, site)
 	if err != nil {
-		return nil, err
+		return "", nil, err
 	}
-	status, err := e.siteStatus(ctx, net, site, countLimit)
-	return &status, err
+	worse := write
+	if !write.Stopped && (read.Stopped || read.Failures > write.Failures) {
+		worse = read
+	}
+	if worse.Failures > 0 {
+		problem = worse.Problem.Problem()
+	}
+	return worse.state(), problem, nil
 }
 
 func (e *Engine) siteStatus(ctx context.Context, net *network, site string, limit int) (hubapi.SiteStatus, error) {
@@ -120,16 +126,7 @@ func (e *Engine) siteStatus(ctx context.Context, net *network, site string, limi
 			status.Failures = append(status.Failures, row.Value.Event)
 		}
 	}
-	read, write, err := e.gates(ctx, site)
-	if err := errors.Join(append(errs, err)...); err != nil {
-		return status, err
-	}
-	worse := write
-	if !write.Stopped && (read.Stopped || read.Failures > write.Failures) {
-		worse = read
-	}
-	if status.State = worse.state(); worse.Failures > 0 {
-		status.Problem = worse.Problem.Problem()
-	}
-	return status, nil
+	var err error
+	status.State, status.Problem, err = e.SiteHealth(ctx, site)
+	return status, errors.Join(append(errs, err)...)
 }

@@ -104,8 +104,13 @@ type Job struct {
 // RunningJobs marks those of Jobs that have not ended. Both are by ID.
 var (
 	Jobs        = Shelf[Job]{Partition: "job", TTL: JobLife}
-	RunningJobs = Shelf[struct{}]{Partition: "job-running"}
+	RunningJobs = Shelf[JobMark]{Partition: "job-running"}
 )
+
+// JobMark lets a site find its own running jobs without reading the others.
+type JobMark struct {
+	From string `json:"from,omitempty"`
+}
 
 // Tally counts the ends of a job's deliveries to one site.
 type Tally struct {

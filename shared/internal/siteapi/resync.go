@@ -14,9 +14,9 @@ type jobAnswer struct {
 
 // resyncs lists the caller's own, those that are running first, and then the newest.
 func (c caller) resyncs(ctx context.Context) ([]hubapi.Job, error) {
-	jobs, err := c.Engine.Jobs(ctx)
+	jobs, err := c.Engine.Jobs(ctx, c.site)
 	jobs = slices.DeleteFunc(jobs, func(job hubapi.Job) bool {
-		return job.Request.Kind != hubapi.Resync || job.Request.From != c.site || job.Request.DryRun
+		return job.Request.Kind != hubapi.Resync || job.Request.DryRun
 	})
 	slices.SortFunc(jobs, func(a, b hubapi.Job) int {
 		switch {

@@ -7,6 +7,8 @@ import (
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/merge"
+	"github.com/postferry/postferry/shared/internal/parallel"
 	"github.com/postferry/postferry/shared/internal/wire"
 	"github.com/postferry/postferry/shared/store"
 )
@@ -119,16 +121,19 @@ func (c caller) retryAll(ctx context.Context) (int, error) {
 
 // failedOn lists the caller's posts among the first failures of its websites.
 func (c caller) failedOn(ctx context.Context, websites []string) ([]string, error) {
-	gids := map[string]bool{}
-	for _, site := range websites {
-		rows, err := ledger.Failures(site).List(ctx, c.Ledger, store.Query{Limit: maxPosts})
-		if err != nil {
-			return nil, err
-		}
-		for _, row := range rows {
-			gids[row.Key.Sort] = true
-		}
+	failures := make([][]ledger.Row[ledger.Failure], len(websites))
+	err := parallel.Each(websites, websitesAtOnce, func(i int, site string) (err error) {
+		failures[i], err = ledger.Failures(site).List(ctx, c.Ledger, store.Query{Limit: maxPosts})
+		return err
+	})
+	if err != nil {
+		return nil, err
 	}
-	own, err := c.Engine.Reports(ctx, c.site, slices.Collect(maps.Keys(gids)))
-	return slices.Sorted(maps.Keys(own)), err
+	gids := map[string]bool{}
+	for _, row := range slices.Concat(failures...) {
+		gids[row.Key.Sort] = true
+	}
+	heads, err := ledger.GetAll(ctx, c.Ledger, slices.Collect(maps.Keys(gids)), ledger.Head)
+	maps.DeleteFunc(heads, func(_ string, head *merge.Head) bool { return head.Members[c.site] == nil })
+	return slices.Sorted(maps.Keys(heads)), err
 }

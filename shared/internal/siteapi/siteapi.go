@@ -35,7 +35,7 @@ const (
 
 // Engine is what the calls need of the sync engine.
 type Engine interface {
-	SiteStatus(ctx context.Context, site string) (*hubapi.SiteStatus, error)
+	SiteHealth(ctx context.Context, site string) (state string, problem *hubapi.Problem, err error)
 	Events(ctx context.Context, query hubapi.EventQuery) (*hubapi.EventPage, error)
 	Reports(ctx context.Context, site string, gids []string) (map[string]hubapi.PostReport, error)
 	Conflicts(ctx context.Context, site string) ([]hubapi.Conflict, error)
@@ -43,7 +43,7 @@ type Engine interface {
 	Retry(ctx context.Context, request hubapi.RetryRequest) (*hubapi.RetryReply, error)
 	Reconnect(ctx context.Context, site string) error
 	StartJob(ctx context.Context, request hubapi.JobRequest) (*hubapi.Job, error)
-	Jobs(ctx context.Context) ([]hubapi.Job, error)
+	Jobs(ctx context.Context, from string) ([]hubapi.Job, error)
 	CancelJob(ctx context.Context, id string) (*hubapi.Job, error)
 }
 

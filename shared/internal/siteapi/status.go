@@ -2,17 +2,21 @@ package siteapi
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"strings"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/parallel"
 	"github.com/postferry/postferry/shared/internal/setup"
 )
 
-// statusesAtOnce lets a site with a thousand websites be answered within one request.
-const statusesAtOnce = 64
+const (
+	// websitesAtOnce lets a site with a thousand websites be answered within one request.
+	websitesAtOnce  = 64
+	failuresCounted = 10_000
+)
 
 // health leaves out a site's counts and failures, which hold other senders' posts.
 type health struct {
@@ -43,41 +47,22 @@ func (c caller) status(ctx context.Context, _ none) (*statusAnswer, error) {
 		return nil, err
 	}
 	slices.SortFunc(targets, func(a, b setup.Target) int { return strings.Compare(a.Site, b.Site) })
-	own, err := c.Engine.SiteStatus(ctx, c.site)
+	answer := &statusAnswer{Site: ownHealth{Site: c.site}, Websites: make([]website, len(targets))}
+	if answer.Site.State, answer.Site.Problem, err = c.Engine.SiteHealth(ctx, c.site); err != nil {
+		return nil, err
+	}
+	names := make([]string, len(targets))
+	err = parallel.Each(targets, websitesAtOnce, func(i int, target setup.Target) (err error) {
+		names[i], answer.Websites[i].Target = target.Site, target
+		answer.Websites[i].State, answer.Websites[i].Problem, err = c.Engine.SiteHealth(ctx, target.Site)
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
-	answer := &statusAnswer{Site: ownHealth{c.site, health{own.State, own.Problem}}, Websites: []website{}}
-	statuses, err := c.statusesOf(ctx, targets)
-	if err != nil {
-		return nil, err
-	}
-	var failing []string
-	for i, target := range targets {
-		status := statuses[i]
-		answer.Websites = append(answer.Websites, website{target, health{status.State, status.Problem}})
-		if status.Failed > 0 {
-			failing = append(failing, target.Site)
-		}
-	}
-	failed, err := c.failedOn(ctx, failing)
-	if err != nil {
-		return nil, err
-	}
+	failedHere, errHere := ledger.Failures(c.site).Count(ctx, c.Ledger, failuresCounted)
+	failedThere, errThere := c.failedOn(ctx, names)
 	conflicts, err := c.Engine.Conflicts(ctx, c.site)
-	answer.Failed, answer.Conflicts = own.Failed+len(failed), len(conflicts)
-	return answer, err
-}
-
-func (c caller) statusesOf(ctx context.Context, targets []setup.Target) ([]*hubapi.SiteStatus, error) {
-	statuses := make([]*hubapi.SiteStatus, len(targets))
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(statusesAtOnce)
-	for i, target := range targets {
-		group.Go(func() (err error) {
-			statuses[i], err = c.Engine.SiteStatus(ctx, target.Site)
-			return err
-		})
-	}
-	return statuses, group.Wait()
+	answer.Failed, answer.Conflicts = failedHere+len(failedThere), len(conflicts)
+	return answer, errors.Join(errHere, errThere, err)
 }
