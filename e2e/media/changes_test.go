@@ -137,6 +137,8 @@ func TestClonesAdoptEachOthersAttachments(t *testing.T) {
 	t.Parallel()
 	a := harness.NewSite(t, "a", harness.Options{})
 	image := a.CreateImage("shared.jpg", 600, 400)
+	// A title in the picture gives a slug that says nothing of the file.
+	a.UpdatePost(image.ID, harness.Fields{"post_name": "harbour-at-dawn"})
 	n := network{t, harness.StartHub(t), a, a.Staging("b")}
 	n.hub.Apply(`[{from: a, to: [b], post_types: [post]}, {from: b, to: [a], post_types: [post]}]`, n.a, n.b)
 	stores := n.watch(n.b, "files/store")

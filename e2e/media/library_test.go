@@ -48,7 +48,7 @@ func TestNamingFilesDoesNotSearchTheLibraryForEach(t *testing.T) {
 		$add( 'Quay.jpg' );
 		Postferry\Media\Folders::starting_with( '2001/01/other' );
 		$add( 'quay-2.jpg' );
-		return Postferry\Media\Folders::starting_with( '2001/01/quay' );`, nil)
+		return array_values( Postferry\Media\Folders::starting_with( '2001/01/quay' ) );`, nil)
 	if !slices.Equal(found, []string{"2001/01/Quay.jpg", "2001/01/quay-2.jpg"}) {
 		t.Errorf("a name from before the listing and one from after it give %q", found)
 	}

@@ -1,6 +1,7 @@
 package plugin_test
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -128,6 +129,28 @@ func TestWriteRules(t *testing.T) {
 		harness.Expect(t, "identities", []any{s.item("post", id).GID, s.holding(twin).ID}, []any{w.gid(), id})
 		s.write(newWrite("post", object{"slug": "twin"}).with("distinct", []string{w.gid()}), "created", "twin-2")
 		s.write(newWrite("page", object{"slug": "twin"}), "created")
+	})
+
+	s.run("a batch finds the same lookalikes as its writes would alone", func(t *testing.T, s site) {
+		const key = "meta:codicts-voxel-crossposter_unique_identifier"
+		marked := s.CreatePost(object{"post_title": "Marked", "meta_input": object{key[5:]: "In-Batch"}})
+		draft := s.CreatePost(object{"post_title": "Loose", "post_content": "Text", "post_status": "draft"})
+		modified := s.Query("SELECT post_modified FROM {prefix}posts WHERE ID = ?", draft)[0]["post_modified"]
+		loose := func(content string) write {
+			return newWrite("post", object{"slug": "", "status": "draft", "date": "", "title": "Loose", "content": content, "modified": modified})
+		}
+		identified := func(identifier any) write { return newWrite("post", object{key: []any{identifier}}) }
+		results := s.writeAll(
+			identified("in-batch"), identified(object{"base64": "/w=="}), identified("In-Batch"), identified("in-batch"),
+			loose("Other text"), loose("Text"), loose("Other text"),
+		)
+		var outcomes []string
+		// The second is not text, which must not matter to the others.
+		for _, result := range slices.Delete(slices.Clone(results), 1, 2) {
+			outcomes = append(outcomes, result.Outcome)
+		}
+		harness.Expect(t, "outcomes", outcomes, []string{"created", "twin", "twin", "created", "twin", "twin"})
+		harness.Expect(t, "the twins", []int{results[2].ID, results[3].ID, results[5].ID, results[6].ID}, []int{marked, results[0].ID, draft, results[4].ID})
 	})
 
 	s.run("an identity does not reach another type", func(_ *testing.T, s site) {

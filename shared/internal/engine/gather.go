@@ -80,6 +80,10 @@ func filesIn(value document.Value) []wire.FileInfo {
 	if json.Unmarshal([]byte(value.Text()), &set) != nil {
 		return nil
 	}
+	var details struct{ Folder string }
+	if len(set.Files) > 0 && json.Unmarshal(set.Details, &details) == nil {
+		set.Files[0].Folder = details.Folder
+	}
 	return set.Files
 }
 

@@ -214,4 +214,6 @@ type FileInfo struct {
 	Name    Text   `json:"name"`
 	SHA256  string `json:"sha256"`
 	Size    int64  `json:"size"`
+	// Folder is set on a main file that is offered to a site. A clone has the file there.
+	Folder string `json:"folder,omitempty"`
 }

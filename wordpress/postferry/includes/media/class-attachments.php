@@ -59,7 +59,7 @@ final class Attachments extends Adapter {
 		$set   = File_Set::parse( $write->first( 'file' ) );
 		$name  = $set->main()['name'];
 		$path  = Paths::join( $set->folder, $name );
-		$twins = Paths::is_inside( $path ) && Paths::exists( $path ) ? array_keys( Stored::starting_with( array( $path ) ), $path, true ) : array();
+		$twins = Paths::is_inside( $path ) && Paths::exists( $path ) ? array_keys( Folders::starting_with( $path ), $path, true ) : array();
 		$rows  = Db::rows(
 			"SELECT ID, post_name = %s AND post_date_gmt = %s AS same FROM $wpdb->posts
 			WHERE post_type = 'attachment' AND (ID IN (" . Db::ids( $twins ) . ") OR post_name = %s AND post_name <> '') ORDER BY same DESC, ID LIMIT 20",

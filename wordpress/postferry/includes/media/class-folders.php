@@ -28,7 +28,7 @@ final class Folders {
 	/**
 	 * Returns the main files of attachments whose paths start with a text, in any case.
 	 *
-	 * @return string[]
+	 * @return array<int, string> By attachment.
 	 */
 	public static function starting_with( string $start ): array {
 		$folder = Paths::folder( $start );
@@ -38,11 +38,11 @@ final class Folders {
 		}
 		list( , $paths, $last ) = self::$listed;
 		$earlier                = array_filter( $paths, static fn( string $path ): bool => 0 === stripos( $path, $start ) );
-		return array_merge( $earlier, Stored::starting_with( array( $start ), $last ) );
+		return $earlier + Stored::starting_with( array( $start ), $last );
 	}
 
 	/**
-	 * Returns a folder's paths, and the meta ID up to which they are complete.
+	 * Returns a folder's paths by attachment, and the meta ID up to which they are complete.
 	 *
 	 * @return array{string[], int}
 	 */
@@ -51,11 +51,11 @@ final class Folders {
 		$last  = Db::numbers( "SELECT COALESCE(MAX(meta_id), 0) FROM $wpdb->postmeta" )[0];
 		$start = $wpdb->esc_like( Paths::join( $folder, '' ) );
 		$rows  = Db::rows(
-			"SELECT meta_value FROM $wpdb->postmeta WHERE meta_key = '_wp_attached_file' AND meta_value LIKE %s AND meta_value NOT LIKE %s LIMIT %d",
+			"SELECT post_id, meta_value FROM $wpdb->postmeta WHERE meta_key = '_wp_attached_file' AND meta_value LIKE %s AND meta_value NOT LIKE %s LIMIT %d",
 			"$start%",
 			"$start%/%",
 			self::MOST
 		);
-		return count( $rows ) < self::MOST ? array( array_column( $rows, 'meta_value' ), $last ) : array( array(), 0 );
+		return count( $rows ) < self::MOST ? array( array_column( $rows, 'meta_value', 'post_id' ), $last ) : array( array(), 0 );
 	}
 }

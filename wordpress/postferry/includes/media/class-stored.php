@@ -108,7 +108,7 @@ final class Stored {
 		global $wpdb;
 		$paths = array();
 		foreach ( array_chunk( array_unique( $starts ), 200 ) as $chunk ) {
-			$patterns = array_map( static fn( string $start ): string => $wpdb->esc_like( $start ) . '%', self::storable( $chunk ) );
+			$patterns = array_map( static fn( string $start ): string => $wpdb->esc_like( $start ) . '%', Db::storable( $chunk ) );
 			$likes    = implode( '', array_fill( 0, count( $patterns ), ' OR meta_value LIKE %s' ) );
 			$newer    = $after > 0 ? " AND meta_id > $after" : '';
 			foreach ( Db::rows( "SELECT post_id, meta_value FROM $wpdb->postmeta WHERE meta_key = '_wp_attached_file'$newer AND (0$likes)", ...$patterns ) as $row ) {
@@ -120,15 +120,19 @@ final class Stored {
 	}
 
 	/**
-	 * Finds the attachments whose main files have any of some names, in any folder.
+	 * Finds the attachments that have the path of any of some files, or the slug that its name would give.
 	 *
-	 * @param string[] $names File names.
+	 * @param array<array{name: string, folder: string}> $files Main files.
 	 * @return int[]
 	 */
-	public static function named( array $names ): array {
+	public static function namesakes( array $files ): array {
 		global $wpdb;
-		$list = Db::texts( self::storable( $names ) );
-		return $names ? Db::numbers( "SELECT post_id FROM $wpdb->postmeta WHERE meta_key = '_wp_attached_file' AND SUBSTRING_INDEX(meta_value, '/', -1) IN ($list) LIMIT 1000" ) : array();
+		$paths = Db::texts( Db::storable( array_map( static fn( array $file ): string => Paths::join( $file['folder'], $file['name'] ), $files ) ) );
+		$slugs = Db::texts( array_filter( array_map( static fn( array $file ): string => sanitize_title( Names::stem( $file['name'] ) ), $files ) ) );
+		return $files ? Db::numbers(
+			"SELECT post_id FROM $wpdb->postmeta WHERE meta_key = '_wp_attached_file' AND meta_value IN ($paths)
+			UNION SELECT ID FROM $wpdb->posts WHERE post_name IN ($slugs) AND post_type = 'attachment' LIMIT 1000"
+		) : array();
 	}
 
 	/**
@@ -162,17 +166,6 @@ final class Stored {
 		$folder = Paths::folder( explode( '?', $main )[0] );
 		$urls   = array_map( static fn( string $path ): string => "$folder/" . Paths::encode( Paths::name( $path ) ), $this->paths );
 		return array( self::MAIN => $main ) + $urls;
-	}
-
-	/**
-	 * Leaves out texts that the database cannot hold, because it refuses a query that has one.
-	 *
-	 * @param string[] $texts Names or paths.
-	 * @return string[]
-	 */
-	private static function storable( array $texts ): array {
-		global $wpdb;
-		return array_filter( $texts, static fn( string $text ): bool => $wpdb->strip_invalid_text_for_column( $wpdb->postmeta, 'meta_value', $text ) === $text );
 	}
 
 	/**

@@ -57,7 +57,7 @@ final class Transfer {
 			if ( $refusal ) {
 				$refused[ $file['sha256'] ] = $refusal->to_array();
 			} else {
-				$allowed[ $file['sha256'] ] = $file;
+				$allowed[ $file['sha256'] ] = $file + array( 'folder' => Wire::get( $entry, 'folder', '' ) );
 			}
 		}
 		$lacking = self::lacking( $allowed );
@@ -142,7 +142,7 @@ final class Transfer {
 	private static function index_namesakes( array $files ): bool {
 		$mains   = array_filter( $files, static fn( array $file ): bool => Stored::MAIN === $file['variant'] );
 		$sizes   = array_column( $mains, 'size' );
-		$ids     = Stored::named( array_column( $mains, 'name' ) );
+		$ids     = Stored::namesakes( $mains );
 		$started = time();
 		foreach ( $ids ? Stored::attachments( $ids ) : array() as $item ) {
 			if ( time() - $started < self::PATIENCE && Paths::exists( $item->main ) && in_array( filesize( Paths::absolute( $item->main ) ), $sizes, true ) ) {

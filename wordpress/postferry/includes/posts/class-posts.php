@@ -17,8 +17,6 @@ use Postferry\Writing;
  * The subject for posts of every type, attachments included.
  */
 final class Posts extends Subject {
-	private const SHARED_IDENTIFIER = 'codicts-voxel-crossposter_unique_identifier';
-
 	/**
 	 * Reads posts.
 	 *
@@ -92,47 +90,12 @@ final class Posts extends Subject {
 	}
 
 	/**
-	 * Finds posts with the same shared identifier, or slug and date. Attachments are adopted by their files instead.
+	 * Finds posts that are like the write. Attachments are adopted by their files instead.
 	 *
 	 * @return int[]
 	 */
 	public function adoptable( Writing $write, bool $match_slug ): array {
-		global $wpdb;
-		if ( 'attachment' === $write->type ) {
-			return array();
-		}
-		$ids        = array();
-		$identifier = $write->first( 'meta:' . self::SHARED_IDENTIFIER );
-		if ( '' !== $identifier ) {
-			$ids = Db::numbers(
-				"SELECT ID FROM $wpdb->posts JOIN $wpdb->postmeta ON post_id = ID
-				WHERE meta_key = %s AND BINARY meta_value = %s AND post_type = %s AND post_status <> 'auto-draft' ORDER BY post_status = 'trash', ID LIMIT 20",
-				self::SHARED_IDENTIFIER,
-				$identifier,
-				$write->type
-			);
-		}
-		$slug = Slugs::clean( $write->first( 'slug' ) );
-		$date = '' === $write->first( 'date' ) ? Reader::NO_DATE : $write->first( 'date' );
-		if ( '' === $slug ) {
-			return array_merge( $ids, $this->same_drafts( $write, $date ) );
-		}
-		$trashed = 'trashed' === $write->first( 'life' );
-		// By slug alone, a trashed post would take a live one with it.
-		$by_slug = $match_slug && ! $trashed;
-		$same    = Db::numbers(
-			"SELECT ID FROM $wpdb->posts WHERE post_name IN (%s, %s) AND post_type = %s AND post_status NOT IN ('auto-draft', %s) AND (%d OR post_date_gmt = %s)
-			ORDER BY post_parent = %d DESC, post_date_gmt = %s DESC, ID LIMIT 20",
-			$slug,
-			$trashed ? "{$slug}__trashed" : $slug,
-			$write->type,
-			$trashed ? '' : 'trash',
-			(int) $by_slug,
-			$date,
-			(int) $write->first( 'parent' ),
-			$date
-		);
-		return array_merge( $ids, $same );
+		return 'attachment' === $write->type ? array() : Lookalikes::of( $write, $match_slug );
 	}
 
 	/**
@@ -190,29 +153,5 @@ final class Posts extends Subject {
 			wp_cache_delete( $id, 'post_meta' );
 			clean_object_term_cache( $id, (string) get_post_type( $id ) );
 		}
-	}
-
-	/**
-	 * Finds drafts that are the same in all but their ID. Having no slug, they cannot be matched by one.
-	 *
-	 * @return int[]
-	 */
-	private function same_drafts( Writing $write, string $date ): array {
-		global $wpdb;
-		if ( '' === $write->first( 'title' ) . $write->first( 'content' ) || '' === $write->first( 'modified' ) ) {
-			return array();
-		}
-		$trashed = 'trashed' === $write->first( 'life' );
-		return Db::numbers(
-			"SELECT ID FROM $wpdb->posts WHERE post_name LIKE %s AND post_type = %s AND post_status = %s AND post_date_gmt = %s
-			AND (post_modified_gmt = %s OR post_modified = %s) AND MD5(CONCAT(post_title, post_content)) = %s ORDER BY ID LIMIT 20",
-			$trashed ? $wpdb->esc_like( '__trashed' ) . '%' : '',
-			$write->type,
-			$trashed ? 'trash' : $write->first( 'status' ),
-			$date,
-			$write->first( 'modified' ),
-			get_date_from_gmt( $write->first( 'modified' ) ),
-			md5( $write->first( 'title' ) . $write->first( 'content' ) )
-		);
 	}
 }

@@ -15,6 +15,7 @@ use Postferry\Writes\Cache_Journal;
 use Postferry\Writes\Delivery;
 use Postferry\Writes\Hooks;
 use Postferry\Writes\Order;
+use Postferry\Writes\Shortlist;
 use Postferry\Writes\Transaction;
 
 /**
@@ -118,6 +119,7 @@ final class Write_Route {
 
 		ignore_user_abort( true );
 		Aftermath::begin();
+		Shortlist::begin( $writes );
 		wp_defer_term_counting( true );
 		add_action( 'shutdown', array( $this, 'rescue' ), PHP_INT_MIN );
 		add_filter( 'postferry_memory_limit', static fn(): int => memory_get_usage( true ) + 32 * MB_IN_BYTES );

@@ -61,6 +61,17 @@ final class Db {
 	}
 
 	/**
+	 * Leaves out texts that cannot be meta values, because the database refuses a query that has one.
+	 *
+	 * @param string[] $texts Any bytes.
+	 * @return string[]
+	 */
+	public static function storable( array $texts ): array {
+		global $wpdb;
+		return array_filter( $texts, static fn( string $text ): bool => $wpdb->strip_invalid_text_for_column( $wpdb->postmeta, 'meta_value', $text ) === $text );
+	}
+
+	/**
 	 * Formats IDs for an IN list.
 	 *
 	 * @param int[] $ids Any number of IDs.

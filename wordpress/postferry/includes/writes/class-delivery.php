@@ -41,13 +41,9 @@ final class Delivery {
 	 */
 	public function __construct( Order $order, callable $start_afresh ) {
 		$this->order        = $order;
-		$this->write        = new Writing( $order->type, $order->gid );
+		$this->write        = $order->writing();
 		$this->subject      = Subjects::get( $this->write->kind );
 		$this->start_afresh = $start_afresh;
-
-		$this->write->options       = $order->options;
-		$this->write->awaits_parent = $order->awaits_parent;
-		$this->write->sent          = $order->fields_after( 0 );
 	}
 
 	/**

@@ -9,6 +9,7 @@ namespace Postferry\Writes;
 
 use Postferry\Failure;
 use Postferry\Rest\Wire;
+use Postferry\Writing;
 
 /**
  * The members of a write, checked for their types. The protocol gives their meaning.
@@ -111,6 +112,17 @@ final class Order {
 		if ( ! in_array( $this->fields['life'][0] ?? 'live', array( 'live', 'trashed', 'deleted' ), true ) ) {
 			throw new Failure( 'bad_request', 'The field "life" must be live, trashed or deleted.' );
 		}
+	}
+
+	/**
+	 * Returns the write as subjects and adapters see it.
+	 */
+	public function writing(): Writing {
+		$write                = new Writing( $this->type, $this->gid );
+		$write->options       = $this->options;
+		$write->awaits_parent = $this->awaits_parent;
+		$write->sent          = $this->fields_after( 0 );
+		return $write;
 	}
 
 	/**
