@@ -3,6 +3,7 @@ package media_test
 import (
 	"fmt"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -52,4 +53,21 @@ func TestNamingFilesDoesNotSearchTheLibraryForEach(t *testing.T) {
 	if !slices.Equal(found, []string{"2001/01/Quay.jpg", "2001/01/quay-2.jpg"}) {
 		t.Errorf("a name from before the listing and one from after it give %q", found)
 	}
+}
+
+func TestApplyAdvisesALargeLibraryOfTheIndex(t *testing.T) {
+	t.Parallel()
+	n := connect(t, harness.Options{}, harness.Options{})
+	advice := func() string {
+		said := n.hub.Apply(`[{from: a, to: [b], post_types: [post]}]`, n.a, n.b)
+		return regexp.MustCompile(`ALTER TABLE .*\)`).FindString(said.Stdout + said.Stderr)
+	}
+	n.expectEqual(advice(), "")
+	n.b.Query(`INSERT INTO {prefix}postmeta (post_id, meta_key, meta_value) SELECT 1000 + seq, '_wp_attached_file', CONCAT(seq, '.jpg') FROM seq_1_to_50000`)
+	statement := advice()
+	if statement == "" {
+		t.Fatal("there is no advice")
+	}
+	n.b.Query(statement)
+	n.expectEqual(advice(), "")
 }

@@ -15,6 +15,7 @@ use Postferry\Items\Site_Local;
 use Postferry\Media\Uploads;
 use Postferry\Pairing\Settings;
 use Postferry\Storage\Db;
+use Postferry\Storage\Value_Index;
 
 /**
  * Describes the site, and gives it its place in a hub.
@@ -78,7 +79,10 @@ final class Site_Routes {
 		$new['user']      = get_current_user_id();
 		$new['last_site'] = '' === $new['site'] ? $old['last_site'] : $new['site'];
 		Settings::pair( $new );
-		return self::info();
+		// This check reads many rows, so the frequent calls of info() go without it.
+		$info           = self::info();
+		$info['limits'] = array_merge( $info['limits'], Value_Index::advice() );
+		return $info;
 	}
 
 	/**
