@@ -33,7 +33,7 @@ var rows = []row{
 }
 
 // slowRows run only when they are named.
-var slowRows = []row{{"lateness", measureLateness}}
+var slowRows = []row{{"lateness", measureLateness}, {"large", measureLargeSites}}
 
 func TestMain(m *testing.M) { harness.Main(m) }
 
