@@ -74,9 +74,9 @@ func (e *quietEngine) CancelJob(_ context.Context, id string) (*hubapi.Job, erro
 	return oneJob, e.tell("cancel", id)
 }
 
-func (e *quietEngine) Jobs(context.Context, string) ([]hubapi.Job, error)  { return nil, e.tell("jobs") }
-func (e *quietEngine) Pause(_ context.Context, site string) error  { return e.tell("pause", site) }
-func (e *quietEngine) Resume(_ context.Context, site string) error { return e.tell("resume", site) }
+func (e *quietEngine) Jobs(context.Context, string) ([]hubapi.Job, error) { return nil, e.tell("jobs") }
+func (e *quietEngine) Pause(_ context.Context, site string) error         { return e.tell("pause", site) }
+func (e *quietEngine) Resume(_ context.Context, site string) error        { return e.tell("resume", site) }
 func (e *quietEngine) Reconnect(_ context.Context, site string) error {
 	return e.tell("reconnect", site)
 }
