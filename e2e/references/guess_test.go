@@ -5,6 +5,7 @@ import (
 	"io"
 	"net/http"
 	"strconv"
+	"strings"
 	"sync"
 	"testing"
 
@@ -87,4 +88,30 @@ func TestAGuessSparesARequestAndIsNeverBelieved(t *testing.T) {
 
 	harness.Expect(t, "a plugin put back to an older one", deliveries(hub, b, false, edit), []string{"guess", "resolve", "write"})
 	expectExact("the post on an older plugin", "story")
+}
+
+func TestAPostFollowsItsNewTermOnAGuess(t *testing.T) {
+	t.Parallel()
+	hub, a, b := harness.Pair(t)
+	a.CreatePost(harness.Fields{"post_title": "First"})
+	hub.Wait()
+	harness.Expect(t, "a new tag", deliveries(hub, b, true, func() {
+		a.CreatePost(harness.Fields{"post_title": "Tagged", "tags_input": "boats"})
+	}), []string{"resolve", "guess", "guess"})
+	const tagsOf = `return wp_get_post_tags( $args, array( 'fields' => 'slugs' ) );`
+	harness.Expect(t, "its tags", harness.Eval[[]string](b, tagsOf, b.PostBySlug("tagged").ID), []string{"boats"})
+
+	const linkTo = `return get_term_link( $args, 'post_tag' );`
+	a.PHP(`wp_insert_term( 'sails', 'post_tag' );`, nil, nil)
+	a.CreatePost(harness.Fields{"post_title": "Linked", "post_content": harness.Eval[string](a, linkTo, "sails")})
+	hub.Wait()
+	harness.Expect(t, "a link to a new tag", b.PostBySlug("linked").Content, harness.Eval[string](b, linkTo, "sails"))
+
+	const addWriter = `return wp_create_user( 'writer', wp_generate_password(), $args );`
+	harness.Eval[int](b, addWriter, "other@example.org")
+	id := a.CreatePost(harness.Fields{"post_title": "Signed", "tags_input": "ropes", "post_author": harness.Eval[int](a, addWriter, "writer@example.org")})
+	hub.Wait()
+	if said := hub.Run("explain", a.Name, strconv.Itoa(id)).Stdout; !strings.Contains(said, "writer-2") {
+		t.Errorf("the warning about the author's account is missing:\n%s", said)
+	}
 }

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"maps"
 	"slices"
 
 	"github.com/postferry/postferry/shared/internal/ledger"
@@ -10,8 +9,8 @@ import (
 	"github.com/postferry/postferry/shared/internal/wire"
 )
 
-// bringCompanions delivers the terms, attachments and patterns that tasks use and the site lacks, and adds them to target.
-func (d *delivery) bringCompanions(ctx context.Context, tasks []*task, target *wire.ResolveReply) error {
+// bringCompanions delivers the terms, attachments and patterns that tasks use and the site lacks, and reports whether there were any.
+func (d *delivery) bringCompanions(ctx context.Context, tasks []*task, target *wire.ResolveReply) (bool, error) {
 	var needed []*task
 	for _, t := range tasks {
 		for ref, source := range t.refs() {
@@ -29,24 +28,15 @@ func (d *delivery) bringCompanions(ctx context.Context, tasks []*task, target *w
 			}
 		}
 	}
-	if len(needed) == 0 {
-		return nil
-	}
 	for some := range slices.Chunk(needed, batchSize) {
 		if err := d.deliver(ctx, some); err != nil {
-			return err
+			return false, err
 		}
 	}
-	// Companions may have brought others that these tasks use too.
-	arrived, err := d.resolve(ctx, wire.ResolveRequest{GIDs: d.questions(tasks).GIDs})
-	if err != nil {
-		return err
+	if d.lane == ledger.Live {
+		d.answers.rememberWritten(d.name, needed)
 	}
-	if target.Items == nil {
-		target.Items = map[string]wire.Holding{}
-	}
-	maps.Copy(target.Items, arrived.Items)
-	return nil
+	return len(needed) > 0, nil
 }
 
 // join makes the site a member of the companions that it is about to get.

@@ -163,18 +163,23 @@ func (d *delivery) round(ctx context.Context, tasks []*task) error {
 		return nil
 	}
 	d.called = true
-	widened := false
+	askAgain := false
 	for _, t := range tasks {
 		d.inspect(t, target.Items[t.gid])
 		if !t.done && t.mustWiden() {
-			t.full, widened = true, true
+			t.full, askAgain = true, true
 		}
 	}
-	if widened {
-		return nil
+	if !askAgain {
+		if askAgain, err = d.bringCompanions(ctx, unfinished(tasks), target); err != nil {
+			return err
+		}
 	}
-	if err := d.bringCompanions(ctx, unfinished(tasks), target); err != nil {
-		return err
+	if askAgain {
+		for _, t := range unfinished(tasks) {
+			t.warnOfAccounts(target)
+		}
+		return nil
 	}
 	if err := d.followRetired(ctx, unfinished(tasks), target); err != nil {
 		return err

@@ -104,8 +104,8 @@ func (a *answers) remember(site string, question wire.ResolveRequest, answer *wi
 		return
 	}
 	for _, gid := range question.GIDs {
-		// Anything else needs more than a write. URLs that a guess lacks are not checked.
-		if held := answer.Items[gid]; exists(held) && !held.FileMissing && held.BlockedBy == "" && len(held.URLs) > 0 {
+		// Anything else needs more than a write.
+		if held := answer.Items[gid]; exists(held) && !held.FileMissing && held.BlockedBy == "" {
 			held.Memo, held.Warnings = "", nil
 			a.items[siteKey{site, gid}] = held
 		} else {
@@ -114,6 +114,17 @@ func (a *answers) remember(site string, question wire.ResolveRequest, answer *wi
 	}
 	for key := range question.Users {
 		a.users[siteKey{site, key}] = answer.Users[key]
+	}
+}
+
+// rememberWritten keeps the companions that have just been made. A write's result does not give all their URLs.
+func (a *answers) rememberWritten(site string, companions []*task) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	for _, t := range companions {
+		if a.takesGuesses[site] && t.outcome == wire.Created && t.problem == nil && len(t.waiting) == 0 {
+			a.items[siteKey{site, t.gid}] = wire.Holding{ID: t.holding.ID, Rev: t.holding.Rev}
+		}
 	}
 }
 
@@ -129,6 +140,8 @@ func (a *answers) recall(site string, tasks []*task, guess *wire.Guess) bool {
 		for ref := range t.refs() {
 			if ref.GID != "" && known {
 				items[ref.GID], known = a.items[siteKey{site, ref.GID}]
+				// URLs that a guess lacks are not checked.
+				known = known && (!ref.IsURL || len(items[ref.GID].URLs) > 0)
 			}
 		}
 	}

@@ -213,6 +213,15 @@ func (t *task) render(field string, slot merge.Slot, target *wire.ResolveReply) 
 	return slot.Value.Render(target), true
 }
 
+// warnOfAccounts keeps what an answer says of users, since a site tells only once how it made an account.
+func (t *task) warnOfAccounts(target *wire.ResolveReply) {
+	for ref := range t.refs() {
+		if ref.User != nil {
+			t.warn(target.Users[ref.UserKey()].Warning)
+		}
+	}
+}
+
 func (d *delivery) origin(t *task) wire.Origin {
 	home := t.head.Members[t.head.Home]
 	if home == nil || t.head.Home == d.name {
