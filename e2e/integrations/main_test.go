@@ -155,12 +155,11 @@ func submitTools(t *testing.T, s *site, section string, form url.Values) string 
 	}
 	const page = "/wp-admin/tools.php?page=postferry-integrations"
 	post("/wp-login.php", url.Values{"log": {s.Username}, "pwd": {s.Password}})
-	// A plugin that has just been activated may send the first visit to its wizard.
-	post(page, nil)
 	name := "postferry_" + section + "_nonce"
-	nonce := regexp.MustCompile(`name="` + name + `" value="(\w+)"`).FindStringSubmatch(post(page, nil))
+	shown := post(page, nil)
+	nonce := regexp.MustCompile(`name="` + name + `" value="(\w+)"`).FindStringSubmatch(shown)
 	if nonce == nil {
-		t.Fatalf("the page has no section %q", section)
+		t.Fatalf("the page has no section %q: %s", section, shown[max(0, len(shown)-2000):])
 	}
 	form.Set("section", section)
 	form.Set(name, nonce[1])

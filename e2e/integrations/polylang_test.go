@@ -20,6 +20,8 @@ func addLanguages(t *testing.T, s *site, languages ...string) {
 	}
 	harness.Check(t, s.RemoveMUPlugin("context"))
 	s.PHP(`pll_set_term_language( (int) get_option( 'default_category' ), pll_languages_list()[0] ); delete_option( 'rewrite_rules' );`, nil, nil)
+	// For 30 s after its activation, Polylang sends every page of wp-admin to its wizard.
+	s.PHP(`delete_transient( 'pll_activation_redirect' );`, nil, nil)
 	view(t, s.URL+"/wp-json/")
 }
 
