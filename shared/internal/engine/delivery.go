@@ -218,18 +218,21 @@ func (d *delivery) endRound(tasks []*task) {
 func (d *delivery) load(ctx context.Context, tasks []*task) error {
 	tasks = slices.DeleteFunc(slices.Clone(tasks), func(t *task) bool { return !t.stale })
 	var keys []store.Key
+	var gids []string
 	for _, t := range tasks {
+		gids = append(gids, t.gid)
 		keys = append(keys, ledger.Head(t.gid).Key, ledger.Copies(d.name).At(t.gid).Key, ledger.Failures(d.name).At(t.gid).Key, ledger.Retries(d.name).At(t.gid).Key)
 	}
 	snapshot, err := d.Ledger.Load(ctx, keys...)
 	if err != nil {
 		return err
 	}
+	heads, err := ledger.AllIn(snapshot, gids, ledger.Head)
+	if err != nil {
+		return err
+	}
 	for _, t := range tasks {
-		t.stale, t.snapshot = false, snapshot
-		if t.head, err = ledger.Head(t.gid).In(snapshot); err != nil {
-			return err
-		}
+		t.stale, t.snapshot, t.head = false, snapshot, heads[t.gid]
 		if t.retry, err = ledger.Retries(d.name).At(t.gid).In(snapshot); err != nil {
 			return err
 		}

@@ -20,16 +20,21 @@ func (in *intake) record(ctx context.Context, arrivals []*arrival, known *wire.D
 		if attempt == ledger.MaxAttempts {
 			return ledger.ErrContended
 		}
-		keys := make([]store.Key, 0, 2*len(pending))
-		for _, a := range pending {
+		keys, gids := make([]store.Key, 0, 2*len(pending)), make([]string, len(pending))
+		for i, a := range pending {
+			gids[i] = a.Item.GID
 			keys = append(keys, ledger.Head(a.Item.GID).Key, readFailureOf(in.name, a.Item.Local).Key)
 		}
 		snapshot, err := in.Ledger.Load(ctx, keys...)
 		if err != nil {
 			return err
 		}
+		heads, err := ledger.AllIn(snapshot, gids, ledger.Head)
+		if err != nil {
+			return err
+		}
 		for _, a := range pending {
-			if err := in.revise(ctx, a, snapshot, as); err != nil {
+			if err := in.revise(ctx, a, heads[a.Item.GID], as); err != nil {
 				return err
 			}
 		}
@@ -50,13 +55,10 @@ func (in *intake) record(ctx context.Context, arrivals []*arrival, known *wire.D
 	return in.announce(ctx, arrivals, as)
 }
 
-func (in *intake) revise(ctx context.Context, a *arrival, snapshot ledger.Snapshot, as role) error {
+// revise merges an arrival into its head, which is nil for a new item.
+func (in *intake) revise(ctx context.Context, a *arrival, head *merge.Head, as role) error {
 	item := a.Item
 	a.revision, a.reread, a.newGID = nil, false, ""
-	head, err := ledger.Head(item.GID).In(snapshot)
-	if err != nil {
-		return err
-	}
 	isNew := head == nil
 	if isNew {
 		head = merge.NewHead(item.GID, in.name, in.Now())

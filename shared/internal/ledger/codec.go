@@ -2,12 +2,15 @@ package ledger
 
 import (
 	"bytes"
-	"compress/flate"
 	"context"
+	"encoding/json"
 	"fmt"
 	"io"
 	"sync"
 
+	"github.com/klauspost/compress/flate"
+
+	"github.com/postferry/postferry/shared/internal/quickjson"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -40,57 +43,79 @@ func pack(data []byte) []byte {
 	if len(data) <= compressAbove {
 		return append([]byte{format, asJSON}, data...)
 	}
-	packed := scratch.Get().(*bytes.Buffer)
-	defer scratch.Put(packed)
-	packed.Reset()
-	packed.Write([]byte{format, asDeflate})
+	out := scratch.Get().(*bytes.Buffer)
+	defer scratch.Put(out)
+	out.Reset()
+	out.Write([]byte{format, asDeflate})
 	w := deflaters.Get().(*flate.Writer)
 	defer deflaters.Put(w)
-	w.Reset(packed)
+	w.Reset(out)
 	// Writing to a buffer cannot fail.
 	_, _ = w.Write(data)
 	_ = w.Close()
-	return bytes.Clone(packed.Bytes())
+	return bytes.Clone(out.Bytes())
 }
 
-func (l *Ledger) unpack(ctx context.Context, item store.Item) ([]byte, error) {
-	data, err := l.decode(ctx, item.Value)
-	if err != nil {
-		return nil, fmt.Errorf("ledger record %s %s: %w", item.Key.Partition, item.Key.Sort, err)
+// packed is a stored value that holds its payload itself.
+type packed []byte
+
+// fetch follows an item's pointer to a blob, if it has one.
+func (l *Ledger) fetch(ctx context.Context, item store.Item) (packed, error) {
+	value := item.Value
+	if key, offloaded := bytes.CutPrefix(value, []byte{format, asBlob}); offloaded {
+		var err error
+		if value, err = l.readBlob(ctx, string(key)); err != nil {
+			return nil, recordError(item.Key, err)
+		}
 	}
-	return data, nil
-}
-
-func (l *Ledger) decode(ctx context.Context, value []byte) ([]byte, error) {
 	if len(value) < 2 || value[0] != format {
-		return nil, fmt.Errorf("its format is not %c, so a newer Postferry wrote it: upgrade this hub", format)
+		return nil, recordError(item.Key, fmt.Errorf("its format is not %c, so a newer Postferry wrote it: upgrade this hub", format))
 	}
-	payload := value[2:]
-	switch value[1] {
+	return value, nil
+}
+
+// unpack fetches and decodes an item.
+func (l *Ledger) unpack(ctx context.Context, item store.Item, record any) error {
+	value, err := l.fetch(ctx, item)
+	if err != nil {
+		return err
+	}
+	return recordError(item.Key, value.decode(record))
+}
+
+func (p packed) decode(record any) error {
+	switch encoding, payload := p[1], p[2:]; encoding {
 	case asJSON:
-		return payload, nil
+		return unmarshal(payload, record)
 	case asDeflate:
 		r := inflaters.Get().(io.ReadCloser)
 		defer inflaters.Put(r)
 		if err := r.(flate.Resetter).Reset(bytes.NewReader(payload), nil); err != nil {
-			return nil, err
+			return err
 		}
 		data := scratch.Get().(*bytes.Buffer)
 		defer scratch.Put(data)
 		data.Reset()
-		_, err := data.ReadFrom(r)
-		return bytes.Clone(data.Bytes()), err
-	case asBlob:
-		blob, err := l.blobs.Open(ctx, string(payload), 0)
-		if err != nil {
-			return nil, fmt.Errorf("open %s: %w", payload, err)
+		if _, err := data.ReadFrom(r); err != nil {
+			return err
 		}
-		defer blob.Close()
-		stored, err := io.ReadAll(blob)
-		if err != nil {
-			return nil, fmt.Errorf("read %s: %w", payload, err)
-		}
-		return l.decode(ctx, stored)
+		return unmarshal(data.Bytes(), record)
+	default:
+		return fmt.Errorf("unknown encoding %q", encoding)
 	}
-	return nil, fmt.Errorf("unknown encoding %q", value[1])
+}
+
+func unmarshal(data []byte, record any) error {
+	if u, ok := record.(json.Unmarshaler); ok {
+		return u.UnmarshalJSON(data)
+	}
+	return quickjson.Unmarshal(data, record)
+}
+
+// recordError names the record in an error, unless that is nil.
+func recordError(key store.Key, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("ledger record %s %s: %w", key.Partition, key.Sort, err)
 }

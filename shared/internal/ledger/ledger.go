@@ -28,7 +28,7 @@ func New(table store.Table, blobs store.Blobs, now func() time.Time) *Ledger {
 type Snapshot map[store.Key]entry
 
 type entry struct {
-	json    []byte
+	value   packed
 	version string
 }
 
@@ -47,11 +47,11 @@ func (l *Ledger) Load(ctx context.Context, keys ...store.Key) (Snapshot, error) 
 		if !found || snapshot.Has(key) {
 			continue
 		}
-		data, err := l.unpack(ctx, item)
+		value, err := l.fetch(ctx, item)
 		if err != nil {
 			return nil, err
 		}
-		snapshot[key] = entry{data, item.Version}
+		snapshot[key] = entry{value, item.Version}
 	}
 	return snapshot, nil
 }

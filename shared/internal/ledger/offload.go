@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/rand"
 	"fmt"
+	"io"
 	"time"
 
 	"github.com/postferry/postferry/shared/store"
@@ -46,6 +47,19 @@ func (l *Ledger) offload(ctx context.Context, item *store.Item) error {
 	}
 	item.Value = check.pointer()
 	return nil
+}
+
+func (l *Ledger) readBlob(ctx context.Context, key string) ([]byte, error) {
+	blob, err := l.blobs.Open(ctx, key, 0)
+	if err != nil {
+		return nil, fmt.Errorf("open %s: %w", key, err)
+	}
+	defer blob.Close()
+	value, err := io.ReadAll(blob)
+	if err != nil {
+		return nil, fmt.Errorf("read %s: %w", key, err)
+	}
+	return value, nil
 }
 
 // SweepBlobs deletes some of the blobs that no record points at any longer.

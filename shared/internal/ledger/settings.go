@@ -39,11 +39,7 @@ func (l *Ledger) Settings(ctx context.Context) (*Settings, error) {
 	}
 	settings := &Settings{version: item.Version}
 	if found {
-		data, err := l.unpack(ctx, item)
-		if err != nil {
-			return nil, err
-		}
-		if err := unmarshal(item.Key, data, settings); err != nil {
+		if err := l.unpack(ctx, item, settings); err != nil {
 			return nil, err
 		}
 	}
