@@ -1,12 +1,11 @@
 package document
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"unicode/utf8"
 
-	jsonv2 "github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/postferry/postferry/shared/internal/document/escape"
@@ -76,27 +75,29 @@ func (n *node) number(digits string) string {
 	return digits
 }
 
-// MarshalJSON writes text as wire.Text does, and an instruction as an object.
-func (n node) MarshalJSON() ([]byte, error) {
+// MarshalJSONTo writes text as wire.Text does, and an instruction as an object.
+func (n node) MarshalJSONTo(encoder *jsontext.Encoder) error {
 	switch {
 	case n.Op != opText:
-		return json.Marshal(n.instruction)
+		return json.MarshalEncode(encoder, &n.instruction)
 	case utf8.ValidString(n.text):
-		return json.Marshal(n.text)
+		return encoder.WriteToken(jsontext.String(n.text))
 	}
-	return json.Marshal(wire.Text(n.text))
+	return json.MarshalEncode(encoder, wire.Text(n.text))
 }
 
-// UnmarshalJSONFrom reads what MarshalJSON wrote.
+// UnmarshalJSONFrom reads what MarshalJSONTo wrote.
 func (n *node) UnmarshalJSONFrom(decoder *jsontext.Decoder) error {
-	if decoder.PeekKind() != '{' {
-		return jsonv2.UnmarshalDecode(decoder, &n.text)
+	if decoder.PeekKind() == '"' {
+		token, err := decoder.ReadToken()
+		*n = node{text: token.String()}
+		return err
 	}
 	var stored struct {
 		instruction
 		Base64 []byte `json:"base64"`
 	}
-	err := jsonv2.UnmarshalDecode(decoder, &stored)
+	err := json.UnmarshalDecode(decoder, &stored)
 	*n = node{string(stored.Base64), stored.instruction}
 	return err
 }
@@ -106,25 +107,28 @@ type storedValue struct {
 	Refs []Ref  `json:"refs"`
 }
 
-// MarshalJSON writes a list of rows, or {"rows","refs"} if there are references.
-func (v Value) MarshalJSON() ([]byte, error) {
+// MarshalJSON is MarshalJSONTo for encoding/json.
+func (v Value) MarshalJSON() ([]byte, error) { return quickjson.Marshal(v) }
+
+// MarshalJSONTo writes a list of rows, or {"rows","refs"} if there are references.
+func (v Value) MarshalJSONTo(encoder *jsontext.Encoder) error {
 	if len(v.refs) == 0 {
-		return json.Marshal(v.rows)
+		return json.MarshalEncode(encoder, v.rows)
 	}
-	return json.Marshal(storedValue{v.rows, v.refs})
+	return json.MarshalEncode(encoder, storedValue{v.rows, v.refs})
 }
 
 // UnmarshalJSON is UnmarshalJSONFrom for encoding/json.
 func (v *Value) UnmarshalJSON(data []byte) error { return quickjson.Unmarshal(data, v) }
 
-// UnmarshalJSONFrom reads what MarshalJSON wrote, and refuses what it could not render.
+// UnmarshalJSONFrom reads what MarshalJSONTo wrote, and refuses what it could not render.
 func (v *Value) UnmarshalJSONFrom(decoder *jsontext.Decoder) error {
 	var stored storedValue
 	var into any = &stored.Rows
 	if decoder.PeekKind() == '{' {
 		into = &stored
 	}
-	err := jsonv2.UnmarshalDecode(decoder, into)
+	err := json.UnmarshalDecode(decoder, into)
 	if err == nil {
 		err = validate(stored.Rows, len(stored.Refs))
 	}

@@ -1,7 +1,6 @@
 package merge
 
 import (
-	"encoding/json"
 	"errors"
 	"slices"
 
@@ -56,7 +55,7 @@ func (h *Head) MarshalJSON() ([]byte, error) {
 		}
 		stored.Members[site] = storedMember{member, at}
 	}
-	return json.Marshal(stored)
+	return quickjson.Marshal(stored)
 }
 
 func flag(set bool, bit int64) int64 {
