@@ -71,6 +71,9 @@ func (v Value) IsDeleted() bool {
 // Equal reports whether two values have the same bytes around the same
 // references, however each site numbers and spells those.
 func (v Value) Equal(other Value) bool {
+	if v.isLiteral() && other.isLiteral() {
+		return slices.EqualFunc(v.rows, other.rows, func(a, b node) bool { return a.text == b.text })
+	}
 	// Text can imitate one stand-in, but not two different ones in the same place.
 	for _, digit := range []string{"1", "2"} {
 		ours, theirs := &standIn{digit: digit}, &standIn{digit: digit}
@@ -82,6 +85,10 @@ func (v Value) Equal(other Value) bool {
 		}
 	}
 	return true
+}
+
+func (v Value) isLiteral() bool {
+	return !slices.ContainsFunc(v.rows, func(row node) bool { return row.Op != opText })
 }
 
 // Text returns the first row as the source has it. A row that is a user gives the login.

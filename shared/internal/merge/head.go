@@ -100,7 +100,11 @@ func (v View) Text(field string) string {
 }
 
 // Fields returns the names of the fields, sorted.
-func (v View) Fields() []string { return slices.Sorted(maps.Keys(v)) }
+func (v View) Fields() []string {
+	fields := slices.AppendSeq(make([]string, 0, len(v)), maps.Keys(v))
+	slices.Sort(fields)
+	return fields
+}
 
 // Type returns the item's type on this site.
 func (m *Member) Type() string { return m.View.Text(wire.FieldType) }
