@@ -41,7 +41,8 @@ final class Meta {
 	 */
 	public function load( array $ids ): array {
 		$meta = array();
-		foreach ( Db::rows( "SELECT {$this->kind}_id AS id, meta_id, meta_key, meta_value FROM $this->table WHERE {$this->kind}_id IN (" . Db::ids( $ids ) . ') ORDER BY meta_id' ) as $row ) {
+		// This order is that of the table's index, so the database sorts nothing.
+		foreach ( Db::rows( "SELECT {$this->kind}_id AS id, meta_id, meta_key, meta_value FROM $this->table WHERE {$this->kind}_id IN (" . Db::ids( $ids ) . ') ORDER BY id, meta_id' ) as $row ) {
 			$meta[ (int) $row->id ][ (string) $row->meta_key ][ (int) $row->meta_id ] = (string) $row->meta_value;
 		}
 		return $meta;
