@@ -106,8 +106,10 @@ func (v Value) Text() string {
 
 // Refs returns each reference once, in the order of first use.
 func (v Value) Refs() []Ref {
-	var refs []Ref
-	seen := map[identity]bool{}
+	if len(v.refs) == 0 {
+		return nil
+	}
+	refs, seen := make([]Ref, 0, len(v.refs)), map[identity]bool{}
 	for _, ref := range v.refs {
 		if key := ref.identity(); !seen[key] {
 			seen[key] = true

@@ -29,7 +29,11 @@ func (f *flood) cross(rt route.Route) bool {
 		made := sender.View[wire.FieldType].Edit
 		f.settle(rt.To, wire.FieldLanguage, &Edit{Value: document.Literal(rt.ArrivalLanguage), Site: made.Site, At: made.At, ByRule: true, Once: true}, imposed)
 	}
-	for _, offered := range sender.View.Fields() {
+	var offers []string
+	if len(f.fresh[rt.From]) > 0 || f.joined[rt.To] {
+		offers = sender.View.Fields()
+	}
+	for _, offered := range offers {
 		_, held := target.View[offered]
 		isFresh := f.fresh[rt.From][offered]
 		if fresh[offered] || !isFresh && (held || !f.joined[rt.To]) {
