@@ -19,13 +19,14 @@ final class Dates {
 	/**
 	 * Returns the second row of a time, if it needs one.
 	 *
-	 * @param string $instant The first row.
+	 * @param string        $instant The first row.
+	 * @param \DateTimeZone $zone    The site's zone, which is slow to look up for every post.
 	 * @return string[]
 	 */
-	public static function local_rows( \stdClass $post, string $field, string $instant ): array {
+	public static function local_rows( \stdClass $post, string $field, string $instant, \DateTimeZone $zone ): array {
 		$local    = (string) $post->{"post_$field"};
 		$is_alone = '' !== $instant && Reader::NO_DATE === $post->{"post_{$field}_gmt"};
-		$usual    = '' === $instant ? $post->post_modified : get_date_from_gmt( $instant );
+		$usual    = '' === $instant ? $post->post_modified : self::in_zone( $instant, $zone );
 		if ( Reader::NO_DATE === $local || ( $local === $usual && ! $is_alone ) ) {
 			return array();
 		}
@@ -64,6 +65,14 @@ final class Dates {
 			"post_$field"       => $match[2] ?? ( '' === $instant ? $floating : get_date_from_gmt( $instant ) ),
 			"post_{$field}_gmt" => '' === $instant || isset( $match[3] ) ? Reader::NO_DATE : $instant,
 		);
+	}
+
+	/**
+	 * Does what get_date_from_gmt() does, in a zone that is already known.
+	 */
+	private static function in_zone( string $instant, \DateTimeZone $zone ): string {
+		$time = date_create( $instant, new \DateTimeZone( 'UTC' ) );
+		return $time ? $time->setTimezone( $zone )->format( 'Y-m-d H:i:s' ) : '1970-01-01 00:00:00';
 	}
 
 	/**

@@ -49,6 +49,7 @@ final class Reader {
 		$terms    = self::terms( $list );
 		$is_local = Site_Local::meta_test();
 		$local    = Site_Local::taxonomies();
+		$zone     = wp_timezone();
 
 		list( $attached, $stickies ) = self::surroundings( $list );
 
@@ -58,7 +59,7 @@ final class Reader {
 				continue;
 			}
 			$id      = (int) $post->ID;
-			$reading = new Reading( 'post', $id, $post->post_type, self::columns( $post, $meta[ $id ] ?? array() ) + Meta::fields( $meta[ $id ] ?? array(), $is_local ) );
+			$reading = new Reading( 'post', $id, $post->post_type, self::columns( $post, $meta[ $id ] ?? array(), $zone ) + Meta::fields( $meta[ $id ] ?? array(), $is_local ) );
 			$reading->set( 'sticky', array( (int) in_array( $id, $stickies, true ) ) );
 			foreach ( array_diff( get_object_taxonomies( $post->post_type ), $local ) as $taxonomy ) {
 				$term_ids = $terms[ $id ][ $taxonomy ] ?? array();
@@ -79,7 +80,7 @@ final class Reader {
 	 * @param array<int|string, string[]> $meta The post's meta.
 	 * @return array<string, string[]>
 	 */
-	private static function columns( \stdClass $post, array $meta ): array {
+	private static function columns( \stdClass $post, array $meta, \DateTimeZone $zone ): array {
 		$trashed = 'trash' === $post->post_status;
 		$status  = $post->post_status;
 		if ( $trashed ) {
@@ -99,7 +100,7 @@ final class Reader {
 		}
 		$fields = array_map( static fn( string $value ): array => array( $value ), $values );
 		foreach ( array( 'date', 'modified' ) as $field ) {
-			array_push( $fields[ $field ], ...Dates::local_rows( $post, $field, $values[ $field ] ) );
+			array_push( $fields[ $field ], ...Dates::local_rows( $post, $field, $values[ $field ], $zone ) );
 		}
 		return $fields;
 	}
