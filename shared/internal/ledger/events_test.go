@@ -3,6 +3,7 @@ package ledger_test
 import (
 	"context"
 	"fmt"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -13,12 +14,12 @@ import (
 
 type listedRows struct {
 	store.Table
-	count int
+	count atomic.Int64
 }
 
 func (l *listedRows) Query(ctx context.Context, query store.Query) ([]store.Item, error) {
 	items, err := l.Table.Query(ctx, query)
-	l.count += len(items)
+	l.count.Add(int64(len(items)))
 	return items, err
 }
 
@@ -35,14 +36,14 @@ func TestTheLogOfALargeResyncIsReadInSmallParts(t *testing.T) {
 
 	page, err := l.Events(t.Context(), hubapi.EventQuery{Limit: 50})
 	check(t, err)
-	if len(page.Events) != 50 || rows.count > 64 {
-		t.Errorf("the latest %d events took %d records", len(page.Events), rows.count)
+	if len(page.Events) != 50 || rows.count.Load() > 64 {
+		t.Errorf("the latest %d events took %d records", len(page.Events), rows.count.Load())
 	}
-	rows.count = 0
+	rows.count.Store(0)
 	page, err = l.Events(t.Context(), hubapi.EventQuery{Site: "quiet", Limit: 50})
 	check(t, err)
-	if page.Next == "" || rows.count > 256 {
-		t.Errorf("a search that finds nothing took %d records, and goes on at %q", rows.count, page.Next)
+	if page.Next == "" || rows.count.Load() > 256 {
+		t.Errorf("a search that finds nothing took %d records, and goes on at %q", rows.count.Load(), page.Next)
 	}
 }
 
