@@ -3,7 +3,6 @@ package ledger
 import (
 	"context"
 	"crypto/rand"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"time"
@@ -36,14 +35,6 @@ func (b *Batch) put(key store.Key, record any, condition string, ttl time.Durati
 		item.Expires = b.ledger.now().Add(ttl)
 	}
 	b.add(store.Op{Item: item, If: condition})
-}
-
-// marshal spares a record that encodes itself a second pass over its bytes.
-func marshal(record any) ([]byte, error) {
-	if m, ok := record.(json.Marshaler); ok {
-		return m.MarshalJSON()
-	}
-	return json.Marshal(record)
 }
 
 func (b *Batch) add(op store.Op) {

@@ -105,6 +105,14 @@ func (p packed) decode(record any) error {
 	}
 }
 
+// marshal spares a record that encodes itself a second pass over its bytes.
+func marshal(record any) ([]byte, error) {
+	if m, ok := record.(json.Marshaler); ok {
+		return m.MarshalJSON()
+	}
+	return json.Marshal(record)
+}
+
 func unmarshal(data []byte, record any) error {
 	if u, ok := record.(json.Unmarshaler); ok {
 		return u.UnmarshalJSON(data)

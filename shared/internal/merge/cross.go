@@ -29,6 +29,7 @@ func (f *flood) cross(rt route.Route) bool {
 		made := sender.View[wire.FieldType].Edit
 		f.settle(rt.To, wire.FieldLanguage, &Edit{Value: document.Literal(rt.ArrivalLanguage), Site: made.Site, At: made.At, ByRule: true, Once: true}, imposed)
 	}
+	// A resync crosses with nothing new for most items, which need not have their fields sorted.
 	var offers []string
 	if len(f.fresh[rt.From]) > 0 || f.joined[rt.To] {
 		offers = sender.View.Fields()
