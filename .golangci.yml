@@ -35,7 +35,7 @@ linters:
       - std-error-handling
     rules:
       # Doc comments are required of the public packages only.
-      - path: (^|/)(internal|infra|e2e)/
+      - path: (^|/)(internal|infra|tools|e2e)/
         linters: [revive]
         text: "^exported: exported .* should have comment"
       - path: _test\.go$

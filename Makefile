@@ -11,7 +11,7 @@ TOOLS ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/postferry/tools
 # What `make test` runs: make test PKG=./e2e/lifecycle TESTFLAGS='-v -run Trash'
 PKG ?= ./...
 TESTFLAGS ?=
-SITE_TESTS := /e2e(/|$$)|/infra/wpsite
+SITE_TESTS := /e2e(/|$$)|/internal/testutil/wpsite
 
 export AWS_EC2_METADATA_DISABLED := true
 export SAM_CLI_TELEMETRY := 0
@@ -24,7 +24,7 @@ help: ## List these commands
 	@awk -F':.*## ' '/^##@ / { printf "\n%s\n", substr($$0, 5) } /^[a-z0-9-]+:.*## / { printf "  make %-14s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 setup: ## Install the system packages that are missing
-	@infra/setup.sh sites test lint
+	@tools/setup.sh sites test lint
 
 build: bin/postferry dist/postferry.zip ## Build bin/postferry and dist/postferry.zip
 
@@ -32,11 +32,11 @@ bin/postferry:
 	go build -o $@ ./cmd/postferry
 
 dist/postferry.zip:
-	go run ./infra/pluginzip $@
+	go run ./tools/pluginzip $@
 
 demo: ## Start three real sites and the hub, and sync a post
-	@infra/setup.sh sites
-	go build -o bin/ ./cmd/postferry ./infra/demo
+	@tools/setup.sh sites
+	go build -o bin/ ./cmd/postferry ./tools/demo
 	@exec bin/demo -postferry bin/postferry
 
 clean: ## Delete what was built
@@ -53,10 +53,10 @@ endif
 
 .PHONY: test-tools
 test-tools: aws-tools
-	@infra/setup.sh sites test
+	@tools/setup.sh sites test
 
 test-quick: ## Run the tests that need only Go
 	go test -short $(TESTFLAGS) $$(go list -f '{{.ImportPath}} {{.TestImports}} {{.XTestImports}}' ./... | grep -vE '$(SITE_TESTS)' | cut -d' ' -f1)
 
 # In the order in which `make help` lists them. lint.mk uses the tools of aws.mk.
-include infra/fuzz.mk infra/bench.mk infra/aws.mk infra/lint.mk
+include tools/make/fuzz.mk tools/make/bench.mk tools/make/aws.mk tools/make/lint.mk

@@ -10,8 +10,8 @@ import (
 
 	"github.com/postferry/postferry/e2e/internal/chromium"
 	"github.com/postferry/postferry/e2e/internal/harness"
-	"github.com/postferry/postferry/infra/wpsite"
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/internal/testutil/wpsite"
 )
 
 func TestScreens(t *testing.T) {

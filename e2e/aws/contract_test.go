@@ -16,7 +16,7 @@ import (
 	"github.com/postferry/postferry/e2e/internal/harness"
 	"github.com/postferry/postferry/infra/aws/backend"
 	"github.com/postferry/postferry/infra/aws/function"
-	"github.com/postferry/postferry/internal/storetest"
+	"github.com/postferry/postferry/internal/testutil/storetest"
 	"github.com/postferry/postferry/shared/store"
 )
 

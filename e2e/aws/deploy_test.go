@@ -34,7 +34,7 @@ func testDeployScript(t *testing.T, emulator *awsstack.Emulator) {
 	}
 	printedToken := func(action string) string {
 		t.Helper()
-		cmd := exec.CommandContext(t.Context(), filepath.Join(awsstack.Root(t), "infra/aws/deploy.sh"), action, "test")
+		cmd := exec.CommandContext(t.Context(), filepath.Join(awsstack.Root(t), "tools/aws/deploy.sh"), action, "test")
 		cmd.Env = env
 		output, err := cmd.CombinedOutput()
 		match := regexp.MustCompile(`export POSTFERRY_HUB=https://hub.example.org POSTFERRY_TOKEN=(\S+)\n +postferry apply`).FindSubmatch(output)

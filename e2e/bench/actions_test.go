@@ -23,7 +23,7 @@ func runBenchmark(b *testing.B, folder, pattern, length string) (string, error) 
 }
 
 func measureTick(b *testing.B, r *report) {
-	ticks, err := runBenchmark(b, "../../shared/internal/actions", "Tick", "2000x")
+	ticks, err := runBenchmark(b, "../../shared/internal/scheduler", "Tick", "2000x")
 	harness.Check(b, err)
 	few, many := metric(b, ticks, "/100_actions", "requests/op"), metric(b, ticks, "/100000_actions", "requests/op")
 	r.add(figure{"A tick's requests with 100,000 future actions / 100", fmt.Sprint(many), fmt.Sprint(few), fmt.Sprintf("%.2f x", many/few), "no more", many <= few})

@@ -9,7 +9,7 @@ import (
 
 	"github.com/postferry/postferry/e2e/internal/chromium"
 	"github.com/postferry/postferry/e2e/internal/harness"
-	"github.com/postferry/postferry/infra/wpsite"
+	"github.com/postferry/postferry/internal/testutil/wpsite"
 )
 
 // mediaBlocks has the editor write the blocks, so that they are valid in this version of WordPress.

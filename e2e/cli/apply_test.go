@@ -9,7 +9,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
-	"github.com/postferry/postferry/internal/noticetest"
+	"github.com/postferry/postferry/internal/testutil/noticetest"
 )
 
 func TestApply(t *testing.T) {

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
-	"github.com/postferry/postferry/infra/wpsite"
+	"github.com/postferry/postferry/internal/testutil/wpsite"
 )
 
 func run(t *testing.T, dir string, env []string, args ...string) string {

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
-	"github.com/postferry/postferry/internal/noticetest"
+	"github.com/postferry/postferry/internal/testutil/noticetest"
 )
 
 func notify(t *testing.T, hub *harness.Hub, secret string) int {

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
-	"github.com/postferry/postferry/infra/wpsite"
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/internal/testutil/wpsite"
 )
 
 func TestSource(t *testing.T) {

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
-	"github.com/postferry/postferry/internal/process"
+	"github.com/postferry/postferry/internal/testutil/process"
 )
 
 func TestMain(m *testing.M) { harness.Main(m) }
@@ -19,7 +19,7 @@ func TestMain(m *testing.M) { harness.Main(m) }
 func TestDemoShowsAPostArrivingAndLeavesNothing(t *testing.T) {
 	dir := t.TempDir()
 	binary := filepath.Join(dir, "demo")
-	if output, err := exec.Command("go", "build", "-buildvcs=false", "-o", binary, "../../infra/demo").CombinedOutput(); err != nil {
+	if output, err := exec.Command("go", "build", "-buildvcs=false", "-o", binary, "../../tools/demo").CombinedOutput(); err != nil {
 		t.Fatalf("build: %v\n%s", err, output)
 	}
 	scratch, removeScratch, err := process.ScratchDir("demo-") // t.TempDir is too long for socket paths.

@@ -15,7 +15,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
-	"github.com/postferry/postferry/internal/noticetest"
+	"github.com/postferry/postferry/internal/testutil/noticetest"
 )
 
 // recorder stands in for a site with no posts and no outbox, so only a notice can make the hub ask for one.

@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
-	"github.com/postferry/postferry/infra/wpsite"
+	"github.com/postferry/postferry/internal/testutil/wpsite"
 )
 
 func TestAnExpiryByPublishPressFutureTravels(t *testing.T) {

@@ -14,8 +14,8 @@ import (
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
-	"github.com/postferry/postferry/infra/wpsite"
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/internal/testutil/wpsite"
 )
 
 func TestMain(m *testing.M) { harness.Main(m) }

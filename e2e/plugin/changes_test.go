@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
-	"github.com/postferry/postferry/infra/wpsite"
+	"github.com/postferry/postferry/internal/testutil/wpsite"
 )
 
 func TestChangesAreNoticed(t *testing.T) {

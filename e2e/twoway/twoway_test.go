@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
-	"github.com/postferry/postferry/infra/wpsite"
+	"github.com/postferry/postferry/internal/testutil/wpsite"
 )
 
 // meanwhile makes edits that know nothing of each other.

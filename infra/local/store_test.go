@@ -15,7 +15,7 @@ import (
 
 	bolt "go.etcd.io/bbolt"
 
-	"github.com/postferry/postferry/internal/storetest"
+	"github.com/postferry/postferry/internal/testutil/storetest"
 	"github.com/postferry/postferry/shared/store"
 )
 

@@ -12,20 +12,20 @@ import (
 	"time"
 
 	"github.com/postferry/postferry/internal/hubapi"
-	"github.com/postferry/postferry/shared/internal/actions"
-	"github.com/postferry/postferry/shared/internal/api"
-	"github.com/postferry/postferry/shared/internal/corerest"
 	"github.com/postferry/postferry/shared/internal/engine"
+	"github.com/postferry/postferry/shared/internal/httpapi/operator"
+	"github.com/postferry/postferry/shared/internal/httpapi/receiver"
+	"github.com/postferry/postferry/shared/internal/httpapi/site"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/media"
 	"github.com/postferry/postferry/shared/internal/message"
 	"github.com/postferry/postferry/shared/internal/netguard"
-	"github.com/postferry/postferry/shared/internal/receiver"
+	"github.com/postferry/postferry/shared/internal/scheduler"
 	"github.com/postferry/postferry/shared/internal/setup"
-	"github.com/postferry/postferry/shared/internal/siteapi"
+	"github.com/postferry/postferry/shared/internal/site/corerest"
+	"github.com/postferry/postferry/shared/internal/site/plugin"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/internal/telemetry"
-	"github.com/postferry/postferry/shared/internal/wire"
-	"github.com/postferry/postferry/shared/internal/wpclient"
 	"github.com/postferry/postferry/shared/notice"
 	"github.com/postferry/postferry/shared/route"
 	"github.com/postferry/postferry/shared/store"
@@ -55,7 +55,7 @@ type Hub struct {
 	client   *http.Client
 	ledger   *ledger.Ledger
 	engine   *engine.Engine
-	actions  *actions.Scheduler
+	actions  *scheduler.Scheduler
 	verifier *notice.Verifier
 }
 
@@ -77,19 +77,19 @@ func New(options Options) *Hub {
 		Log: options.Log, Metrics: &telemetry.Metrics{Out: options.Metrics, Environment: options.Environment},
 		Now: options.Now, CollectEvery: options.CollectEvery,
 	})
-	h.actions = actions.New(actions.Config{
+	h.actions = scheduler.New(scheduler.Config{
 		Ledger: h.ledger, Queues: options.Queues, Engine: h.engine, Client: h.client,
 		Log: options.Log, Now: options.Now, CollectEvery: options.CollectEvery,
 	})
 	return h
 }
 
-func (h *Hub) open(name string, site route.Site, password string) wire.Site {
+func (h *Hub) open(name string, site route.Site, password string) protocol.Site {
 	if !site.HasPlugin() {
 		config := corerest.Config{Client: h.client, Ledger: h.ledger, Files: media.Opener(h.options.Blobs), Now: h.options.Now}
 		return corerest.New(config, name, site, password)
 	}
-	return corerest.Successor(wpclient.New(h.client, name, site.URL, site.Username, password), h.ledger)
+	return corerest.Successor(plugin.New(h.client, name, site.URL, site.Username, password), h.ledger)
 }
 
 // Receiver serves POST /v1/notices/{site}.
@@ -105,8 +105,8 @@ func (h *Hub) API() http.Handler {
 	sections := map[string]setup.Section{hubapi.SchedulesSection: {Check: h.actions.CheckSchedules, Applied: h.actions.ApplySchedules}}
 	settings := setup.New(setup.Config{Ledger: h.ledger, Secrets: o.Secrets, Engine: h.engine, Open: h.open, Guard: h.guard, Sections: sections, Now: o.Now})
 	mux := http.NewServeMux()
-	mux.Handle(siteapi.Pattern, siteapi.New(siteapi.Config{Engine: h.engine, Actions: h.actions, Setup: settings, Ledger: h.ledger, Verifier: h.verifier, Log: o.Log}))
-	mux.Handle("/", api.New(api.Config{Engine: h.engine, Actions: h.actions, Setup: settings, Secrets: o.Secrets, PublicURL: o.PublicURL, Log: o.Log}))
+	mux.Handle(site.Pattern, site.New(site.Config{Engine: h.engine, Actions: h.actions, Setup: settings, Ledger: h.ledger, Verifier: h.verifier, Log: o.Log}))
+	mux.Handle("/", operator.New(operator.Config{Engine: h.engine, Actions: h.actions, Setup: settings, Secrets: o.Secrets, PublicURL: o.PublicURL, Log: o.Log}))
 	return mux
 }
 
@@ -129,10 +129,10 @@ func (h *Hub) handle(ctx context.Context, body []byte) error {
 	switch {
 	case err != nil:
 		return err
-	case m.Type == actions.Alarm:
+	case m.Type == scheduler.Alarm:
 		// A timer has waited, so it starts a new chain. A recurring action would soon reach the end of one.
 		return h.actions.Handle(ctx, m)
-	case m.Type == actions.Collect, m.Type == actions.Fire:
+	case m.Type == scheduler.Collect, m.Type == scheduler.Fire:
 		return h.actions.Handle(chain, m)
 	case m.Type == message.Read && len(m.Items) == 0 && !m.Routine:
 		// A site announces changes to its actions by asking for its outbox to be collected.

@@ -18,7 +18,7 @@ import (
 
 	"github.com/postferry/postferry/e2e/internal/harness"
 	"github.com/postferry/postferry/infra/aws/backend"
-	"github.com/postferry/postferry/internal/process"
+	"github.com/postferry/postferry/internal/testutil/process"
 )
 
 // Emulator is MiniStack, holding the template's queues, table and bucket.

@@ -13,7 +13,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/postferry/postferry/internal/process"
+	"github.com/postferry/postferry/internal/testutil/process"
 )
 
 // maxPayload is Lambda's limit on an event and on its answer.

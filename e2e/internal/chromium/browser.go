@@ -10,7 +10,7 @@ import (
 
 	"github.com/chromedp/chromedp"
 
-	"github.com/postferry/postferry/internal/process"
+	"github.com/postferry/postferry/internal/testutil/process"
 )
 
 // unusedFeatures would start renderers for each window's toolbar and address bar, and spare ones.

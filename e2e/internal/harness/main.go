@@ -14,8 +14,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/postferry/postferry/infra/wpsite"
-	"github.com/postferry/postferry/internal/process"
+	"github.com/postferry/postferry/internal/testutil/process"
+	"github.com/postferry/postferry/internal/testutil/wpsite"
 )
 
 // Timeout bounds every wait. It is generous because it matters only to a failing test.

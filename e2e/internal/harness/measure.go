@@ -3,7 +3,7 @@ package harness
 import (
 	"testing"
 
-	"github.com/postferry/postferry/infra/wpsite"
+	"github.com/postferry/postferry/internal/testutil/wpsite"
 )
 
 // UseDurableServer puts new sites on a server with MariaDB's default settings, until the benchmark ends.

@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/postferry/postferry/infra/wpsite"
+	"github.com/postferry/postferry/internal/testutil/wpsite"
 )
 
 // Options describe a site; see wpsite.Options.

@@ -3,7 +3,7 @@ package harness
 import (
 	"strconv"
 
-	"github.com/postferry/postferry/infra/wpsite"
+	"github.com/postferry/postferry/internal/testutil/wpsite"
 )
 
 // Post is what the database holds for a post. It is read by SQL, so neither

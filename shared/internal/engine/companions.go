@@ -6,11 +6,11 @@ import (
 
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 // bringCompanions delivers the terms, attachments and patterns that tasks use and the site lacks, and reports whether there were any.
-func (d *delivery) bringCompanions(ctx context.Context, tasks []*task, target *wire.ResolveReply) (bool, error) {
+func (d *delivery) bringCompanions(ctx context.Context, tasks []*task, target *protocol.ResolveReply) (bool, error) {
 	var needed []*task
 	for _, t := range tasks {
 		for ref, source := range t.refs() {
@@ -47,7 +47,7 @@ func (d *delivery) join(ctx context.Context, tasks []*task) error {
 			continue
 		}
 		if t.head == nil {
-			t.fail(&wire.Error{Code: "unread", Message: "It could not be read from " + t.source + ".", Lasting: true})
+			t.fail(&protocol.Error{Code: "unread", Message: "It could not be read from " + t.source + ".", Lasting: true})
 			continue
 		}
 		revision := t.head.Revise(d.net.Graph, d.Now())
@@ -82,6 +82,6 @@ func (d *delivery) joinHead(t *task, revision *merge.Revision) {
 	}
 	// The site that first had it may have lost its routes, while its copy travels on.
 	if !revision.Join(t.source, d.name) && (revision.Head.Members[t.source] == nil || !revision.Join(t.via, d.name)) {
-		t.fail(&wire.Error{Code: "unavailable", Message: "It no longer exists on " + t.source + ".", Lasting: true})
+		t.fail(&protocol.Error{Code: "unavailable", Message: "It no longer exists on " + t.source + ".", Lasting: true})
 	}
 }

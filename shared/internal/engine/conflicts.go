@@ -10,7 +10,7 @@ import (
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -82,9 +82,9 @@ func entriesOf(c hubapi.Conflict) []ledger.Ref[hubapi.Conflict] {
 // preview shows a value in a list of conflicts.
 func preview(field string, edit *merge.Edit) string {
 	switch {
-	case field == wire.FieldPassword:
+	case field == protocol.FieldPassword:
 		return "(hidden)"
-	case strings.HasPrefix(field, wire.TaxonomyPrefix):
+	case strings.HasPrefix(field, protocol.TaxonomyPrefix):
 		var slugs []string
 		for _, ref := range edit.Value.Refs() {
 			slugs = append(slugs, ref.Slug)

@@ -7,7 +7,7 @@ import (
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 	"github.com/postferry/postferry/shared/store"
 )
@@ -20,7 +20,7 @@ type delivery struct {
 	*Engine
 	net        *network
 	name, lane string
-	site       wire.Site
+	site       protocol.Site
 	// called is set once the site has answered.
 	called bool
 	// tasks holds all that this batch has taken on, companions included, by identity.
@@ -60,13 +60,13 @@ type task struct {
 
 	rounds        int
 	started, done bool
-	holding       wire.Holding
-	outcome       wire.Outcome
+	holding       protocol.Holding
+	outcome       protocol.Outcome
 	// rewritten is set when the write replaced the copy's warnings.
 	rewritten     bool
 	warnings      []string
 	state, reason string
-	problem       *wire.Error
+	problem       *protocol.Error
 	// patient is set when the problem is not the item's own, so there is no giving up.
 	patient bool
 }
@@ -75,7 +75,7 @@ func taskFor(row ledger.Row[ledger.Work]) *task {
 	return &task{gid: row.Key.Sort, work: row.Value, row: &row, stale: true}
 }
 
-func (t *task) fail(problem *wire.Error) { t.problem, t.done = problem, true }
+func (t *task) fail(problem *protocol.Error) { t.problem, t.done = problem, true }
 
 // stop ends a task whose site does not follow, with the state to show.
 func (t *task) stop(state, reason string) {
@@ -90,8 +90,8 @@ func (t *task) warn(warnings ...string) {
 	}
 }
 
-func (t *task) local() wire.Local {
-	return wire.Local{Kind: wire.KindOf(t.member.Type()), ID: t.holding.ID}
+func (t *task) local() protocol.Local {
+	return protocol.Local{Kind: protocol.KindOf(t.member.Type()), ID: t.holding.ID}
 }
 
 func unfinished(tasks []*task) []*task {
@@ -102,7 +102,7 @@ func (e *Engine) newDelivery(net *network, site, lane string) *delivery {
 	return &delivery{Engine: e, net: net, name: site, lane: lane, tasks: map[string]*task{}}
 }
 
-// run delivers work. A *wire.Error is a failure of the site, and leaves the rest of the work in its lane.
+// run delivers work. A *protocol.Error is a failure of the site, and leaves the rest of the work in its lane.
 func (d *delivery) run(ctx context.Context, rows []ledger.Row[ledger.Work]) (err error) {
 	if d.site, err = d.connect(ctx, d.net, d.name); err != nil {
 		return err
@@ -121,7 +121,7 @@ func (d *delivery) run(ctx context.Context, rows []ledger.Row[ledger.Work]) (err
 	// Companions go first, since the URLs in posts depend on them.
 	var companions, posts []*task
 	for _, t := range tasks {
-		if t.member != nil && wire.IsCompanion(t.member.Type()) {
+		if t.member != nil && protocol.IsCompanion(t.member.Type()) {
 			companions = append(companions, t)
 		} else {
 			posts = append(posts, t)
@@ -208,7 +208,7 @@ func (d *delivery) round(ctx context.Context, tasks []*task) error {
 func (d *delivery) endRound(tasks []*task) {
 	for _, t := range unfinished(tasks) {
 		if t.rounds++; t.rounds >= maxRounds {
-			t.fail(&wire.Error{Code: wire.CodeBusy, Message: "The post keeps changing on " + d.name + "."})
+			t.fail(&protocol.Error{Code: protocol.CodeBusy, Message: "The post keeps changing on " + d.name + "."})
 			t.patient = true
 		}
 	}

@@ -7,7 +7,7 @@ import (
 
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/message"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -53,7 +53,7 @@ func (e *Engine) drainBatch(ctx context.Context, net *network, site, lane string
 		return more, err
 	}
 
-	problem, fromSite := errors.AsType[*wire.Error](err)
+	problem, fromSite := errors.AsType[*protocol.Error](err)
 	if fromSite && len(rows) == 1 && !problem.Lasting && ctx.Err() == nil {
 		if parked, err := d.blame(ctx, gate, rows[0], problem); parked || err != nil {
 			return more, err
@@ -79,12 +79,12 @@ func (e *Engine) nextBatch(ctx context.Context, gate *gate, lane string) (batch 
 }
 
 // blame notes that a request with one item failed. It reports whether the item, rather than the site, was set aside.
-func (d *delivery) blame(ctx context.Context, gate *gate, row ledger.Row[ledger.Work], problem *wire.Error) (bool, error) {
+func (d *delivery) blame(ctx context.Context, gate *gate, row ledger.Row[ledger.Work], problem *protocol.Error) (bool, error) {
 	gate.After = row.Key.Sort
-	if gate.Failures == 0 && problem.Code != wire.CodeRateLimited {
+	if gate.Failures == 0 && problem.Code != protocol.CodeRateLimited {
 		row.Value.Strikes++
 	}
-	if gate.Failures == 0 && row.Value.Strikes >= strikesToPark && problem.Code != wire.CodeRateLimited && d.site != nil {
+	if gate.Failures == 0 && row.Value.Strikes >= strikesToPark && problem.Code != protocol.CodeRateLimited && d.site != nil {
 		if _, err := d.site.Info(ctx); err == nil {
 			t := taskFor(row)
 			if err := d.load(ctx, []*task{t}); err != nil {

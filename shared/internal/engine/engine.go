@@ -16,8 +16,8 @@ import (
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/message"
 	"github.com/postferry/postferry/shared/internal/parallel"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/internal/telemetry"
-	"github.com/postferry/postferry/shared/internal/wire"
 	"github.com/postferry/postferry/shared/route"
 	"github.com/postferry/postferry/shared/store"
 )
@@ -39,8 +39,8 @@ type Config struct {
 	Blobs   store.Blobs
 	Queues  store.Queues
 	Secrets store.Secrets
-	// Open returns a site whose errors are *wire.Error.
-	Open func(name string, site route.Site, password string) wire.Site
+	// Open returns a site whose errors are *protocol.Error.
+	Open func(name string, site route.Site, password string) protocol.Site
 
 	Log     *slog.Logger
 	Metrics *telemetry.Metrics
@@ -138,5 +138,5 @@ func (e *Engine) eachSite(sites []string, visit func(i int, site string) error) 
 }
 
 func notFound(format string, args ...any) error {
-	return wire.Refuse(wire.CodeNotFound, "", format, args...)
+	return protocol.Refuse(protocol.CodeNotFound, "", format, args...)
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 // Events searches the activity log.
@@ -17,7 +17,7 @@ func (e *Engine) Events(ctx context.Context, query hubapi.EventQuery) (*hubapi.E
 	query.Limit = min(cmp.Or(max(query.Limit, 0), 50), 500)
 	for _, bound := range []string{query.After, query.Before} {
 		if len(bound) > 64 || strings.ContainsFunc(bound, func(r rune) bool { return r <= ' ' || r > '~' }) {
-			return nil, wire.Invalid("%q is not the ID of an event.", excerpt(bound))
+			return nil, protocol.Invalid("%q is not the ID of an event.", excerpt(bound))
 		}
 	}
 	return e.Ledger.Events(ctx, query)
@@ -43,10 +43,10 @@ func eventOn(head *merge.Head, from, trace string) hubapi.Event {
 	event := hubapi.Event{From: from, GID: head.GID, Trace: trace}
 	if member := head.Members[from]; member != nil {
 		event.Title = excerpt(member.Title())
-		if wire.IsCompanion(member.Type()) {
+		if protocol.IsCompanion(member.Type()) {
 			event.Title += " (" + typeName(member.Type()) + ")"
 		}
-		if wire.KindOf(member.Type()) == wire.Post {
+		if protocol.KindOf(member.Type()) == protocol.Post {
 			event.Post = member.ID
 		}
 	}

@@ -9,7 +9,7 @@ import (
 
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/message"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 // fanout reads what a notice names, or the whole outbox. It may drop a notice,
@@ -36,7 +36,7 @@ func (e *Engine) fanout(ctx context.Context, net *network, m message.Message) er
 
 	readSome := func(ctx context.Context, in *intake) (bool, error) {
 		if len(items) == 0 {
-			reply, err := in.read(ctx, wire.ReadRequest{Outbox: gate.batchSize()})
+			reply, err := in.read(ctx, protocol.ReadRequest{Outbox: gate.batchSize()})
 			return err == nil && reply.More && len(reply.Items)+len(reply.Failures) > 0, err
 		}
 		some := items[:min(len(items), gate.batchSize())]
@@ -77,14 +77,14 @@ type recentReads struct {
 }
 
 // wholeOutbox stands for a collection among recentReads.
-var wholeOutbox = []wire.Local{{}}
+var wholeOutbox = []protocol.Local{{}}
 
 type readItem struct {
 	site string
-	wire.Local
+	protocol.Local
 }
 
-func (r *recentReads) note(site string, items []wire.Local, started time.Time) {
+func (r *recentReads) note(site string, items []protocol.Local, started time.Time) {
 	const capacity = 20_000
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -97,10 +97,10 @@ func (r *recentReads) note(site string, items []wire.Local, started time.Time) {
 }
 
 // unread leaves out the items that have been read since the notice came.
-func (r *recentReads) unread(site string, items []wire.Local, noticed time.Time) []wire.Local {
+func (r *recentReads) unread(site string, items []protocol.Local, noticed time.Time) []protocol.Local {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return slices.DeleteFunc(slices.Clone(items), func(item wire.Local) bool {
+	return slices.DeleteFunc(slices.Clone(items), func(item protocol.Local) bool {
 		return r.started[readItem{site, item}].After(noticed.Add(clockSlack))
 	})
 }

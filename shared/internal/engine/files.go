@@ -7,15 +7,15 @@ import (
 	"slices"
 
 	"github.com/postferry/postferry/shared/internal/media"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/store"
 )
 
-func (w *write) files() []wire.FileInfo {
-	if len(w.Fields[wire.FieldFile]) == 0 {
+func (w *write) files() []protocol.FileInfo {
+	if len(w.Fields[protocol.FieldFile]) == 0 {
 		return nil
 	}
-	return filesIn(w.task.member.View[wire.FieldFile].Value)
+	return filesIn(w.task.member.View[protocol.FieldFile].Value)
 }
 
 // writeWithFiles sends files before the writes that need them. Other writes go ahead meanwhile.
@@ -56,7 +56,7 @@ func (d *delivery) sendFiles(ctx context.Context, writes []*write) ([]*write, er
 }
 
 func (d *delivery) storeFiles(ctx context.Context, writes []*write) error {
-	var files []wire.FileInfo
+	var files []protocol.FileInfo
 	for _, w := range writes {
 		files = append(files, w.files()...)
 	}
@@ -81,16 +81,16 @@ func (d *delivery) storeAfresh(ctx context.Context, w *write) error {
 		return err
 	}
 	t := w.task
-	source := t.member.View[wire.FieldFile].Site
-	problem := &wire.Error{
+	source := t.member.View[protocol.FieldFile].Site
+	problem := &protocol.Error{
 		Code: "file_unavailable", Lasting: true, Remedy: "Upload it again there.",
 		Message: fmt.Sprintf("The file %q cannot be read on %s.", excerpt(string(w.files()[0].Name)), source),
 	}
 	others := slices.DeleteFunc(t.head.Sites(), func(site string) bool { return site == source })
 	for _, holder := range append([]string{source}, others...) {
 		complete, err := d.refetch(ctx, holder, w)
-		if failure, fromSite := errors.AsType[*wire.Error](err); fromSite {
-			problem = &wire.Error{Code: failure.Code, Message: "Waiting for a file from " + holder + ": " + failure.Message, Remedy: failure.Remedy}
+		if failure, fromSite := errors.AsType[*protocol.Error](err); fromSite {
+			problem = &protocol.Error{Code: failure.Code, Message: "Waiting for a file from " + holder + ": " + failure.Message, Remedy: failure.Remedy}
 		} else if err != nil {
 			return err
 		} else if complete {
@@ -114,6 +114,6 @@ func (d *delivery) refetch(ctx context.Context, holder string, w *write) (comple
 	if err != nil {
 		return false, err
 	}
-	unavailable, err := media.Cache(ctx, d.Blobs, site, fileSources(wire.Local{Kind: wire.KindOf(w.Type), ID: id}, w.files()))
+	unavailable, err := media.Cache(ctx, d.Blobs, site, fileSources(protocol.Local{Kind: protocol.KindOf(w.Type), ID: id}, w.files()))
 	return len(unavailable) == 0, err
 }

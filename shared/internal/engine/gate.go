@@ -6,7 +6,7 @@ import (
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 // A site can fail at being read and at being written apart, or be paused for both.
@@ -65,7 +65,7 @@ func (e *Engine) newGate(site, concern string, health ledger.Health, isPaused bo
 
 // mayBePairing covers the moments between a site's entry in the settings and its pairing.
 func (g *gate) mayBePairing() bool {
-	return g.Failures < downAfter && (g.Problem.Code == wire.CodeNotPaired || g.Problem.Code == wire.CodeWrongSite || g.Problem.Code == wire.CodeMoved)
+	return g.Failures < downAfter && (g.Problem.Code == protocol.CodeNotPaired || g.Problem.Code == protocol.CodeWrongSite || g.Problem.Code == protocol.CodeMoved)
 }
 
 func (g *gate) isDown() bool { return g.Stopped || g.Failures >= downAfter }

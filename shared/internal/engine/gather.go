@@ -6,20 +6,20 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/postferry/postferry/shared/internal/document"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/media"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/references"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 // travels reports whether an item goes anywhere, so that what it uses is worth reading.
 func (a *arrival) travels() bool {
-	return a.revision != nil && (len(a.revision.Head.Members) > 1 || wire.IsCompanion(a.Item.Fields.First(wire.FieldType)))
+	return a.revision != nil && (len(a.revision.Head.Members) > 1 || protocol.IsCompanion(a.Item.Fields.First(protocol.FieldType)))
 }
 
 // takeCompanions reads the terms, attachments and patterns that arrivals use, unless the ledger is abreast of them.
-func (in *intake) takeCompanions(ctx context.Context, arrivals []*arrival, known *wire.Descriptions) error {
-	var refs []document.Ref
+func (in *intake) takeCompanions(ctx context.Context, arrivals []*arrival, known *protocol.Descriptions) error {
+	var refs []references.Ref
 	var gids []string
 	for _, a := range arrivals {
 		if !a.travels() {
@@ -46,7 +46,7 @@ func (in *intake) takeCompanions(ctx context.Context, arrivals []*arrival, known
 	for _, d := range slices.Concat(slices.Collect(maps.Values(known.Posts)), slices.Collect(maps.Values(known.Terms)), slices.Collect(maps.Values(known.URLs))) {
 		seqs[d.GID] = max(seqs[d.GID], d.Seq)
 	}
-	var stale []wire.Local
+	var stale []protocol.Local
 	for _, ref := range refs {
 		if head := heads[ref.GID]; head == nil || head.Members[in.name] == nil || head.Members[in.name].Seen < seqs[ref.GID] {
 			stale = append(stale, ref.Source)
@@ -55,16 +55,16 @@ func (in *intake) takeCompanions(ctx context.Context, arrivals []*arrival, known
 	return in.readAll(ctx, stale, role{companion: true})
 }
 
-func isCompanion(ref document.Ref) bool { return ref.GID != "" && wire.IsCompanion(ref.Type) }
+func isCompanion(ref references.Ref) bool { return ref.GID != "" && protocol.IsCompanion(ref.Type) }
 
 // cacheFiles copies new files to the blob store, so that any number of targets cost the source one reading.
 func (in *intake) cacheFiles(ctx context.Context, arrivals []*arrival, as role) error {
-	var sources []wire.FileSource
+	var sources []protocol.FileSource
 	for _, a := range arrivals {
-		if a.revision == nil || !a.revision.Took(in.name, wire.FieldFile) || !as.companion && len(a.revision.Head.Members) == 1 {
+		if a.revision == nil || !a.revision.Took(in.name, protocol.FieldFile) || !as.companion && len(a.revision.Head.Members) == 1 {
 			continue
 		}
-		sources = append(sources, fileSources(a.Item.Local, filesIn(a.Values[wire.FieldFile]))...)
+		sources = append(sources, fileSources(a.Item.Local, filesIn(a.Values[protocol.FieldFile]))...)
 	}
 	if len(sources) == 0 {
 		return nil
@@ -74,9 +74,9 @@ func (in *intake) cacheFiles(ctx context.Context, arrivals []*arrival, as role) 
 	return err
 }
 
-// filesIn lists the files in the value of wire.FieldFile. The target reports one that is malformed.
-func filesIn(value document.Value) []wire.FileInfo {
-	var set wire.FileSet
+// filesIn lists the files in the value of protocol.FieldFile. The target reports one that is malformed.
+func filesIn(value references.Value) []protocol.FileInfo {
+	var set protocol.FileSet
 	if json.Unmarshal([]byte(value.Text()), &set) != nil {
 		return nil
 	}
@@ -87,10 +87,10 @@ func filesIn(value document.Value) []wire.FileInfo {
 	return set.Files
 }
 
-func fileSources(item wire.Local, files []wire.FileInfo) []wire.FileSource {
-	sources := make([]wire.FileSource, len(files))
+func fileSources(item protocol.Local, files []protocol.FileInfo) []protocol.FileSource {
+	sources := make([]protocol.FileSource, len(files))
 	for i, file := range files {
-		sources[i] = wire.FileSource{Local: item, FileInfo: file}
+		sources[i] = protocol.FileSource{Local: item, FileInfo: file}
 	}
 	return sources
 }

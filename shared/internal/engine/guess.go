@@ -7,7 +7,7 @@ import (
 	"sync"
 
 	"github.com/postferry/postferry/shared/internal/ledger"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 // maxGuessBytes bounds what a wrong guess sends in vain.
@@ -15,8 +15,8 @@ const maxGuessBytes = 256 << 10
 
 // resolveOrWrite asks the site about tasks. If the answer can be foreseen, their writes go in the
 // same request, and the site checks the guess. No answer comes back once they have been written.
-func (d *delivery) resolveOrWrite(ctx context.Context, tasks []*task) (*wire.ResolveReply, error) {
-	guess := wire.Guess{Question: d.questions(tasks)}
+func (d *delivery) resolveOrWrite(ctx context.Context, tasks []*task) (*protocol.ResolveReply, error) {
+	guess := protocol.Guess{Question: d.questions(tasks)}
 	var writes []*write
 	if d.lane == ledger.Live {
 		writes = d.planOnGuess(tasks, &guess)
@@ -25,8 +25,8 @@ func (d *delivery) resolveOrWrite(ctx context.Context, tasks []*task) (*wire.Res
 		return d.resolve(ctx, guess.Question)
 	}
 	reply, err := d.site.WriteOnGuess(ctx, guess)
-	switch problem, _ := errors.AsType[*wire.Error](err); {
-	case problem != nil && problem.Code == wire.CodeTooLarge:
+	switch problem, _ := errors.AsType[*protocol.Error](err); {
+	case problem != nil && problem.Code == protocol.CodeTooLarge:
 	case err != nil:
 		return nil, err
 	case reply.Answer != nil:
@@ -43,7 +43,7 @@ func (d *delivery) resolveOrWrite(ctx context.Context, tasks []*task) (*wire.Res
 }
 
 // resolve asks the site, and keeps the answer for later guesses. A resync would only crowd out what edits need.
-func (d *delivery) resolve(ctx context.Context, question wire.ResolveRequest) (*wire.ResolveReply, error) {
+func (d *delivery) resolve(ctx context.Context, question protocol.ResolveRequest) (*protocol.ResolveReply, error) {
 	answer, err := d.site.Resolve(ctx, question)
 	if err == nil && d.lane == ledger.Live {
 		d.answers.remember(d.name, question, answer)
@@ -53,18 +53,18 @@ func (d *delivery) resolve(ctx context.Context, question wire.ResolveRequest) (*
 
 // planOnGuess completes a guess, with a write for a copy of each task. It returns none unless all are plain:
 // the site is behind, has what they refer to, and needs no file.
-func (d *delivery) planOnGuess(tasks []*task, guess *wire.Guess) []*write {
+func (d *delivery) planOnGuess(tasks []*task, guess *protocol.Guess) []*write {
 	if !d.answers.recall(d.name, tasks, guess) {
 		return nil
 	}
 	var writes []*write
 	for _, t := range tasks {
-		_, hasFile := t.member.View[wire.FieldFile]
+		_, hasFile := t.member.View[protocol.FieldFile]
 		if hasFile || t.rounds > 0 || t.full || t.copy.State != "" || t.copy.Held >= t.member.Want {
 			return nil
 		}
 		if t.copy.ID != 0 {
-			guess.Answer.Items[t.gid] = wire.Holding{ID: t.copy.ID, Rev: t.copy.Held, Seq: t.member.Seen}
+			guess.Answer.Items[t.gid] = protocol.Holding{ID: t.copy.ID, Rev: t.copy.Held, Seq: t.member.Seen}
 		}
 		trial := *t
 		trial.warnings = slices.Clone(t.warnings)
@@ -86,19 +86,19 @@ func (d *delivery) planOnGuess(tasks []*task, guess *wire.Guess) []*write {
 // answers keeps what sites last said of items and users. It may be wrong, since sites check every guess.
 type answers struct {
 	mu           sync.Mutex
-	items        map[siteKey]wire.Holding
-	users        map[siteKey]wire.Account
+	items        map[siteKey]protocol.Holding
+	users        map[siteKey]protocol.Account
 	takesGuesses map[string]bool
 }
 
 type siteKey struct{ site, key string }
 
-func (a *answers) remember(site string, question wire.ResolveRequest, answer *wire.ResolveReply) {
+func (a *answers) remember(site string, question protocol.ResolveRequest, answer *protocol.ResolveReply) {
 	const capacity = 10_000
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	if a.items == nil || len(a.items)+len(a.users) > capacity {
-		a.items, a.users, a.takesGuesses = map[siteKey]wire.Holding{}, map[siteKey]wire.Account{}, map[string]bool{}
+		a.items, a.users, a.takesGuesses = map[siteKey]protocol.Holding{}, map[siteKey]protocol.Account{}, map[string]bool{}
 	}
 	if a.takesGuesses[site] = answer.TakesGuesses; !answer.TakesGuesses {
 		return
@@ -122,20 +122,20 @@ func (a *answers) rememberWritten(site string, companions []*task) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	for _, t := range companions {
-		if a.takesGuesses[site] && t.outcome == wire.Created && t.problem == nil && len(t.waiting) == 0 {
-			a.items[siteKey{site, t.gid}] = wire.Holding{ID: t.holding.ID, Rev: t.holding.Rev}
+		if a.takesGuesses[site] && t.outcome == protocol.Created && t.problem == nil && len(t.waiting) == 0 {
+			a.items[siteKey{site, t.gid}] = protocol.Holding{ID: t.holding.ID, Rev: t.holding.Rev}
 		}
 	}
 }
 
 // recall puts into a guess all that tasks refer to, and reports whether it could.
-func (a *answers) recall(site string, tasks []*task, guess *wire.Guess) bool {
+func (a *answers) recall(site string, tasks []*task, guess *protocol.Guess) bool {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	if !a.takesGuesses[site] || len(guess.Question.Uploads) > 0 {
 		return false
 	}
-	items, users, known := map[string]wire.Holding{}, map[string]wire.Account{}, true
+	items, users, known := map[string]protocol.Holding{}, map[string]protocol.Account{}, true
 	for _, t := range tasks {
 		for ref := range t.refs() {
 			if ref.GID != "" && known {
@@ -150,7 +150,7 @@ func (a *answers) recall(site string, tasks []*task, guess *wire.Guess) bool {
 			users[key], known = a.users[siteKey{site, key}]
 		}
 	}
-	guess.Answer = wire.ResolveReply{Items: items, Users: users}
+	guess.Answer = protocol.ResolveReply{Items: items, Users: users}
 	// The write of one task may change what another should refer to.
 	return known && !slices.ContainsFunc(tasks, func(t *task) bool { return exists(items[t.gid]) })
 }

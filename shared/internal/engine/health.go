@@ -8,8 +8,8 @@ import (
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/message"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/internal/telemetry"
-	"github.com/postferry/postferry/shared/internal/wire"
 )
 
 const (
@@ -28,7 +28,7 @@ func (e *Engine) isDue(t time.Time) bool { return !t.After(e.Now().Add(clockSlac
 // worker for seconds and not for minutes. Every few tries it gets the full time all the same.
 func (e *Engine) knock(ctx context.Context, net *network, g *gate) error {
 	const fullTryEvery = 8
-	if g.Problem.Code != wire.CodeTimeout || g.Failures%fullTryEvery == 0 {
+	if g.Problem.Code != protocol.CodeTimeout || g.Failures%fullTryEvery == 0 {
 		return nil
 	}
 	_, err := e.briefInfo(ctx, net, g.site)
@@ -50,7 +50,7 @@ func (e *Engine) succeeded(ctx context.Context, g *gate) error {
 // failed records that a call to a site failed, and arranges the next try.
 // Any other error is the hub's own, and is returned.
 func (e *Engine) failed(ctx context.Context, g *gate, trace string, err error) error {
-	problem, fromSite := errors.AsType[*wire.Error](err)
+	problem, fromSite := errors.AsType[*protocol.Error](err)
 	if !fromSite || ctx.Err() != nil {
 		return err
 	}

@@ -10,8 +10,8 @@ import (
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/internal/telemetry"
-	"github.com/postferry/postferry/shared/internal/wire"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -23,7 +23,7 @@ type intake struct {
 	*Engine
 	net   *network
 	name  string
-	site  wire.Site
+	site  protocol.Site
 	trace string
 	lane  string
 	since time.Time
@@ -37,7 +37,7 @@ type intake struct {
 	// ledger was. If a later reading is as old, the site went back in time.
 	seenBefore map[string]int64
 	// taken lists the items read so far.
-	taken []wire.Local
+	taken []protocol.Local
 }
 
 func (e *Engine) newIntake(net *network, site, trace, lane string) *intake {
@@ -48,7 +48,7 @@ func (e *Engine) newIntake(net *network, site, trace, lane string) *intake {
 }
 
 // read takes in the reply to one request, and then releases the outbox rows that it covers.
-func (in *intake) read(ctx context.Context, request wire.ReadRequest) (*wire.ReadReply, error) {
+func (in *intake) read(ctx context.Context, request protocol.ReadRequest) (*protocol.ReadReply, error) {
 	return in.readAs(ctx, request, role{listed: request.List != nil})
 }
 
@@ -59,37 +59,37 @@ type role struct {
 	rereads           int
 }
 
-func (in *intake) readItems(ctx context.Context, items []wire.Local) error {
+func (in *intake) readItems(ctx context.Context, items []protocol.Local) error {
 	return in.readAll(ctx, items, role{})
 }
 
-func (in *intake) readAll(ctx context.Context, items []wire.Local, as role) error {
+func (in *intake) readAll(ctx context.Context, items []protocol.Local, as role) error {
 	for len(items) > 0 {
 		some := items[:min(len(items), batchSize)]
 		if in.suspect {
 			some = some[:1]
 		}
-		reply, err := in.readAs(ctx, wire.ReadRequest{Items: some}, as)
+		reply, err := in.readAs(ctx, protocol.ReadRequest{Items: some}, as)
 		if err != nil {
 			return err
 		}
-		answered := map[wire.Local]bool{}
+		answered := map[protocol.Local]bool{}
 		for _, item := range reply.Items {
 			answered[item.Local] = true
 		}
 		for _, failure := range reply.Failures {
 			answered[failure.Local] = true
 		}
-		rest := slices.DeleteFunc(slices.Clone(items), func(item wire.Local) bool { return answered[item] })
+		rest := slices.DeleteFunc(slices.Clone(items), func(item protocol.Local) bool { return answered[item] })
 		if len(rest) == len(items) {
-			return &wire.Error{Code: wire.CodeBadReply, Message: in.name + " answered for none of the items asked for."}
+			return &protocol.Error{Code: protocol.CodeBadReply, Message: in.name + " answered for none of the items asked for."}
 		}
 		items = rest
 	}
 	return nil
 }
 
-func (in *intake) readAs(ctx context.Context, request wire.ReadRequest, as role) (reply *wire.ReadReply, err error) {
+func (in *intake) readAs(ctx context.Context, request protocol.ReadRequest, as role) (reply *protocol.ReadReply, err error) {
 	if in.site == nil {
 		if in.site, err = in.connect(ctx, in.net, in.name); err != nil {
 			return nil, err
@@ -108,24 +108,24 @@ func (in *intake) readAs(ctx context.Context, request wire.ReadRequest, as role)
 		return reply, err
 	}
 
-	var acks []wire.Ack
-	var relinks []wire.Relink
-	var again []wire.Local
+	var acks []protocol.Ack
+	var relinks []protocol.Relink
+	var again []protocol.Local
 	for _, a := range arrivals {
 		item := a.Item
 		in.taken = append(in.taken, item.Local)
 		switch {
 		case !a.reread:
-			acks = append(acks, wire.Ack{Local: item.Local, Token: item.Token})
+			acks = append(acks, protocol.Ack{Local: item.Local, Token: item.Token})
 		case as.rereads == maxRereads:
-			failures = append(failures, wire.ReadFailure{Local: item.Local, Token: item.Token, Error: wire.Error{
+			failures = append(failures, protocol.ReadFailure{Local: item.Local, Token: item.Token, Error: protocol.Error{
 				Code: "identity_clash", Message: "Another post on " + in.name + " has the identity that this one should have.",
 				Remedy: "Delete one of the two, and run postferry retry.",
 			}})
 		default:
 			again = append(again, item.Local)
 			if a.newGID != "" {
-				relinks = append(relinks, wire.Relink{Local: item.Local, From: item.GID, GID: a.newGID})
+				relinks = append(relinks, protocol.Relink{Local: item.Local, From: item.GID, GID: a.newGID})
 			}
 		}
 	}
@@ -133,9 +133,9 @@ func (in *intake) readAs(ctx context.Context, request wire.ReadRequest, as role)
 		return nil, err
 	}
 	for _, failure := range failures {
-		acks = append(acks, wire.Ack{Local: failure.Local, Token: failure.Token})
+		acks = append(acks, protocol.Ack{Local: failure.Local, Token: failure.Token})
 	}
-	if acks = slices.DeleteFunc(acks, func(ack wire.Ack) bool { return ack.Token == "" }); len(acks) > 0 {
+	if acks = slices.DeleteFunc(acks, func(ack protocol.Ack) bool { return ack.Token == "" }); len(acks) > 0 {
 		if err := in.site.Ack(ctx, acks); err != nil {
 			return nil, err
 		}
@@ -151,12 +151,12 @@ func (in *intake) readAs(ctx context.Context, request wire.ReadRequest, as role)
 
 func (in *intake) isDryRun() bool { return in.resync != nil && in.resync.Request.DryRun }
 
-func readFailureOf(site string, item wire.Local) ledger.Ref[ledger.Failure] {
+func readFailureOf(site string, item protocol.Local) ledger.Ref[ledger.Failure] {
 	return ledger.Failures(site).At(fmt.Sprintf("read#%s#%d", item.Kind, item.ID))
 }
 
 // recordFailures moves items that cannot be read from the outbox, which they would block, to the ledger.
-func (in *intake) recordFailures(ctx context.Context, failures []wire.ReadFailure) error {
+func (in *intake) recordFailures(ctx context.Context, failures []protocol.ReadFailure) error {
 	keys := make([]store.Key, len(failures))
 	for i, failure := range failures {
 		keys[i] = readFailureOf(in.name, failure.Local).Key
@@ -169,7 +169,7 @@ func (in *intake) recordFailures(ctx context.Context, failures []wire.ReadFailur
 	var events []hubapi.Event
 	for _, failure := range failures {
 		ref := readFailureOf(in.name, failure.Local)
-		if failure.Error.Code == wire.CodeNotFound {
+		if failure.Error.Code == protocol.CodeNotFound {
 			if earlier.Has(ref.Key) {
 				ref.Delete(batch, ledger.Always)
 			}
@@ -179,7 +179,7 @@ func (in *intake) recordFailures(ctx context.Context, failures []wire.ReadFailur
 			Time: in.Now().UTC(), Kind: hubapi.EventFailed, From: in.name, Trace: in.trace, Remedy: failure.Error.Remedy,
 			Message: fmt.Sprintf("Could not read %s %d: %s", failure.Kind, failure.ID, failure.Error.Message),
 		}
-		if failure.Kind == wire.Post {
+		if failure.Kind == protocol.Post {
 			event.Post = failure.ID
 		}
 		ref.Put(batch, &ledger.Failure{Event: event, Unread: &failure.Local}, ledger.Always)

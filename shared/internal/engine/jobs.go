@@ -9,7 +9,7 @@ import (
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/message"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -33,7 +33,7 @@ func (e *Engine) StartJob(ctx context.Context, request hubapi.JobRequest) (*huba
 	case hubapi.Verify:
 		err = planVerify(net, job)
 	default:
-		err = wire.Invalid("A job is a resync or a verify, not %q.", excerpt(request.Kind))
+		err = protocol.Invalid("A job is a resync or a verify, not %q.", excerpt(request.Kind))
 	}
 	if err != nil {
 		return nil, err

@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 // lookahead asks a site for the next page of a listing while the hub takes in the last.
@@ -24,14 +24,14 @@ func (l *lookahead) drop() {
 
 // answer is a site's reply, with the time before the request.
 type answer struct {
-	*wire.ReadReply
+	*protocol.ReadReply
 	asked time.Time
 	err   error
 }
 
 // ask reads from the site, or takes the page that was asked for ahead.
-func (in *intake) ask(ctx context.Context, request wire.ReadRequest) answer {
-	read := func(request wire.ReadRequest) answer {
+func (in *intake) ask(ctx context.Context, request protocol.ReadRequest) answer {
+	read := func(request protocol.ReadRequest) answer {
 		asked := in.Now()
 		reply, err := in.site.Read(ctx, request)
 		return answer{reply, asked, err}
@@ -50,7 +50,7 @@ func (in *intake) ask(ctx context.Context, request wire.ReadRequest) answer {
 		next, reply := *request.List, make(chan answer, 1)
 		next.After, next.Limit, next.Count = page.Last, bulkSize, false
 		*in.resync.ahead = lookahead{next.After, reply}
-		go func() { reply <- read(wire.ReadRequest{List: &next}) }()
+		go func() { reply <- read(protocol.ReadRequest{List: &next}) }()
 	}
 	return page
 }

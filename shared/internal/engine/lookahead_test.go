@@ -6,19 +6,19 @@ import (
 	"testing"
 	"testing/synctest"
 
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 // listedSite has the posts 1 to 600, and notes after which each listing starts.
 type listedSite struct {
-	wire.Site
+	protocol.Site
 	starts []int64
 }
 
-func (s *listedSite) Read(_ context.Context, request wire.ReadRequest) (*wire.ReadReply, error) {
+func (s *listedSite) Read(_ context.Context, request protocol.ReadRequest) (*protocol.ReadReply, error) {
 	s.starts = append(s.starts, request.List.After)
 	last := min(request.List.After+int64(request.List.Limit), 600)
-	return &wire.ReadReply{Last: last, More: last < 600}, nil
+	return &protocol.ReadReply{Last: last, More: last < 600}, nil
 }
 
 func TestAResyncReadsOnePageAhead(t *testing.T) {
@@ -36,7 +36,7 @@ func TestAResyncReadsOnePageAhead(t *testing.T) {
 			{"the last page", 420, 600, nil},
 		} {
 			site.starts = nil
-			page := in.ask(t.Context(), wire.ReadRequest{List: &wire.Listing{After: step.after, Limit: 20}})
+			page := in.ask(t.Context(), protocol.ReadRequest{List: &protocol.Listing{After: step.after, Limit: 20}})
 			synctest.Wait()
 			if page.Last != step.last || !slices.Equal(site.starts, step.requests) {
 				t.Errorf("%s ends at %d after the requests %v, want %d after %v", step.what, page.Last, site.starts, step.last, step.requests)

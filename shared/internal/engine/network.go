@@ -11,7 +11,7 @@ import (
 
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 	"github.com/postferry/postferry/shared/store"
 )
@@ -60,14 +60,14 @@ func unknownSite(name string) error { return notFound("The hub has no site named
 const passwordLasts = 30 * time.Second
 
 type client struct {
-	wire.Site
+	protocol.Site
 	net      *network
 	password string
 	read     time.Time
 }
 
 // Connect returns the connection to a site.
-func (e *Engine) Connect(ctx context.Context, name string) (wire.Site, error) {
+func (e *Engine) Connect(ctx context.Context, name string) (protocol.Site, error) {
 	net, err := e.networkWith(ctx, name)
 	if err != nil {
 		return nil, err
@@ -76,7 +76,7 @@ func (e *Engine) Connect(ctx context.Context, name string) (wire.Site, error) {
 }
 
 // connect keeps a connection while its settings hold, since it learns the site's limits.
-func (e *Engine) connect(ctx context.Context, net *network, name string) (wire.Site, error) {
+func (e *Engine) connect(ctx context.Context, net *network, name string) (protocol.Site, error) {
 	site, known := net.Sites[name]
 	if !known {
 		return nil, unknownSite(name)
@@ -88,7 +88,7 @@ func (e *Engine) connect(ctx context.Context, net *network, name string) (wire.S
 	}
 	password, err := e.Secrets.Get(ctx, store.PasswordSecrets+name)
 	if errors.Is(err, store.ErrNotFound) {
-		return nil, &wire.Error{Code: wire.CodeCredentials, Message: "The hub has no password for " + name + ".", Remedy: "Run postferry apply.", Lasting: true}
+		return nil, &protocol.Error{Code: protocol.CodeCredentials, Message: "The hub has no password for " + name + ".", Remedy: "Run postferry apply.", Lasting: true}
 	} else if err != nil {
 		return nil, fmt.Errorf("read password of %s: %w", name, err)
 	}

@@ -11,9 +11,9 @@ import (
 	"strings"
 
 	"github.com/postferry/postferry/internal/hubapi"
-	"github.com/postferry/postferry/shared/internal/document"
 	"github.com/postferry/postferry/shared/internal/merge"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/references"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 const (
@@ -25,7 +25,7 @@ const canonicalMemo = "canonical:"
 
 // write is a task's next request.
 type write struct {
-	wire.Write
+	protocol.Write
 	task *task
 }
 
@@ -41,13 +41,13 @@ func (t *task) slots() iter.Seq2[string, merge.Slot] {
 }
 
 // refs yields the references that a task's fields need, with the site where each was made.
-func (t *task) refs() iter.Seq2[document.Ref, string] {
-	return func(yield func(document.Ref, string) bool) {
+func (t *task) refs() iter.Seq2[references.Ref, string] {
+	return func(yield func(references.Ref, string) bool) {
 		if t.member.Deleted() {
 			return
 		}
 		for field, slot := range t.slots() {
-			if field == wire.FieldAuthor && t.route.Author != "" {
+			if field == protocol.FieldAuthor && t.route.Author != "" {
 				continue
 			}
 			for _, ref := range slot.Value.Refs() {
@@ -62,19 +62,19 @@ func (t *task) refs() iter.Seq2[document.Ref, string] {
 func fixedAuthorKey(login string) string { return "fixed:" + login }
 
 // questions asks the site what it holds of the tasks, and of all that they refer to.
-func (d *delivery) questions(tasks []*task) wire.ResolveRequest {
-	request := wire.ResolveRequest{Users: map[string]wire.UserRequest{}}
+func (d *delivery) questions(tasks []*task) protocol.ResolveRequest {
+	request := protocol.ResolveRequest{Users: map[string]protocol.UserRequest{}}
 	for _, t := range tasks {
 		request.GIDs = append(request.GIDs, t.gid)
 		if login := t.route.Author; login != "" {
-			request.Users[fixedAuthorKey(login)] = wire.UserRequest{User: wire.User{Login: login}, Existing: true}
+			request.Users[fixedAuthorKey(login)] = protocol.UserRequest{User: protocol.User{Login: login}, Existing: true}
 		}
 		for ref, source := range t.refs() {
 			switch {
 			case ref.User != nil:
 				earlier, asked := request.Users[ref.UserKey()]
 				allow := t.route.AllowAdministrators && d.net.AllowsAdministrators(source, d.name) && (!asked || earlier.AllowAdministrator)
-				request.Users[ref.UserKey()] = wire.UserRequest{User: *ref.User, AllowAdministrator: allow}
+				request.Users[ref.UserKey()] = protocol.UserRequest{User: *ref.User, AllowAdministrator: allow}
 			case ref.GID != "":
 				request.GIDs = append(request.GIDs, ref.GID)
 			case ref.Upload != "":
@@ -88,10 +88,10 @@ func (d *delivery) questions(tasks []*task) wire.ResolveRequest {
 	return request
 }
 
-func exists(h wire.Holding) bool { return h.ID != 0 && !h.Gone }
+func exists(h protocol.Holding) bool { return h.ID != 0 && !h.Gone }
 
 // inspect takes in what the site holds of a task, and ends it if the site does not follow.
-func (d *delivery) inspect(t *task, holding wire.Holding) {
+func (d *delivery) inspect(t *task, holding protocol.Holding) {
 	t.holding = holding
 	t.overwrite = !d.net.Sends(d.name, t.member.Type())
 	// An edit that the hub has not read yet may be the deletion itself, which has to be weighed first.
@@ -115,9 +115,9 @@ func (t *task) needsAll() bool {
 func (t *task) mustWiden() bool { return !t.full && t.needsAll() && t.hasOwnFields() }
 
 // plan returns what must be written for a task, or nil.
-func (d *delivery) plan(t *task, target *wire.ResolveReply) *write {
-	w := &write{task: t, Write: wire.Write{
-		GID: t.gid, Type: t.member.Type(), Rev: cmp.Or(t.member.Want, t.head.Born), Fields: wire.Fields{}, Once: map[string]int64{},
+func (d *delivery) plan(t *task, target *protocol.ResolveReply) *write {
+	w := &write{task: t, Write: protocol.Write{
+		GID: t.gid, Type: t.member.Type(), Rev: cmp.Or(t.member.Want, t.head.Born), Fields: protocol.Fields{}, Once: map[string]int64{},
 		Seen: t.member.Seen, Overwrite: t.overwrite, Partial: !t.full && t.hasOwnFields(), Revive: t.revives(),
 		MatchSlug: t.route.Match == "slug", TakeOver: t.takeOver, Distinct: t.distinct,
 		Origin: d.origin(t), Options: t.route.Options, Trace: t.work.Trace,
@@ -136,7 +136,7 @@ func (d *delivery) plan(t *task, target *wire.ResolveReply) *write {
 	var memo []string
 	for field, slot := range t.slots() {
 		bound := len(slot.Value.Refs()) > 0
-		if field == wire.FieldAttached || t.member.Deleted() && field != wire.FieldLife || !whole && !bound {
+		if field == protocol.FieldAttached || t.member.Deleted() && field != protocol.FieldLife || !whole && !bound {
 			continue
 		}
 		rows, ok := t.render(field, slot, target)
@@ -171,8 +171,8 @@ func (d *delivery) plan(t *task, target *wire.ResolveReply) *write {
 		return nil
 	}
 	w.Memo, w.Again, w.Partial = strings.Join(memo, " "), t.holding.Rev == w.Rev, w.Partial || !whole
-	if parent, held := t.member.View[wire.FieldParent]; held && !parent.Own {
-		w.AwaitsParent = slices.ContainsFunc(parent.Value.Refs(), func(ref document.Ref) bool { return !exists(target.Items[ref.GID]) })
+	if parent, held := t.member.View[protocol.FieldParent]; held && !parent.Own {
+		w.AwaitsParent = slices.ContainsFunc(parent.Value.Refs(), func(ref references.Ref) bool { return !exists(target.Items[ref.GID]) })
 	}
 	if whole {
 		t.rewritten = true
@@ -193,20 +193,20 @@ func (t *task) hasOwnFields() bool {
 }
 
 // render returns a field with the site's own IDs. An author whom the site lacks is left out.
-func (t *task) render(field string, slot merge.Slot, target *wire.ResolveReply) ([]wire.Text, bool) {
-	if field == wire.FieldAuthor && t.route.Author != "" {
+func (t *task) render(field string, slot merge.Slot, target *protocol.ResolveReply) ([]protocol.Text, bool) {
+	if field == protocol.FieldAuthor && t.route.Author != "" {
 		account := target.Users[fixedAuthorKey(t.route.Author)]
 		if account.ID == 0 {
 			t.warn(cmp.Or(account.Warning, fmt.Sprintf("The route's author %q does not exist there.", t.route.Author)))
 		}
-		return []wire.Text{wire.Text(strconv.FormatInt(account.ID, 10))}, account.ID != 0
+		return []protocol.Text{protocol.Text(strconv.FormatInt(account.ID, 10))}, account.ID != 0
 	}
 	for _, ref := range slot.Value.Refs() {
 		if ref.User == nil {
 			continue
 		}
 		account := target.Users[ref.UserKey()]
-		if t.warn(account.Warning); account.ID == 0 && field == wire.FieldAuthor {
+		if t.warn(account.Warning); account.ID == 0 && field == protocol.FieldAuthor {
 			return nil, false
 		}
 	}
@@ -214,7 +214,7 @@ func (t *task) render(field string, slot merge.Slot, target *wire.ResolveReply) 
 }
 
 // warnOfAccounts keeps what an answer says of users, since a site tells only once how it made an account.
-func (t *task) warnOfAccounts(target *wire.ResolveReply) {
+func (t *task) warnOfAccounts(target *protocol.ResolveReply) {
 	for ref := range t.refs() {
 		if ref.User != nil {
 			t.warn(target.Users[ref.UserKey()].Warning)
@@ -222,17 +222,17 @@ func (t *task) warnOfAccounts(target *wire.ResolveReply) {
 	}
 }
 
-func (d *delivery) origin(t *task) wire.Origin {
+func (d *delivery) origin(t *task) protocol.Origin {
 	home := t.head.Members[t.head.Home]
 	if home == nil || t.head.Home == d.name {
-		return wire.Origin{}
+		return protocol.Origin{}
 	}
-	return wire.Origin{Site: t.head.Home, URL: home.URL, Canonical: t.route.Canonical}
+	return protocol.Origin{Site: t.head.Home, URL: home.URL, Canonical: t.route.Canonical}
 }
 
-func digestOf(field string, rows []wire.Text) string {
+func digestOf(field string, rows []protocol.Text) string {
 	hash := sha256.New()
-	for _, part := range append([]wire.Text{wire.Text(field)}, rows...) {
+	for _, part := range append([]protocol.Text{protocol.Text(field)}, rows...) {
 		hash.Write(strconv.AppendInt(nil, int64(len(part)), 10))
 		hash.Write([]byte(":" + part))
 	}

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/postferry/postferry/shared/internal/document"
 	"github.com/postferry/postferry/shared/internal/merge"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/references"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 // arrival is one item on its way into the ledger.
@@ -24,25 +24,25 @@ type arrival struct {
 }
 
 // makePortable replaces the IDs and URLs in a reply with references. It adds what it learns to reply.Known.
-func (in *intake) makePortable(ctx context.Context, reply *wire.ReadReply, asked time.Time) ([]*arrival, []wire.ReadFailure, error) {
+func (in *intake) makePortable(ctx context.Context, reply *protocol.ReadReply, asked time.Time) ([]*arrival, []protocol.ReadFailure, error) {
 	skew := clockSkew(time.UnixMicro(reply.Now), asked, in.Now())
 	failures, hints := slices.Clone(reply.Failures), in.net.Hints(in.name)
 	var arrivals []*arrival
-	var drafts []*document.Draft
+	var drafts []*references.Draft
 	taken := map[string]bool{}
 	for i := range reply.Items {
 		item := &reply.Items[i]
-		if !isGID(item.GID) || taken[item.GID] || item.Fields.First(wire.FieldType) == "" {
-			problem := wire.Error{Code: wire.CodeBadReply, Message: "The site gave it no type, or no identity of its own."}
-			failures = append(failures, wire.ReadFailure{Local: item.Local, Token: item.Token, Error: problem})
+		if !isGID(item.GID) || taken[item.GID] || item.Fields.First(protocol.FieldType) == "" {
+			problem := protocol.Error{Code: protocol.CodeBadReply, Message: "The site gave it no type, or no identity of its own."}
+			failures = append(failures, protocol.ReadFailure{Local: item.Local, Token: item.Token, Error: problem})
 			continue
 		}
 		taken[item.GID], in.visited[item.GID] = true, true
 		arrivals = append(arrivals, &arrival{Reading: merge.Reading{Site: in.name, Item: item, Skew: skew.Microseconds()}})
-		drafts = append(drafts, document.Scan(item, reply.Site, hints))
+		drafts = append(drafts, references.Scan(item, reply.Site, hints))
 	}
 	known := &reply.Known
-	if questions, anything := document.Questions(drafts, known); anything {
+	if questions, anything := references.Questions(drafts, known); anything {
 		answers, err := in.site.Describe(ctx, questions)
 		if err != nil {
 			return nil, nil, err
@@ -78,6 +78,6 @@ func union[K comparable, V any](into, from map[K]V) map[K]V {
 	return into
 }
 
-func dropInvalid[K comparable](descriptions map[K]wire.Description) {
-	maps.DeleteFunc(descriptions, func(_ K, d wire.Description) bool { return !isGID(d.GID) })
+func dropInvalid[K comparable](descriptions map[K]protocol.Description) {
+	maps.DeleteFunc(descriptions, func(_ K, d protocol.Description) bool { return !isGID(d.GID) })
 }

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/postferry/postferry/internal/hubapi"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 const (
@@ -15,7 +15,7 @@ const (
 	probeEvery = time.Second
 )
 
-var errNotAsked = &wire.Error{
+var errNotAsked = &protocol.Error{
 	Code: "not_asked", Message: "The hub ran out of time before it could ask this site for its outbox.",
 	Remedy: "Mend or remove the sites that do not answer, or raise Parameter Store's throughput.",
 }
@@ -42,7 +42,7 @@ func (e *Engine) probeAll(ctx context.Context, net *network, status *hubapi.Stat
 type outboxProbe struct {
 	at, hurried time.Time
 	outbox      int
-	problem     *wire.Error
+	problem     *protocol.Error
 }
 
 func (e *Engine) probe(ctx context.Context, net *network, name string, afresh bool) (outboxProbe, error) {
@@ -58,7 +58,7 @@ func (e *Engine) probe(ctx context.Context, net *network, name string, afresh bo
 	info, err := e.briefInfo(ctx, net, name)
 	if err == nil {
 		p.outbox = info.Outbox
-	} else if p.problem, _ = errors.AsType[*wire.Error](err); p.problem == nil {
+	} else if p.problem, _ = errors.AsType[*protocol.Error](err); p.problem == nil {
 		return p, err
 	}
 	// Collections would pile up behind a long reading.
@@ -71,7 +71,7 @@ func (e *Engine) probe(ctx context.Context, net *network, name string, afresh bo
 	return p, e.send(ctx, e.collection(name))
 }
 
-func (e *Engine) briefInfo(ctx context.Context, net *network, name string) (*wire.Info, error) {
+func (e *Engine) briefInfo(ctx context.Context, net *network, name string) (*protocol.Info, error) {
 	site, err := e.connect(ctx, net, name)
 	if err != nil {
 		return nil, err
@@ -80,7 +80,7 @@ func (e *Engine) briefInfo(ctx context.Context, net *network, name string) (*wir
 	defer cancel()
 	info, err := site.Info(limited)
 	if err != nil && limited.Err() != nil {
-		err = &wire.Error{Code: wire.CodeTimeout, Message: "The site did not answer in time."}
+		err = &protocol.Error{Code: protocol.CodeTimeout, Message: "The site did not answer in time."}
 	}
 	return info, err
 }

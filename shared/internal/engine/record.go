@@ -9,12 +9,12 @@ import (
 
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/store"
 )
 
 // record merges arrivals into their heads, and then hands out the work that follows.
-func (in *intake) record(ctx context.Context, arrivals []*arrival, known *wire.Descriptions, as role) error {
+func (in *intake) record(ctx context.Context, arrivals []*arrival, known *protocol.Descriptions, as role) error {
 	pending := slices.DeleteFunc(slices.Clone(arrivals), func(a *arrival) bool { return a.Item.Unlinked })
 	for attempt := 0; len(pending) > 0; attempt++ {
 		if attempt == ledger.MaxAttempts {
@@ -69,7 +69,7 @@ func (in *intake) revise(ctx context.Context, a *arrival, head *merge.Head, as r
 		return err
 	}
 	revision := head.Revise(in.net.Graph, in.Now())
-	if !revision.Admit(in.name, item.Fields.First(wire.FieldType)) {
+	if !revision.Admit(in.name, item.Fields.First(protocol.FieldType)) {
 		in.Log.WarnContext(ctx, "foreign identity replaced", "trace", in.trace, "site", in.name, "gid", item.GID)
 		gid, err := uuid.NewV7()
 		a.reread, a.newGID = true, gid.String()

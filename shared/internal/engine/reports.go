@@ -10,7 +10,7 @@ import (
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -30,9 +30,9 @@ func (e *Engine) Explain(ctx context.Context, site string, postID int64) (*hubap
 	}
 	report, known := reports[item.GID]
 	if !known {
-		report = hubapi.PostReport{GID: item.GID, Title: excerpt(item.Fields.First(wire.FieldTitle)), Origin: site}
+		report = hubapi.PostReport{GID: item.GID, Title: excerpt(item.Fields.First(protocol.FieldTitle)), Origin: site}
 	}
-	postType := item.Fields.First(wire.FieldType)
+	postType := item.Fields.First(protocol.FieldType)
 	for _, other := range net.names {
 		if other == site || slices.ContainsFunc(report.Copies, func(c hubapi.CopyReport) bool { return c.Site == other }) {
 			continue
@@ -58,16 +58,16 @@ const (
 )
 
 // peek reads a post without taking it in.
-func (e *Engine) peek(ctx context.Context, net *network, name string, postID int64) (*wire.Item, error) {
+func (e *Engine) peek(ctx context.Context, net *network, name string, postID int64) (*protocol.Item, error) {
 	site, err := e.connect(ctx, net, name)
 	if err != nil {
 		return nil, err
 	}
-	reply, err := site.Read(ctx, wire.ReadRequest{Items: []wire.Local{{Kind: wire.Post, ID: postID}}})
+	reply, err := site.Read(ctx, protocol.ReadRequest{Items: []protocol.Local{{Kind: protocol.Post, ID: postID}}})
 	switch {
 	case err != nil:
 		return nil, err
-	case len(reply.Failures) > 0 && reply.Failures[0].Error.Code != wire.CodeNotFound:
+	case len(reply.Failures) > 0 && reply.Failures[0].Error.Code != protocol.CodeNotFound:
 		return nil, &reply.Failures[0].Error
 	case len(reply.Items) == 0:
 		return nil, notFound("%s has no post %d.", name, postID)

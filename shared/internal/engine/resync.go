@@ -9,7 +9,7 @@ import (
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -23,10 +23,10 @@ func planResync(net *network, job *ledger.Job) error {
 		return unknownSite(request.From)
 	}
 	if request.Repair {
-		return wire.Invalid("repair goes only with a verify.")
+		return protocol.Invalid("repair goes only with a verify.")
 	}
 	if !request.Since.IsZero() && !request.Until.IsZero() && !request.Since.Before(request.Until) {
-		return wire.Invalid("The range of dates ends before it starts.")
+		return protocol.Invalid("The range of dates ends before it starts.")
 	}
 	sent := map[string]bool{}
 	for _, r := range net.From(request.From) {
@@ -35,7 +35,7 @@ func planResync(net *network, job *ledger.Job) error {
 		}
 	}
 	if len(sent) == 0 {
-		return wire.Invalid("No route starts at %s.", request.From)
+		return protocol.Invalid("No route starts at %s.", request.From)
 	}
 	if len(request.Types) == 0 {
 		request.Types = slices.Sorted(maps.Keys(sent))
@@ -43,13 +43,13 @@ func planResync(net *network, job *ledger.Job) error {
 	reached := map[string]bool{}
 	for _, postType := range request.Types {
 		if !sent[postType] {
-			return wire.Invalid("No route sends the post type %q from %s.", excerpt(postType), request.From)
+			return protocol.Invalid("No route sends the post type %q from %s.", excerpt(postType), request.From)
 		}
 		maps.Copy(reached, net.Downstream(request.From, postType))
 	}
 	for _, site := range request.To {
 		if !reached[site] {
-			return wire.Invalid("No route leads these posts from %s to %s.", request.From, site)
+			return protocol.Invalid("No route leads these posts from %s to %s.", request.From, site)
 		}
 	}
 	if job.Sites = request.To; len(job.Sites) == 0 {
@@ -76,7 +76,7 @@ func (e *Engine) resyncPage(ctx context.Context, net *network, job *ledger.Job, 
 	request := job.Request
 	if _, known := net.Sites[request.From]; !known {
 		return false, e.updateJob(ctx, job.ID, func(job *ledger.Job) {
-			job.State, job.Problem = hubapi.JobFailed, &hubapi.Problem{Code: wire.CodeNotFound, Message: "The site " + request.From + " was removed."}
+			job.State, job.Problem = hubapi.JobFailed, &hubapi.Problem{Code: protocol.CodeNotFound, Message: "The site " + request.From + " was removed."}
 		})
 	}
 	gate, err := e.gate(ctx, request.From, reading)
@@ -86,7 +86,7 @@ func (e *Engine) resyncPage(ctx context.Context, net *network, job *ledger.Job, 
 	if !gate.open {
 		return false, e.holdJob(ctx, job.ID, gate)
 	}
-	listing := &wire.Listing{Types: request.Types, After: job.After, Limit: gate.sizeIn(ledger.Bulk), Since: sqlTime(request.Since), Until: sqlTime(request.Until)}
+	listing := &protocol.Listing{Types: request.Types, After: job.After, Limit: gate.sizeIn(ledger.Bulk), Since: sqlTime(request.Since), Until: sqlTime(request.Until)}
 	if job.After == 0 {
 		listing.Limit, listing.Count = min(listing.Limit, firstPage), true
 	}
@@ -96,7 +96,7 @@ func (e *Engine) resyncPage(ctx context.Context, net *network, job *ledger.Job, 
 	}
 	in := e.newIntake(net, request.From, "job_"+job.ID, ledger.Bulk)
 	in.resync, in.visited, in.suspect = page, visited, gate.batchSize() == 1
-	reply, err := in.read(ctx, wire.ReadRequest{List: listing})
+	reply, err := in.read(ctx, protocol.ReadRequest{List: listing})
 	if err != nil {
 		if err := e.failed(ctx, gate, in.trace, err); err != nil {
 			return false, err
@@ -158,7 +158,7 @@ func (in *intake) preview(ctx context.Context, arrivals []*arrival) error {
 			if err != nil {
 				return err
 			}
-			finding := hubapi.Finding{Kind: hubapi.Missing, Site: site, GID: a.Item.GID, Title: excerpt(a.Item.Fields.First(wire.FieldTitle))}
+			finding := hubapi.Finding{Kind: hubapi.Missing, Site: site, GID: a.Item.GID, Title: excerpt(a.Item.Fields.First(protocol.FieldTitle))}
 			switch member := a.revision.Head.Members[site]; {
 			case member == nil || !page.covers(a.revision, site) || held != nil && held.State == hubapi.CopyUnlinked:
 				page.skipped++

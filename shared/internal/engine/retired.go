@@ -7,7 +7,7 @@ import (
 
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 // maxSuccessions bounds a chain of identities that were each retired in favour of the next.
@@ -42,7 +42,7 @@ func (d *delivery) stopWaitingFor(ctx context.Context, retired string) error {
 }
 
 // followRetired makes references to retired identities point at their successors.
-func (d *delivery) followRetired(ctx context.Context, tasks []*task, target *wire.ResolveReply) error {
+func (d *delivery) followRetired(ctx context.Context, tasks []*task, target *protocol.ResolveReply) error {
 	var missing []string
 	for _, t := range tasks {
 		for ref := range t.refs() {
@@ -55,11 +55,11 @@ func (d *delivery) followRetired(ctx context.Context, tasks []*task, target *wir
 	if d.successors, err = d.successorsOf(ctx, missing); err != nil || len(d.successors) == 0 {
 		return err
 	}
-	held, err := d.site.Resolve(ctx, wire.ResolveRequest{GIDs: slices.Compact(slices.Sorted(maps.Values(d.successors)))})
+	held, err := d.site.Resolve(ctx, protocol.ResolveRequest{GIDs: slices.Compact(slices.Sorted(maps.Values(d.successors)))})
 	if err != nil {
 		return err
 	}
-	found := map[string]wire.Holding{}
+	found := map[string]protocol.Holding{}
 	for original, gid := range d.successors {
 		found[original] = held.Items[gid]
 	}

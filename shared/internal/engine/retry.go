@@ -11,7 +11,7 @@ import (
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
 	"github.com/postferry/postferry/shared/internal/message"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -63,7 +63,7 @@ func (e *Engine) retrySite(ctx context.Context, site string, work ledger.Work) (
 	err = ledger.Failures(site).Each(ctx, e.Ledger, "", func(rows []ledger.Row[ledger.Failure]) error {
 		retried += len(rows)
 		var assignments []ledger.Assignment
-		var unread []wire.Local
+		var unread []protocol.Local
 		queued := e.Ledger.Batch()
 		for _, row := range rows {
 			if row.Value.Unread != nil {
@@ -85,7 +85,7 @@ func (e *Engine) retrySite(ctx context.Context, site string, work ledger.Work) (
 }
 
 // reread reads a few items here and now, since no outbox holds them any longer. More go through the queue.
-func (e *Engine) reread(ctx context.Context, site, trace string, items []wire.Local) error {
+func (e *Engine) reread(ctx context.Context, site, trace string, items []protocol.Local) error {
 	if len(items) == 0 {
 		return nil
 	}
@@ -104,14 +104,14 @@ func (e *Engine) retryPost(ctx context.Context, net *network, request hubapi.Ret
 	gid := request.GID
 	if gid == "" {
 		if request.Site == "" {
-			return 0, wire.Invalid("A post's ID needs the name of its site.")
+			return 0, protocol.Invalid("A post's ID needs the name of its site.")
 		}
 		item, err := e.peek(ctx, net, request.Site, request.Post)
 		if err != nil {
 			return 0, err
 		}
-		if gid = item.GID; net.Sends(request.Site, item.Fields.First(wire.FieldType)) {
-			if err := e.reread(ctx, request.Site, work.Trace, []wire.Local{item.Local}); err != nil {
+		if gid = item.GID; net.Sends(request.Site, item.Fields.First(protocol.FieldType)) {
+			if err := e.reread(ctx, request.Site, work.Trace, []protocol.Local{item.Local}); err != nil {
 				return 0, err
 			}
 		}

@@ -7,21 +7,23 @@ import (
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 	"github.com/postferry/postferry/shared/store"
 )
 
-var errDown = &wire.Error{Code: wire.CodeUnreachable, Message: "It is down."}
+var errDown = &protocol.Error{Code: protocol.CodeUnreachable, Message: "It is down."}
 
-type downSite struct{ wire.Site }
+type downSite struct{ protocol.Site }
 
-func (downSite) Read(context.Context, wire.ReadRequest) (*wire.ReadReply, error) { return nil, errDown }
+func (downSite) Read(context.Context, protocol.ReadRequest) (*protocol.ReadReply, error) {
+	return nil, errDown
+}
 
 func TestASiteThatIsDownHoldsUpNoOtherRetry(t *testing.T) {
 	n := newLargeNetwork(t, 1)
-	n.Open = func(string, route.Site, string) wire.Site { return downSite{} }
-	unread := wire.Local{Kind: wire.Post, ID: 7}
+	n.Open = func(string, route.Site, string) protocol.Site { return downSite{} }
+	unread := protocol.Local{Kind: protocol.Post, ID: 7}
 	batch := n.Ledger.Batch()
 	readFailureOf("source", unread).Put(batch, &ledger.Failure{Unread: &unread}, store.Absent)
 	for _, site := range []string{"source", n.targets[0]} {

@@ -13,11 +13,11 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/postferry/postferry/internal/hubapi"
-	"github.com/postferry/postferry/internal/memstore"
+	"github.com/postferry/postferry/internal/testutil/memstore"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
 	"github.com/postferry/postferry/shared/internal/message"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 	"github.com/postferry/postferry/shared/store"
 )
@@ -35,7 +35,7 @@ func newLargeNetwork(t *testing.T, targets int) *largeNetwork {
 	n := &largeNetwork{t: t, table: &countedTable{Table: memory.Table}}
 	n.Engine = New(Config{
 		Ledger: ledger.New(n.table, memory.Blobs, time.Now), Blobs: memory.Blobs, Queues: memory.Queues, Secrets: memory.Secrets,
-		Open: func(string, route.Site, string) wire.Site { return idleSite{} }, Log: slog.New(slog.DiscardHandler),
+		Open: func(string, route.Site, string) protocol.Site { return idleSite{} }, Log: slog.New(slog.DiscardHandler),
 	})
 	network := route.Network{Sites: map[string]route.Site{"source": {}}}
 	for i := range targets {
@@ -109,9 +109,9 @@ func (n *largeNetwork) cost(work func()) usage {
 	return n.table.usage
 }
 
-type idleSite struct{ wire.Site }
+type idleSite struct{ protocol.Site }
 
-func (idleSite) Info(context.Context) (*wire.Info, error) { return &wire.Info{}, nil }
+func (idleSite) Info(context.Context) (*protocol.Info, error) { return &protocol.Info{}, nil }
 
 // usage counts reads as DynamoDB bills small ones: one for a query, and one for each key.
 type usage struct{ Reads, Commits, Collisions int }
@@ -204,7 +204,7 @@ func TestAJobFailsOnlyWhenEveryBusySiteIsStopped(t *testing.T) {
 	n := newLargeNetwork(t, 100)
 	n.listJob(hubapi.Job{})
 	batch := n.Ledger.Batch()
-	healthOf(n.targets[0], writing).Put(batch, &ledger.Health{Failures: 1, Stopped: true, Problem: wire.Error{Message: "No."}}, store.Absent)
+	healthOf(n.targets[0], writing).Put(batch, &ledger.Health{Failures: 1, Stopped: true, Problem: protocol.Error{Message: "No."}}, store.Absent)
 	n.check(batch.Save(t.Context()))
 	n.deliverTogether(n.targets[1:99]...)
 	n.expect("the state with one site to go", n.job().State, hubapi.JobRunning)

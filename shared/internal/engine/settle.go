@@ -12,8 +12,8 @@ import (
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/message"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/internal/telemetry"
-	"github.com/postferry/postferry/shared/internal/wire"
 )
 
 // An item that the site keeps refusing for a passing reason fails after maxAttempts, which take four to nine minutes.
@@ -74,7 +74,7 @@ func (d *delivery) settle(ctx context.Context, tasks []*task) error {
 
 // isNews reports whether the site holds something that the ledger does not know of, which includes a write whose reply was lost.
 func (t *task) isNews() bool {
-	wrote := t.outcome != "" && t.outcome != wire.Unchanged
+	wrote := t.outcome != "" && t.outcome != protocol.Unchanged
 	return wrote || t.state == "" && exists(t.holding) && (t.holding.Rev > t.copy.Held || t.holding.ID != t.copy.ID)
 }
 
@@ -85,7 +85,7 @@ func (s *settlement) add(t *task) {
 		event = eventOn(t.head, cmp.Or(t.member.Origin, t.head.Home), t.work.Trace)
 	}
 	event.To = s.name
-	if t.member != nil && wire.KindOf(t.member.Type()) == wire.Post {
+	if t.member != nil && protocol.KindOf(t.member.Type()) == protocol.Post {
 		event.Copy = cmp.Or(t.holding.ID, t.copy.ID)
 	}
 
@@ -102,7 +102,7 @@ func (s *settlement) add(t *task) {
 		case !t.problem.Lasting && (t.patient || t.work.Attempts+1 < maxAttempts):
 			s.retry(t, event)
 			return
-		case t.source == "" && (t.member == nil || !wire.IsCompanion(t.member.Type())):
+		case t.source == "" && (t.member == nil || !protocol.IsCompanion(t.member.Type())):
 			event.Kind = hubapi.EventFailed
 			failure.Put(s.batch, &ledger.Failure{Event: event}, ledger.Always)
 			s.events = append(s.events, event)
@@ -142,7 +142,7 @@ func (s *settlement) recordCopy(t *task, event hubapi.Event) {
 	}
 	if t.state == "" {
 		after.ID, after.Held = t.holding.ID, t.holding.Rev
-		after.URL = cmp.Or(t.holding.URLs[wire.VariantPage], t.holding.URLs[""], before.URL)
+		after.URL = cmp.Or(t.holding.URLs[protocol.VariantPage], t.holding.URLs[""], before.URL)
 	}
 	switch {
 	case t.isNews() && t.outcome == "":
@@ -170,7 +170,7 @@ func (s *settlement) recordCopy(t *task, event hubapi.Event) {
 	s.describe(t, event, before, after)
 }
 
-var verbs = map[wire.Outcome]string{wire.Created: "Created.", wire.Adopted: "Adopted the post that was there.", wire.Updated: "Updated."}
+var verbs = map[protocol.Outcome]string{protocol.Created: "Created.", protocol.Adopted: "Adopted the post that was there.", protocol.Updated: "Updated."}
 
 func (s *settlement) describe(t *task, event hubapi.Event, before, after ledger.Copy) {
 	add := func(kind, text string) { s.events = append(s.events, with(event, kind, text)) }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -15,7 +15,7 @@ import (
 // sites that began as clones, or lost their links, name one post twice.
 func (d *delivery) settleTwin(ctx context.Context, t *task, twin string) error {
 	if !isGID(twin) {
-		t.fail(&wire.Error{Code: wire.CodeBadReply, Message: d.name + " named a twin with no identity.", Lasting: true})
+		t.fail(&protocol.Error{Code: protocol.CodeBadReply, Message: d.name + " named a twin with no identity.", Lasting: true})
 		return nil
 	}
 	other, err := ledger.Head(twin).Get(ctx, d.Ledger)
@@ -88,9 +88,9 @@ func (d *delivery) rehome(ctx context.Context, t *task, retired *merge.Head) err
 		if member.ID == 0 || !d.net.Sends(name, member.Type()) {
 			continue
 		}
-		err := d.newIntake(d.net, name, t.work.Trace, d.lane).readItems(ctx, []wire.Local{{Kind: wire.Post, ID: member.ID}})
-		if problem, fromSite := errors.AsType[*wire.Error](err); fromSite {
-			t.fail(&wire.Error{Code: problem.Code, Message: "Waiting for " + name + ": " + problem.Message, Remedy: problem.Remedy})
+		err := d.newIntake(d.net, name, t.work.Trace, d.lane).readItems(ctx, []protocol.Local{{Kind: protocol.Post, ID: member.ID}})
+		if problem, fromSite := errors.AsType[*protocol.Error](err); fromSite {
+			t.fail(&protocol.Error{Code: problem.Code, Message: "Waiting for " + name + ": " + problem.Message, Remedy: problem.Remedy})
 			t.patient = true
 		} else if err != nil {
 			return err

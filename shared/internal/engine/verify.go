@@ -8,7 +8,7 @@ import (
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 	"github.com/postferry/postferry/shared/store"
 )
@@ -23,7 +23,7 @@ type audit struct {
 	// passed counts the copies of types that were not asked for.
 	passed int
 	// toRead holds items with edits that the hub has missed, and toWrite those to write again.
-	toRead  []wire.Local
+	toRead  []protocol.Local
 	toWrite []ledger.Assignment
 }
 
@@ -31,14 +31,14 @@ type audit struct {
 func planVerify(net *network, job *ledger.Job) error {
 	request := job.Request
 	if request.From != "" || !request.Since.IsZero() || !request.Until.IsZero() || request.DryRun {
-		return wire.Invalid("from, since, until and dry_run go only with a resync.")
+		return protocol.Invalid("from, since, until and dry_run go only with a resync.")
 	}
 	for _, postType := range request.Types {
 		routed := func(r route.Route) bool {
 			return slices.ContainsFunc(r.PostTypes, func(sent string) bool { return sent == postType || r.TypeOnTarget(sent) == postType })
 		}
 		if !slices.ContainsFunc(net.names, func(site string) bool { return slices.ContainsFunc(net.From(site), routed) }) {
-			return wire.Invalid("No route sends the post type %q.", excerpt(postType))
+			return protocol.Invalid("No route sends the post type %q.", excerpt(postType))
 		}
 	}
 	if job.Sites = request.To; len(job.Sites) == 0 {
@@ -58,7 +58,7 @@ func (e *Engine) verifyPage(ctx context.Context, net *network, job *ledger.Job) 
 		return false, err
 	}
 	err = a.check(ctx, rows)
-	failure, fromSite := errors.AsType[*wire.Error](err)
+	failure, fromSite := errors.AsType[*protocol.Error](err)
 	if err != nil && (!fromSite || ctx.Err() != nil) {
 		return false, err
 	}
@@ -97,7 +97,7 @@ func (a *audit) check(ctx context.Context, rows []ledger.Row[ledger.Copy]) error
 	if err != nil {
 		return err
 	}
-	held, err := site.Resolve(ctx, wire.ResolveRequest{GIDs: gids, Inspect: true})
+	held, err := site.Resolve(ctx, protocol.ResolveRequest{GIDs: gids, Inspect: true})
 	if err != nil {
 		return err
 	}
@@ -123,23 +123,23 @@ func (a *audit) check(ctx context.Context, rows []ledger.Row[ledger.Copy]) error
 	return a.assign(ctx, batch, a.toWrite)
 }
 
-func (a *audit) compare(head *merge.Head, known ledger.Copy, holding wire.Holding) {
+func (a *audit) compare(head *merge.Head, known ledger.Copy, holding protocol.Holding) {
 	member := head.Members[a.name]
 	_, receives := a.net.Inbound(head, a.name)
 	sends := a.net.Sends(a.name, member.Type())
 	// A term or file that was adopted keeps its edits under another identity.
-	unread := sends && holding.Seq != member.Seen && holding.ID != 0 && (member.ID != 0 || !wire.IsCompanion(member.Type()))
+	unread := sends && holding.Seq != member.Seen && holding.ID != 0 && (member.ID != 0 || !protocol.IsCompanion(member.Type()))
 	altered := slices.DeleteFunc(holding.Altered, func(field string) bool {
 		slot, sent := member.View[field]
-		return !sent || slot.Own || slot.Once || field == wire.FieldModified
+		return !sent || slot.Own || slot.Once || field == protocol.FieldModified
 	})
 	finding := hubapi.Finding{Site: a.name, GID: head.GID, ID: holding.ID, Title: excerpt(member.Title())}
 	switch {
 	case holding.Unlinked || known.State == hubapi.CopyNotSent || !receives && !sends || member.Deleted() && !exists(holding):
 		return
-	case !exists(holding) || holding.FileMissing && member.View.Text(wire.FieldFile) != "":
+	case !exists(holding) || holding.FileMissing && member.View.Text(protocol.FieldFile) != "":
 		// WordPress empties the trash by itself.
-		if member.View.Text(wire.FieldLife) != wire.Live {
+		if member.View.Text(protocol.FieldLife) != protocol.Live {
 			return
 		}
 		finding.Kind = hubapi.Missing
@@ -152,7 +152,7 @@ func (a *audit) compare(head *merge.Head, known ledger.Copy, holding wire.Holdin
 	}
 	a.findings = append(a.findings, finding)
 	if unread {
-		a.toRead = append(a.toRead, wire.Local{Kind: wire.KindOf(member.Type()), ID: holding.ID})
+		a.toRead = append(a.toRead, protocol.Local{Kind: protocol.KindOf(member.Type()), ID: holding.ID})
 	}
 	if receives {
 		work := ledger.Work{Since: a.Now(), Trace: "job_" + a.job.ID, Job: a.job.ID, Optional: true, Revive: true, Repair: true}

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/postferry/postferry/shared/internal/document"
 	"github.com/postferry/postferry/shared/internal/ledger"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/references"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -19,14 +19,14 @@ const leftOut = "Left out "
 
 // await notes what a task refers to that the site lacks, and adds a wait for
 // each to a batch. It reports whether the ledger had them all already.
-func (d *delivery) await(batch *ledger.Batch, t *task, target *wire.ResolveReply) bool {
+func (d *delivery) await(batch *ledger.Batch, t *task, target *protocol.ResolveReply) bool {
 	t.waiting = map[string]string{}
 	for ref := range t.refs() {
 		holding, companion := target.Items[ref.GID], d.tasks[ref.GID]
 		switch {
 		case ref.GID == "":
 		case exists(holding):
-			if ref.IsURL && holding.BlockedBy != "" && ref.Variant == wire.VariantPage {
+			if ref.IsURL && holding.BlockedBy != "" && ref.Variant == protocol.VariantPage {
 				t.waiting[holding.BlockedBy] = "the parent of " + describe(ref)
 			}
 		case isCompanion(ref) && companion != nil && companion.problem != nil && companion.problem.Lasting:
@@ -53,12 +53,12 @@ func waitOf(site, awaited, waiting string) ledger.Ref[ledger.Wait] {
 	return ledger.Waits(site).At(awaited + "#" + waiting)
 }
 
-func describe(ref document.Ref) string {
+func describe(ref references.Ref) string {
 	return fmt.Sprintf("%s %q", typeName(ref.Type), excerpt(cmp.Or(ref.URL, ref.Slug, fmt.Sprint(ref.Source.ID))))
 }
 
 func typeName(itemType string) string {
-	return excerpt(strings.TrimSuffix(strings.TrimPrefix(itemType, wire.TermTypePrefix), ":"))
+	return excerpt(strings.TrimSuffix(strings.TrimPrefix(itemType, protocol.TermTypePrefix), ":"))
 }
 
 // wakeWaiters queues the items that were waiting for any of the tasks.

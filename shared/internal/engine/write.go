@@ -6,7 +6,7 @@ import (
 	"errors"
 
 	"github.com/postferry/postferry/internal/hubapi"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 // maxWriteBytes keeps a request, and PHP's decoding of it, well inside default limits.
@@ -17,17 +17,17 @@ func (d *delivery) write(ctx context.Context, writes []*write) error {
 	if len(writes) == 0 {
 		return nil
 	}
-	request := make([]wire.Write, len(writes))
+	request := make([]protocol.Write, len(writes))
 	for i, w := range writes {
 		request[i] = w.Write
 	}
 	if sizeOf(writes) <= maxWriteBytes || len(writes) == 1 {
 		results, err := d.site.Write(ctx, request)
-		problem, _ := errors.AsType[*wire.Error](err)
+		problem, _ := errors.AsType[*protocol.Error](err)
 		switch {
 		case err == nil:
 			return d.conclude(ctx, writes, results)
-		case problem == nil || problem.Code != wire.CodeTooLarge:
+		case problem == nil || problem.Code != protocol.CodeTooLarge:
 			return err
 		case len(writes) == 1:
 			problem.Lasting = true
@@ -52,38 +52,38 @@ func sizeOf(writes []*write) (size int) {
 	return size
 }
 
-func (d *delivery) conclude(ctx context.Context, writes []*write, results []wire.Result) error {
+func (d *delivery) conclude(ctx context.Context, writes []*write, results []protocol.Result) error {
 	if len(results) != len(writes) {
-		return &wire.Error{Code: wire.CodeBadReply, Message: d.name + " did not answer for every post that it was sent."}
+		return &protocol.Error{Code: protocol.CodeBadReply, Message: d.name + " did not answer for every post that it was sent."}
 	}
 	var dirty []*task
 	var deferred []*write
 	for i, w := range writes {
 		t, result := w.task, results[i]
 		switch result.Outcome {
-		case wire.Created, wire.Updated, wire.Adopted, wire.Unchanged:
+		case protocol.Created, protocol.Updated, protocol.Adopted, protocol.Unchanged:
 			t.arrived(result)
-		case wire.Dirty:
+		case protocol.Dirty:
 			t.holding.ID = cmp.Or(result.ID, t.holding.ID)
 			dirty = append(dirty, t)
-		case wire.Gone:
+		case protocol.Gone:
 			t.stop(hubapi.CopyDeleted, reasonDeleted)
-		case wire.Unlinked:
+		case protocol.Unlinked:
 			t.stop(hubapi.CopyUnlinked, reasonUnlinked)
-		case wire.Unknown:
+		case protocol.Unknown:
 			t.full = true
-		case wire.Twin:
+		case protocol.Twin:
 			if err := d.settleTwin(ctx, t, result.Twin); err != nil {
 				return err
 			}
-		case wire.Deferred:
+		case protocol.Deferred:
 			deferred = append(deferred, w)
 		default:
-			t.fail(cmp.Or(result.Error, &wire.Error{Code: wire.CodeBadReply, Message: d.name + " refused the post and gave no reason."}))
+			t.fail(cmp.Or(result.Error, &protocol.Error{Code: protocol.CodeBadReply, Message: d.name + " refused the post and gave no reason."}))
 		}
 	}
 	if len(deferred) == len(writes) {
-		return &wire.Error{Code: wire.CodeBusy, Message: d.name + " put off every post that it was sent."}
+		return &protocol.Error{Code: protocol.CodeBusy, Message: d.name + " put off every post that it was sent."}
 	}
 	if err := d.write(ctx, deferred); err != nil {
 		return err
@@ -91,11 +91,11 @@ func (d *delivery) conclude(ctx context.Context, writes []*write, results []wire
 	return d.readDirty(ctx, dirty)
 }
 
-func (t *task) arrived(result wire.Result) {
-	if t.outcome == "" || t.outcome == wire.Unchanged {
+func (t *task) arrived(result protocol.Result) {
+	if t.outcome == "" || t.outcome == protocol.Unchanged {
 		t.outcome = result.Outcome
 	}
-	t.holding = wire.Holding{ID: result.ID, Rev: result.Rev, URLs: map[string]string{wire.VariantPage: result.URL}}
+	t.holding = protocol.Holding{ID: result.ID, Rev: result.Rev, URLs: map[string]string{protocol.VariantPage: result.URL}}
 	t.warn(result.Warnings...)
 	t.done = len(t.waiting) == 0
 }
@@ -105,7 +105,7 @@ func (d *delivery) readDirty(ctx context.Context, tasks []*task) error {
 	if len(tasks) == 0 {
 		return nil
 	}
-	var items []wire.Local
+	var items []protocol.Local
 	for _, t := range tasks {
 		if t.stale = true; t.holding.ID != 0 {
 			items = append(items, t.local())

@@ -5,10 +5,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/postferry/postferry/shared/internal/document"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/references"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
 
@@ -43,10 +43,10 @@ func headWith(targets int) *merge.Head {
 	for i := range 28 {
 		fields[fmt.Sprint("meta:field_", i)] = noise(1)
 	}
-	item := &wire.Item{Local: wire.Local{ID: 1}, Seq: 1, Fields: wire.Fields{}}
-	reading := merge.Reading{Site: "source", Item: item, Values: map[string]document.Value{}}
+	item := &protocol.Item{Local: protocol.Local{ID: 1}, Seq: 1, Fields: protocol.Fields{}}
+	reading := merge.Reading{Site: "source", Item: item, Values: map[string]references.Value{}}
 	for field, text := range fields {
-		item.Fields[field], reading.Values[field] = []wire.Text{wire.Text(text)}, document.Literal(text)
+		item.Fields[field], reading.Values[field] = []protocol.Text{protocol.Text(text)}, references.Literal(text)
 	}
 	head := merge.NewHead("gid", "source", time.Now())
 	revision := head.Revise(merge.NewGraph(network), time.Now())

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/postferry/postferry/internal/hubapi"
-	"github.com/postferry/postferry/internal/memstore"
+	"github.com/postferry/postferry/internal/testutil/memstore"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/store"
 )

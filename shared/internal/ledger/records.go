@@ -5,7 +5,7 @@ import (
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/merge"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 // How long records stay.
@@ -48,10 +48,10 @@ func Waits(site string) Shelf[Wait] { return Shelf[Wait]{Partition: "wait#" + si
 
 // Health is the trouble that a site is in. A healthy site has no record.
 type Health struct {
-	Failures int        `json:"failures,omitempty"`
-	Since    time.Time  `json:"since"`
-	RetryAt  time.Time  `json:"retry_at,omitzero"`
-	Problem  wire.Error `json:"problem,omitzero"`
+	Failures int            `json:"failures,omitempty"`
+	Since    time.Time      `json:"since"`
+	RetryAt  time.Time      `json:"retry_at,omitzero"`
+	Problem  protocol.Error `json:"problem,omitzero"`
 	// Stopped is set when only a person can help.
 	Stopped bool `json:"stopped,omitempty"`
 	// After is the last item tried alone, so that the next try takes another.
@@ -65,7 +65,7 @@ func Healths(site string) Shelf[Health] { return Shelf[Health]{Partition: "healt
 type Failure struct {
 	hubapi.Event
 	// Unread names the item if it was the reading that failed.
-	Unread *wire.Local `json:"unread,omitempty"`
+	Unread *protocol.Local `json:"unread,omitempty"`
 }
 
 // Failures holds a site's failures: deliveries by identity, readings by "read#", kind and ID.

@@ -5,7 +5,7 @@ import (
 	"crypto/rand"
 	"time"
 
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -15,9 +15,9 @@ import (
 // A mark is written after its retry and removed after it, so one that its retry does not name can be dropped.
 type Retry struct {
 	Work
-	Lane    string     `json:"lane"`
-	Due     time.Time  `json:"due"`
-	Problem wire.Error `json:"problem"`
+	Lane    string         `json:"lane"`
+	Due     time.Time      `json:"due"`
+	Problem protocol.Error `json:"problem"`
 	// Mark tells its marks from those of the item's other retries.
 	Mark string `json:"mark,omitempty"`
 }

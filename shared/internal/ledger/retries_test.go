@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/postferry/postferry/internal/memstore"
+	"github.com/postferry/postferry/internal/testutil/memstore"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/store"
 )

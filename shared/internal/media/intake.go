@@ -15,7 +15,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"golang.org/x/sync/semaphore"
 
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -29,16 +29,16 @@ const (
 var errWrongHash = errors.New("the bytes do not have the announced hash")
 
 // fetch stores files, and returns the hashes of those that did not come.
-func fetch(ctx context.Context, blobs store.Blobs, site wire.Site, files []wire.FileSource) ([]string, error) {
+func fetch(ctx context.Context, blobs store.Blobs, site protocol.Site, files []protocol.FileSource) ([]string, error) {
 	in := &intake{blobs: blobs, buffers: semaphore.NewWeighted(bufferBudget), stored: map[string]bool{}}
 	in.puts.SetLimit(concurrentPuts)
-	take := func(file wire.FileSource, body io.Reader) error { return in.take(ctx, file, body) }
-	download := func(ctx context.Context, files []wire.FileSource) error { return site.FetchFiles(ctx, files, take) }
-	size := func(file wire.FileSource) int64 { return file.Size }
+	take := func(file protocol.FileSource, body io.Reader) error { return in.take(ctx, file, body) }
+	download := func(ctx context.Context, files []protocol.FileSource) error { return site.FetchFiles(ctx, files, take) }
+	size := func(file protocol.FileSource) int64 { return file.Size }
 	// A wrong hash may be a fault on the way, so such a file is asked for once more.
 	wanted := files
 	for try := 0; try < 2 && len(wanted) > 0; try++ {
-		if err := cmp.Or(wire.InHalves(ctx, wanted, size, download), in.puts.Wait()); err != nil {
+		if err := cmp.Or(protocol.InHalves(ctx, wanted, size, download), in.puts.Wait()); err != nil {
 			return nil, err
 		}
 		wanted, in.garbled = in.garbled, nil
@@ -60,10 +60,10 @@ type intake struct {
 
 	mutex   sync.Mutex
 	stored  map[string]bool
-	garbled []wire.FileSource
+	garbled []protocol.FileSource
 }
 
-func (in *intake) take(ctx context.Context, file wire.FileSource, body io.Reader) error {
+func (in *intake) take(ctx context.Context, file protocol.FileSource, body io.Reader) error {
 	checked := &checkedReader{body: body, file: file.FileInfo, hash: sha256.New()}
 	put := in.put
 	if file.Size <= largestBuffered {
@@ -79,7 +79,7 @@ func (in *intake) take(ctx context.Context, file wire.FileSource, body io.Reader
 	return err
 }
 
-func (in *intake) putLater(ctx context.Context, file wire.FileInfo, body io.Reader) error {
+func (in *intake) putLater(ctx context.Context, file protocol.FileInfo, body io.Reader) error {
 	if err := in.buffers.Acquire(ctx, file.Size); err != nil {
 		return err
 	}
@@ -95,7 +95,7 @@ func (in *intake) putLater(ctx context.Context, file wire.FileInfo, body io.Read
 	return nil
 }
 
-func (in *intake) put(ctx context.Context, file wire.FileInfo, body io.Reader) error {
+func (in *intake) put(ctx context.Context, file protocol.FileInfo, body io.Reader) error {
 	if err := in.blobs.Put(ctx, store.MediaPrefix+file.SHA256, file.Size, body); err != nil {
 		return fmt.Errorf("store %q: %w", file.Name, err)
 	}
@@ -108,7 +108,7 @@ func (in *intake) put(ctx context.Context, file wire.FileInfo, body io.Reader) e
 // checkedReader withholds the last bytes of a file whose hash is wrong, so that no store can complete it.
 type checkedReader struct {
 	body  io.Reader
-	file  wire.FileInfo
+	file  protocol.FileInfo
 	hash  hash.Hash
 	read  int64
 	wrong bool

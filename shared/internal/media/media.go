@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -23,9 +23,9 @@ var hashPattern = regexp.MustCompile(`^[0-9a-f]{64}$`)
 // Cache copies from site those files that blobs lacks, each hash once. It
 // returns the hashes that the site could not give: the file is gone, has
 // changed since it was read, or is over MaxFileSize.
-func Cache(ctx context.Context, blobs store.Blobs, site wire.Site, files []wire.FileSource) (unavailable map[string]bool, err error) {
+func Cache(ctx context.Context, blobs store.Blobs, site protocol.Site, files []protocol.FileSource) (unavailable map[string]bool, err error) {
 	unavailable = map[string]bool{}
-	sources := map[string][]wire.FileSource{}
+	sources := map[string][]protocol.FileSource{}
 	var hashes []string
 	for _, file := range files {
 		if !hashPattern.MatchString(file.SHA256) || file.Size < 0 || file.Size > MaxFileSize {
@@ -43,7 +43,7 @@ func Cache(ctx context.Context, blobs store.Blobs, site wire.Site, files []wire.
 	}
 	// Each round asks for a hash at the next place that is said to hold it.
 	for round := 0; len(lacking) > 0; round++ {
-		var wanted []wire.FileSource
+		var wanted []protocol.FileSource
 		for _, sum := range lacking {
 			if round < len(sources[sum]) {
 				wanted = append(wanted, sources[sum][round])
@@ -59,7 +59,7 @@ func Cache(ctx context.Context, blobs store.Blobs, site wire.Site, files []wire.
 }
 
 // Opener reads what Cache stored. A file that has expired gives store.ErrNotFound.
-func Opener(blobs store.Blobs) wire.Opener {
+func Opener(blobs store.Blobs) protocol.Opener {
 	return func(ctx context.Context, sum string, offset int64) (io.ReadCloser, error) {
 		if !hashPattern.MatchString(sum) {
 			return nil, store.ErrNotFound

@@ -15,8 +15,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/postferry/postferry/internal/memstore"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/internal/testutil/memstore"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -54,12 +54,12 @@ func (b eagerBlobs) Open(_ context.Context, key string, offset int64) (io.ReadCl
 
 // source gives, each time an ID is asked for, the next of its answers.
 type source struct {
-	wire.Site
+	protocol.Site
 	answers map[int64][]io.Reader
 	asked   []int64
 }
 
-func (s *source) FetchFiles(_ context.Context, files []wire.FileSource, take func(wire.FileSource, io.Reader) error) error {
+func (s *source) FetchFiles(_ context.Context, files []protocol.FileSource, take func(protocol.FileSource, io.Reader) error) error {
 	for _, file := range files {
 		s.asked = append(s.asked, file.ID)
 		if answers := s.answers[file.ID]; len(answers) > 0 {
@@ -74,8 +74,8 @@ func (s *source) FetchFiles(_ context.Context, files []wire.FileSource, take fun
 
 func sum(content string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(content))) }
 
-func file(id int64, content string) wire.FileSource {
-	return wire.FileSource{Local: wire.Local{ID: id}, FileInfo: wire.FileInfo{SHA256: sum(content), Size: int64(len(content))}}
+func file(id int64, content string) protocol.FileSource {
+	return protocol.FileSource{Local: protocol.Local{ID: id}, FileInfo: protocol.FileInfo{SHA256: sum(content), Size: int64(len(content))}}
 }
 
 func says(contents ...string) (answers []io.Reader) {
@@ -90,8 +90,8 @@ func TestCache(t *testing.T) {
 	site := &source{answers: map[int64][]io.Reader{
 		2: says("shared"), 3: says("shared"), 5: says("moved"), 7: says("flakE", "flaky"), 8: says("forgeD", "forg"),
 	}}
-	escaping := wire.FileSource{FileInfo: wire.FileInfo{SHA256: "../documents/x"}}
-	unavailable, err := Cache(t.Context(), blobs, site, []wire.FileSource{
+	escaping := protocol.FileSource{FileInfo: protocol.FileInfo{SHA256: "../documents/x"}}
+	unavailable, err := Cache(t.Context(), blobs, site, []protocol.FileSource{
 		file(1, "held"), file(2, "shared"), file(3, "shared"), file(4, "moved"), file(5, "moved"),
 		file(6, "gone"), file(7, "flaky"), file(8, "forged"), escaping,
 	})
@@ -113,7 +113,7 @@ func TestALargeFileIsCheckedAsItStreams(t *testing.T) {
 	large := strings.Repeat("v", largestBuffered)
 	blobs := eagerBlobs{held: map[string]string{}}
 	site := &source{answers: map[int64][]io.Reader{1: says(large + "1"), 2: says(large+"x", large+"y")}}
-	unavailable, err := Cache(t.Context(), blobs, site, []wire.FileSource{file(1, large+"1"), file(2, large+"2")})
+	unavailable, err := Cache(t.Context(), blobs, site, []protocol.FileSource{file(1, large+"1"), file(2, large+"2")})
 	if err != nil || !unavailable[sum(large+"2")] || len(blobs.held) != 1 || blobs.held[store.MediaPrefix+sum(large+"1")] != large+"1" {
 		t.Errorf("got %v, %v, and stored %d", unavailable, err, len(blobs.held))
 	}
@@ -121,12 +121,12 @@ func TestALargeFileIsCheckedAsItStreams(t *testing.T) {
 
 // meeting serves a request only once another has come.
 type meeting struct {
-	wire.Site
+	protocol.Site
 	contents []string
 	requests sync.WaitGroup
 }
 
-func (m *meeting) FetchFiles(_ context.Context, files []wire.FileSource, take func(wire.FileSource, io.Reader) error) (err error) {
+func (m *meeting) FetchFiles(_ context.Context, files []protocol.FileSource, take func(protocol.FileSource, io.Reader) error) (err error) {
 	m.requests.Done()
 	m.requests.Wait()
 	for _, file := range files {
@@ -139,7 +139,7 @@ func TestAHeavyLoadComesInTwoRequestsAtOnce(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		site, blobs := &meeting{}, memstore.New(time.Now).Blobs
 		site.requests.Add(2)
-		var files []wire.FileSource
+		var files []protocol.FileSource
 		for i, letter := range "abcdef" {
 			site.contents = append(site.contents, strings.Repeat(string(letter), 3<<20))
 			files = append(files, file(int64(i), site.contents[i]))
@@ -156,10 +156,10 @@ func TestAHeavyLoadComesInTwoRequestsAtOnce(t *testing.T) {
 }
 
 func TestABrokenTransferIsAnErrorAndNotAMissingFile(t *testing.T) {
-	broken := &wire.Error{Code: wire.CodeTimeout}
+	broken := &protocol.Error{Code: protocol.CodeTimeout}
 	site := &source{answers: map[int64][]io.Reader{1: {io.MultiReader(strings.NewReader("ph"), iotest.ErrReader(broken))}}}
 	blobs := eagerBlobs{held: map[string]string{}}
-	if _, err := Cache(t.Context(), blobs, site, []wire.FileSource{file(1, "photo")}); !errors.Is(err, broken) || len(blobs.held) > 0 {
+	if _, err := Cache(t.Context(), blobs, site, []protocol.FileSource{file(1, "photo")}); !errors.Is(err, broken) || len(blobs.held) > 0 {
 		t.Errorf("got %v, and stored %v", err, blobs.held)
 	}
 }

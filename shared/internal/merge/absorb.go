@@ -4,15 +4,15 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/postferry/postferry/shared/internal/document"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/references"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 // Reading is an item as it was read from a site, with its fields made portable.
 type Reading struct {
 	Site     string
-	Item     *wire.Item
-	Values   map[string]document.Value
+	Item     *protocol.Item
+	Values   map[string]references.Value
 	Warnings map[string][]string
 	// Skew is how far the site's clock is behind the hub's, in microseconds.
 	Skew int64
@@ -26,7 +26,7 @@ func (r *Revision) Admit(site, itemType string) bool {
 		return true
 	}
 	if r.reaches(h.Home, site) {
-		if wire.IsCompanion(itemType) {
+		if protocol.IsCompanion(itemType) {
 			r.Join(h.Home, site)
 		} else {
 			r.Spread(h.Home, Change{})
@@ -56,14 +56,14 @@ func (r *Revision) Absorb(reading Reading) (Change, bool) {
 		r.Head.Members[reading.Site] = member
 	}
 	r.FirstRead = member.ID == 0
-	wasPublic := isPublic(member.View.Text(wire.FieldStatus))
+	wasPublic := isPublic(member.View.Text(protocol.FieldStatus))
 	if !first && r.rolledBack(member, reading) {
 		r.heal(member, reading)
 	}
 
 	edits := r.newEdits(member, reading, first)
 	echo := r.countEcho(reading, edits)
-	deletion := edits[wire.FieldLife] != nil && item.Fields.First(wire.FieldLife) == wire.Deleted
+	deletion := edits[protocol.FieldLife] != nil && item.Fields.First(protocol.FieldLife) == protocol.Deleted
 	r.weighTrashing(member, reading, edits)
 	for _, field := range slices.Sorted(maps.Keys(edits)) {
 		r.take(member, field, edits[field], item.Rev)
@@ -73,9 +73,9 @@ func (r *Revision) Absorb(reading Reading) (Change, bool) {
 		r.want(member)
 	}
 
-	change := Change{Skip: item.Skip, Echo: echo, Unpublished: wasPublic && !isPublic(member.View.Text(wire.FieldStatus))}
-	if item.Edits[wire.FieldCommand].Seq > member.Seen {
-		change.Command = item.Fields.First(wire.FieldCommand)
+	change := Change{Skip: item.Skip, Echo: echo, Unpublished: wasPublic && !isPublic(member.View.Text(protocol.FieldStatus))}
+	if item.Edits[protocol.FieldCommand].Seq > member.Seen {
+		change.Command = item.Fields.First(protocol.FieldCommand)
 	}
 	fresh := len(edits) > 0 || item.Seq > member.Seen
 	r.note(member, reading)
@@ -119,14 +119,14 @@ func (r *Revision) newEdits(member *Member, reading Reading, first bool) map[str
 	item := reading.Item
 	edits := map[string]*Edit{}
 	consider := func(field string) {
-		if field == wire.FieldTargets || field == wire.FieldCommand {
+		if field == protocol.FieldTargets || field == protocol.FieldCommand {
 			return
 		}
 		stamp, stamped := item.Edits[field]
 		slot, held := member.View[field]
 		edit := &Edit{Value: reading.Values[field], Site: reading.Site, At: r.now, Seq: stamp.Seq, Warnings: reading.Warnings[field]}
 		switch {
-		case field == wire.FieldAttached:
+		case field == protocol.FieldAttached:
 			if !addsChildren(slot, edit) {
 				return
 			}
@@ -152,8 +152,8 @@ func (r *Revision) newEdits(member *Member, reading Reading, first bool) map[str
 		}
 	}
 	// A file that cannot be read here is no reason to take it from the copies.
-	if edit := edits[wire.FieldFile]; edit != nil && edit.Value.IsDeleted() {
-		delete(edits, wire.FieldFile)
+	if edit := edits[protocol.FieldFile]; edit != nil && edit.Value.IsDeleted() {
+		delete(edits, protocol.FieldFile)
 	}
 	return edits
 }
@@ -165,7 +165,7 @@ func addsChildren(slot Slot, edit *Edit) bool {
 			known[ref.GID] = true
 		}
 	}
-	return slices.ContainsFunc(edit.Value.Refs(), func(ref document.Ref) bool { return !known[ref.GID] })
+	return slices.ContainsFunc(edit.Value.Refs(), func(ref references.Ref) bool { return !known[ref.GID] })
 }
 
 // take settles one edit, made on revision base, against the slot that it replaces.
@@ -177,10 +177,10 @@ func (r *Revision) take(member *Member, field string, edit *Edit, base int64) {
 		if !edit.after(slot.Edit) && !slot.ByRule {
 			edit = slot.Edit
 		}
-	case !slot.unseen(base) || slot.ByRule || field == wire.FieldAttached:
+	case !slot.unseen(base) || slot.ByRule || field == protocol.FieldAttached:
 		edit.At = max(edit.At, slot.At+1)
 	case slot.Imposed:
-		if field != wire.FieldLife || edit.Value.Text() != wire.Deleted {
+		if field != protocol.FieldLife || edit.Value.Text() != protocol.Deleted {
 			return
 		}
 	case edit.after(slot.Edit):
@@ -197,14 +197,14 @@ func (r *Revision) take(member *Member, field string, edit *Edit, base int64) {
 func (s Slot) unseen(base int64) bool { return !s.Own && s.Rev > base }
 
 func (r *Revision) conflict(field string, lost, won *Edit) {
-	if field != wire.FieldModified {
+	if field != protocol.FieldModified {
 		r.Conflicts = append(r.Conflicts, Conflict{field, lost, won})
 	}
 }
 
 // weighTrashing lets an edit beat a trashing made at the same time, whichever is read first.
 func (r *Revision) weighTrashing(member *Member, reading Reading, edits map[string]*Edit) {
-	life, held := member.View[wire.FieldLife]
+	life, held := member.View[protocol.FieldLife]
 	if !held {
 		return
 	}
@@ -217,31 +217,31 @@ func (r *Revision) weighTrashing(member *Member, reading Reading, edits map[stri
 	for field, slot := range member.View {
 		editedThere = editedThere || isSubstance(field) && byPeer(slot)
 	}
-	liveHere, liveThere := reading.Item.Fields.First(wire.FieldLife) == wire.Live, member.life() == wire.Live
-	revival := &Edit{Value: document.Literal(wire.Live), Site: reading.Site, At: r.now}
+	liveHere, liveThere := reading.Item.Fields.First(protocol.FieldLife) == protocol.Live, member.life() == protocol.Live
+	revival := &Edit{Value: references.Literal(protocol.Live), Site: reading.Site, At: r.now}
 
-	switch trashing := edits[wire.FieldLife]; {
+	switch trashing := edits[protocol.FieldLife]; {
 	case liveHere && !liveThere && editedHere && byPeer(life):
 		revival.At = max(revival.At, life.At+1)
-		edits[wire.FieldLife] = revival
+		edits[protocol.FieldLife] = revival
 	case trashing != nil && !liveHere && liveThere && editedThere:
-		delete(edits, wire.FieldLife)
-		r.conflict(wire.FieldLife, trashing, life.Edit)
-		member.View[wire.FieldLife] = Slot{Edit: life.Edit, Rev: r.rev}
+		delete(edits, protocol.FieldLife)
+		r.conflict(protocol.FieldLife, trashing, life.Edit)
+		member.View[protocol.FieldLife] = Slot{Edit: life.Edit, Rev: r.rev}
 		r.want(member)
 	}
 }
 
 // isSubstance leaves out the fields that trashing a post changes.
 func isSubstance(field string) bool {
-	return field != wire.FieldLife && field != wire.FieldModified && field != wire.FieldAttached && field != wire.FieldDate
+	return field != protocol.FieldLife && field != protocol.FieldModified && field != protocol.FieldAttached && field != protocol.FieldDate
 }
 
 // note records what the reading says of the site itself.
 func (r *Revision) note(member *Member, reading Reading) {
 	item := reading.Item
 	var targets []string
-	for _, name := range item.Fields[wire.FieldTargets] {
+	for _, name := range item.Fields[protocol.FieldTargets] {
 		targets = append(targets, string(name))
 	}
 	url, seen := item.URL, max(member.Seen, item.Seq)

@@ -3,8 +3,8 @@ package merge
 import (
 	"slices"
 
-	"github.com/postferry/postferry/shared/internal/document"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/references"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
 
@@ -13,7 +13,7 @@ import (
 func (f *flood) cross(rt route.Route) bool {
 	sender, target := f.Head.Members[rt.From], f.Head.Members[rt.To]
 	if target == nil {
-		target = &Member{View: View{wire.FieldType: {Edit: f.typeOnTarget(rt, sender.View[wire.FieldType].Edit), Rev: f.rev}}}
+		target = &Member{View: View{protocol.FieldType: {Edit: f.typeOnTarget(rt, sender.View[protocol.FieldType].Edit), Rev: f.rev}}}
 		f.Head.Members[rt.To], f.joined[rt.To] = target, true
 	}
 	progress := f.fresh[rt.To] == nil
@@ -25,9 +25,9 @@ func (f *flood) cross(rt route.Route) bool {
 
 	changed := f.joined[rt.To]
 	// A source with one language names none.
-	if _, named := sender.View[wire.FieldLanguage]; changed && !named && rt.ArrivalLanguage != "" {
-		made := sender.View[wire.FieldType].Edit
-		f.settle(rt.To, wire.FieldLanguage, &Edit{Value: document.Literal(rt.ArrivalLanguage), Site: made.Site, At: made.At, ByRule: true, Once: true}, imposed)
+	if _, named := sender.View[protocol.FieldLanguage]; changed && !named && rt.ArrivalLanguage != "" {
+		made := sender.View[protocol.FieldType].Edit
+		f.settle(rt.To, protocol.FieldLanguage, &Edit{Value: references.Literal(rt.ArrivalLanguage), Site: made.Site, At: made.At, ByRule: true, Once: true}, imposed)
 	}
 	// A resync crosses with nothing new for most items, which need not have their fields sorted.
 	var offers []string
@@ -41,7 +41,7 @@ func (f *flood) cross(rt route.Route) bool {
 			continue
 		}
 		field, edit := f.translate(rt, offered)
-		if edit == nil || staysDeleted && field == wire.FieldLife {
+		if edit == nil || staysDeleted && field == protocol.FieldLife {
 			continue
 		}
 		taken, differs := f.settle(rt.To, field, edit, imposed)
@@ -84,18 +84,18 @@ func (f *flood) translate(rt route.Route, field string) (string, *Edit) {
 	sender := f.Head.Members[rt.From]
 	edit := sender.View[field].Edit
 	slot, held := f.Head.Members[rt.To].View[field]
-	first := func(value document.Value) (string, *Edit) {
+	first := func(value references.Value) (string, *Edit) {
 		return field, &Edit{Value: value, Site: edit.Site, At: edit.At, ByRule: true, Once: true}
 	}
 	switch {
-	case field == wire.FieldType:
+	case field == protocol.FieldType:
 		return field, f.typeOnTarget(rt, edit)
-	case field == wire.FieldLife && sender.Deleted():
+	case field == protocol.FieldLife && sender.Deleted():
 		return f.deletion(rt, edit)
-	case field == wire.FieldLanguage && rt.ArrivalLanguage != "" && !held:
-		return first(document.Literal(rt.ArrivalLanguage))
-	case field == wire.FieldStatus && rt.ArrivalStatus != "":
-		status := document.Literal(arrivalStatus(rt, edit.Value.Text()))
+	case field == protocol.FieldLanguage && rt.ArrivalLanguage != "" && !held:
+		return first(references.Literal(rt.ArrivalLanguage))
+	case field == protocol.FieldStatus && rt.ArrivalStatus != "":
+		status := references.Literal(arrivalStatus(rt, edit.Value.Text()))
 		if isPublic(rt.ArrivalStatus) {
 			return field, &Edit{Value: status, Site: edit.Site, At: edit.At, ByRule: true}
 		}
@@ -120,7 +120,7 @@ func (f *flood) translate(rt route.Route, field string) (string, *Edit) {
 func (f *flood) typeOnTarget(rt route.Route, edit *Edit) *Edit {
 	itemType := edit.Value.Text()
 	if mapped := rt.TypeOnTarget(itemType); mapped != itemType {
-		return &Edit{Value: document.Literal(mapped), Site: edit.Site, At: edit.At}
+		return &Edit{Value: references.Literal(mapped), Site: edit.Site, At: edit.At}
 	}
 	return edit
 }
@@ -131,10 +131,10 @@ func (f *flood) deletion(rt route.Route, edit *Edit) (string, *Edit) {
 		return field, nil
 	}
 	at := edit.At
-	if slot, held := f.Head.Members[rt.To].View[field]; held && field != wire.FieldLife {
+	if slot, held := f.Head.Members[rt.To].View[field]; held && field != protocol.FieldLife {
 		at = max(at, slot.At+1)
 	}
-	return field, &Edit{Value: document.Literal(value), Site: edit.Site, At: at}
+	return field, &Edit{Value: references.Literal(value), Site: edit.Site, At: at}
 }
 
 // settle offers a value to one slot. It reports whether the slot has that value
@@ -143,7 +143,7 @@ func (f *flood) settle(site, field string, edit *Edit, imposed bool) (taken, dif
 	view := f.Head.Members[site].View
 	slot, held := view[field]
 	// What a rule made here and now, for this target.
-	made := edit.ByRule && edit.Site == f.source && f.Unpublished && field == wire.FieldStatus
+	made := edit.ByRule && edit.Site == f.source && f.Unpublished && field == protocol.FieldStatus
 	switch {
 	case !held, made && edit.Once, slices.Contains(f.recalls, edit):
 	case slot.sameValue(edit) && !slot.Once:
@@ -155,7 +155,7 @@ func (f *flood) settle(site, field string, edit *Edit, imposed bool) (taken, dif
 		return true, false
 	case edit.Once:
 		return false, false
-	case slot.ByRule && !edit.ByRule, field == wire.FieldLife && f.Revive && f.Head.Members[site].Deleted():
+	case slot.ByRule && !edit.ByRule, field == protocol.FieldLife && f.Revive && f.Head.Members[site].Deleted():
 	case edit.Site == site, edit.ByRule && !imposed && !slot.ByRule:
 		return false, false
 	case !edit.after(slot.Edit) && !f.outranks(slot.Site):

@@ -3,7 +3,7 @@ package merge
 import (
 	"time"
 
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 // An echo is a change that a scheduled task makes within echoWindow of a write by the hub.
@@ -43,7 +43,7 @@ func (r *Revision) countEcho(reading Reading, edits map[string]*Edit) bool {
 func isEcho(reading Reading, edits map[string]*Edit) bool {
 	for field, edit := range edits {
 		// What decides who can see a post is never held back.
-		guards := field == wire.FieldLife || field == wire.FieldStatus || field == wire.FieldPassword
+		guards := field == protocol.FieldLife || field == protocol.FieldStatus || field == protocol.FieldPassword
 		if guards || !reading.Item.Edits[field].Cron || edit.At-reading.Item.Rev > echoWindow.Microseconds() {
 			return false
 		}

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
 
@@ -67,7 +67,7 @@ func (g *Graph) reachOf(start node) *reach {
 
 // writes reports whether a site's item of one type may stand for another site's item.
 func (g *Graph) writes(site, itemType string, other node) bool {
-	if wire.IsCompanion(itemType) || wire.IsCompanion(other.itemType) {
+	if protocol.IsCompanion(itemType) || protocol.IsCompanion(other.itemType) {
 		return g.reachOf(node{site, itemType}).nodes[other]
 	}
 	// A post may have changed to another type that the site sends.
@@ -96,7 +96,7 @@ func (g *Graph) Sends(site, itemType string) bool {
 }
 
 func takes(r route.Route, itemType string) bool {
-	return r.Carries(itemType) || wire.IsCompanion(itemType)
+	return r.Carries(itemType) || protocol.IsCompanion(itemType)
 }
 
 // Inbound returns the route on which a site receives an item, preferring the one that last brought it.
@@ -109,7 +109,7 @@ func (g *Graph) Inbound(h *Head, site string) (route.Route, bool) {
 		score := 0
 		if sender := h.Members[r.From]; sender != nil && r.Carries(sender.Type()) {
 			score = 3
-		} else if wire.IsCompanion(itemType) {
+		} else if protocol.IsCompanion(itemType) {
 			score, r = 1, forCompanions(r)
 		}
 		if score > 0 && r.From == member.Via {
@@ -132,8 +132,8 @@ func forCompanions(r route.Route) route.Route {
 
 // Hints returns the references declared on a site's routes. Those on routes into
 // it count too, or an edit made on a copy would carry raw IDs back.
-func (g *Graph) Hints(site string) []wire.Hint {
-	var hints []wire.Hint
+func (g *Graph) Hints(site string) []protocol.Hint {
+	var hints []protocol.Hint
 	seen := map[route.Reference]bool{}
 	for _, routes := range [][]route.Route{g.from[site], g.into[site]} {
 		for _, r := range routes {
@@ -142,9 +142,9 @@ func (g *Graph) Hints(site string) []wire.Hint {
 					continue
 				}
 				seen[ref] = true
-				hint := wire.Hint{Block: ref.Block, Path: ref.Path, To: ref.To}
+				hint := protocol.Hint{Block: ref.Block, Path: ref.Path, To: ref.To}
 				if ref.Meta != "" {
-					hint.Field = wire.MetaPrefix + ref.Meta
+					hint.Field = protocol.MetaPrefix + ref.Meta
 				}
 				hints = append(hints, hint)
 			}

@@ -6,8 +6,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/postferry/postferry/shared/internal/document"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/references"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 // Head is the whole state of one item. Since one conditional write replaces it,
@@ -68,10 +68,10 @@ type Slot struct {
 
 // Edit is a value and where it came from. It is never changed, so views share it.
 type Edit struct {
-	Value document.Value `json:"value"`
-	Site  string         `json:"site"`
-	At    int64          `json:"at"`
-	Seq   int64          `json:"seq,omitempty"`
+	Value references.Value `json:"value"`
+	Site  string           `json:"site"`
+	At    int64            `json:"at"`
+	Seq   int64            `json:"seq,omitempty"`
 	// ByRule is set on a value that a route made up, which must not pass for an edit.
 	ByRule bool `json:"by_rule,omitempty"`
 	// Once is set on a first value, which the target is free to change.
@@ -107,15 +107,15 @@ func (v View) Fields() []string {
 }
 
 // Type returns the item's type on this site.
-func (m *Member) Type() string { return m.View.Text(wire.FieldType) }
+func (m *Member) Type() string { return m.View.Text(protocol.FieldType) }
 
 // Title names the item for people.
-func (m *Member) Title() string { return m.View.Text(wire.FieldTitle) }
+func (m *Member) Title() string { return m.View.Text(protocol.FieldTitle) }
 
 // Deleted reports whether the item is, or should be, deleted for good on this site.
-func (m *Member) Deleted() bool { return m.life() == wire.Deleted }
+func (m *Member) Deleted() bool { return m.life() == protocol.Deleted }
 
-func (m *Member) life() string { return m.View.Text(wire.FieldLife) }
+func (m *Member) life() string { return m.View.Text(protocol.FieldLife) }
 
 // Sites returns the names of the members, sorted.
 func (h *Head) Sites() []string { return slices.Sorted(maps.Keys(h.Members)) }
@@ -124,7 +124,7 @@ func (h *Head) Sites() []string { return slices.Sorted(maps.Keys(h.Members)) }
 func (h *Head) Extinct() bool {
 	deleted := false
 	for _, member := range h.Members {
-		if member.life() == wire.Live {
+		if member.life() == protocol.Live {
 			return false
 		}
 		deleted = deleted || member.Deleted()

@@ -7,9 +7,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/postferry/postferry/shared/internal/document"
 	"github.com/postferry/postferry/shared/internal/merge"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/references"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
 
@@ -39,13 +39,13 @@ func newScene(routes string, adjust ...func(*route.Route)) *scene {
 func (s *scene) edit(site string, pairs ...string) merge.Reading {
 	s.now = s.now.Add(time.Second)
 	stamp := s.now.UnixMicro()
-	item := &wire.Item{Local: wire.Local{ID: 1}, Seq: stamp, Edits: map[string]wire.Edit{}, Fields: wire.Fields{"life": {"live"}}}
+	item := &protocol.Item{Local: protocol.Local{ID: 1}, Seq: stamp, Edits: map[string]protocol.Edit{}, Fields: protocol.Fields{"life": {"live"}}}
 	if member := s.head.Members[site]; member != nil {
 		item.Rev = member.Want
 	}
-	reading := merge.Reading{Site: site, Item: item, Values: map[string]document.Value{}}
+	reading := merge.Reading{Site: site, Item: item, Values: map[string]references.Value{}}
 	for i := 0; i < len(pairs); i += 2 {
-		reading.Values[pairs[i]], item.Edits[pairs[i]] = document.Literal(pairs[i+1]), wire.Edit{Seq: stamp, At: stamp}
+		reading.Values[pairs[i]], item.Edits[pairs[i]] = references.Literal(pairs[i+1]), protocol.Edit{Seq: stamp, At: stamp}
 	}
 	return reading
 }

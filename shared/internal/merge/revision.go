@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/postferry/postferry/shared/internal/document"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/references"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 // Revision is one change to a head, under way.
@@ -75,14 +75,14 @@ func (r *Revision) reaches(from, to string) bool {
 }
 
 func (r *Revision) byRule(site, value string) *Edit {
-	return &Edit{Value: document.Literal(value), Site: site, At: r.now, ByRule: true}
+	return &Edit{Value: references.Literal(value), Site: site, At: r.now, ByRule: true}
 }
 
 // Amend makes edits in the name of a member site, as if they had been made
 // there just now, and spreads them. The site itself receives them too.
 func (r *Revision) Amend(site string, edits map[string]*Edit) {
 	member := r.Head.Members[site]
-	wasDeleted, wasPublic := member.Deleted(), isPublic(member.View.Text(wire.FieldStatus))
+	wasDeleted, wasPublic := member.Deleted(), isPublic(member.View.Text(protocol.FieldStatus))
 	for _, field := range slices.Sorted(maps.Keys(edits)) {
 		edit := &Edit{Value: edits[field].Value, Site: site, At: r.now}
 		if slot, ok := member.View[field]; ok {
@@ -95,7 +95,7 @@ func (r *Revision) Amend(site string, edits map[string]*Edit) {
 	}
 	member.Origin = site
 	r.want(member)
-	r.Spread(site, Change{Unpublished: wasPublic && !isPublic(member.View.Text(wire.FieldStatus))})
+	r.Spread(site, Change{Unpublished: wasPublic && !isPublic(member.View.Text(protocol.FieldStatus))})
 }
 
 // Retire ends this identity in favour of another.

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/postferry/postferry/shared/internal/document"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/references"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
 
@@ -19,13 +19,13 @@ func (r *Revision) disqualify(rt route.Route) string {
 	if !r.chosen(rt.From, rt.To) || !r.chosen(r.Head.Home, rt.To) {
 		return "The site is not among the targets chosen for this post."
 	}
-	if status := view.Text(wire.FieldStatus); len(rt.Statuses) > 0 && !slices.Contains(rt.Statuses, status) {
+	if status := view.Text(protocol.FieldStatus); len(rt.Statuses) > 0 && !slices.Contains(rt.Statuses, status) {
 		return fmt.Sprintf("The post's status is %q, and the route sends only %s.", status, listed(rt.Statuses))
 	}
-	if rt.Switch != "" && !isOn(view.Text(wire.MetaPrefix+rt.Switch)) {
+	if rt.Switch != "" && !isOn(view.Text(protocol.MetaPrefix+rt.Switch)) {
 		return fmt.Sprintf("The post's field %q is not switched on.", rt.Switch)
 	}
-	if language := view.Text(wire.FieldLanguage); len(rt.Languages) > 0 && !slices.ContainsFunc(rt.Languages, func(l string) bool { return isLanguage(language, l) }) {
+	if language := view.Text(protocol.FieldLanguage); len(rt.Languages) > 0 && !slices.ContainsFunc(rt.Languages, func(l string) bool { return isLanguage(language, l) }) {
 		return fmt.Sprintf("The post's language is %q, and the route sends only %s.", language, listed(rt.Languages))
 	}
 	for _, taxonomy := range slices.Sorted(maps.Keys(rt.RequireTerms)) {
@@ -74,7 +74,7 @@ func isLanguage(locale, wanted string) bool {
 }
 
 func firstTerm(view View, taxonomy string, slugs []string) string {
-	slot, held := view[wire.TaxonomyPrefix+taxonomy]
+	slot, held := view[protocol.TaxonomyPrefix+taxonomy]
 	if !held {
 		return ""
 	}
@@ -127,24 +127,24 @@ func (r *Revision) carries(rt route.Route, field string) bool {
 
 func leaves(rt route.Route, field string) bool {
 	matches := func(patterns []string, name string) bool {
-		return slices.ContainsFunc(patterns, func(pattern string) bool { return document.Match(pattern, name) })
+		return slices.ContainsFunc(patterns, func(pattern string) bool { return references.Match(pattern, name) })
 	}
-	if key, ok := strings.CutPrefix(field, wire.MetaPrefix); ok {
+	if key, ok := strings.CutPrefix(field, protocol.MetaPrefix); ok {
 		return matches(rt.Leave.Meta, key)
 	}
-	if taxonomy, ok := strings.CutPrefix(field, wire.TaxonomyPrefix); ok {
+	if taxonomy, ok := strings.CutPrefix(field, protocol.TaxonomyPrefix); ok {
 		return matches(rt.Leave.Taxonomies, taxonomy)
 	}
-	if field == wire.FieldLanguage && rt.ArrivalLanguage != "" {
+	if field == protocol.FieldLanguage && rt.ArrivalLanguage != "" {
 		return true
 	}
-	return field != wire.FieldType && field != wire.FieldLife && matches(rt.Leave.Fields, field)
+	return field != protocol.FieldType && field != protocol.FieldLife && matches(rt.Leave.Fields, field)
 }
 
 // needsFirstValue names the fields that a new copy gets even when they are left to the target.
 func needsFirstValue(field string) bool {
 	switch field {
-	case wire.FieldTitle, wire.FieldSlug, wire.FieldStatus, wire.FieldDate, wire.FieldAuthor, wire.FieldPassword:
+	case protocol.FieldTitle, protocol.FieldSlug, protocol.FieldStatus, protocol.FieldDate, protocol.FieldAuthor, protocol.FieldPassword:
 		return true
 	}
 	return false
@@ -162,7 +162,7 @@ func arrivalStatus(rt route.Route, status string) string {
 // deletionFate returns what a route does to the copy of an item that was deleted for good.
 func deletionFate(rt route.Route, itemType string) route.Fate {
 	// Other posts on the target may use a term or a file, and those have no trash.
-	if (itemType == wire.AttachmentType || wire.KindOf(itemType) != wire.Post) && rt.OnDelete != route.Delete {
+	if (itemType == protocol.AttachmentType || protocol.KindOf(itemType) != protocol.Post) && rt.OnDelete != route.Delete {
 		return route.Keep
 	}
 	return cmp.Or(rt.OnDelete, route.Trash)
@@ -172,11 +172,11 @@ func deletionFate(rt route.Route, itemType string) route.Fate {
 func outcome(fate route.Fate) (field, value string) {
 	switch fate {
 	case route.Draft:
-		return wire.FieldStatus, "draft"
+		return protocol.FieldStatus, "draft"
 	case route.Trash:
-		return wire.FieldLife, wire.Trashed
+		return protocol.FieldLife, protocol.Trashed
 	case route.Delete:
-		return wire.FieldLife, wire.Deleted
+		return protocol.FieldLife, protocol.Deleted
 	default:
 		return "", ""
 	}

@@ -6,7 +6,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
 
@@ -49,7 +49,7 @@ type withdrawal struct {
 func (r *Revision) Spread(source string, change Change) {
 	f := r.newFlood(source, change)
 	f.walk(source)
-	if wire.IsCompanion(r.Head.Members[source].Type()) {
+	if protocol.IsCompanion(r.Head.Members[source].Type()) {
 		f.updateCompanions()
 	}
 	for _, site := range slices.Sorted(maps.Keys(f.withdrawals)) {
@@ -64,7 +64,7 @@ func (r *Revision) Spread(source string, change Change) {
 // is going there. It reports whether routes allow that.
 func (r *Revision) Join(source, site string) bool {
 	origin := r.Head.Members[source]
-	if origin == nil || origin.Deleted() || !wire.IsCompanion(origin.Type()) || !r.reaches(source, site) {
+	if origin == nil || origin.Deleted() || !protocol.IsCompanion(origin.Type()) || !r.reaches(source, site) {
 		return false
 	}
 	f := r.newFlood(source, Change{Revive: true})
@@ -117,12 +117,12 @@ func (f *flood) admits(rt route.Route) bool {
 	}
 	if reason := f.disqualify(rt); reason != "" {
 		fate := cmp.Or(rt.OnUnqualified, route.Draft)
-		if fate == route.Draft && sender.life() != wire.Live {
+		if fate == route.Draft && sender.life() != protocol.Live {
 			fate = route.Trash
 		}
 		return refuse(reason, fate)
 	}
-	if f.Command == wire.CommandTrash {
+	if f.Command == protocol.CommandTrash {
 		return refuse("The copy was trashed with postferry_force_delete.", route.Trash)
 	}
 	if f.damps(rt.To) {
@@ -130,7 +130,7 @@ func (f *flood) admits(rt route.Route) bool {
 	}
 	// A peer's deletion can still be undone, so its view keeps up and changes pass through it.
 	if target != nil && target.Deleted() && !f.revives(rt) && !f.reaches(rt.To, f.source) {
-		if sender.life() != wire.Live {
+		if sender.life() != protocol.Live {
 			return false
 		}
 		return refuse("The copy was deleted for good there. A resync makes it again.", route.Keep)
@@ -155,8 +155,8 @@ func (f *flood) isCopyFrom(rt route.Route) bool {
 
 // revives reports whether a change undoes the deletion of the target's copy.
 func (f *flood) revives(rt route.Route) bool {
-	life, deletion := f.Head.Members[rt.From].View[wire.FieldLife], f.Head.Members[rt.To].View[wire.FieldLife]
-	if life.Edit == nil || life.Value.Text() != wire.Live {
+	life, deletion := f.Head.Members[rt.From].View[protocol.FieldLife], f.Head.Members[rt.To].View[protocol.FieldLife]
+	if life.Edit == nil || life.Value.Text() != protocol.Live {
 		return false
 	}
 	return f.Revive || deletion.ByRule || f.reaches(rt.To, f.source) && life.after(deletion.Edit)

@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -32,12 +32,12 @@ const (
 
 // Message is the body of a queue message.
 type Message struct {
-	Format int          `json:"v"`
-	Type   string       `json:"type"`
-	Site   string       `json:"site,omitempty"`
-	Lane   string       `json:"lane,omitempty"`
-	Job    string       `json:"job,omitempty"`
-	Items  []wire.Local `json:"items,omitempty"`
+	Format int              `json:"v"`
+	Type   string           `json:"type"`
+	Site   string           `json:"site,omitempty"`
+	Lane   string           `json:"lane,omitempty"`
+	Job    string           `json:"job,omitempty"`
+	Items  []protocol.Local `json:"items,omitempty"`
 	// Routine marks a collection that the tick started, with no sign of a change.
 	Routine bool `json:"routine,omitempty"`
 	// Trace follows a change from its notice to its copies.
@@ -55,7 +55,7 @@ type Envelope struct {
 }
 
 // ToRead addresses a Read message.
-func ToRead(site string, items []wire.Local, trace string, now time.Time) Envelope {
+func ToRead(site string, items []protocol.Local, trace string, now time.Time) Envelope {
 	return Envelope{Message: Message{Type: Read, Site: site, Items: items, Trace: trace, Sent: now}, Queue: store.Changes, Group: site}
 }
 

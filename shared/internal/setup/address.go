@@ -7,12 +7,12 @@ import (
 	"strings"
 
 	"github.com/postferry/postferry/shared/internal/netguard"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 // checkURL refuses what the address alone shows that the hub would not call,
 // so that it is never stored. The guard that counts is at dial time.
-func (s *Setup) checkURL(address string) *wire.Error {
+func (s *Setup) checkURL(address string) *protocol.Error {
 	guard, ip, plain := s.config.Guard, literalIP(address), strings.HasPrefix(address, "http://")
 	var denial error
 	switch {
@@ -25,11 +25,11 @@ func (s *Setup) checkURL(address string) *wire.Error {
 	}
 	switch {
 	case errors.Is(denial, netguard.ErrReserved):
-		return wire.Refuse(wire.CodeAddressDenied, "Give the address at which a browser finds the site.", "%s is a link-local or reserved address.", address)
+		return protocol.Refuse(protocol.CodeAddressDenied, "Give the address at which a browser finds the site.", "%s is a link-local or reserved address.", address)
 	case errors.Is(denial, netguard.ErrPrivate):
-		return wire.Refuse(wire.CodeAddressDenied, "To allow that, start the hub with --allow-private-sites.", "%s is a private address.", address)
+		return protocol.Refuse(protocol.CodeAddressDenied, "To allow that, start the hub with --allow-private-sites.", "%s is a private address.", address)
 	case errors.Is(denial, netguard.ErrPlainHTTP):
-		return wire.Refuse(wire.CodeAddressDenied, "Use https://, or start the hub with --allow-http.", "%s is plain HTTP, which would expose the password.", address)
+		return protocol.Refuse(protocol.CodeAddressDenied, "Use https://, or start the hub with --allow-http.", "%s is plain HTTP, which would expose the password.", address)
 	}
 	return nil
 }

@@ -11,7 +11,7 @@ import (
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
 
@@ -119,11 +119,11 @@ func (s *Setup) plan(settings ledger.Settings, request hubapi.ApplyRequest) (led
 	}
 	merged := m.merge()
 	if mistakes := merged.Mistakes(); len(mistakes) > 0 {
-		return settings, wire.Refuse(hubapi.CodeClash, "Run postferry export to see both, or apply with --prune to drop the changes made in wp-admin.",
+		return settings, protocol.Refuse(hubapi.CodeClash, "Run postferry export to see both, or apply with --prune to drop the changes made in wp-admin.",
 			"The file does not fit with changes made in wp-admin: %s", mistakes[0].Message)
 	}
 	if len(m.clashes) > 0 && !request.Force {
-		return settings, wire.Refuse(hubapi.CodeClash, "Copy what you want to keep from postferry export into the file, or apply with --force to let the file win.",
+		return settings, protocol.Refuse(hubapi.CodeClash, "Copy what you want to keep from postferry export into the file, or apply with --force to let the file win.",
 			"Nothing was applied, because the file clashes with changes made in wp-admin: %s.", strings.Join(m.clashes, "; "))
 	}
 	// A site whose password the operator gives is the operator's from now on.
@@ -138,7 +138,7 @@ func (s *Setup) plan(settings ledger.Settings, request hubapi.ApplyRequest) (led
 		settings.Hub = request.Hub
 	}
 	if address, err := url.Parse(settings.Hub); err != nil || address.Host == "" || address.Scheme != "http" && address.Scheme != "https" {
-		return settings, wire.Refuse(hubapi.CodeInvalid, "Give the URL at which the sites reach it.", "The hub does not know its own address.")
+		return settings, protocol.Refuse(hubapi.CodeInvalid, "Give the URL at which the sites reach it.", "The hub does not know its own address.")
 	}
 	extra := map[string]json.RawMessage{}
 	for key, value := range settings.Extra {

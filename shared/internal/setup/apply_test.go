@@ -11,7 +11,7 @@ import (
 
 	"github.com/postferry/postferry/shared/internal/netguard"
 	"github.com/postferry/postferry/shared/internal/setup"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 	"github.com/postferry/postferry/shared/store"
 )
@@ -21,9 +21,9 @@ func TestApplyPairsAndCanBeRepeated(t *testing.T) {
 	request := file("abc", posts("a", "b"), route.Route{From: "a", To: "b", PostTypes: []string{"page"}, ArrivalStatus: "draft"}, posts("a", "c"))
 	w.apply(request)
 	got := w.sites["a"].pairing
-	want := wire.Pairing{
+	want := protocol.Pairing{
 		Site: "a", URL: address("a"), Hub: "https://hub.test", Secret: got.Secret, SendTypes: []string{"page", "post"},
-		Targets: []wire.Target{{Site: "b", URL: address("b"), Types: []string{"page", "post"}}, {Site: "c", URL: address("c"), Types: []string{"post"}}},
+		Targets: []protocol.Target{{Site: "b", URL: address("b"), Types: []string{"page", "post"}}, {Site: "c", URL: address("c"), Types: []string{"post"}}},
 	}
 	if diff := cmp.Diff(want, got); diff != "" || !w.accepts("a", got.Secret) || w.accepts("b", got.Secret) || !slices.Contains(w.notices, "reconnect a") {
 		t.Errorf("pairing: %s, engine told %v", diff, w.notices)

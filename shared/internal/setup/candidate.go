@@ -12,7 +12,7 @@ import (
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
 
@@ -42,13 +42,13 @@ func (s *Setup) candidate(ctx context.Context, from string, request TargetReques
 	username := strings.TrimSpace(request.Username)
 	switch {
 	case c.to == from:
-		return nil, wire.Refuse(hubapi.CodeInvalid, "Give the address of another site.", "That is this site's own address.")
+		return nil, protocol.Refuse(hubapi.CodeInvalid, "Give the address of another site.", "That is this site's own address.")
 	case passwordFault(c.password) != "":
-		return nil, wire.Invalid("%s", passwordFault(c.password))
+		return nil, protocol.Invalid("%s", passwordFault(c.password))
 	case c.password == "" && len(c.link.routes(settings.Network)) == 0,
 		c.password == "" && username != "" && username != c.site.Username,
 		c.password != "" && username == "":
-		return nil, wire.Refuse(hubapi.CodeInvalid, "Make one on that site, under Users > Profile.", "A user name and its Application Password are needed.")
+		return nil, protocol.Refuse(hubapi.CodeInvalid, "Make one on that site, under Users > Profile.", "A user name and its Application Password are needed.")
 	}
 	c.site.Username = cmp.Or(username, c.site.Username)
 	c.routes = route.Network{Routes: request.Routes}.Tidy().Routes
@@ -67,13 +67,13 @@ func (s *Setup) locate(c *candidate, address string) error {
 			return noSuchTarget(c.to)
 		}
 		if c.site = network.Sites[c.to]; address != "" && !route.SameAddress(address, c.site.URL) {
-			return wire.Refuse(hubapi.CodeInvalid, "Remove it, and add the new address.", "A target's address cannot be changed.")
+			return protocol.Refuse(hubapi.CodeInvalid, "Remove it, and add the new address.", "A target's address cannot be changed.")
 		}
 		return nil
 	}
 	address, err := route.TidyURL(address)
 	if err != nil {
-		return wire.Refuse(hubapi.CodeInvalid, "Give the site's home page, such as https://example.org", "The site cannot be found: %v.", err)
+		return protocol.Refuse(hubapi.CodeInvalid, "Give the site's home page, such as https://example.org", "The site cannot be found: %v.", err)
 	}
 	if c.to = siteAt(network, address); c.to != "" {
 		c.site = network.Sites[c.to]
@@ -112,15 +112,15 @@ func (c *candidate) storesCredentials() bool {
 func (c *candidate) into(network route.Network) (route.Network, error) {
 	current, exists := network.Sites[c.to]
 	if exists == c.isNew || exists && (current.URL != c.site.URL || current.AddedBy != c.site.AddedBy) {
-		return network, wire.Refuse(hubapi.CodeClash, "Try again.", "Someone else changed the hub's sites at the same moment.")
+		return network, protocol.Refuse(hubapi.CodeClash, "Try again.", "Someone else changed the hub's sites at the same moment.")
 	}
 	if c.password == "" && current.AddedBy != c.from && !withinGrant(c.routes, c.link.routes(network)) {
-		return network, wire.Refuse(wire.CodeForbidden, "Give a user name and Application Password of that site, or ask the hub's operator.",
+		return network, protocol.Refuse(protocol.CodeForbidden, "Give a user name and Application Password of that site, or ask the hub's operator.",
 			"This change lets the site write more on %s than it was allowed to.", c.site.URL)
 	}
 	// An editor can pair a site, and must not borrow an administrator's credentials to make more.
 	if current.AddedBy != c.from && !c.isNew && !withinGrant(administrative(c.routes), c.link.routes(network)) {
-		return network, wire.Refuse(wire.CodeForbidden, "Ask the hub's operator.", "This site may not create administrators on %s.", c.site.URL)
+		return network, protocol.Refuse(protocol.CodeForbidden, "Ask the hub's operator.", "This site may not create administrators on %s.", c.site.URL)
 	}
 	if c.storesCredentials() {
 		current = c.site
@@ -128,7 +128,7 @@ func (c *candidate) into(network route.Network) (route.Network, error) {
 	network = withSite(network, c.to, current)
 	network.Routes = append(slices.DeleteFunc(network.Routes, c.joins), c.routes...)
 	if mistakes := network.Mistakes(); len(mistakes) > 0 {
-		return network, wire.Refuse(hubapi.CodeInvalid, mistakes[0].Remedy, "%s", mistakes[0].Message)
+		return network, protocol.Refuse(hubapi.CodeInvalid, mistakes[0].Remedy, "%s", mistakes[0].Message)
 	}
 	return network, nil
 }
@@ -161,7 +161,7 @@ func powers(r route.Route, postType string) entry {
 }
 
 // report speaks only of the sender's own routes.
-func (c *candidate) report(info *wire.Info, err error) (*hubapi.SiteReport, error) {
+func (c *candidate) report(info *protocol.Info, err error) (*hubapi.SiteReport, error) {
 	view := route.Network{Sites: map[string]route.Site{c.to: c.site}, Routes: c.testedRoutes()}
 	return reportOn(view, c.to, info, err)
 }

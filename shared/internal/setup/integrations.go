@@ -11,7 +11,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
 
@@ -28,9 +28,9 @@ type integration struct {
 }
 
 // compareIntegrations warns of what will not carry over on those routes that join a tested site to another.
-func (s *Setup) compareIntegrations(ctx context.Context, sites map[string]route.Site, routes []route.Route, name string, info *wire.Info) []string {
+func (s *Setup) compareIntegrations(ctx context.Context, sites map[string]route.Site, routes []route.Route, name string, info *protocol.Info) []string {
 	routes = slices.DeleteFunc(slices.Clone(routes), func(r route.Route) bool { return r.From != name && r.To != name })
-	infos := map[string]*wire.Info{name: info}
+	infos := map[string]*protocol.Info{name: info}
 	asked := map[string]bool{name: true}
 	ctx, cancel := context.WithTimeout(ctx, peerTimeout)
 	defer cancel()
@@ -71,7 +71,7 @@ func (s *Setup) compareIntegrations(ctx context.Context, sites map[string]route.
 	return slices.Compact(warnings)
 }
 
-func integrationsOf(info *wire.Info) map[string]integration {
+func integrationsOf(info *protocol.Info) map[string]integration {
 	found := map[string]integration{}
 	for name, raw := range info.Integrations {
 		var report integration

@@ -6,7 +6,7 @@ import (
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
 
@@ -32,7 +32,7 @@ func (s *Setup) Test(ctx context.Context, name string) (*hubapi.SiteReport, erro
 	}
 	info, err := probe(ctx, site)
 	if err == nil && info.PairedAs != name {
-		err = wire.Refuse("not_paired", "Run postferry apply.", "The site answers, but is not paired with this hub as %s.", name)
+		err = protocol.Refuse("not_paired", "Run postferry apply.", "The site answers, but is not paired with this hub as %s.", name)
 	}
 	report, err := reportOn(settings.Network, name, info, err)
 	if err == nil && report.OK {
@@ -41,7 +41,7 @@ func (s *Setup) Test(ctx context.Context, name string) (*hubapi.SiteReport, erro
 	return report, err
 }
 
-func probe(ctx context.Context, site wire.Site) (*wire.Info, error) {
+func probe(ctx context.Context, site protocol.Site) (*protocol.Info, error) {
 	ctx, cancel := context.WithTimeout(ctx, siteTimeout)
 	defer cancel()
 	info, err := site.Info(ctx)
@@ -51,7 +51,7 @@ func probe(ctx context.Context, site wire.Site) (*wire.Info, error) {
 	return info, err
 }
 
-func (s *Setup) pairStored(ctx context.Context, settings *ledger.Settings, name string) (*wire.Info, error) {
+func (s *Setup) pairStored(ctx context.Context, settings *ledger.Settings, name string) (*protocol.Info, error) {
 	site, err := s.open(ctx, name, settings.Network.Sites[name])
 	if err != nil {
 		return nil, err
@@ -59,7 +59,7 @@ func (s *Setup) pairStored(ctx context.Context, settings *ledger.Settings, name 
 	return s.pair(ctx, settings, name, site)
 }
 
-func (s *Setup) pair(ctx context.Context, settings *ledger.Settings, name string, site wire.Site) (*wire.Info, error) {
+func (s *Setup) pair(ctx context.Context, settings *ledger.Settings, name string, site protocol.Site) (*protocol.Info, error) {
 	keys, err := s.keysWith(ctx, name, settings.Network.Sites[name].Webhooks)
 	if err != nil {
 		return nil, err
@@ -88,20 +88,20 @@ func (s *Setup) pair(ctx context.Context, settings *ledger.Settings, name string
 }
 
 // checkDistinct refuses a second address of a site that the network has already.
-func checkDistinct(network route.Network, name string, info *wire.Info) error {
+func checkDistinct(network route.Network, name string, info *protocol.Info) error {
 	if other := siteAt(network, info.Addresses.Home); other != "" && other != name {
-		return wire.Refuse(hubapi.CodeInvalid, "Remove one of them. If this is a clone, give it its own Site Address in WordPress.",
+		return protocol.Refuse(hubapi.CodeInvalid, "Remove one of them. If this is a clone, give it its own Site Address in WordPress.",
 			"The site at %s calls itself %s, which is site %s.", network.Sites[name].URL, info.Addresses.Home, other)
 	}
 	return nil
 }
 
-func pairing(settings *ledger.Settings, name, secret string) wire.Pairing {
+func pairing(settings *ledger.Settings, name, secret string) protocol.Pairing {
 	network := settings.Network
-	result := wire.Pairing{Site: name, URL: network.Sites[name].URL, Hub: settings.Hub, Secret: secret, SendTypes: []string{}, Targets: []wire.Target{}}
+	result := protocol.Pairing{Site: name, URL: network.Sites[name].URL, Hub: settings.Hub, Secret: secret, SendTypes: []string{}, Targets: []protocol.Target{}}
 	for _, l := range linksOf(route.Network{Routes: network.From(name)}) {
 		types := typesOf(l.routes(network))
-		result.Targets = append(result.Targets, wire.Target{Site: l.to, URL: network.Sites[l.to].URL, Types: types})
+		result.Targets = append(result.Targets, protocol.Target{Site: l.to, URL: network.Sites[l.to].URL, Types: types})
 	}
 	result.SendTypes = append(result.SendTypes, typesOf(network.From(name))...)
 	return result

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
 
@@ -18,7 +18,7 @@ func TestPairReportsWhatASiteLacks(t *testing.T) {
 	if b := must(w.Pair(t.Context(), "b")); !b.OK || len(b.Warnings) != 1 || !strings.Contains(b.Warnings[0], `no post type "pages"`) {
 		t.Errorf("b: %+v", b)
 	}
-	if c := must(w.Pair(t.Context(), "c")); c.OK || c.Problem.Code != wire.CodeUnreachable {
+	if c := must(w.Pair(t.Context(), "c")); c.OK || c.Problem.Code != protocol.CodeUnreachable {
 		t.Errorf("c: %+v", c)
 	}
 	w.sites["c"].down = false

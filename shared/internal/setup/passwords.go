@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 	"github.com/postferry/postferry/shared/store"
 )
@@ -64,13 +64,13 @@ func (s *Setup) newPasswords(ctx context.Context, before, after route.Network, g
 }
 
 // open connects to a site with its stored password.
-func (s *Setup) open(ctx context.Context, name string, site route.Site) (wire.Site, error) {
+func (s *Setup) open(ctx context.Context, name string, site route.Site) (protocol.Site, error) {
 	password, err := s.password(ctx, name)
 	if err != nil {
 		return nil, err
 	}
 	if password == "" {
-		return nil, wire.Refuse(wire.CodeCredentials, "Give it in the file, and apply again.", "The hub has no password for %s.", name)
+		return nil, protocol.Refuse(protocol.CodeCredentials, "Give it in the file, and apply again.", "The hub has no password for %s.", name)
 	}
 	return s.config.Open(name, site, password), nil
 }

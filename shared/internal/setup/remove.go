@@ -9,7 +9,7 @@ import (
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 	"github.com/postferry/postferry/shared/store"
 )
@@ -71,7 +71,7 @@ func (s *Setup) unpair(ctx context.Context, name string, address route.Site) err
 	if err != nil || info.PairedAs != name {
 		return err
 	}
-	_, err = site.Pair(ctx, wire.Pairing{SendTypes: []string{}, Targets: []wire.Target{}})
+	_, err = site.Pair(ctx, protocol.Pairing{SendTypes: []string{}, Targets: []protocol.Target{}})
 	return err
 }
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/internal/suggest"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
 
@@ -36,7 +36,7 @@ func doubts(network route.Network) []string {
 }
 
 // reportOn turns a site's answer, or its failure, into a report. Any other error is returned.
-func reportOn(network route.Network, name string, info *wire.Info, err error) (*hubapi.SiteReport, error) {
+func reportOn(network route.Network, name string, info *protocol.Info, err error) (*hubapi.SiteReport, error) {
 	report := &hubapi.SiteReport{Site: name, URL: network.Sites[name].URL}
 	if err != nil {
 		if report.Problem = problemOf(err); report.Problem == nil {
@@ -54,11 +54,11 @@ func reportOn(network route.Network, name string, info *wire.Info, err error) (*
 	return report, nil
 }
 
-func switchedOff() *wire.Error {
-	return wire.Refuse(wire.CodeDisabled, "Switch it on in the site's Postferry settings.", "Postferry is switched off on this site.")
+func switchedOff() *protocol.Error {
+	return protocol.Refuse(protocol.CodeDisabled, "Switch it on in the site's Postferry settings.", "Postferry is switched off on this site.")
 }
 
-func warningsOn(network route.Network, name string, info *wire.Info) []string {
+func warningsOn(network route.Network, name string, info *protocol.Info) []string {
 	var warnings []string
 	warn := func(format string, args ...any) {
 		if text := fmt.Sprintf(format, args...); !slices.Contains(warnings, text) {
@@ -104,11 +104,11 @@ func warningsOn(network route.Network, name string, info *wire.Info) []string {
 
 // problemOf returns a site's failure as a problem, or nil for a fault of the hub's own.
 func problemOf(err error) *hubapi.Problem {
-	if failure, ok := errors.AsType[*wire.Error](err); ok {
+	if failure, ok := errors.AsType[*protocol.Error](err); ok {
 		return failure.Problem()
 	}
 	if errors.Is(err, context.DeadlineExceeded) {
-		return &hubapi.Problem{Code: wire.CodeTimeout, Message: "The site did not answer in time.", Remedy: "Check that it is up, and try again."}
+		return &hubapi.Problem{Code: protocol.CodeTimeout, Message: "The site did not answer in time.", Remedy: "Check that it is up, and try again."}
 	}
 	return nil
 }

@@ -6,7 +6,7 @@ import (
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/notice"
 )
 
@@ -24,7 +24,7 @@ func (s *Setup) Rotate(ctx context.Context, name string, request hubapi.RotateRe
 		overlap = *request.OverlapSeconds
 	}
 	if overlap < 0 || overlap > maxOverlapSeconds {
-		return nil, wire.Invalid("The overlap must be between 0 and 30 days.")
+		return nil, protocol.Invalid("The overlap must be between 0 and 30 days.")
 	}
 	settings, err := s.settingsWith(ctx, name)
 	if err != nil {
@@ -34,7 +34,7 @@ func (s *Setup) Rotate(ctx context.Context, name string, request hubapi.RotateRe
 	return reportOn(settings.Network, name, info, err)
 }
 
-func (s *Setup) rotate(ctx context.Context, settings *ledger.Settings, name string, overlap int) (*wire.Info, error) {
+func (s *Setup) rotate(ctx context.Context, settings *ledger.Settings, name string, overlap int) (*protocol.Info, error) {
 	keys := freshKeys()
 	keys.Webhooks = settings.Network.Sites[name].Webhooks
 	if overlap > 0 {

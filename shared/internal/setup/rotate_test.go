@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/postferry/postferry/internal/hubapi"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 func TestRotationLosesNoNotice(t *testing.T) {
@@ -18,7 +18,7 @@ func TestRotationLosesNoNotice(t *testing.T) {
 				t.Error("a secret that the site may be signing with is refused")
 			}
 			if pairings++; pairings > loseReplyAt {
-				return &wire.Error{Code: wire.CodeTimeout}
+				return &protocol.Error{Code: protocol.CodeTimeout}
 			}
 			return nil
 		}

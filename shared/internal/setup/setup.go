@@ -11,7 +11,7 @@ import (
 	"github.com/postferry/postferry/internal/suggest"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/netguard"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 	"github.com/postferry/postferry/shared/store"
 )
@@ -47,8 +47,8 @@ type Config struct {
 	Ledger  Ledger
 	Secrets store.Secrets
 	Engine  Engine
-	// Open returns a site whose errors are *wire.Error.
-	Open func(name string, site route.Site, password string) wire.Site
+	// Open returns a site whose errors are *protocol.Error.
+	Open func(name string, site route.Site, password string) protocol.Site
 	// Guard is what Open's client allows.
 	Guard    netguard.Options
 	Sections map[string]Section
@@ -57,7 +57,7 @@ type Config struct {
 }
 
 // Setup acts on one hub's settings. It returns a caller's mistake as
-// *wire.Error, or as *hubapi.Error where it lists mistakes.
+// *protocol.Error, or as *hubapi.Error where it lists mistakes.
 type Setup struct {
 	config Config
 }
@@ -102,10 +102,10 @@ func (s *Setup) settingsWith(ctx context.Context, name string) (*ledger.Settings
 	return settings, nil
 }
 
-func noSuchSite(name string, network route.Network) *wire.Error {
+func noSuchSite(name string, network route.Network) *protocol.Error {
 	remedy := suggest.Among(name, network.Names())
 	if remedy == "" {
 		remedy = "The hub has no sites yet: run postferry apply."
 	}
-	return wire.Refuse(wire.CodeNotFound, remedy, "There is no site named %q.", name)
+	return protocol.Refuse(protocol.CodeNotFound, remedy, "There is no site named %q.", name)
 }

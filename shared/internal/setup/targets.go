@@ -7,7 +7,7 @@ import (
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
 
@@ -75,7 +75,7 @@ func (s *Setup) SaveTarget(ctx context.Context, from string, request TargetReque
 		return nil, err
 	}
 	if len(c.routes) == 0 {
-		return nil, wire.Refuse(hubapi.CodeInvalid, "Choose at least one post type.", "The target has no route.")
+		return nil, protocol.Refuse(hubapi.CodeInvalid, "Choose at least one post type.", "The target has no route.")
 	}
 	if _, err := c.into(c.settings.Network); err != nil {
 		return nil, err
@@ -135,7 +135,7 @@ func (s *Setup) admit(ctx context.Context, c *candidate) (*hubapi.SiteReport, er
 	return report, nil
 }
 
-func (s *Setup) verify(ctx context.Context, c *candidate) (*wire.Info, error) {
+func (s *Setup) verify(ctx context.Context, c *candidate) (*protocol.Info, error) {
 	site := s.config.Open(c.to, c.site, c.password)
 	if c.password == "" {
 		var err error
@@ -148,10 +148,10 @@ func (s *Setup) verify(ctx context.Context, c *candidate) (*wire.Info, error) {
 		return info, err
 	}
 	if siteAt(c.settings.Network, info.Addresses.Home) != "" {
-		return nil, wire.Refuse(hubapi.CodeInvalid, "Use that address.", "The site gives its own address as %s.", info.Addresses.Home)
+		return nil, protocol.Refuse(hubapi.CodeInvalid, "Use that address.", "The site gives its own address as %s.", info.Addresses.Home)
 	}
 	if info.PairedAs != "" && info.Moved == "" {
-		return nil, wire.Refuse(hubapi.CodeClash, "Remove it from that hub first, or ask this hub's operator to add it.",
+		return nil, protocol.Refuse(hubapi.CodeClash, "Remove it from that hub first, or ask this hub's operator to add it.",
 			"The site already belongs to a hub, under the name %q.", info.PairedAs)
 	}
 	return info, nil
@@ -187,6 +187,6 @@ func (s *Setup) RemoveTarget(ctx context.Context, from, to string) error {
 	return nil
 }
 
-func noSuchTarget(name string) *wire.Error {
-	return wire.Refuse(wire.CodeNotFound, "Reload the page.", "This site does not send to %q.", name)
+func noSuchTarget(name string) *protocol.Error {
+	return protocol.Refuse(protocol.CodeNotFound, "Reload the page.", "This site does not send to %q.", name)
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/postferry/postferry/internal/hubapi"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/notice"
 )
 
@@ -16,7 +16,7 @@ func (s *Setup) Webhook(ctx context.Context, name string) (*hubapi.Webhook, erro
 	}
 	webhooks := settings.Network.Sites[name].Webhooks
 	if len(webhooks) == 0 {
-		return nil, wire.Refuse(hubapi.CodeInvalid, "Give it webhooks: [x-signature] or [woocommerce] in the file, and apply.", "Site %s has not opted in to webhooks.", name)
+		return nil, protocol.Refuse(hubapi.CodeInvalid, "Give it webhooks: [x-signature] or [woocommerce] in the file, and apply.", "Site %s has not opted in to webhooks.", name)
 	}
 	keys, err := s.keysWith(ctx, name, webhooks)
 	if err != nil {

@@ -11,10 +11,10 @@ import (
 	"time"
 
 	"github.com/postferry/postferry/internal/hubapi"
-	"github.com/postferry/postferry/internal/memstore"
+	"github.com/postferry/postferry/internal/testutil/memstore"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/setup"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/notice"
 	"github.com/postferry/postferry/shared/route"
 	"github.com/postferry/postferry/shared/store"
@@ -23,37 +23,37 @@ import (
 // fakeSite takes the passwords "good" and "also-good", and "weak" for all but pairing.
 type fakeSite struct {
 	home    string
-	pairing wire.Pairing
+	pairing protocol.Pairing
 	down    bool
 	// onPair runs once the site holds a pairing; its error stands for a lost reply.
 	onPair func() error
 }
 
 type connection struct {
-	wire.Site
+	protocol.Site
 	site     *fakeSite
 	password string
 }
 
-func (c connection) Info(context.Context) (*wire.Info, error) {
+func (c connection) Info(context.Context) (*protocol.Info, error) {
 	if c.site == nil || c.site.down {
-		return nil, &wire.Error{Code: wire.CodeUnreachable, Message: "Down."}
+		return nil, &protocol.Error{Code: protocol.CodeUnreachable, Message: "Down."}
 	}
 	if !slices.Contains([]string{"good", "also-good", "weak"}, c.password) {
-		return nil, &wire.Error{Code: wire.CodeCredentials, Message: "Wrong password."}
+		return nil, &protocol.Error{Code: protocol.CodeCredentials, Message: "Wrong password."}
 	}
-	return &wire.Info{
+	return &protocol.Info{
 		Enabled: true, UnfilteredHTML: true, PairedAs: c.site.pairing.Site,
-		PostTypes: []string{"post", "page"}, Addresses: wire.Addresses{Home: c.site.home},
+		PostTypes: []string{"post", "page"}, Addresses: protocol.Addresses{Home: c.site.home},
 	}, nil
 }
 
-func (c connection) Pair(ctx context.Context, pairing wire.Pairing) (*wire.Info, error) {
+func (c connection) Pair(ctx context.Context, pairing protocol.Pairing) (*protocol.Info, error) {
 	if _, err := c.Info(ctx); err != nil {
 		return nil, err
 	}
 	if c.password == "weak" {
-		return nil, &wire.Error{Code: wire.CodeForbidden, Message: "Not allowed."}
+		return nil, &protocol.Error{Code: protocol.CodeForbidden, Message: "Not allowed."}
 	}
 	c.site.pairing = pairing
 	if c.site.onPair != nil {
@@ -84,7 +84,7 @@ func newWorld(t *testing.T) *world {
 	backend, now := memstore.New(nil).Backend(), func() time.Time { return w.now }
 	w.config = setup.Config{
 		Ledger: ledger.New(backend.Table, backend.Blobs, now), Secrets: backend.Secrets, Engine: w, Now: now,
-		Open: func(_ string, site route.Site, password string) wire.Site {
+		Open: func(_ string, site route.Site, password string) protocol.Site {
 			return connection{site: w.sites[strings.TrimSuffix(strings.TrimPrefix(site.URL, "https://"), ".test")], password: password}
 		},
 	}
@@ -165,7 +165,7 @@ func (w *world) accepts(site, secret string) bool {
 func wantRefusal(t *testing.T, err error, code, text string) {
 	t.Helper()
 	var got string
-	if refusal, ok := errors.AsType[*wire.Error](err); ok {
+	if refusal, ok := errors.AsType[*protocol.Error](err); ok {
 		got = refusal.Code
 	} else if refusal, ok := errors.AsType[*hubapi.Error](err); ok {
 		got = refusal.Code

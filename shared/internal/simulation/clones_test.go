@@ -8,19 +8,19 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
-func (s *site) twinOf(w wire.Write) *item {
+func (s *site) twinOf(w protocol.Write) *item {
 	for _, it := range s.present("post") {
-		if it.name == w.Fields.First(wire.FieldSlug) && !slices.Contains(w.Distinct, it.gid) {
+		if it.name == w.Fields.First(protocol.FieldSlug) && !slices.Contains(w.Distinct, it.gid) {
 			return it
 		}
 	}
 	return nil
 }
 
-func (c connection) Relink(ctx context.Context, relinks []wire.Relink) error {
+func (c connection) Relink(ctx context.Context, relinks []protocol.Relink) error {
 	return c.call(ctx, func() {
 		for _, relink := range relinks {
 			it := c.s.byID(relink.ID)
@@ -29,7 +29,7 @@ func (c connection) Relink(ctx context.Context, relinks []wire.Relink) error {
 			}
 			it.gid, it.rev, it.memo, it.seq = relink.GID, 0, "", max(it.seq+1, c.s.now().UnixMicro())
 			for field := range it.fields {
-				it.edits[field] = wire.Edit{Seq: it.seq, At: 1}
+				it.edits[field] = protocol.Edit{Seq: it.seq, At: 1}
 			}
 			it.token = fmt.Sprint(it.seq)
 		}
@@ -59,7 +59,7 @@ func runClones(seed uint64) *world {
 			if page > 0 {
 				parent = strconv.FormatInt(it.ID-1, 10)
 			}
-			s.edit(it, wire.Fields{wire.FieldType: rows("post"), wire.FieldLife: rows(wire.Live), wire.FieldSlug: rows(name), wire.FieldParent: rows(parent)})
+			s.edit(it, protocol.Fields{protocol.FieldType: rows("post"), protocol.FieldLife: rows(protocol.Live), protocol.FieldSlug: rows(name), protocol.FieldParent: rows(parent)})
 		}
 	}
 	if !w.settle() {
@@ -74,7 +74,7 @@ func runClones(seed uint64) *world {
 			if it.gid != clones[0].items[page].gid {
 				w.violate("%s is %s on %s and %s on a", it.name, it.gid, s.name, clones[0].items[page].gid)
 			}
-			if got := s.value(it, wire.FieldParent); page > 0 && got != s.items[page-1].name {
+			if got := s.value(it, protocol.FieldParent); page > 0 && got != s.items[page-1].name {
 				w.violate("the parent of %s is %q on %s", it.name, got, s.name)
 			}
 		}

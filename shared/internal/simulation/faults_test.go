@@ -6,13 +6,13 @@ import (
 	"io"
 	"strings"
 
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/store"
 )
 
 var (
 	errStorage = errors.New("injected storage failure")
-	errSite    = &wire.Error{Code: wire.CodeTimeout, Message: "Injected site failure."}
+	errSite    = &protocol.Error{Code: protocol.CodeTimeout, Message: "Injected site failure."}
 )
 
 // call runs one call to the outside. Other work may run before and after it,
@@ -96,7 +96,7 @@ func (q faultyQueues) Send(ctx context.Context, messages ...store.Message) error
 
 // connection is the hub's way to a site. The engine calls none of the methods that it leaves out.
 type connection struct {
-	wire.Site
+	protocol.Site
 	s *site
 }
 
@@ -110,8 +110,8 @@ func (c connection) call(ctx context.Context, effect func()) error {
 	})
 }
 
-func (c connection) Info(ctx context.Context) (*wire.Info, error) {
-	info := &wire.Info{}
+func (c connection) Info(ctx context.Context) (*protocol.Info, error) {
+	info := &protocol.Info{}
 	return info, c.call(ctx, func() {
 		for _, it := range c.s.items {
 			if it.token != "" {
@@ -121,17 +121,17 @@ func (c connection) Info(ctx context.Context) (*wire.Info, error) {
 	})
 }
 
-func (c connection) Read(ctx context.Context, request wire.ReadRequest) (reply *wire.ReadReply, err error) {
+func (c connection) Read(ctx context.Context, request protocol.ReadRequest) (reply *protocol.ReadReply, err error) {
 	err = c.call(ctx, func() { reply = c.s.read(request) })
 	return reply, err
 }
 
 // Describe has nothing to add, since a reading describes all that the site has.
-func (c connection) Describe(ctx context.Context, _ wire.DescribeRequest) (*wire.Descriptions, error) {
-	return &wire.Descriptions{}, c.call(ctx, func() {})
+func (c connection) Describe(ctx context.Context, _ protocol.DescribeRequest) (*protocol.Descriptions, error) {
+	return &protocol.Descriptions{}, c.call(ctx, func() {})
 }
 
-func (c connection) Ack(ctx context.Context, acks []wire.Ack) error {
+func (c connection) Ack(ctx context.Context, acks []protocol.Ack) error {
 	return c.call(ctx, func() {
 		for _, ack := range acks {
 			if it := c.s.byID(ack.ID); it.token == ack.Token {
@@ -141,12 +141,12 @@ func (c connection) Ack(ctx context.Context, acks []wire.Ack) error {
 	})
 }
 
-func (c connection) Resolve(ctx context.Context, request wire.ResolveRequest) (reply *wire.ResolveReply, err error) {
+func (c connection) Resolve(ctx context.Context, request protocol.ResolveRequest) (reply *protocol.ResolveReply, err error) {
 	err = c.call(ctx, func() { reply = c.s.resolve(request) })
 	return reply, err
 }
 
-func (c connection) Write(ctx context.Context, writes []wire.Write) (results []wire.Result, err error) {
+func (c connection) Write(ctx context.Context, writes []protocol.Write) (results []protocol.Result, err error) {
 	err = c.callOrLinger(ctx, func() {
 		for _, w := range writes {
 			results = append(results, c.s.write(w))
@@ -155,7 +155,7 @@ func (c connection) Write(ctx context.Context, writes []wire.Write) (results []w
 	return results, err
 }
 
-func (c connection) WriteOnGuess(ctx context.Context, guess wire.Guess) (reply *wire.GuessReply, err error) {
+func (c connection) WriteOnGuess(ctx context.Context, guess protocol.Guess) (reply *protocol.GuessReply, err error) {
 	err = c.callOrLinger(ctx, func() { reply = c.s.writeOnGuess(guess) })
 	return reply, err
 }
@@ -169,7 +169,7 @@ func (c connection) callOrLinger(ctx context.Context, effect func()) error {
 	return c.call(ctx, effect)
 }
 
-func (c connection) FetchFiles(ctx context.Context, files []wire.FileSource, take func(wire.FileSource, io.Reader) error) error {
+func (c connection) FetchFiles(ctx context.Context, files []protocol.FileSource, take func(protocol.FileSource, io.Reader) error) error {
 	if err := c.call(ctx, func() {}); err != nil {
 		return err
 	}
@@ -184,7 +184,7 @@ func (c connection) FetchFiles(ctx context.Context, files []wire.FileSource, tak
 	return nil
 }
 
-func (c connection) StoreFiles(ctx context.Context, files []wire.FileInfo, open wire.Opener) (map[string]wire.Error, error) {
+func (c connection) StoreFiles(ctx context.Context, files []protocol.FileInfo, open protocol.Opener) (map[string]protocol.Error, error) {
 	for _, file := range files {
 		body, err := open(ctx, file.SHA256, 0)
 		if err != nil {

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/postferry/postferry/internal/hubapi"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 func (w *world) violate(format string, args ...any) {
@@ -31,9 +31,9 @@ func (w *world) reach(from string) map[string]bool {
 func (w *world) arePeers(a, b string) bool { return w.reach(a)[b] && w.reach(b)[a] }
 
 // observeWrite checks, as a write lands, that a change comes once and never returns to where it was made.
-func (w *world) observeWrite(s *site, it *item, write wire.Write, existed bool) {
+func (w *world) observeWrite(s *site, it *item, write protocol.Write, existed bool) {
 	// A term or file may still come after the edit that needed it was replaced.
-	if existed || !wire.IsCompanion(write.Type) {
+	if existed || !protocol.IsCompanion(write.Type) {
 		w.written++
 	}
 	w.tell("    write to %s: %s %v", s.name, it.name, write.Fields)
@@ -52,7 +52,7 @@ func (w *world) observeWrite(s *site, it *item, write wire.Write, existed bool) 
 }
 
 func (w *world) wasDeleted(name string) bool {
-	return slices.ContainsFunc(w.changes, func(c change) bool { return c.item == name && c.value == wire.Deleted })
+	return slices.ContainsFunc(w.changes, func(c change) bool { return c.item == name && c.value == protocol.Deleted })
 }
 
 // check holds the sites at rest against what the users did.
@@ -96,7 +96,7 @@ func (w *world) copies(name string) map[string]*item {
 
 // expected returns a value as a site should show it: a post that cannot come there is no reference.
 func (w *world) expected(site, field, value string) (string, bool) {
-	if field != wire.FieldParent || value == "" {
+	if field != protocol.FieldParent || value == "" {
 		return value, true
 	}
 	if !w.reach(w.homes[value])[site] {
@@ -106,7 +106,7 @@ func (w *world) expected(site, field, value string) (string, bool) {
 }
 
 func (w *world) checkPeersAgree(name string, copies map[string]*item) {
-	isLive := func(it *item) bool { return it != nil && it.fields.First(wire.FieldLife) == wire.Live }
+	isLive := func(it *item) bool { return it != nil && it.fields.First(protocol.FieldLife) == protocol.Live }
 	for _, a := range w.sites {
 		for _, b := range w.sites {
 			x, y := copies[a.name], copies[b.name]
@@ -124,7 +124,7 @@ func (w *world) checkPeersAgree(name string, copies map[string]*item) {
 				continue
 			}
 			for _, field := range slices.Concat(textFields, referenceFields) {
-				if p, q := a.value(x, field), b.value(y, field); p != q && !w.wasDeleted(p) && !w.wasDeleted(q) && (field != wire.FieldParent || !w.hadDeletedParent(name)) {
+				if p, q := a.value(x, field), b.value(y, field); p != q && !w.wasDeleted(p) && !w.wasDeleted(q) && (field != protocol.FieldParent || !w.hadDeletedParent(name)) {
 					w.violate("%s %s is %q on %s and %q on %s", name, field, p, a.name, q, b.name)
 				}
 			}
@@ -133,7 +133,7 @@ func (w *world) checkPeersAgree(name string, copies map[string]*item) {
 }
 
 func (w *world) hadDeletedParent(name string) bool {
-	return slices.ContainsFunc(w.changes, func(c change) bool { return c.item == name && c.field == wire.FieldParent && w.wasDeleted(c.value) })
+	return slices.ContainsFunc(w.changes, func(c change) bool { return c.item == name && c.field == protocol.FieldParent && w.wasDeleted(c.value) })
 }
 
 // checkLatestWins checks the original and its peers, and the sites downstream if the last word was not theirs.
@@ -145,7 +145,7 @@ func (w *world) checkLatestWins(name string, copies map[string]*item) {
 		case c.item != name:
 		case !w.arePeers(c.site, home):
 			lastWord = false
-		case c.field != wire.FieldLife:
+		case c.field != protocol.FieldLife:
 			latest[c.field], lastWord = c.value, lastWord || strings.HasPrefix(c.value, "text")
 		}
 	}
@@ -161,7 +161,7 @@ func (w *world) checkLatestWins(name string, copies map[string]*item) {
 				w.violate("%s %s is %q on %s, want %q", name, field, got, s.name, want)
 			}
 		}
-		if got, want := it.fields.First(wire.FieldLife), copies[home].fields.First(wire.FieldLife); got != want {
+		if got, want := it.fields.First(protocol.FieldLife), copies[home].fields.First(protocol.FieldLife); got != want {
 			w.violate("%s is %s on %s and %s at home", name, got, s.name, want)
 		}
 	}

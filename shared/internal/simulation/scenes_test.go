@@ -10,7 +10,7 @@ import (
 
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/message"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
 
@@ -41,9 +41,9 @@ func TestACopyBringsItsPartsAfterItsSourceIsRetired(t *testing.T) {
 	w := scripted("ab")
 	a, b, c := w.sites[0], w.sites[1], w.sites[2]
 	post := w.create(a, "post")
-	parts := map[string]*item{termField: w.create(a, termType), imageField: w.create(a, wire.AttachmentType)}
+	parts := map[string]*item{termField: w.create(a, termType), imageField: w.create(a, protocol.AttachmentType)}
 	for field, part := range parts {
-		w.set(a, post, wire.Fields{field: rows(strconv.FormatInt(part.ID, 10))})
+		w.set(a, post, protocol.Fields{field: rows(strconv.FormatInt(part.ID, 10))})
 	}
 	w.settle()
 	w.reroute("bc")
@@ -62,7 +62,7 @@ func TestTheRecordsOfADeletedPostExpire(t *testing.T) {
 	a := w.sites[0]
 	kept, deleted := w.create(a, "post"), w.create(a, "post")
 	w.settle()
-	w.set(a, deleted, wire.Fields{wire.FieldLife: rows(wire.Deleted)})
+	w.set(a, deleted, protocol.Fields{protocol.FieldLife: rows(protocol.Deleted)})
 	w.settle()
 	w.clock = w.clock.Add(ledger.ExtinctLife + time.Hour)
 	w.store.Table.Sweep(w.clock)
@@ -75,23 +75,23 @@ func TestTheRecordsOfADeletedPostExpire(t *testing.T) {
 }
 
 // hung is a site that never answers.
-type hung struct{ wire.Site }
+type hung struct{ protocol.Site }
 
 func hang(ctx context.Context) error {
 	select {
 	case <-ctx.Done():
 	case <-time.After(90 * time.Second):
 	}
-	return &wire.Error{Code: wire.CodeTimeout}
+	return &protocol.Error{Code: protocol.CodeTimeout}
 }
 
-func (hung) Info(ctx context.Context) (*wire.Info, error) { return nil, hang(ctx) }
+func (hung) Info(ctx context.Context) (*protocol.Info, error) { return nil, hang(ctx) }
 
-func (hung) Read(ctx context.Context, _ wire.ReadRequest) (*wire.ReadReply, error) {
+func (hung) Read(ctx context.Context, _ protocol.ReadRequest) (*protocol.ReadReply, error) {
 	return nil, hang(ctx)
 }
 
-func (hung) Resolve(ctx context.Context, _ wire.ResolveRequest) (*wire.ResolveReply, error) {
+func (hung) Resolve(ctx context.Context, _ protocol.ResolveRequest) (*protocol.ResolveReply, error) {
 	return nil, hang(ctx)
 }
 
@@ -100,7 +100,7 @@ func TestASiteThatHangsHoldsAWorkerBriefly(t *testing.T) {
 		w := scripted("ab ba")
 		w.create(w.sites[0], "post")
 		must(w.engine.Handle(t.Context(), message.ToRead("a", nil, "trace", w.now()).Message))
-		w.engine.Open = func(string, route.Site, string) wire.Site { return hung{} }
+		w.engine.Open = func(string, route.Site, string) protocol.Site { return hung{} }
 		for _, m := range []message.Envelope{message.ToDrain("b", ledger.Live), message.ToRead("b", nil, "trace", w.now())} {
 			var held []string
 			for range 9 {

@@ -7,18 +7,18 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 // item is a post, term or attachment on one site, with its link.
 type item struct {
-	wire.Local
+	protocol.Local
 	// name is the same on every copy, and is how the checks tell items apart without their identities.
 	name     string
-	fields   wire.Fields
+	fields   protocol.Fields
 	gid      string
 	rev, seq int64
-	edits    map[string]wire.Edit
+	edits    map[string]protocol.Edit
 	memo     string
 	deleted  bool
 	aliases  []string
@@ -58,46 +58,46 @@ func (s *site) byGID(gid string) *item {
 }
 
 func (s *site) present(itemType string) []*item {
-	return slices.DeleteFunc(slices.Clone(s.items), func(it *item) bool { return it.deleted || it.fields.First(wire.FieldType) != itemType })
+	return slices.DeleteFunc(slices.Clone(s.items), func(it *item) bool { return it.deleted || it.fields.First(protocol.FieldType) != itemType })
 }
 
 func (s *site) add(gid, itemType, name string) *item {
 	it := &item{
-		Local: wire.Local{Kind: wire.KindOf(itemType), ID: s.firstID + int64(len(s.items))}, name: name, gid: gid,
-		fields: wire.Fields{}, edits: map[string]wire.Edit{}, sent: map[string]bool{},
+		Local: protocol.Local{Kind: protocol.KindOf(itemType), ID: s.firstID + int64(len(s.items))}, name: name, gid: gid,
+		fields: protocol.Fields{}, edits: map[string]protocol.Edit{}, sent: map[string]bool{},
 	}
 	s.items = append(s.items, it)
 	return it
 }
 
 // edit changes fields as a user would, and seals the item.
-func (s *site) edit(it *item, fields wire.Fields) {
+func (s *site) edit(it *item, fields protocol.Fields) {
 	now := s.now().UnixMicro()
 	it.seq = max(it.seq+1, now)
 	for field, rows := range fields {
 		if it.fields[field] = rows; len(rows) == 0 {
 			delete(it.fields, field)
 		}
-		it.edits[field] = wire.Edit{Seq: it.seq, At: now}
+		it.edits[field] = protocol.Edit{Seq: it.seq, At: now}
 	}
-	it.deleted = it.fields.First(wire.FieldLife) == wire.Deleted
+	it.deleted = it.fields.First(protocol.FieldLife) == protocol.Deleted
 	if len(s.routes[s.name]) > 0 {
 		it.token = fmt.Sprint(it.seq)
 		s.notify(s.name, it.Local)
 	}
 }
 
-func (s *site) read(request wire.ReadRequest) *wire.ReadReply {
-	reply := &wire.ReadReply{Now: s.now().UnixMicro(), Known: wire.Descriptions{Posts: map[int64]wire.Description{}, Terms: map[int64]wire.Description{}}}
+func (s *site) read(request protocol.ReadRequest) *protocol.ReadReply {
+	reply := &protocol.ReadReply{Now: s.now().UnixMicro(), Known: protocol.Descriptions{Posts: map[int64]protocol.Description{}, Terms: map[int64]protocol.Description{}}}
 	for _, it := range s.items {
 		known := reply.Known.Posts
-		if it.Kind == wire.Term {
+		if it.Kind == protocol.Term {
 			known = reply.Known.Terms
 		}
 		if !it.deleted {
-			known[it.ID] = wire.Description{Local: it.Local, GID: it.gid, Type: it.fields.First(wire.FieldType), Seq: it.seq}
+			known[it.ID] = protocol.Description{Local: it.Local, GID: it.gid, Type: it.fields.First(protocol.FieldType), Seq: it.seq}
 		}
-		listed := request.List != nil && it.ID > request.List.After && !it.deleted && slices.Contains(request.List.Types, it.fields.First(wire.FieldType))
+		listed := request.List != nil && it.ID > request.List.After && !it.deleted && slices.Contains(request.List.Types, it.fields.First(protocol.FieldType))
 		if !listed && (request.Outbox == 0 || it.token == "") && !slices.Contains(request.Items, it.Local) {
 			continue
 		}
@@ -106,7 +106,7 @@ func (s *site) read(request wire.ReadRequest) *wire.ReadReply {
 			continue
 		}
 		if s.byGID(it.gid) != it {
-			reply.Failures = append(reply.Failures, wire.ReadFailure{Local: it.Local, Token: it.token, Error: wire.Error{Code: wire.CodeNotFound}})
+			reply.Failures = append(reply.Failures, protocol.ReadFailure{Local: it.Local, Token: it.token, Error: protocol.Error{Code: protocol.CodeNotFound}})
 			continue
 		}
 		reply.Items, reply.Last = append(reply.Items, it.onWire()), it.ID
@@ -114,32 +114,34 @@ func (s *site) read(request wire.ReadRequest) *wire.ReadReply {
 	return reply
 }
 
-func (it *item) onWire() wire.Item {
-	read := wire.Item{Local: it.Local, GID: it.gid, Rev: it.rev, Seq: it.seq, Token: it.token, Fields: maps.Clone(it.fields), Edits: maps.Clone(it.edits)}
+func (it *item) onWire() protocol.Item {
+	read := protocol.Item{Local: it.Local, GID: it.gid, Rev: it.rev, Seq: it.seq, Token: it.token, Fields: maps.Clone(it.fields), Edits: maps.Clone(it.edits)}
 	if it.deleted {
-		maps.DeleteFunc(read.Fields, func(field string, _ []wire.Text) bool { return field != wire.FieldType && field != wire.FieldLife })
-		maps.DeleteFunc(read.Edits, func(field string, _ wire.Edit) bool { return field != wire.FieldLife })
+		maps.DeleteFunc(read.Fields, func(field string, _ []protocol.Text) bool {
+			return field != protocol.FieldType && field != protocol.FieldLife
+		})
+		maps.DeleteFunc(read.Edits, func(field string, _ protocol.Edit) bool { return field != protocol.FieldLife })
 	}
 	return read
 }
 
-func (s *site) resolve(request wire.ResolveRequest) *wire.ResolveReply {
-	reply := &wire.ResolveReply{Items: map[string]wire.Holding{}, TakesGuesses: true}
+func (s *site) resolve(request protocol.ResolveRequest) *protocol.ResolveReply {
+	reply := &protocol.ResolveReply{Items: map[string]protocol.Holding{}, TakesGuesses: true}
 	for _, gid := range request.GIDs {
 		if it := s.byGID(gid); it != nil {
-			reply.Items[gid] = wire.Holding{ID: it.ID, Rev: it.rev, Seq: it.seq, Gone: it.deleted, Memo: it.memo, URLs: map[string]string{wire.VariantQuery: "/"}}
+			reply.Items[gid] = protocol.Holding{ID: it.ID, Rev: it.rev, Seq: it.seq, Gone: it.deleted, Memo: it.memo, URLs: map[string]string{protocol.VariantQuery: "/"}}
 		}
 	}
 	return reply
 }
 
-func (s *site) writeOnGuess(guess wire.Guess) *wire.GuessReply {
-	answer, reply := s.resolve(guess.Question), &wire.GuessReply{}
-	same := func(a, b wire.Holding) bool {
+func (s *site) writeOnGuess(guess protocol.Guess) *protocol.GuessReply {
+	answer, reply := s.resolve(guess.Question), &protocol.GuessReply{}
+	same := func(a, b protocol.Holding) bool {
 		return a.ID == b.ID && a.Rev == b.Rev && a.Seq == b.Seq && a.Gone == b.Gone
 	}
 	if !maps.EqualFunc(answer.Items, guess.Answer.Items, same) {
-		return &wire.GuessReply{Answer: answer}
+		return &protocol.GuessReply{Answer: answer}
 	}
 	for _, w := range guess.Writes {
 		reply.Results = append(reply.Results, s.write(w))
@@ -147,38 +149,38 @@ func (s *site) writeOnGuess(guess wire.Guess) *wire.GuessReply {
 	return reply
 }
 
-func (s *site) write(w wire.Write) wire.Result {
+func (s *site) write(w protocol.Write) protocol.Result {
 	it := s.byGID(w.GID)
-	result := wire.Result{GID: w.GID, Outcome: wire.Updated}
+	result := protocol.Result{GID: w.GID, Outcome: protocol.Updated}
 	if it != nil {
 		result.ID, result.Rev = it.ID, it.rev
 	}
 	if twin := s.twinOf(w); it == nil && twin != nil && !w.Partial {
 		if twin.gid != w.TakeOver {
-			return wire.Result{GID: w.GID, Outcome: wire.Twin, Twin: twin.gid}
+			return protocol.Result{GID: w.GID, Outcome: protocol.Twin, Twin: twin.gid}
 		}
 		twin.aliases, twin.gid, twin.rev = append(twin.aliases, twin.gid), w.GID, w.Rev
 		s.apply(twin, w)
-		return wire.Result{GID: w.GID, Outcome: wire.Adopted, ID: twin.ID, Rev: twin.rev}
+		return protocol.Result{GID: w.GID, Outcome: protocol.Adopted, ID: twin.ID, Rev: twin.rev}
 	}
 	exists := it != nil && !it.deleted
 	switch {
 	case exists && (it.rev > w.Rev || it.rev == w.Rev && !w.Again):
-		result.Outcome = wire.Unchanged
+		result.Outcome = protocol.Unchanged
 	case it != nil && it.seq > w.Seen && !w.Overwrite:
-		result.Outcome = wire.Dirty
+		result.Outcome = protocol.Dirty
 	case it != nil && it.deleted && !w.Revive:
-		result.Outcome = wire.Gone
+		result.Outcome = protocol.Gone
 	case !exists && w.Partial:
-		result.Outcome = wire.Unknown
-	case !exists && w.Fields.First(wire.FieldLife) == wire.Deleted:
-		result.Outcome = wire.Gone
+		result.Outcome = protocol.Unknown
+	case !exists && w.Fields.First(protocol.FieldLife) == protocol.Deleted:
+		result.Outcome = protocol.Gone
 	case !s.hasFiles(w.Fields):
-		result.Outcome, result.Error = wire.Failed, &wire.Error{Code: "file_not_staged", Message: "The file has not come."}
+		result.Outcome, result.Error = protocol.Failed, &protocol.Error{Code: "file_not_staged", Message: "The file has not come."}
 	default:
 		if !exists {
 			former := it
-			it, result.Outcome = s.add(w.GID, w.Type, w.Fields.First(wire.FieldSlug)), wire.Created
+			it, result.Outcome = s.add(w.GID, w.Type, w.Fields.First(protocol.FieldSlug)), protocol.Created
 			if former != nil {
 				it.seq = former.seq
 			}
@@ -190,10 +192,10 @@ func (s *site) write(w wire.Write) wire.Result {
 	return result
 }
 
-func (s *site) apply(it *item, w wire.Write) {
+func (s *site) apply(it *item, w protocol.Write) {
 	for _, field := range slices.Sorted(maps.Keys(w.Fields)) {
 		rows := w.Fields[field]
-		if rev, once := w.Once[field]; once && rev <= it.rev || w.Overwrite && len(rows) == 0 && strings.HasPrefix(field, wire.MetaPrefix) && !it.sent[field] {
+		if rev, once := w.Once[field]; once && rev <= it.rev || w.Overwrite && len(rows) == 0 && strings.HasPrefix(field, protocol.MetaPrefix) && !it.sent[field] {
 			continue
 		}
 		if _, edited := it.edits[field]; edited && (w.Overwrite || w.Keep) && !slices.Equal(it.fields[field], rows) {
@@ -208,8 +210,8 @@ func (s *site) apply(it *item, w wire.Write) {
 	it.rev, it.memo, it.seq = w.Rev, w.Memo, max(it.seq, w.Seen)
 }
 
-func (s *site) hasFiles(fields wire.Fields) bool {
-	file := fields.First(wire.FieldFile)
+func (s *site) hasFiles(fields protocol.Fields) bool {
+	file := fields.First(protocol.FieldFile)
 	return file == "" || slices.ContainsFunc(slices.Collect(maps.Keys(s.files)), func(hash string) bool { return strings.Contains(file, hash) })
 }
 

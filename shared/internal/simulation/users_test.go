@@ -10,18 +10,18 @@ import (
 	"time"
 
 	"github.com/postferry/postferry/internal/hubapi"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 const (
-	termType   = wire.TermTypePrefix + "category"
-	termField  = wire.TaxonomyPrefix + "category"
-	imageField = wire.MetaPrefix + "_thumbnail_id"
+	termType   = protocol.TermTypePrefix + "category"
+	termField  = protocol.TaxonomyPrefix + "category"
+	imageField = protocol.MetaPrefix + "_thumbnail_id"
 )
 
 var (
-	textFields      = []string{wire.FieldTitle, wire.FieldExcerpt, wire.MetaPrefix + "colour"}
-	referenceFields = []string{wire.FieldParent, termField, imageField}
+	textFields      = []string{protocol.FieldTitle, protocol.FieldExcerpt, protocol.MetaPrefix + "colour"}
+	referenceFields = []string{protocol.FieldParent, termField, imageField}
 )
 
 // change is one field that a user set.
@@ -41,11 +41,11 @@ type history struct {
 	violations []string
 }
 
-func rows(value string) []wire.Text {
+func rows(value string) []protocol.Text {
 	if value == "" {
 		return nil
 	}
-	return []wire.Text{wire.Text(value)}
+	return []protocol.Text{protocol.Text(value)}
 }
 
 func (w *world) unique(prefix string) string {
@@ -53,12 +53,12 @@ func (w *world) unique(prefix string) string {
 	return prefix + strconv.Itoa(w.counter)
 }
 
-func (w *world) set(s *site, it *item, fields wire.Fields) {
+func (w *world) set(s *site, it *item, fields protocol.Fields) {
 	w.clock = w.clock.Add(time.Millisecond)
-	for _, field := range slices.Concat(textFields, referenceFields, []string{wire.FieldLife}) {
+	for _, field := range slices.Concat(textFields, referenceFields, []string{protocol.FieldLife}) {
 		if value, named := fields[field]; named {
 			c := change{site: s.name, item: it.name, field: field, replaced: s.value(it, field)}
-			c.value = s.value(&item{fields: wire.Fields{field: value}}, field)
+			c.value = s.value(&item{fields: protocol.Fields{field: value}}, field)
 			w.changes = append(w.changes, c)
 			w.tell("%s: %s %s = %q", s.name, it.name, field, c.value)
 		}
@@ -74,13 +74,13 @@ func (w *world) create(s *site, itemType string) *item {
 		w.homes = map[string]string{}
 	}
 	w.homes[name] = s.name
-	fields := wire.Fields{wire.FieldType: rows(itemType), wire.FieldSlug: rows(name), wire.FieldLife: rows(wire.Live), wire.FieldTitle: rows(w.unique("text"))}
-	if itemType == wire.AttachmentType {
+	fields := protocol.Fields{protocol.FieldType: rows(itemType), protocol.FieldSlug: rows(name), protocol.FieldLife: rows(protocol.Live), protocol.FieldTitle: rows(w.unique("text"))}
+	if itemType == protocol.AttachmentType {
 		hash := fmt.Sprintf("%x", sha256.Sum256([]byte(name)))
 		s.files[hash] = name
-		set, err := json.Marshal(wire.FileSet{Files: []wire.FileInfo{{Name: "a.png", SHA256: hash, Size: int64(len(name))}}})
+		set, err := json.Marshal(protocol.FileSet{Files: []protocol.FileInfo{{Name: "a.png", SHA256: hash, Size: int64(len(name))}}})
 		must(err)
-		fields[wire.FieldFile] = rows(string(set))
+		fields[protocol.FieldFile] = rows(string(set))
 	}
 	w.set(s, it, fields)
 	return it
@@ -102,31 +102,31 @@ func (w *world) act(deleting bool) {
 	post := w.someOrNew(s, "post")
 	link := func(field string, to *item) {
 		if to != post && s.value(post, field) != to.name {
-			w.set(s, post, wire.Fields{field: rows(strconv.FormatInt(to.ID, 10))})
+			w.set(s, post, protocol.Fields{field: rows(strconv.FormatInt(to.ID, 10))})
 		}
 	}
 	switch kind := w.random.IntN(20); {
 	case kind == 0 && post.fields.First(textFields[2]) != "":
-		w.set(s, post, wire.Fields{textFields[2]: nil})
+		w.set(s, post, protocol.Fields{textFields[2]: nil})
 	case kind == 1:
-		link(wire.FieldParent, w.someOrNew(s, "post"))
+		link(protocol.FieldParent, w.someOrNew(s, "post"))
 	case kind == 2:
 		link(termField, w.someOrNew(s, termType))
 	case kind == 3:
-		link(imageField, w.someOrNew(s, wire.AttachmentType))
+		link(imageField, w.someOrNew(s, protocol.AttachmentType))
 	case kind == 4 && len(s.present(termType)) > 0:
-		w.set(s, pick(w, s.present(termType)), wire.Fields{wire.FieldTitle: rows(w.unique("text"))})
+		w.set(s, pick(w, s.present(termType)), protocol.Fields{protocol.FieldTitle: rows(w.unique("text"))})
 	case kind == 5 && deleting:
-		w.set(s, post, wire.Fields{wire.FieldLife: rows(wire.Deleted)})
+		w.set(s, post, protocol.Fields{protocol.FieldLife: rows(protocol.Deleted)})
 	case kind == 6 && len(w.routes[s.name]) > 0:
 		w.tell("resync from %s", s.name)
 		w.resync(s)
-	case kind < 9 && post.fields.First(wire.FieldLife) == wire.Live:
-		w.set(s, post, wire.Fields{wire.FieldLife: rows(wire.Trashed)})
-	case post.fields.First(wire.FieldLife) == wire.Trashed:
-		w.set(s, post, wire.Fields{wire.FieldLife: rows(wire.Live)})
+	case kind < 9 && post.fields.First(protocol.FieldLife) == protocol.Live:
+		w.set(s, post, protocol.Fields{protocol.FieldLife: rows(protocol.Trashed)})
+	case post.fields.First(protocol.FieldLife) == protocol.Trashed:
+		w.set(s, post, protocol.Fields{protocol.FieldLife: rows(protocol.Live)})
 	default:
-		w.set(s, post, wire.Fields{pick(w, textFields): rows(w.unique("text"))})
+		w.set(s, post, protocol.Fields{pick(w, textFields): rows(w.unique("text"))})
 	}
 }
 

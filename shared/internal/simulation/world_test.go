@@ -10,11 +10,11 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/postferry/postferry/internal/memstore"
+	"github.com/postferry/postferry/internal/testutil/memstore"
 	"github.com/postferry/postferry/shared/internal/engine"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/message"
-	"github.com/postferry/postferry/shared/internal/wire"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 	"github.com/postferry/postferry/shared/store"
 )
@@ -71,7 +71,7 @@ func (w *world) startHub() {
 	blobs := faultyBlobs{w.store.Blobs, w}
 	w.engine = engine.New(engine.Config{
 		Ledger: ledger.New(faultyTable{w.store.Table, w}, blobs, w.now), Blobs: blobs, Queues: faultyQueues{w.store.Queues, w}, Secrets: w.store.Secrets,
-		Open: func(name string, _ route.Site, _ string) wire.Site { return connection{s: w.site(name)} },
+		Open: func(name string, _ route.Site, _ string) protocol.Site { return connection{s: w.site(name)} },
 		Log:  slog.New(slog.DiscardHandler), Now: w.now, Jitter: w.random.Float64, Parallel: 1,
 	})
 }
@@ -95,9 +95,9 @@ func must(err error) {
 }
 
 // notify sends a notice, unless that is lost.
-func (w *world) notify(site string, item wire.Local) {
+func (w *world) notify(site string, item protocol.Local) {
 	if !w.chance(4 * w.faultRate) {
-		must(message.Send(context.Background(), w.store.Queues, message.ToRead(site, []wire.Local{item}, "trace", w.now())))
+		must(message.Send(context.Background(), w.store.Queues, message.ToRead(site, []protocol.Local{item}, "trace", w.now())))
 	}
 }
 

@@ -1,6 +1,0 @@
-package api
-
-import "slices"
-
-// Patterns lists the routes.
-func (s *Server) Patterns() []string { return slices.Clone(s.patterns) }

@@ -1,0 +1,176 @@
+// Package scheduler runs hooks on sites at set times, and the hub's own upkeep.
+//
+// Each site has its actions in the ledger, and an index of them by time whose
+// near end is all that a tick reads. The site mirrors them in a table, which is
+// also its outbox. docs/timed-actions.md describes the whole.
+package scheduler
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"log/slog"
+	"net/http"
+	"sync/atomic"
+	"time"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/message"
+	"github.com/postferry/postferry/shared/internal/parallel"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
+	"github.com/postferry/postferry/shared/store"
+)
+
+// The types of message. Collect and Fire share one group of the deliveries queue for each site.
+const (
+	// Collect exchanges changes with a site, and then fires.
+	Collect = "actions.collect"
+	// Fire runs what is due.
+	Fire = "actions.fire"
+	// Alarm is the timer that sends Fire at the time Sent.
+	Alarm = "actions.alarm"
+)
+
+const (
+	// hubItself stands for a site in the hub's own actions. No site can have this name.
+	hubItself = "@hub"
+	// horizon is how far ahead timers are set. It outlasts a missed tick.
+	horizon       = 3 * time.Minute
+	parallelSites = 64
+)
+
+// Engine is what the scheduler needs of the sync engine.
+type Engine interface {
+	Connect(ctx context.Context, site string) (protocol.Site, error)
+	Standing(ctx context.Context, site string) (paused, stopped bool, err error)
+	Announce(ctx context.Context, site string, events []hubapi.Event) error
+	StartJob(ctx context.Context, request hubapi.JobRequest) (*hubapi.Job, error)
+	Job(ctx context.Context, id string) (*hubapi.Job, error)
+}
+
+// Config holds what a scheduler works with. The fields from Log on are optional.
+type Config struct {
+	Ledger *ledger.Ledger
+	Queues store.Queues
+	Engine Engine
+	// Client requests wp-cron.php.
+	Client *http.Client
+
+	Log *slog.Logger
+	Now func() time.Time
+	// CollectEvery is how often sites are asked for changes that they could not announce.
+	// Left out, it is a minute, and a site whose notices reach the hub rests between its turns.
+	CollectEvery time.Duration
+}
+
+// Scheduler is safe for concurrent use, and so are several on one ledger.
+type Scheduler struct {
+	Config
+
+	mayRest bool
+	// collected is when this process last started a round of collections, in Unix nanoseconds.
+	collected atomic.Int64
+}
+
+// New returns a scheduler.
+func New(config Config) *Scheduler {
+	config.Log = cmp.Or(config.Log, slog.Default())
+	mayRest := config.CollectEvery == 0
+	config.CollectEvery = cmp.Or(config.CollectEvery, time.Minute)
+	if config.Now == nil {
+		config.Now = time.Now
+	}
+	return &Scheduler{Config: config, mayRest: mayRest}
+}
+
+// Tick starts what is due and sets timers for what soon will be. It calls no site.
+func (s *Scheduler) Tick(ctx context.Context) error {
+	settings, err := s.Ledger.Settings(ctx)
+	if err != nil {
+		return err
+	}
+	sites := append(settings.Network.Names(), hubItself)
+	return errors.Join(eachSite(sites, func(site string) error { return s.wake(ctx, site) }), s.startRound(ctx, settings.Network))
+}
+
+// eachSite calls do for several sites at a time, and goes on past errors.
+func eachSite(sites []string, do func(site string) error) error {
+	return parallel.Each(sites, parallelSites, func(_ int, site string) error { return do(site) })
+}
+
+// Notice has a site's changes collected.
+func (s *Scheduler) Notice(ctx context.Context, site string) error {
+	return s.send(ctx, Collect, site)
+}
+
+// Handle takes a message of one of this package's types.
+func (s *Scheduler) Handle(ctx context.Context, m message.Message) error {
+	if m.Type == Alarm {
+		if m.Sent.After(s.Now()) {
+			return s.setTimer(ctx, m.Site, m.Sent)
+		}
+		return s.send(ctx, Fire, m.Site)
+	}
+	settings, err := s.Ledger.Settings(ctx)
+	if err != nil {
+		return err
+	}
+	site, known := settings.Network.Sites[m.Site]
+	if !known && m.Site != hubItself {
+		return nil
+	}
+	v := &visit{Scheduler: s, site: m.Site, url: site.URL, end: s.Now().Add(timeSlice), collect: m.Type == Collect, routine: m.Routine}
+	return errors.Join(v.run(ctx, m.Sent), v.reviewRest(ctx))
+}
+
+func (s *Scheduler) send(ctx context.Context, messageType, site string) error {
+	return message.Send(ctx, s.Queues, s.envelope(messageType, site))
+}
+
+func (s *Scheduler) envelope(messageType, site string) message.Envelope {
+	m := message.Message{Type: messageType, Site: site, Sent: s.Now()}
+	return message.Envelope{Message: m, Queue: store.Deliveries, Group: site + "/actions"}
+}
+
+func (s *Scheduler) setTimer(ctx context.Context, site string, at time.Time) error {
+	m := message.Message{Type: Alarm, Site: site, Sent: at}
+	return message.Send(ctx, s.Queues, message.Envelope{Message: m, Queue: store.Timers, Delay: min(at.Sub(s.Now()), store.MaxDelay)})
+}
+
+// wake sees to it that a site's earliest action is fired on time. That firing wakes the next.
+func (s *Scheduler) wake(ctx context.Context, site string) error {
+	first, err := dueOn(site).List(ctx, s.Ledger, store.Query{Before: ledger.TimeKey(s.Now().Add(horizon)), Limit: 1})
+	if err != nil || len(first) == 0 {
+		return err
+	}
+	snapshot, err := s.Ledger.Load(ctx, alarmOf(site).Key, outageOf(site).Key)
+	if err != nil {
+		return err
+	}
+	set, alarmErr := alarmOf(site).In(snapshot)
+	down, outageErr := outageOf(site).In(snapshot)
+	if err := errors.Join(alarmErr, outageErr); err != nil {
+		return err
+	}
+	at, now := first[0].Value.At, s.Now()
+	if down != nil && down.Until.After(at) {
+		at = down.Until
+	}
+	if !at.After(now) {
+		return s.send(ctx, Fire, site)
+	}
+	if set != nil && set.At.After(now) && !set.At.After(at) {
+		return nil
+	}
+	if err := s.setTimer(ctx, site, at); err != nil {
+		return err
+	}
+	batch := s.Ledger.Batch()
+	alarmOf(site).Put(batch, &alarm{at}, ledger.Always)
+	return batch.Save(ctx)
+}
+
+func refuse(code, format string, args ...any) *protocol.Error {
+	return protocol.Refuse(code, "", format, args...)
+}

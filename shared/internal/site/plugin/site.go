@@ -1,0 +1,199 @@
+// Package plugin is the hub's connection to a WordPress site.
+package plugin
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"sync/atomic"
+	"time"
+
+	"github.com/postferry/postferry/shared/internal/site/protocol"
+)
+
+const (
+	connectTimeout  = 25 * time.Second
+	callTimeout     = 90 * time.Second
+	transferTimeout = 4 * time.Minute
+	drainTimeout    = 100 * time.Millisecond
+)
+
+type site struct {
+	endpoint *Endpoint
+	name     string
+	// connecting is set for the calls that find out whether this is the right site.
+	connecting bool
+	// bodyLimit is the size of upload that the web server is thought to take.
+	bodyLimit *atomic.Int64
+}
+
+// New returns the site at url, which the hub knows as name. It is safe for concurrent use.
+func New(client *http.Client, name, url, username, password string) protocol.Site {
+	s := &site{endpoint: NewEndpoint(client, url, username, password), name: name, bodyLimit: new(atomic.Int64)}
+	s.bodyLimit.Store(largestUpload)
+	return s
+}
+
+func (s *site) Info(ctx context.Context) (*protocol.Info, error) {
+	return s.connect(ctx, "info", struct{}{}, "")
+}
+
+func (s *site) Pair(ctx context.Context, pairing protocol.Pairing) (*protocol.Info, error) {
+	return s.connect(ctx, "pair", pairing, pairing.Secret)
+}
+
+func (s *site) connect(ctx context.Context, route string, request any, secret string) (*protocol.Info, error) {
+	ctx, cancel := context.WithTimeout(ctx, connectTimeout)
+	defer cancel()
+	first := *s
+	first.connecting, first.endpoint = true, s.endpoint.hiding(secret)
+	return call[protocol.Info](ctx, &first, route, request)
+}
+
+func (s *site) Read(ctx context.Context, request protocol.ReadRequest) (*protocol.ReadReply, error) {
+	return call[protocol.ReadReply](ctx, s, "read", request)
+}
+
+func (s *site) Describe(ctx context.Context, request protocol.DescribeRequest) (*protocol.Descriptions, error) {
+	return call[protocol.Descriptions](ctx, s, "describe", request)
+}
+
+func (s *site) Resolve(ctx context.Context, request protocol.ResolveRequest) (*protocol.ResolveReply, error) {
+	return call[protocol.ResolveReply](ctx, s, "resolve", request)
+}
+
+func (s *site) Ack(ctx context.Context, acks []protocol.Ack) error {
+	if len(acks) == 0 {
+		return nil
+	}
+	return s.Call(ctx, "ack", map[string]any{"acks": acks}, nil)
+}
+
+func (s *site) Relink(ctx context.Context, relinks []protocol.Relink) error {
+	if len(relinks) == 0 {
+		return nil
+	}
+	return s.Call(ctx, "relink", map[string]any{"relinks": relinks}, nil)
+}
+
+func (s *site) Write(ctx context.Context, writes []protocol.Write) ([]protocol.Result, error) {
+	if len(writes) == 0 {
+		return nil, nil
+	}
+	var reply struct {
+		Results []protocol.Result `json:"results"`
+	}
+	if err := s.Call(ctx, "write", map[string]any{"writes": writes}, &reply); err != nil {
+		return nil, err
+	}
+	if len(reply.Results) != len(writes) {
+		return nil, damaged(fmt.Sprintf("(%d results for %d writes)", len(reply.Results), len(writes)))
+	}
+	return reply.Results, nil
+}
+
+func (s *site) WriteOnGuess(ctx context.Context, guess protocol.Guess) (*protocol.GuessReply, error) {
+	return call[protocol.GuessReply](ctx, s, "write", map[string]any{"guess": guess})
+}
+
+func call[Reply any](ctx context.Context, s *site, route string, request any) (*Reply, error) {
+	reply := new(Reply)
+	if err := s.Call(ctx, route, request, reply); err != nil {
+		return nil, err
+	}
+	return reply, nil
+}
+
+func (s *site) Call(ctx context.Context, route string, request, reply any) error {
+	body, err := jsonBody(request)
+	if err != nil {
+		return fmt.Errorf("encode %s request: %w", route, err)
+	}
+	rest, err := s.post(ctx, route, body, callTimeout, reply)
+	if err != nil {
+		return err
+	}
+	return rest.Close()
+}
+
+// requestBody can be sent more than once.
+type requestBody struct {
+	contentType string
+	length      int64
+	open        func() io.ReadCloser
+}
+
+func jsonBody(request any) (requestBody, error) {
+	if request == nil {
+		request = struct{}{}
+	}
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	err := encoder.Encode(request)
+	open := func() io.ReadCloser { return io.NopCloser(bytes.NewReader(text.Bytes())) }
+	return requestBody{"application/json", int64(text.Len()), open}, err
+}
+
+// post calls a route of the plugin, and returns the bytes after its reply for the caller to close.
+func (s *site) post(ctx context.Context, route string, body requestBody, timeout time.Duration, reply any) (io.ReadCloser, error) {
+	ctx, cancel := context.WithTimeout(ctx, timeout)
+	request, err := s.endpoint.NewRequest(ctx, http.MethodPost, "/postferry/v1/"+route, body.open())
+	if err != nil {
+		cancel()
+		return nil, err
+	}
+	request.ContentLength = body.length
+	request.GetBody = func() (io.ReadCloser, error) { return body.open(), nil }
+	request.Header.Set("Content-Type", body.contentType)
+	request.Header.Set("X-Postferry-Authorization", s.endpoint.authorization)
+	request.Header.Set("X-Postferry-Site", s.name)
+	// Never sent. It lets net/http try again when a kept connection turns out to be closed.
+	request.Header["Idempotency-Key"] = nil
+
+	response, err := s.endpoint.Do(request) //nolint:bodyclose // remainder closes it.
+	if err != nil {
+		cancel()
+		return nil, err
+	}
+	response.Body = &steadyBody{ReadCloser: response.Body}
+	rest := &remainder{body: response.Body, cancel: cancel}
+	if rest.Reader, err = s.readReply(response, reply); err != nil {
+		_ = rest.Close()
+		return nil, err
+	}
+	return rest, nil
+}
+
+// steadyBody repeats its first error. A response that has timed out would next say only that it is closed.
+type steadyBody struct {
+	io.ReadCloser
+	err error
+}
+
+func (b *steadyBody) Read(buffer []byte) (n int, err error) {
+	if b.err == nil {
+		n, b.err = b.ReadCloser.Read(buffer)
+	}
+	return n, b.err
+}
+
+// remainder is the unread end of a response.
+type remainder struct {
+	io.Reader
+	body   io.ReadCloser
+	cancel context.CancelFunc
+}
+
+// Close reads trailing noise so that the connection can be kept, but does not
+// wait for a site that is still running its shutdown hooks.
+func (r *remainder) Close() error {
+	defer r.cancel()
+	defer time.AfterFunc(drainTimeout, r.cancel).Stop()
+	_, _ = io.CopyN(io.Discard, r.body, longestNoise)
+	_ = r.body.Close()
+	return nil
+}

@@ -1,0 +1,125 @@
+package plugin
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/postferry/postferry/shared/internal/site/protocol"
+)
+
+const (
+	// WordPress holds a request's whole body in memory.
+	largestUpload  = 16 << 20
+	smallestUpload = 16 << 10
+	// partOverhead is more than one part adds to the first line of an upload.
+	partOverhead = 192
+	mostOffered  = 1000
+	// mostSetbacks bounds the uploads that bring a file no further, or break off.
+	mostSetbacks = 3
+
+	// CodeCorrupted reports a file that keeps arriving with another hash.
+	CodeCorrupted = "file_corrupted"
+)
+
+// staging is the site's answer to an offer or an upload. A hash is in one of its maps, or complete.
+type staging struct {
+	// Limit is the largest body that PHP takes.
+	Limit int64 `json:"limit"`
+	// Wanted gives the offset from which the site needs each file.
+	Wanted  map[string]int64          `json:"wanted"`
+	Refused map[string]protocol.Error `json:"refused"`
+}
+
+// pending is a file that the site lacks from offset on.
+type pending struct {
+	protocol.FileInfo
+	offset   int64
+	setbacks int
+}
+
+func (s *site) StoreFiles(ctx context.Context, files []protocol.FileInfo, open protocol.Opener) (map[string]protocol.Error, error) {
+	refused := map[string]protocol.Error{}
+	for offered := range slices.Chunk(files, mostOffered) {
+		reply, err := call[staging](ctx, s, "files/offer", map[string]any{"files": offered})
+		if err != nil {
+			return nil, err
+		}
+		var queue []pending
+		for _, file := range offered {
+			if refusal, ok := reply.Refused[file.SHA256]; ok {
+				refused[file.SHA256] = refusal
+			} else if offset, ok := reply.Wanted[file.SHA256]; ok {
+				queue = append(queue, pending{FileInfo: file, offset: min(max(offset, 0), file.Size)})
+				delete(reply.Wanted, file.SHA256)
+			}
+		}
+		upload := func(ctx context.Context, files []pending) error { return s.upload(ctx, files, reply.Limit, open) }
+		if err := protocol.InHalves(ctx, queue, func(file pending) int64 { return file.Size - file.offset }, upload); err != nil {
+			return nil, err
+		}
+	}
+	return refused, nil
+}
+
+func (s *site) upload(ctx context.Context, queue []pending, phpLimit int64, open protocol.Opener) error {
+	limit := max(min(phpLimit, s.bodyLimit.Load()), smallestUpload)
+	breaks := 0
+	for len(queue) > 0 {
+		batch := newPack(ctx, queue, limit, open)
+		var reply staging
+		body := batch.body()
+		rest, err := s.post(ctx, "files/store", body, transferTimeout, &reply)
+		if err == nil {
+			_ = rest.Close()
+			if queue, err = advance(queue, len(batch.parts), reply.Wanted); err != nil {
+				return err
+			}
+			continue
+		}
+		if cause := batch.failure.Load(); cause != nil {
+			return *cause
+		}
+		failure, ok := errors.AsType[*protocol.Error](err)
+		if !ok || body.length <= smallestUpload {
+			return err
+		}
+		switch {
+		case failure.Code == protocol.CodeTooLarge:
+			limit = max(body.length/2, smallestUpload)
+			s.bodyLimit.Store(limit)
+		case failure.Code == protocol.CodeUnreachable && breaks < mostSetbacks:
+			// A server that refuses a large body may hang up before its 413 is read.
+			limit = max(body.length/4, smallestUpload)
+			breaks++
+		default:
+			return err
+		}
+	}
+	return nil
+}
+
+// advance moves the first files of the queue, which were just sent, to where the site says they stand.
+func advance(queue []pending, sent int, wanted map[string]int64) ([]pending, error) {
+	var unfinished []pending
+	for _, file := range queue[:sent] {
+		offset, ok := wanted[file.SHA256]
+		if !ok {
+			continue
+		}
+		if offset = min(max(offset, 0), file.Size); offset <= file.offset {
+			file.setbacks++
+		}
+		if file.setbacks == mostSetbacks {
+			return nil, &protocol.Error{
+				Code:    CodeCorrupted,
+				Message: fmt.Sprintf("The file %q does not arrive on the site intact.", file.Name),
+				Remedy:  "Check that nothing in front of the site alters uploads, and that all its servers share one uploads folder.",
+			}
+		}
+		file.offset = offset
+		unfinished = append(unfinished, file)
+	}
+	return append(unfinished, queue[sent:]...), nil
+}

@@ -1,0 +1,219 @@
+// Package protocol holds what the hub and a site say to each other. The rules of
+// the exchange are in docs/protocol.md.
+package protocol
+
+import (
+	"encoding/json"
+	"strings"
+	"unicode/utf8"
+
+	jsonv2 "github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/postferry/postferry/shared/internal/quickjson"
+)
+
+// Version is the protocol version that this hub speaks.
+const Version = 1
+
+// Kind says what a local ID counts.
+type Kind string
+
+// The kinds of item. Attachments, synced patterns and menus are posts.
+const (
+	Post Kind = "post"
+	Term Kind = "term"
+	// File is an upload that belongs to no attachment.
+	File Kind = "file"
+)
+
+// Local names an item on one site.
+type Local struct {
+	Kind Kind  `json:"kind"`
+	ID   int64 `json:"id"`
+}
+
+// Text is any bytes: a JSON string if they are UTF-8, else {"base64": "..."}.
+type Text string
+
+type binaryText struct {
+	Base64 []byte `json:"base64"`
+}
+
+// MarshalJSON keeps bytes that a JSON string would replace.
+func (t Text) MarshalJSON() ([]byte, error) {
+	if utf8.ValidString(string(t)) {
+		return json.Marshal(string(t))
+	}
+	return json.Marshal(binaryText{[]byte(t)})
+}
+
+// UnmarshalJSON is UnmarshalJSONFrom for encoding/json.
+func (t *Text) UnmarshalJSON(data []byte) error { return quickjson.Unmarshal(data, t) }
+
+// UnmarshalJSONFrom reads either form.
+func (t *Text) UnmarshalJSONFrom(decoder *jsontext.Decoder) error {
+	if decoder.PeekKind() != '{' {
+		return jsonv2.UnmarshalDecode(decoder, (*string)(t))
+	}
+	var binary binaryText
+	err := jsonv2.UnmarshalDecode(decoder, &binary)
+	*t = Text(binary.Base64)
+	return err
+}
+
+// Fields maps a field's name to its rows. No rows means that the field is deleted.
+type Fields map[string][]Text
+
+// First returns the first row of a field, or "".
+func (f Fields) First(name string) string {
+	if rows := f[name]; len(rows) > 0 {
+		return string(rows[0])
+	}
+	return ""
+}
+
+// The fields that the hub gives a meaning to.
+const (
+	FieldType     = "type"
+	FieldLife     = "life"
+	FieldStatus   = "status"
+	FieldTitle    = "title"
+	FieldContent  = "content"
+	FieldExcerpt  = "excerpt"
+	FieldSlug     = "slug"
+	FieldDate     = "date"
+	FieldModified = "modified"
+	FieldPassword = "password"
+	FieldAuthor   = "author"
+	FieldParent   = "parent"
+	FieldFile     = "file"
+	FieldLanguage = "language"
+	// FieldAttached lists child items that travel with a post. It is never written.
+	FieldAttached = "attached"
+	// FieldTargets and FieldCommand steer sending, and never travel.
+	FieldTargets = "targets"
+	FieldCommand = "command"
+
+	MetaPrefix     = "meta:"
+	TaxonomyPrefix = "tax:"
+)
+
+// The values of FieldLife.
+const (
+	Live    = "live"
+	Trashed = "trashed"
+	Deleted = "deleted"
+)
+
+// CommandTrash is the value of FieldCommand that trashes the copies. Any other sends the post.
+const CommandTrash = "trash"
+
+// The types of items that are not posts. A term's type is TermTypePrefix and its taxonomy.
+const (
+	TermTypePrefix = "term:"
+	FileType       = "file:"
+	AttachmentType = "attachment"
+)
+
+// KindOf returns the kind of an item of the given type.
+func KindOf(itemType string) Kind {
+	switch {
+	case strings.HasPrefix(itemType, TermTypePrefix):
+		return Term
+	case itemType == FileType:
+		return File
+	}
+	return Post
+}
+
+// IsCompanion reports whether items of a type travel with the posts that use
+// them, without a route naming the type.
+func IsCompanion(itemType string) bool {
+	switch itemType {
+	case AttachmentType, "wp_block", "wp_navigation", "product_variation", "elementor_library":
+		return true
+	}
+	return KindOf(itemType) != Post
+}
+
+// Item is a post, term or file as its site stores it.
+type Item struct {
+	Local
+	// GID is the item's identity on every site.
+	GID string `json:"gid"`
+	URL string `json:"url,omitempty"`
+	// Rev is the revision of the last write by the hub, or 0.
+	Rev int64 `json:"rev"`
+	// Seq is the highest Edit.Seq that the item ever had.
+	Seq    int64  `json:"seq"`
+	Fields Fields `json:"fields"`
+	// Edits lists the fields whose present value, or absence, was made on this site.
+	Edits map[string]Edit `json:"edits"`
+	// Hints declare references that only the site knows of.
+	Hints []Hint `json:"hints,omitempty"`
+	// Roles are those of the users behind the latest edits, else the author's.
+	Roles []string `json:"roles,omitempty"`
+	// Skip is set when the site's skip filter refused the change.
+	Skip bool `json:"skip,omitempty"`
+	// Unlinked is set on a copy that an editor has cut loose.
+	Unlinked bool `json:"unlinked,omitempty"`
+	// Token identifies the outbox row that this reading covers, or is empty.
+	Token    string   `json:"token,omitempty"`
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Edit stamps one local change. Both numbers are Unix microseconds on the site's clock.
+type Edit struct {
+	// Seq rises with every change to the item, even if the clock does not.
+	Seq int64 `json:"seq"`
+	// At is when the value was made.
+	At int64 `json:"at"`
+	// Cron is set when a scheduled task made it.
+	Cron bool `json:"cron,omitempty"`
+}
+
+// Hint declares that IDs stand in a field or in a block's attribute.
+type Hint struct {
+	// Field is a field's name; "*" in it matches any run of characters.
+	Field string `json:"field,omitempty"`
+	// Block is a block's full name, and applies wherever that block stands.
+	Block string `json:"block,omitempty"`
+	// Shortcode is a shortcode's name, and applies wherever that shortcode stands.
+	Shortcode string `json:"shortcode,omitempty"`
+	// At is a path like Path, which is followed first. When must hold where it ends.
+	At string `json:"at,omitempty"`
+	// When maps paths of plain keys to patterns that the values there must match.
+	When map[string]string `json:"when,omitempty"`
+	// Path leads into a serialized or JSON value, or into the block's attributes:
+	// keys joined by ".", with "*" for any key and "**" for any depth. What it
+	// ends at is an ID, a list of IDs or comma-separated IDs.
+	Path string `json:"path,omitempty"`
+	// To is "post", "attachment", "term" or "user".
+	To string `json:"to"`
+	// Prefix is text that stands before the ID, as in "svg:12".
+	Prefix string `json:"prefix,omitempty"`
+	// List marks text as comma-separated IDs even when it holds only one.
+	List bool `json:"list,omitempty"`
+	// Filter marks IDs that narrow a query, where none would mean everything.
+	Filter bool `json:"filter,omitempty"`
+}
+
+// FileSet is the JSON in the one row of FieldFile.
+type FileSet struct {
+	// Files starts with the main file.
+	Files []FileInfo `json:"files"`
+	// Details is what the plugin needs to rebuild the attachment, the same on every site.
+	Details json.RawMessage `json:"details,omitempty"`
+}
+
+// FileInfo describes one file of an item.
+type FileInfo struct {
+	// Variant is "" for the main file, "original_image", or the name of a size.
+	Variant string `json:"variant"`
+	Name    Text   `json:"name"`
+	SHA256  string `json:"sha256"`
+	Size    int64  `json:"size"`
+	// Folder is set on a main file that is offered to a site. A clone has the file there.
+	Folder string `json:"folder,omitempty"`
+}

@@ -1,0 +1,48 @@
+# The AWS stack: its tools, build and deployment.
+
+UV_VERSION := 0.13.8
+UV := $(TOOLS)/uv-$(UV_VERSION)/bin/uv
+SAM_BIN := $(TOOLS)/sam-$(firstword $(shell cksum tools/aws/sam.txt))/bin
+AWS_BIN := $(TOOLS)/aws-$(firstword $(shell cksum tools/aws/aws.txt))/bin
+
+AWS_BUILD_DIR ?= .aws-sam/build
+
+# Without net/rpc the linker can drop the SDK's unused operations.
+LAMBDA_GO := CGO_ENABLED=0 GOFLAGS='-tags=lambda.norpc -ldflags=-s -buildvcs=false'
+
+$(UV):
+	@tools/setup.sh python
+	python3 -m venv $(dir $(@D))
+	$(@D)/pip install --quiet uv==$(UV_VERSION)
+
+$(SAM_BIN)/.installed: REQUIREMENTS := tools/aws/sam.txt
+$(AWS_BIN)/.installed: REQUIREMENTS := tools/aws/aws.txt
+$(SAM_BIN)/.installed $(AWS_BIN)/.installed: | $(UV)
+	$(UV) venv --quiet --clear --no-project --python python3 $(dir $(@D))
+	$(UV) pip install --quiet --python $(@D)/python --requirements $(REQUIREMENTS)
+	touch $@
+
+.PHONY: aws-tools aws-path aws-build deploy admin-token require-env
+
+##@ AWS
+
+aws-tools: $(SAM_BIN)/.installed $(AWS_BIN)/.installed ## Install sam, cfn-lint, the AWS CLI and the emulators
+	@tools/setup.sh arm64
+
+aws-path: $(SAM_BIN)/.installed $(AWS_BIN)/.installed ## Print the folders of those tools, for PATH
+	@echo '$(SAM_BIN):$(AWS_BIN)'
+
+# Go runs first because sam hides a compiler's error behind one of its own.
+aws-build: $(SAM_BIN)/.installed ## Build the five functions with sam build
+	$(LAMBDA_GO) GOOS=linux GOARCH=arm64 go build ./functions/...
+	$(LAMBDA_GO) $(SAM_BIN)/sam build --build-dir '$(AWS_BUILD_DIR)'
+
+require-env:
+	@grep -qxF '[$(ENV).deploy.parameters]' samconfig.toml || \
+		{ echo 'Name an environment of samconfig.toml: make $(MAKECMDGOALS) ENV=dev' >&2; exit 2; }
+
+deploy: require-env aws-build $(AWS_BIN)/.installed ## Deploy an environment of samconfig.toml: ENV=dev
+	@PATH='$(SAM_BIN):$(AWS_BIN)':"$$PATH" tools/aws/deploy.sh stack '$(ENV)' --template-file '$(AWS_BUILD_DIR)/template.yaml' $(SAMFLAGS)
+
+admin-token: require-env $(AWS_BIN)/.installed ## Replace a stack's admin token: ENV=dev
+	@PATH='$(AWS_BIN)':"$$PATH" tools/aws/deploy.sh token '$(ENV)'

@@ -1,0 +1,64 @@
+# The linters. Narrow one with: make lint-go PKG=./shared/..., or make lint-php FILES=path
+
+GOLANGCI_LINT_VERSION := v2.15.0
+NOVERIFY_VERSION := v0.5.5
+
+GOLANGCI_LINT := $(TOOLS)/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
+NOVERIFY := $(TOOLS)/noverify-$(NOVERIFY_VERSION)/noverify
+ESLINT_HOME := $(TOOLS)/eslint-$(firstword $(shell cksum tools/lint/package-lock.json))
+ESLINT := $(ESLINT_HOME)/node_modules/.bin/eslint
+
+PLUGIN := wordpress/postferry
+
+# Against WordPress's style, which asks for array() and exit.
+NOVERIFY_OFF := arraySyntax,useExitOrDie
+# Rejects array<string, mixed> as the documented type of an array.
+NOVERIFY_OFF := $(NOVERIFY_OFF),funcParamTypeMissMatch
+# These see no guard such as `$post && $post->ID`, and so report correct code.
+NOVERIFY_OFF := $(NOVERIFY_OFF),notSafeCall,notNullSafetyPropertyFetch,notNullSafetyFunctionCall,notNullSafetyVariable
+NOVERIFY_OFF := $(NOVERIFY_OFF),notNullSafetyStaticFunctionCall,notNullSafetyFunctionArgumentVariable
+NOVERIFY_OFF := $(NOVERIFY_OFF),notNullSafetyFunctionArgumentArrayDimFetch,notNullSafetyFunctionArgumentPropertyFetch
+NOVERIFY_OFF := $(NOVERIFY_OFF),notNullSafetyFunctionArgumentFunctionCall,notNullSafetyFunctionArgumentStaticFunctionCall
+
+$(NOVERIFY):
+	GOBIN=$(@D) go install github.com/VKCOM/noverify@$(NOVERIFY_VERSION)
+
+$(GOLANGCI_LINT):
+	GOBIN=$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+
+$(ESLINT): | lint-packages
+	mkdir -p $(ESLINT_HOME)
+	cp tools/lint/package.json tools/lint/package-lock.json $(ESLINT_HOME)
+	cd $(ESLINT_HOME) && npm ci --ignore-scripts --no-audit --no-fund
+
+.PHONY: lint lint-tools lint-packages lint-go lint-php lint-noverify lint-js lint-aws
+
+##@ Lint
+
+lint: lint-go lint-php lint-noverify lint-js lint-aws ## Run every linter
+
+lint-tools: $(GOLANGCI_LINT) $(NOVERIFY) $(ESLINT)
+
+lint-packages:
+	@tools/setup.sh sites lint
+
+lint-go: $(GOLANGCI_LINT) ## Run go vet and golangci-lint: [PKG=./shared/...]
+	go vet $(PKG)
+	$(GOLANGCI_LINT) run $(PKG)
+
+lint-php: lint-packages ## Run phpcs on all PHP, or some: [FILES=path]
+	phpcs $(FILES)
+
+# NoVerify only logs a file that it cannot parse, such as one with PHP 8 syntax. awk makes that a failure.
+lint-noverify: $(NOVERIFY) lint-packages ## Run NoVerify on the plugin
+	$(NOVERIFY) check --php7 --exclude-checks $(NOVERIFY_OFF) --unused-var-regex '^(_|ignored)$$' \
+		--cache-dir $(dir $(NOVERIFY))cache \
+		--index-only-files '$(or $(WP_CORE),/usr/share/wordpress),tools/lint/stubs' $(PLUGIN) 2>&1 | \
+		awk -v plugin=$(PLUGIN) '/Failed parsing/ { if (!index($$0, plugin)) next; failed = 1 } { print } END { exit failed }'
+
+lint-js: $(ESLINT) ## Run ESLint on the plugin
+	NODE_PATH=$(ESLINT_HOME)/node_modules $(ESLINT) --config tools/lint/eslint.config.cjs --max-warnings 0 $(PLUGIN)
+
+lint-aws: $(SAM_BIN)/.installed ## Run cfn-lint and sam validate on the template
+	$(SAM_BIN)/cfn-lint template.yaml
+	$(SAM_BIN)/sam validate --lint --region us-east-1
