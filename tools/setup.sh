@@ -33,13 +33,23 @@ check_sites() {
 	fi
 }
 
+# The browser, and what hosts put around WordPress: a firewall and an object cache.
+check_test() {
+	need chromium command -v chromium
+	need apache2 command -v apache2
+	need libapache2-mod-security2 test -f /usr/lib/apache2/modules/mod_security2.so
+	need modsecurity-crs test -d /usr/share/modsecurity-crs/rules
+	need redis-server command -v redis-server
+	need php-redis has_extension redis
+}
+
 check() {
 	missing=()
 	php_extensions=$(php -m 2>/dev/null || true)
 	for group in "$@"; do
 		case $group in
 		sites) check_sites ;;
-		test) need chromium command -v chromium ;;
+		test) check_test ;;
 		lint)
 			need php-codesniffer command -v phpcs
 			need npm command -v npm
@@ -93,6 +103,6 @@ fi
 	-o DPkg::Lock::Timeout=300 "${missing[@]}" >/dev/null
 
 if [ -d /run/systemd/system ]; then
-	echo "No service was started. Postferry runs private copies of MariaDB, nginx and php-fpm;"
+	echo "No service was started. Postferry runs private copies of the servers that it needs;"
 	echo "use 'systemctl disable' on any of them that should not start at the next boot."
 fi
