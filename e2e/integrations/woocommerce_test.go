@@ -174,6 +174,30 @@ func TestWooCommerce(t *testing.T) {
 		harness.Expect(t, "attachments", column(b, "SELECT post_name AS v FROM {prefix}posts WHERE post_name IN ('secret', 'preview')"), []string{"preview"})
 	})
 
+	bench.Run(t, "a product that is read in the middle of an upload", func(t *testing.T, hub *hub, a, b *site) {
+		id := saveProduct(a, "simple", fields{"name": "Atlas", "downloadable": true})
+		saveProduct(a, "simple", fields{"name": "Other atlas", "downloads": []fields{{"download_id": "d-3", "name": "Atlas", "file": a.URL + "/wp-content/uploads/2020/01/sold-elsewhere.png"}}})
+		hub.Wait()
+		// WordPress inserts an attachment's row first, and names its file afterwards.
+		paths := map[int]string{}
+		for _, path := range []string{"woocommerce_uploads/2020/01/guarded.png", "2020/01/sold-elsewhere.png", "2020/01/sample.png"} {
+			paths[harness.Eval[int](a, `return wp_insert_attachment( array( 'post_title' => basename( $args[0], '.png' ), 'post_mime_type' => 'image/png' ), false, $args[1] );`, []any{path, id})] = path
+		}
+		hub.Wait()
+		arrived := func() []string {
+			return column(b, "SELECT post_name AS v FROM {prefix}posts WHERE post_name IN ('guarded', 'sold-elsewhere', 'sample')")
+		}
+		harness.Expect(t, "warnings while no file is named", warnings(hub, a, id, b), nil)
+		for attachment, path := range paths {
+			a.PHP(`$file = wp_get_upload_dir()['basedir'] . "/$args[1]";
+				wp_mkdir_p( dirname( $file ) );
+				file_put_contents( $file, base64_decode( $args[2] ) );
+				update_attached_file( $args[0], $file );`, []any{attachment, path, harness.Image(t, path, 20, 20)}, nil)
+		}
+		hub.Wait()
+		harness.Expect(t, "attachments", arrived(), []string{"sample"})
+	})
+
 	bench.Run(t, "a clashing SKU", func(t *testing.T, hub *hub, a, b *site) {
 		own := saveProduct(b, "simple", fields{"name": "Own oar", "sku": "OAR", "regular_price": "1"})
 		saveProduct(a, "simple", fields{"name": "Oar", "sku": "OAR", "regular_price": "7"})

@@ -22,6 +22,8 @@ final class Changes {
 		// A new variation travels because its product names it.
 		add_action( 'save_post_product_variation', static fn( $id ) => postferry_mark_changed( (int) wp_get_post_parent_id( (int) $id ) ) );
 		add_filter( 'pre_untrash_post', array( self::class, 'hold_variation' ), 10, 2 );
+		add_action( 'added_post_meta', array( Downloads::class, 'file_named' ), 10, 3 );
+		add_action( 'updated_post_meta', array( Downloads::class, 'file_named' ), 10, 3 );
 	}
 
 	/**

@@ -65,13 +65,12 @@ final class Reader {
 			// WooCommerce makes these from the parent and the attributes, even while reading.
 			$item->remove( 'title' );
 			$item->remove( 'excerpt' );
-			self::withhold_downloads( $item, array() );
+			Downloads::withhold( $item );
 			return;
 		}
 		self::read_settings( $item );
-		$variations = self::variations( $item->id );
-		self::withhold_downloads( $item, $variations );
-		$item->attach( $variations );
+		Downloads::withhold( $item );
+		$item->attach( self::variations( $item->id ) );
 	}
 
 	/**
@@ -99,29 +98,5 @@ final class Reader {
 		$item->set( self::TYPE, array( sanitize_title( array_flip( $names )['product_type'] ?? 'simple' ) ) );
 		$item->set( self::FEATURED, array( isset( $names['featured'] ) ? 'yes' : 'no' ) );
 		$item->set( self::VISIBILITY, array( $shown[ (int) isset( $names['exclude-from-catalog'] ) ][ (int) isset( $names['exclude-from-search'] ) ] ) );
-	}
-
-	/**
-	 * Keeps paid files from travelling merely because they were uploaded to the product.
-	 *
-	 * @param int[] $variations The product's variations.
-	 */
-	private static function withhold_downloads( Reading $item, array $variations ): void {
-		global $wpdb;
-		if ( empty( $item->fields['attached'] ) ) {
-			return;
-		}
-		$owners = Db::ids( array_merge( array( $item->id ), $variations ) );
-		$sold   = implode( "\n", array_column( Db::rows( "SELECT meta_value FROM $wpdb->postmeta WHERE meta_key = '_downloadable_files' AND post_id IN ($owners)" ), 'meta_value' ) );
-		$sold  .= rawurldecode( $sold );
-		$paid   = array();
-		foreach ( Db::rows( "SELECT post_id, meta_value FROM $wpdb->postmeta WHERE meta_key = '_wp_attached_file' AND post_id IN (" . Db::ids( $item->fields['attached'] ) . ')' ) as $file ) {
-			if ( false !== strpos( $file->meta_value, 'woocommerce_uploads/' ) || false !== strpos( $sold, '/' . preg_replace( '/(?:-scaled)?\.\w+$/', '', $file->meta_value ) . '.' ) || false !== strpos( $sold, "/$file->meta_value" ) ) {
-				$paid[] = $file->post_id;
-			}
-		}
-		$others = array_diff( $item->fields['attached'], $paid );
-		unset( $item->fields['attached'] );
-		$item->attach( $others );
 	}
 }
