@@ -18,36 +18,8 @@ type Reading struct {
 	Skew int64
 }
 
-// Admit reports whether a site may speak for this item. It may if it is a
-// member, or if routes link it with the original; knowing the identity is not enough.
-func (r *Revision) Admit(site, itemType string) bool {
-	h := r.Head
-	if len(h.Members) == 0 || h.Members[site] != nil {
-		return true
-	}
-	if r.reaches(h.Home, site) {
-		if protocol.IsCompanion(itemType) {
-			r.Join(h.Home, site)
-		} else {
-			r.Spread(h.Home, Change{})
-		}
-	}
-	if h.Members[site] != nil {
-		return true
-	}
-	// Every route takes companions, so claiming to be one would open any post.
-	home := h.Members[h.Home]
-	if !r.graph.Downstream(site, itemType)[h.Home] || home != nil && !r.graph.writes(site, itemType, node{h.Home, home.Type()}) {
-		return false
-	}
-	if !r.reaches(h.Home, site) {
-		h.Home = site
-	}
-	return true
-}
-
 // Absorb takes a site's edits into its view. It returns the change to spread, if there is one.
-// A reading older than the last must be known not to be merely late: it counts as a restored backup.
+// A reading older than the last one counts as a restored backup, so the caller must first rule out a late reply.
 func (r *Revision) Absorb(reading Reading) (Change, bool) {
 	member, item := r.Head.Members[reading.Site], reading.Item
 	first := member == nil
@@ -57,17 +29,18 @@ func (r *Revision) Absorb(reading Reading) (Change, bool) {
 	}
 	r.FirstRead = member.ID == 0
 	wasPublic := isPublic(member.View.Text(protocol.FieldStatus))
-	if !first && r.rolledBack(member, reading) {
-		r.heal(member, reading)
+	if !first && r.wasRestored(member, reading) {
+		r.resendLostEdits(member, reading)
 	}
 
 	edits := r.newEdits(member, reading, first)
 	echo := r.countEcho(reading, edits)
 	deletion := edits[protocol.FieldLife] != nil && item.Fields.First(protocol.FieldLife) == protocol.Deleted
-	r.weighTrashing(member, reading, edits)
+	r.resolveTrashing(member, reading, edits)
 	for _, field := range slices.Sorted(maps.Keys(edits)) {
 		r.take(member, field, edits[field], item.Rev)
 	}
+	// The deletion lost to a peer's edit, so the site gets the post again.
 	if deletion && !member.Deleted() {
 		member.ReviveAt = r.rev
 		r.want(member)
@@ -77,44 +50,12 @@ func (r *Revision) Absorb(reading Reading) (Change, bool) {
 	if item.Edits[protocol.FieldCommand].Seq > member.Seen {
 		change.Command = item.Fields.First(protocol.FieldCommand)
 	}
-	fresh := len(edits) > 0 || item.Seq > member.Seen
-	r.note(member, reading)
-	return change, fresh
+	changed := len(edits) > 0 || item.Seq > member.Seen
+	r.recordSiteState(member, reading)
+	return change, changed
 }
 
-// rolledBack reports whether the site has lost edits of its own that peers still hold.
-// A site that only sends is the source, and is believed.
-func (r *Revision) rolledBack(member *Member, reading Reading) bool {
-	lost := reading.Item.Seq < member.Seen
-	for field, slot := range member.View {
-		lost = lost || undone(field, slot, reading)
-	}
-	if !lost {
-		return false
-	}
-	_, receives := r.graph.Inbound(r.Head, reading.Site)
-	return receives
-}
-
-func undone(field string, slot Slot, reading Reading) bool {
-	stamp, stamped := reading.Item.Edits[field]
-	return slot.Own && slot.Site == reading.Site && stamped && stamp.Seq < slot.Seq
-}
-
-// heal sends a restored site what it had made and lost.
-func (r *Revision) heal(member *Member, reading Reading) {
-	for field, slot := range member.View {
-		if slot.Own && reading.Item.Edits[field].Seq <= member.Seen {
-			slot.Own = false
-			member.View[field] = slot
-			r.want(member)
-		}
-	}
-	if member.Want <= reading.Item.Rev {
-		r.want(member)
-	}
-}
-
+// newEdits returns the fields of a reading that the hub has not taken in yet.
 func (r *Revision) newEdits(member *Member, reading Reading, first bool) map[string]*Edit {
 	item := reading.Item
 	edits := map[string]*Edit{}
@@ -127,7 +68,7 @@ func (r *Revision) newEdits(member *Member, reading Reading, first bool) map[str
 		edit := &Edit{Value: reading.Values[field], Site: reading.Site, At: r.now, Seq: stamp.Seq, Warnings: reading.Warnings[field]}
 		switch {
 		case field == protocol.FieldAttached:
-			if !addsChildren(slot, edit) {
+			if !namesNewChildren(slot, edit) {
 				return
 			}
 		case stamped && stamp.Seq > member.Seen:
@@ -158,7 +99,7 @@ func (r *Revision) newEdits(member *Member, reading Reading, first bool) map[str
 	return edits
 }
 
-func addsChildren(slot Slot, edit *Edit) bool {
+func namesNewChildren(slot Slot, edit *Edit) bool {
 	known := map[string]bool{}
 	if slot.Edit != nil {
 		for _, ref := range slot.Value.Refs() {
@@ -170,31 +111,28 @@ func addsChildren(slot Slot, edit *Edit) bool {
 
 // take settles one edit, made on revision base, against the slot that it replaces.
 func (r *Revision) take(member *Member, field string, edit *Edit, base int64) {
-	slot, held := member.View[field]
-	switch {
-	case !held:
-	case slot.sameValue(edit):
+	slot := member.View[field]
+	switch verdict, why := decideEdit(localEdit{field: field, edit: edit, slot: slot, base: base}); verdict {
+	case reject:
+		return
+	case lose:
+		r.conflict(field, edit, slot.Edit)
+		return
+	case win:
+		r.conflict(field, slot.Edit, edit)
+	case agree:
 		if !edit.after(slot.Edit) && !slot.ByRule {
 			edit = slot.Edit
 		}
-	case !slot.unseen(base) || slot.ByRule || field == protocol.FieldAttached:
-		edit.At = max(edit.At, slot.At+1)
-	case slot.Imposed:
-		if field != protocol.FieldLife || edit.Value.Text() != protocol.Deleted {
-			return
+	case accept:
+		// An edit is later than the value that it knowingly replaces, whatever the clocks say.
+		if why != firstValue && why != deletesCopy {
+			edit.At = max(edit.At, slot.At+1)
 		}
-	case edit.after(slot.Edit):
-		r.conflict(field, slot.Edit, edit)
-	default:
-		r.conflict(field, edit, slot.Edit)
-		return
 	}
 	member.View[field] = Slot{Edit: edit, Rev: r.rev, Own: true}
 	r.touch()
 }
-
-// unseen reports whether a site that held revision base had yet to receive the slot.
-func (s Slot) unseen(base int64) bool { return !s.Own && s.Rev > base }
 
 func (r *Revision) conflict(field string, lost, won *Edit) {
 	if field != protocol.FieldModified {
@@ -202,43 +140,8 @@ func (r *Revision) conflict(field string, lost, won *Edit) {
 	}
 }
 
-// weighTrashing lets an edit beat a trashing made at the same time, whichever is read first.
-func (r *Revision) weighTrashing(member *Member, reading Reading, edits map[string]*Edit) {
-	life, held := member.View[protocol.FieldLife]
-	if !held {
-		return
-	}
-	byPeer := func(slot Slot) bool { return slot.unseen(reading.Item.Rev) && !slot.Imposed && !slot.ByRule }
-	var editedHere, editedThere bool
-	for field, edit := range edits {
-		slot, held := member.View[field]
-		editedHere = editedHere || isSubstance(field) && (!held || !slot.sameValue(edit))
-	}
-	for field, slot := range member.View {
-		editedThere = editedThere || isSubstance(field) && byPeer(slot)
-	}
-	liveHere, liveThere := reading.Item.Fields.First(protocol.FieldLife) == protocol.Live, member.life() == protocol.Live
-	revival := &Edit{Value: references.Literal(protocol.Live), Site: reading.Site, At: r.now}
-
-	switch trashing := edits[protocol.FieldLife]; {
-	case liveHere && !liveThere && editedHere && byPeer(life):
-		revival.At = max(revival.At, life.At+1)
-		edits[protocol.FieldLife] = revival
-	case trashing != nil && !liveHere && liveThere && editedThere:
-		delete(edits, protocol.FieldLife)
-		r.conflict(protocol.FieldLife, trashing, life.Edit)
-		member.View[protocol.FieldLife] = Slot{Edit: life.Edit, Rev: r.rev}
-		r.want(member)
-	}
-}
-
-// isSubstance leaves out the fields that trashing a post changes.
-func isSubstance(field string) bool {
-	return field != protocol.FieldLife && field != protocol.FieldModified && field != protocol.FieldAttached && field != protocol.FieldDate
-}
-
-// note records what the reading says of the site itself.
-func (r *Revision) note(member *Member, reading Reading) {
+// recordSiteState keeps what the reading says of the copy itself, such as its ID and address.
+func (r *Revision) recordSiteState(member *Member, reading Reading) {
 	item := reading.Item
 	var targets []string
 	for _, name := range item.Fields[protocol.FieldTargets] {

@@ -43,15 +43,15 @@ func (r *Revision) countEcho(reading Reading, edits map[string]*Edit) bool {
 func isEcho(reading Reading, edits map[string]*Edit) bool {
 	for field, edit := range edits {
 		// What decides who can see a post is never held back.
-		guards := field == protocol.FieldLife || field == protocol.FieldStatus || field == protocol.FieldPassword
-		if guards || !reading.Item.Edits[field].Cron || edit.At-reading.Item.Rev > echoWindow.Microseconds() {
+		decidesVisibility := field == protocol.FieldLife || field == protocol.FieldStatus || field == protocol.FieldPassword
+		if decidesVisibility || !reading.Item.Edits[field].Cron || edit.At-reading.Item.Rev > echoWindow.Microseconds() {
 			return false
 		}
 	}
 	return true
 }
 
-// damps reports whether the change is kept from a site, which could answer it once more.
-func (f *flood) damps(site string) bool {
-	return f.Echo && f.Command == "" && f.reaches(site, f.source)
+// holdsBackEcho reports whether the change is kept from a peer, whose plugin could answer it once more.
+func (p *propagation) holdsBackEcho(site string) bool {
+	return p.Echo && p.Command == "" && p.reaches(site, p.source)
 }

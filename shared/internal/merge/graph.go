@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/postferry/postferry/shared/internal/routekeys"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
@@ -110,7 +111,7 @@ func (g *Graph) Inbound(h *Head, site string) (route.Route, bool) {
 		if sender := h.Members[r.From]; sender != nil && r.Carries(sender.Type()) {
 			score = 3
 		} else if protocol.IsCompanion(itemType) {
-			score, r = 1, forCompanions(r)
+			score, r = 1, routekeys.ForCompanions(r)
 		}
 		if score > 0 && r.From == member.Via {
 			score++
@@ -120,14 +121,6 @@ func (g *Graph) Inbound(h *Head, site string) (route.Route, bool) {
 		}
 	}
 	return best, bestScore > 0
-}
-
-// forCompanions drops the rules that are meant for a route's own post types.
-func forCompanions(r route.Route) route.Route {
-	return route.Route{
-		From: r.From, To: r.To, Leave: route.Leave{Meta: r.Leave.Meta}, OnDelete: r.OnDelete,
-		Author: r.Author, AllowAdministrators: r.AllowAdministrators, Include: r.Include, Options: r.Options,
-	}
 }
 
 // Hints returns the references declared on a site's routes. Those on routes into

@@ -1,5 +1,7 @@
 // Package merge decides what each site should hold. It takes the edits read
 // from one site into an item's Head, and spreads them along the routes. It does no I/O.
+//
+// Start at Revision.Absorb and Revision.Spread. Both choose between values in decide.go.
 package merge
 
 import (
@@ -62,9 +64,14 @@ type Slot struct {
 	Rev int64
 	// Own is set when the site holds the value by its own doing, so it is not sent there.
 	Own bool
-	// Imposed is set when the value came one way, from a site that this one cannot answer.
+	// Imposed is set when the value came from a site to which no route leads back. It wins over local edits.
 	Imposed bool
 }
+
+func (s Slot) isEmpty() bool { return s.Edit == nil }
+
+// unseenAt reports whether a site that held revision base had yet to receive the slot.
+func (s Slot) unseenAt(base int64) bool { return !s.Own && s.Rev > base }
 
 // Edit is a value and where it came from. It is never changed, so views share it.
 type Edit struct {
@@ -72,7 +79,7 @@ type Edit struct {
 	Site  string           `json:"site"`
 	At    int64            `json:"at"`
 	Seq   int64            `json:"seq,omitempty"`
-	// ByRule is set on a value that a route made up, which must not pass for an edit.
+	// ByRule is set on a value that a route's rule made, such as an arrival status. No person wrote it.
 	ByRule bool `json:"by_rule,omitempty"`
 	// Once is set on a first value, which the target is free to change.
 	Once     bool     `json:"once,omitempty"`

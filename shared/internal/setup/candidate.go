@@ -12,6 +12,7 @@ import (
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/routekeys"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
@@ -156,8 +157,7 @@ func withinGrant(routes, granted []route.Route) bool {
 // powers is what a route may do on its target with one post type.
 func powers(r route.Route, postType string) entry {
 	r.PostTypes, r.TypeMap = []string{r.TypeOnTarget(postType)}, nil
-	r.Statuses, r.Roles, r.Languages, r.Switch, r.RequireTerms, r.ExcludeTerms = nil, nil, nil, "", nil, nil
-	return entryOf(r)
+	return entryOf(routekeys.WithoutFilters(r))
 }
 
 // report speaks only of the sender's own routes.

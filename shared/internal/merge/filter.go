@@ -1,14 +1,12 @@
 package merge
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"net/url"
 	"slices"
 	"strings"
 
-	"github.com/postferry/postferry/shared/internal/references"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
@@ -101,83 +99,4 @@ func listed(words []string) string {
 		return "(none)"
 	}
 	return strings.Join(words, ", ")
-}
-
-const optionalPrefix = "optional:"
-
-// carries reports whether a field travels on a route. What the opposite route
-// leaves to this site does not flow back.
-func (r *Revision) carries(rt route.Route, field string) bool {
-	if rest, optional := strings.CutPrefix(field, optionalPrefix); optional {
-		if group, _, _ := strings.Cut(rest, ":"); !slices.Contains(rt.Include, group) {
-			return false
-		}
-	}
-	if leaves(rt, field) {
-		return false
-	}
-	itemType := r.Head.Members[rt.To].Type()
-	for _, back := range r.graph.From(rt.To) {
-		if back.To == rt.From && back.Carries(itemType) && leaves(back, field) {
-			return false
-		}
-	}
-	return true
-}
-
-func leaves(rt route.Route, field string) bool {
-	matches := func(patterns []string, name string) bool {
-		return slices.ContainsFunc(patterns, func(pattern string) bool { return references.Match(pattern, name) })
-	}
-	if key, ok := strings.CutPrefix(field, protocol.MetaPrefix); ok {
-		return matches(rt.Leave.Meta, key)
-	}
-	if taxonomy, ok := strings.CutPrefix(field, protocol.TaxonomyPrefix); ok {
-		return matches(rt.Leave.Taxonomies, taxonomy)
-	}
-	if field == protocol.FieldLanguage && rt.ArrivalLanguage != "" {
-		return true
-	}
-	return field != protocol.FieldType && field != protocol.FieldLife && matches(rt.Leave.Fields, field)
-}
-
-// needsFirstValue names the fields that a new copy gets even when they are left to the target.
-func needsFirstValue(field string) bool {
-	switch field {
-	case protocol.FieldTitle, protocol.FieldSlug, protocol.FieldStatus, protocol.FieldDate, protocol.FieldAuthor, protocol.FieldPassword:
-		return true
-	}
-	return false
-}
-
-// arrivalStatus returns the status of a copy that arrives on a route which sets one.
-// It makes public only what is public, or what the route asks for by status.
-func arrivalStatus(rt route.Route, status string) string {
-	if isPublic(rt.ArrivalStatus) && (status == "future" || !isPublic(status) && !slices.Contains(rt.Statuses, status)) {
-		return status
-	}
-	return rt.ArrivalStatus
-}
-
-// deletionFate returns what a route does to the copy of an item that was deleted for good.
-func deletionFate(rt route.Route, itemType string) route.Fate {
-	// Other posts on the target may use a term or a file, and those have no trash.
-	if (itemType == protocol.AttachmentType || protocol.KindOf(itemType) != protocol.Post) && rt.OnDelete != route.Delete {
-		return route.Keep
-	}
-	return cmp.Or(rt.OnDelete, route.Trash)
-}
-
-// outcome returns the field and value that bring a fate about.
-func outcome(fate route.Fate) (field, value string) {
-	switch fate {
-	case route.Draft:
-		return protocol.FieldStatus, "draft"
-	case route.Trash:
-		return protocol.FieldLife, protocol.Trashed
-	case route.Delete:
-		return protocol.FieldLife, protocol.Deleted
-	default:
-		return "", ""
-	}
 }
