@@ -65,7 +65,7 @@ func (p *propagation) translateStatus(rt route.Route, edit *Edit) arrival {
 		return arrival{field: field, edit: &Edit{Value: status, Site: edit.Site, At: edit.At, ByRule: true}}
 	case !held || p.Unpublished:
 		return arrival{field: field, edit: firstValueOf(edit, status), backToReview: p.justUnpublished(edit)}
-	case p.Head.NotSent[rt.To] != "" && !isPublic(edit.Value.Text()) && edit.At > slot.At:
+	case p.Head.NotSent[rt.To] != "" && !isPublic(edit.Value.Text()) && (edit.At > slot.At || slot.isWithdrawal()):
 		// A filter held back the change that unpublished the post. The copy must
 		// go back to review now, or it would show text that is no longer public.
 		review := firstValueOf(edit, status)

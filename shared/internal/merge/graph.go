@@ -100,6 +100,11 @@ func takes(r route.Route, itemType string) bool {
 	return r.Carries(itemType) || protocol.IsCompanion(itemType)
 }
 
+// delivers reports whether a route makes copies of a type.
+func delivers(r route.Route, itemType string) bool {
+	return slices.ContainsFunc(r.PostTypes, func(sent string) bool { return r.TypeOnTarget(sent) == itemType })
+}
+
 // Inbound returns the route on which a site receives an item, preferring the one that last brought it.
 func (g *Graph) Inbound(h *Head, site string) (route.Route, bool) {
 	member := h.Members[site]
@@ -112,6 +117,9 @@ func (g *Graph) Inbound(h *Head, site string) (route.Route, bool) {
 			score = 3
 		} else if protocol.IsCompanion(itemType) {
 			score, r = 1, routekeys.ForCompanions(r)
+		} else if delivers(r, itemType) && slices.Contains(member.FedBy, r.From) {
+			// The original has changed its type, and its withdrawal has to arrive.
+			score = 1
 		}
 		if score > 0 && r.From == member.Via {
 			score++

@@ -1,7 +1,6 @@
 package merge
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -21,6 +20,8 @@ type Change struct {
 	Revive bool
 	// Echo keeps the change from the peers, to end an exchange between their plugins.
 	Echo bool
+	// OnlyCopies brings the copies that exist up to date, and makes no new one.
+	OnlyCopies bool
 }
 
 // propagation is one breadth-first walk along the routes from the site where a change was made.
@@ -70,7 +71,11 @@ func (r *Revision) newPropagation(source string, change Change) *propagation {
 func (p *propagation) walk(start string) {
 	for queue := []string{start}; len(queue) > 0; queue = queue[1:] {
 		for _, rt := range p.graph.From(queue[0]) {
-			if rt.To != p.source && rt.Carries(p.Head.Members[rt.From].Type()) && p.admits(rt) && p.carry(rt) {
+			switch {
+			case rt.To == p.source, p.OnlyCopies && p.Head.Members[rt.To] == nil:
+			case !rt.Carries(p.Head.Members[rt.From].Type()):
+				p.withdrawIfRetyped(rt)
+			case p.admits(rt) && p.carry(rt):
 				queue = append(queue, rt.To)
 			}
 		}
@@ -81,10 +86,7 @@ func (p *propagation) walk(start string) {
 func (p *propagation) admits(rt route.Route) bool {
 	sender, target := p.Head.Members[rt.From], p.Head.Members[rt.To]
 	refuse := func(reason string, fate route.Fate) bool {
-		p.reasons[rt.To] = cmp.Or(p.reasons[rt.To], reason)
-		if _, decided := p.withdrawals[rt.To]; !decided && fate != route.Keep && p.isCopyFrom(rt) {
-			p.withdrawals[rt.To] = withdrawal{rt, fate}
-		}
+		p.withhold(rt, reason, fate)
 		return false
 	}
 	if sender.Deleted() && target == nil {
@@ -94,17 +96,13 @@ func (p *propagation) admits(rt route.Route) bool {
 		return refuse(fmt.Sprintf("The post is of the type %q there, which the route does not send.", target.Type()), route.Keep)
 	}
 	if p.Skip && p.Command == "" {
-		return refuse("The postferry_skip_sync filter skipped the change.", route.Keep)
+		return refuse("The postferry_skip_sync filter skipped the change.", p.heldBackFate(rt))
 	}
 	if reason := refuseRoles(rt, p.Head.Members[p.source].Roles); reason != "" {
-		return refuse(reason, route.Keep)
+		return refuse(reason, p.heldBackFate(rt))
 	}
 	if reason := p.disqualify(rt); reason != "" {
-		fate := cmp.Or(rt.OnUnqualified, route.Draft)
-		if fate == route.Draft && sender.life() != protocol.Live {
-			fate = route.Trash
-		}
-		return refuse(reason, fate)
+		return refuse(reason, p.unqualifiedFate(rt))
 	}
 	if p.Command == protocol.CommandTrash {
 		return refuse("The copy was trashed with postferry_force_delete.", route.Trash)
@@ -128,7 +126,7 @@ func (p *propagation) admits(rt route.Route) bool {
 func (p *propagation) mayWrite(rt route.Route, target *Member) bool {
 	return rt.To != p.Head.Home && slices.Contains(target.FedBy, rt.From) ||
 		slices.ContainsFunc(p.graph.From(rt.From), func(other route.Route) bool {
-			return other.To == rt.To && slices.ContainsFunc(other.PostTypes, func(sent string) bool { return other.TypeOnTarget(sent) == target.Type() })
+			return other.To == rt.To && delivers(other, target.Type())
 		})
 }
 

@@ -2,6 +2,7 @@ package merge
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/postferry/postferry/shared/internal/site/protocol"
@@ -12,6 +13,78 @@ import (
 type withdrawal struct {
 	route route.Route
 	fate  route.Fate
+}
+
+// fatesByReach orders the fates by how far they take a copy out of view.
+var fatesByReach = []route.Fate{route.Keep, route.Draft, route.Trash, route.Delete}
+
+func furthest(a, b route.Fate) route.Fate {
+	return fatesByReach[max(slices.Index(fatesByReach, a), slices.Index(fatesByReach, b))]
+}
+
+// withhold notes why a route does not send the change, and what becomes of its copy.
+func (p *propagation) withhold(rt route.Route, reason string, fate route.Fate) {
+	p.reasons[rt.To] = cmp.Or(p.reasons[rt.To], reason)
+	if _, decided := p.withdrawals[rt.To]; !decided && fate != route.Keep && p.isCopyFrom(rt) {
+		p.withdrawals[rt.To] = withdrawal{rt, fate}
+	}
+}
+
+// withdrawIfRetyped treats a post that has left the route's types like any other that no longer qualifies.
+// A type that was only taken off the route withdraws nothing.
+func (p *propagation) withdrawIfRetyped(rt route.Route) {
+	if !p.isCopyFrom(rt) {
+		return
+	}
+	sender, target := p.Head.Members[rt.From], p.Head.Members[rt.To]
+	stillRouted := slices.ContainsFunc(p.graph.From(rt.From), func(other route.Route) bool { return other.To == rt.To && other.Carries(sender.Type()) })
+	if !stillRouted && delivers(rt, target.Type()) && sender.View[protocol.FieldType].At > target.View[protocol.FieldType].At {
+		p.withhold(rt, fmt.Sprintf("The post's type is now %q, which the route does not send.", sender.Type()), p.unqualifiedFate(rt))
+	}
+}
+
+// unqualifiedFate applies on_unqualified, and on top of it a later trashing or deletion.
+func (p *propagation) unqualifiedFate(rt route.Route) route.Fate {
+	return furthest(cmp.Or(rt.OnUnqualified, route.Draft), p.lifeFate(rt))
+}
+
+// lifeFate is what the sender's being trashed or deleted does to a copy.
+func (p *propagation) lifeFate(rt route.Route) route.Fate {
+	switch sender := p.Head.Members[rt.From]; sender.life() {
+	case protocol.Trashed:
+		return route.Trash
+	case protocol.Deleted:
+		return deletionFate(rt, sender.Type())
+	}
+	return route.Keep
+}
+
+// heldBackFate is for a change that is not sent because of who or what made it. Its
+// text stays home, but a copy must not stay more public than its original.
+func (p *propagation) heldBackFate(rt route.Route) route.Fate {
+	if p.isCopyFrom(rt) && (p.lostPublicStatus(rt) || p.gainedPassword(rt)) {
+		return furthest(route.Draft, p.lifeFate(rt))
+	}
+	return p.lifeFate(rt)
+}
+
+func (p *propagation) lostPublicStatus(rt route.Route) bool {
+	status, shown := p.Head.Members[rt.From].View.Text(protocol.FieldStatus), p.Head.Members[rt.To].View.Text(protocol.FieldStatus)
+	switch {
+	case isPublic(rt.ArrivalStatus):
+		status = arrivalStatus(rt, status)
+	case rt.ArrivalStatus != "":
+		// The target's editors may have published the copy without the hub's knowing.
+		return p.Unpublished
+	case !p.carries(rt, protocol.FieldStatus):
+		return false
+	}
+	return isPublic(shown) && status != shown && status != "publish"
+}
+
+func (p *propagation) gainedPassword(rt route.Route) bool {
+	sender, target := p.Head.Members[rt.From].View, p.Head.Members[rt.To].View
+	return sender.Text(protocol.FieldPassword) != "" && target.Text(protocol.FieldPassword) == "" && p.carries(rt, protocol.FieldPassword)
 }
 
 // withdraw takes a copy out of view without sending it anything else, and the copies made from it too.
@@ -35,6 +108,9 @@ func (p *propagation) withdraw(rt route.Route, fate route.Fate) {
 		queue = append(queue, p.graph.From(at.To)...)
 	}
 }
+
+// isWithdrawal reports whether withdraw set the slot.
+func (s Slot) isWithdrawal() bool { return s.ByRule && !s.Once }
 
 // isCopyFrom reports whether the target has a copy that came by this route. A rule may withdraw no other.
 func (p *propagation) isCopyFrom(rt route.Route) bool {
