@@ -485,6 +485,7 @@ components:
         allow_administrators: {type: boolean}
         canonical: {type: boolean}
         references: {type: array, items: {$ref: '#/components/schemas/Reference'}}
+        infer_references: {type: boolean, default: true}
         include: {type: array, items: {type: string}}
         options: {type: object, additionalProperties: {type: string}}
     Leave:
@@ -498,9 +499,21 @@ components:
       required: [to]
       properties:
         meta: {type: string}
+        field: {type: string}
         block: {type: string}
+        shortcode: {type: string}
+        element: {type: string}
+        query: {type: string}
+        in: {type: string}
+        at: {type: string}
+        prefix: {type: string}
+        type: {type: string}
+        when: {type: object, additionalProperties: {type: string}}
+        list: {type: boolean}
+        filter: {type: boolean}
+        if_found: {type: boolean}
         path: {type: string}
-        to: {type: string, enum: [post, attachment, term, user]}
+        to: {type: string, enum: [post, attachment, term, user, none]}
     ApplyRequest:
       type: object
       required: [config]

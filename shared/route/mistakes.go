@@ -26,7 +26,6 @@ var (
 
 	fates          = []string{string(Keep), string(Draft), string(Trash), string(Delete)}
 	webhooks       = []string{"x-signature", "woocommerce"}
-	referenceKinds = []string{"post", "attachment", "term", "user"}
 	leavableFields = []string{
 		"title", "content", "excerpt", "slug", "status", "date", "modified", "author", "parent", "order", "password",
 		"sticky", "comment_status", "ping_status", "content_filtered", "language", "featured_image", "template",
@@ -199,17 +198,5 @@ func (c *checker) terms(path string, terms map[string][]string) {
 			c.add(path+"/"+taxonomy, "List their slugs, or remove the taxonomy.", "No terms are given for %q.", taxonomy)
 		}
 		c.words(path+"/"+taxonomy, terms[taxonomy])
-	}
-}
-
-func (c *checker) references(r Route) {
-	for i, reference := range r.References {
-		path := fmt.Sprintf("references/%d", i)
-		if (reference.Meta == "") == (reference.Block == "") {
-			c.add(path, "Give exactly one of them.", "A reference names either a meta key or a block.")
-		} else if reference.Block != "" && reference.Path == "" {
-			c.add(path, "Name the attribute, as in path: imageId", "The reference in block %q has no path.", reference.Block)
-		}
-		c.oneOf(path+"/to", reference.To, referenceKinds)
 	}
 }

@@ -56,6 +56,8 @@ type Route struct {
 	// Canonical makes copies name the original as their canonical URL.
 	Canonical  bool        `json:"canonical,omitempty"`
 	References []Reference `json:"references,omitempty"`
+	// InferReferences is false to translate only the IDs that a rule names. Nil means true.
+	InferReferences *bool `json:"infer_references,omitempty"`
 	// Include names optional groups of fields, such as "stock", that stay home otherwise.
 	Include []string `json:"include,omitempty"`
 	// Options are choices for the target's adapters.
@@ -67,16 +69,6 @@ type Leave struct {
 	Fields     []string `json:"fields,omitempty"`
 	Meta       []string `json:"meta,omitempty"`
 	Taxonomies []string `json:"taxonomies,omitempty"`
-}
-
-// Reference declares that IDs stand in a meta value or in a block's attribute.
-type Reference struct {
-	Meta  string `json:"meta,omitempty"`
-	Block string `json:"block,omitempty"`
-	// Path leads into the value or the attributes: keys joined by ".", with "*" for any key.
-	Path string `json:"path,omitempty"`
-	// To is "post", "attachment", "term" or "user".
-	To string `json:"to"`
 }
 
 // Fate is what happens to a copy.
