@@ -78,7 +78,7 @@ func New(options Options) *Hub {
 		Now: options.Now, CollectEvery: options.CollectEvery,
 	})
 	h.actions = scheduler.New(scheduler.Config{
-		Ledger: h.ledger, Queues: options.Queues, Engine: h.engine, Client: h.client,
+		Ledger: h.ledger, Queues: options.Queues, Engine: servicesOf(h.engine), Client: h.client,
 		Log: options.Log, Now: options.Now, CollectEvery: options.CollectEvery,
 	})
 	return h
@@ -102,11 +102,12 @@ func (h *Hub) Receiver() http.Handler {
 // API serves the rest of /v1/: the operator's routes, and the signed calls of the plugin's screens.
 func (h *Hub) API() http.Handler {
 	o := h.options
+	sync := servicesOf(h.engine)
 	sections := map[string]setup.Section{hubapi.SchedulesSection: {Check: h.actions.CheckSchedules, Applied: h.actions.ApplySchedules}}
-	settings := setup.New(setup.Config{Ledger: h.ledger, Secrets: o.Secrets, Engine: h.engine, Open: h.open, Guard: h.guard, Sections: sections, Now: o.Now})
+	settings := setup.New(setup.Config{Ledger: h.ledger, Secrets: o.Secrets, Engine: h.engine.Recovery, Open: h.open, Guard: h.guard, Sections: sections, Now: o.Now})
 	mux := http.NewServeMux()
-	mux.Handle(site.Pattern, site.New(site.Config{Engine: h.engine, Actions: h.actions, Setup: settings, Ledger: h.ledger, Verifier: h.verifier, Log: o.Log}))
-	mux.Handle("/", operator.New(operator.Config{Engine: h.engine, Actions: h.actions, Setup: settings, Secrets: o.Secrets, PublicURL: o.PublicURL, Log: o.Log}))
+	mux.Handle(site.Pattern, site.New(site.Config{Engine: sync, Actions: h.actions, Setup: settings, Ledger: h.ledger, Verifier: h.verifier, Log: o.Log}))
+	mux.Handle("/", operator.New(operator.Config{Engine: sync, Actions: h.actions, Setup: settings, Secrets: o.Secrets, PublicURL: o.PublicURL, Log: o.Log}))
 	return mux
 }
 
@@ -121,7 +122,7 @@ func (h *Hub) Timer(ctx context.Context, body []byte) error { return h.handle(ct
 
 // Tick starts whatever is due. Call it at least once a minute.
 func (h *Hub) Tick(ctx context.Context) error {
-	return errors.Join(h.actions.Tick(ctx), h.engine.Tick(ctx))
+	return errors.Join(h.actions.Tick(ctx), h.engine.Recovery.Tick(ctx))
 }
 
 func (h *Hub) handle(ctx context.Context, body []byte) error {

@@ -1,6 +1,4 @@
-// Package engine is the sync itself: it reads sites, records their edits in the
-// ledger and delivers them. Any step may run twice or die half-way, because
-// work is stored before whatever led to it is released.
+// Package engine builds the services of the sync and routes messages to them. It does no work of its own.
 package engine
 
 import (
@@ -9,31 +7,27 @@ import (
 	"fmt"
 	"log/slog"
 	"math/rand/v2"
-	"sync"
-	"sync/atomic"
 	"time"
 
+	"github.com/postferry/postferry/shared/internal/activity"
+	"github.com/postferry/postferry/shared/internal/conflicts"
+	"github.com/postferry/postferry/shared/internal/deliver"
+	"github.com/postferry/postferry/shared/internal/health"
+	"github.com/postferry/postferry/shared/internal/ingest"
+	"github.com/postferry/postferry/shared/internal/jobs"
+	"github.com/postferry/postferry/shared/internal/lanes"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/message"
-	"github.com/postferry/postferry/shared/internal/parallel"
+	"github.com/postferry/postferry/shared/internal/network"
+	"github.com/postferry/postferry/shared/internal/recovery"
+	"github.com/postferry/postferry/shared/internal/reports"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/internal/telemetry"
 	"github.com/postferry/postferry/shared/route"
 	"github.com/postferry/postferry/shared/store"
 )
 
-const (
-	// batchSize is the most items in one request to a site. A resync takes bulkSize,
-	// since each request loads WordPress and counts its terms again.
-	batchSize = 100
-	bulkSize  = 250
-	// A handler yields after one slice of time, so that busy sites take turns.
-	timeSlice = 20 * time.Second
-	// wrapUp is the time kept, before a deadline, to hand the rest on.
-	wrapUp = 3 * time.Second
-)
-
-// Config holds what the engine works with. The fields from Log on are optional.
+// Config holds what the services are built from. The fields from Log on are optional.
 type Config struct {
 	Ledger  *ledger.Ledger
 	Blobs   store.Blobs
@@ -49,94 +43,85 @@ type Config struct {
 	Jitter func() float64
 	// CollectEvery is how often the outboxes of sources are collected.
 	CollectEvery time.Duration
-	// Parallel is how many sites are looked at together. With 1, the engine starts no goroutine.
+	// Parallel is how many sites are looked at together. With 1, no goroutine is started.
 	Parallel int
 }
 
-// Engine runs the sync. It is safe for concurrent use, and so are several on one ledger.
+// Engine holds the services. They are safe for concurrent use, and so are several engines on one ledger.
 type Engine struct {
-	Config
+	Sites     *network.Directory
+	Activity  *activity.Log
+	Health    *health.Monitor
+	Conflicts *conflicts.Store
+	Ingest    *ingest.Ingester
+	Deliver   *deliver.Deliverer
+	Jobs      *jobs.Runner
+	Reports   *reports.Reporter
+	Recovery  *recovery.Supervisor
 
-	current atomic.Pointer[network]
-	clients sync.Map
-	recent  recentReads
-	answers answers
-	probes  sync.Map
-	// collected is when this process last had the outboxes collected, in Unix nanoseconds.
-	collected atomic.Int64
+	log *slog.Logger
 }
 
-// New returns an engine.
-func New(config Config) *Engine {
-	config.Log = cmp.Or(config.Log, slog.Default())
-	config.CollectEvery = cmp.Or(config.CollectEvery, time.Minute)
-	config.Parallel = cmp.Or(config.Parallel, 64)
-	if config.Now == nil {
-		config.Now = time.Now
+// New builds the services. Each is given only those that are built before it.
+func New(c Config) *Engine {
+	c.Log = cmp.Or(c.Log, slog.Default())
+	c.CollectEvery = cmp.Or(c.CollectEvery, time.Minute)
+	c.Parallel = cmp.Or(c.Parallel, 64)
+	if c.Now == nil {
+		c.Now = time.Now
 	}
-	if config.Jitter == nil {
-		config.Jitter = rand.Float64
+	if c.Jitter == nil {
+		c.Jitter = rand.Float64
 	}
-	return &Engine{Config: config}
+	e := &Engine{log: c.Log}
+	dispatcher := lanes.New(lanes.Config{Ledger: c.Ledger, Queues: c.Queues})
+	e.Sites = network.New(network.Config{Ledger: c.Ledger, Secrets: c.Secrets, Open: c.Open, Now: c.Now})
+	e.Activity = activity.New(activity.Config{Ledger: c.Ledger, Logger: c.Log})
+	e.Health = health.New(health.Config{
+		Ledger: c.Ledger, Queues: c.Queues, Sites: e.Sites, Activity: e.Activity,
+		Log: c.Log, Metrics: c.Metrics, Now: c.Now, Jitter: c.Jitter,
+	})
+	e.Conflicts = conflicts.New(conflicts.Config{Ledger: c.Ledger, Sites: e.Sites, Lanes: dispatcher, Now: c.Now})
+	e.Ingest = ingest.New(ingest.Config{
+		Ledger: c.Ledger, Blobs: c.Blobs, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Lanes: dispatcher, Conflicts: e.Conflicts, Activity: e.Activity,
+		Log: c.Log, Metrics: c.Metrics, Now: c.Now, Parallel: c.Parallel,
+	})
+	e.Deliver = deliver.New(deliver.Config{
+		Ledger: c.Ledger, Blobs: c.Blobs, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Lanes: dispatcher, Ingest: e.Ingest, Activity: e.Activity,
+		Metrics: c.Metrics, Now: c.Now, Parallel: c.Parallel,
+	})
+	e.Jobs = jobs.New(jobs.Config{
+		Ledger: c.Ledger, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Lanes: dispatcher, Ingest: e.Ingest,
+		Now: c.Now, Parallel: c.Parallel,
+	})
+	e.Reports = reports.New(reports.Config{Ledger: c.Ledger, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Jobs: e.Jobs, Parallel: c.Parallel})
+	e.Recovery = recovery.New(recovery.Config{
+		Ledger: c.Ledger, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Lanes: dispatcher, Ingest: e.Ingest, Jobs: e.Jobs,
+		Metrics: c.Metrics, Now: c.Now, CollectEvery: c.CollectEvery, Parallel: c.Parallel,
+	})
+	return e
 }
 
-// Handle takes one message from any of the queues.
+// Handle passes a message from any of the queues to its service.
 func (e *Engine) Handle(ctx context.Context, m message.Message) error {
-	net, err := e.network(ctx)
+	net, err := e.Sites.Network(ctx)
 	if err != nil {
 		return err
 	}
 	if m.Type == message.Step {
-		return e.step(ctx, net, m.Job)
+		return e.Jobs.Step(ctx, net, m.Job)
 	}
 	if _, known := net.Sites[m.Site]; !known {
-		e.Log.Info("message for a removed site dropped", "trace", m.Trace, "site", m.Site)
+		e.log.Info("message for a removed site dropped", "trace", m.Trace, "site", m.Site)
 		return nil
 	}
 	switch m.Type {
 	case message.Read:
-		return e.fanout(ctx, net, m)
+		return e.Ingest.HandleNotice(ctx, net, m)
 	case message.Drain:
-		return e.drain(ctx, net, m.Site, m.Lane)
+		return e.Deliver.Drain(ctx, net, m.Site, m.Lane)
 	case message.Wake:
-		return e.wake(ctx, m.Site)
+		return e.Recovery.Wake(ctx, m.Site)
 	}
 	return fmt.Errorf("unknown message type %q", m.Type)
-}
-
-func (e *Engine) send(ctx context.Context, envelopes ...message.Envelope) error {
-	return message.Send(ctx, e.Queues, envelopes...)
-}
-
-// inSlices calls work until it has no more to do, or this handler's turn is over.
-func (e *Engine) inSlices(ctx context.Context, work func(context.Context) (more bool, err error)) (more bool, err error) {
-	inner := ctx
-	if deadline, ok := ctx.Deadline(); ok {
-		var cancel context.CancelFunc
-		inner, cancel = context.WithDeadline(ctx, deadline.Add(-wrapUp))
-		defer cancel()
-	}
-	for end := e.Now().Add(timeSlice); ; {
-		more, err = work(inner)
-		if err != nil && inner.Err() != nil {
-			return true, ctx.Err()
-		}
-		if err != nil || !more || !e.Now().Before(end) {
-			return more, err
-		}
-	}
-}
-
-// together runs pieces of work at once, and waits for all.
-func (e *Engine) together(works ...func() error) error {
-	return parallel.Each(works, e.Parallel, func(_ int, work func() error) error { return work() })
-}
-
-// eachSite calls visit for each site, and goes on past errors.
-func (e *Engine) eachSite(sites []string, visit func(i int, site string) error) error {
-	return parallel.Each(sites, e.Parallel, visit)
-}
-
-func notFound(format string, args ...any) error {
-	return protocol.Refuse(protocol.CodeNotFound, "", format, args...)
 }

@@ -22,16 +22,16 @@ func (downSite) Read(context.Context, protocol.ReadRequest) (*protocol.ReadReply
 
 func TestASiteThatIsDownHoldsUpNoOtherRetry(t *testing.T) {
 	n := newLargeNetwork(t, 1)
-	n.Open = func(string, route.Site, string) protocol.Site { return downSite{} }
+	n.Sites.Open = func(string, route.Site, string) protocol.Site { return downSite{} }
 	unread := protocol.Local{Kind: protocol.Post, ID: 7}
 	batch := n.Ledger.Batch()
-	readFailureOf("source", unread).Put(batch, &ledger.Failure{Unread: &unread}, store.Absent)
+	ledger.ReadFailure("source", unread).Put(batch, &ledger.Failure{Unread: &unread}, store.Absent)
 	for _, site := range []string{"source", n.targets[0]} {
 		ledger.Failures(site).At("0194f0c0-0000-7000-8000-000000000001").Put(batch, &ledger.Failure{}, store.Absent)
 	}
 	n.check(batch.Save(t.Context()))
 
-	if _, err := n.Retry(t.Context(), hubapi.RetryRequest{}); !errors.Is(err, errDown) {
+	if _, err := n.Recovery.Retry(t.Context(), hubapi.RetryRequest{}); !errors.Is(err, errDown) {
 		t.Errorf("got %v, want the site's failure", err)
 	}
 	for site, want := range map[string][]int{"source": {1, 1}, n.targets[0]: {0, 1}} {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/internal/testutil/memstore"
+	"github.com/postferry/postferry/shared/internal/health"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
 	"github.com/postferry/postferry/shared/internal/message"
@@ -25,6 +26,7 @@ import (
 // largeNetwork is an engine with one source and many targets, whose requests to the table are counted.
 type largeNetwork struct {
 	*Engine
+	Ledger  *ledger.Ledger
 	t       *testing.T
 	table   *countedTable
 	targets []string
@@ -33,8 +35,9 @@ type largeNetwork struct {
 func newLargeNetwork(t *testing.T, targets int) *largeNetwork {
 	memory := memstore.New(time.Now)
 	n := &largeNetwork{t: t, table: &countedTable{Table: memory.Table}}
+	n.Ledger = ledger.New(n.table, memory.Blobs, time.Now)
 	n.Engine = New(Config{
-		Ledger: ledger.New(n.table, memory.Blobs, time.Now), Blobs: memory.Blobs, Queues: memory.Queues, Secrets: memory.Secrets,
+		Ledger: n.Ledger, Blobs: memory.Blobs, Queues: memory.Queues, Secrets: memory.Secrets,
 		Open: func(string, route.Site, string) protocol.Site { return idleSite{} }, Log: slog.New(slog.DiscardHandler),
 	})
 	network := route.Network{Sites: map[string]route.Site{"source": {}}}
@@ -98,7 +101,7 @@ func (n *largeNetwork) deliverTogether(sites ...string) {
 }
 
 func (n *largeNetwork) job() *hubapi.Job {
-	job, err := n.Job(n.t.Context(), testJob)
+	job, err := n.Jobs.Job(n.t.Context(), testJob)
 	n.check(err)
 	return job
 }
@@ -183,7 +186,7 @@ func TestProgressTakesFewReads(t *testing.T) {
 	n.listJob(hubapi.Job{})
 	n.deliverTogether(n.targets[:999]...)
 	var job *hubapi.Job
-	// The job, two pages of tallies, and the lane and gate of the one busy site.
+	// The job, two pages of tallies, and the lane and circuit of the one busy site.
 	n.expect("the cost", n.cost(func() { job = n.job() }), usage{Reads: 5})
 	n.expect("the job", []any{job.State, job.Unchanged}, []any{hubapi.JobRunning, 999})
 }
@@ -195,7 +198,7 @@ func TestAJobKeepsTheCountsInItsOwnRecord(t *testing.T) {
 	n.expect("the counts with no tally", counts(n.job()), []int{5, 4, 3})
 	n.deliverTogether(n.targets[:2]...)
 	n.expect("the counts with tallies", counts(n.job()), []int{5, 6, 3})
-	cancelled, err := n.CancelJob(t.Context(), testJob)
+	cancelled, err := n.Jobs.CancelJob(t.Context(), testJob)
 	n.check(err)
 	n.expect("the counts at its end", counts(cancelled), []int{5, 6, 3})
 }
@@ -204,7 +207,7 @@ func TestAJobFailsOnlyWhenEveryBusySiteIsStopped(t *testing.T) {
 	n := newLargeNetwork(t, 100)
 	n.listJob(hubapi.Job{})
 	batch := n.Ledger.Batch()
-	healthOf(n.targets[0], writing).Put(batch, &ledger.Health{Failures: 1, Stopped: true, Problem: protocol.Error{Message: "No."}}, store.Absent)
+	health.Record(n.targets[0], health.Writing).Put(batch, &ledger.Health{Failures: 1, Stopped: true, Problem: protocol.Error{Message: "No."}}, store.Absent)
 	n.check(batch.Save(t.Context()))
 	n.deliverTogether(n.targets[1:99]...)
 	n.expect("the state with one site to go", n.job().State, hubapi.JobRunning)
@@ -228,7 +231,7 @@ func TestARetrysTimerReadsNoOtherSite(t *testing.T) {
 func TestATickTakesFourReadsForAnIdleSite(t *testing.T) {
 	reads := func(targets int) int {
 		n := newLargeNetwork(t, targets)
-		return n.cost(func() { n.check(n.Tick(t.Context())) }).Reads
+		return n.cost(func() { n.check(n.Recovery.Tick(t.Context())) }).Reads
 	}
 	if more := reads(101) - reads(1); more != 4*100 {
 		t.Errorf("100 more sites take %d more reads", more)
@@ -246,7 +249,7 @@ func TestAPostsReportReadsOnlyTheSitesOwnTargets(t *testing.T) {
 	ledger.Head(gid).Put(batch, head, store.Absent)
 	n.check(batch.Save(t.Context()))
 	copies := func(site string) int {
-		reports, err := n.Reports(t.Context(), site, []string{gid})
+		reports, err := n.Reports.Reports(t.Context(), site, []string{gid})
 		n.check(err)
 		n.expect("the post", reports[gid].GID, gid)
 		return len(reports[gid].Copies)
@@ -258,13 +261,13 @@ func TestAPostsReportReadsOnlyTheSitesOwnTargets(t *testing.T) {
 
 func TestStatusAnswersWhenTimeIsTooShortToProbe(t *testing.T) {
 	n := newLargeNetwork(t, 2)
-	status, err := n.Status(t.Context(), true)
+	status, err := n.Reports.Status(t.Context(), true)
 	n.check(err)
 	n.expect("whether it is idle, given time", status.Idle, true)
 
-	ctx, cancel := context.WithTimeout(t.Context(), probeTimeout)
+	ctx, cancel := context.WithTimeout(t.Context(), health.ProbeTimeout)
 	defer cancel()
-	status, err = n.Status(ctx, true)
+	status, err = n.Reports.Status(ctx, true)
 	n.check(err)
 	n.expect("whether it is idle, unasked", status.Idle, false)
 	for _, site := range status.Sites {
@@ -278,19 +281,19 @@ func TestASitesJobsTakeNoReadOfOthers(t *testing.T) {
 	n := newLargeNetwork(t, 1)
 	cost := func() usage {
 		return n.cost(func() {
-			jobs, err := n.Jobs(t.Context(), n.targets[0])
+			jobs, err := n.Jobs.Jobs(t.Context(), n.targets[0])
 			n.check(err)
 			n.expect("its jobs", len(jobs), 0)
-			n.check(n.wakeJobsFrom(t.Context(), n.targets[0]))
+			n.check(n.Jobs.WakeFrom(t.Context(), n.targets[0]))
 		})
 	}
 	idle := cost()
 	for range 100 {
-		_, err := n.StartJob(t.Context(), hubapi.JobRequest{Kind: hubapi.Resync, From: "source"})
+		_, err := n.Jobs.StartJob(t.Context(), hubapi.JobRequest{Kind: hubapi.Resync, From: "source"})
 		n.check(err)
 	}
 	n.expect("the cost beside 100 jobs", cost(), idle)
-	all, err := n.Jobs(t.Context(), "")
+	all, err := n.Jobs.Jobs(t.Context(), "")
 	n.check(err)
 	n.expect("the jobs of all sites", len(all), 100)
 }

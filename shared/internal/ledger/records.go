@@ -101,6 +101,9 @@ type Job struct {
 	Stepped time.Time `json:"stepped"`
 }
 
+// Trace is the ID that the logs carry for all that the job does.
+func (j *Job) Trace() string { return "job_" + j.ID }
+
 // RunningJobs marks those of Jobs that have not ended. Both are by ID.
 var (
 	Jobs        = Shelf[Job]{Partition: "job", TTL: JobLife}

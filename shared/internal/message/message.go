@@ -18,7 +18,7 @@ const format = 1
 // which would cut a long resync short. The scheduler's next tick starts a new chain.
 const maxHops = 200
 
-// The types of message that the engine takes.
+// The types of message that the engine routes.
 const (
 	// Read has fanout read Items from Site, or with none its outbox.
 	Read = "read"

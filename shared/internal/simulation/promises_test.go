@@ -57,11 +57,11 @@ func (w *world) wasDeleted(name string) bool {
 
 // check holds the sites at rest against what the users did.
 func (w *world) check() {
-	status, err := w.engine.Status(context.Background(), false)
+	status, err := w.engine.Reports.Status(context.Background(), false)
 	if must(err); status.Failed > 0 {
 		w.violate("passing faults left %d failures: %+v", status.Failed, status.Sites)
 	}
-	conflicts, err := w.engine.Conflicts(context.Background(), "")
+	conflicts, err := w.engine.Conflicts.Conflicts(context.Background(), "")
 	must(err)
 	for _, name := range slices.Sorted(maps.Keys(w.homes)) {
 		copies := w.copies(name)

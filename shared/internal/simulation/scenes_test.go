@@ -26,7 +26,7 @@ func scripted(routes string) *world {
 
 // reroute takes routes as "ab bc".
 func (w *world) reroute(routes string) {
-	must(w.engine.Ledger.UpdateSettings(context.Background(), func(s *ledger.Settings) error {
+	must(w.engine.Sites.Ledger.UpdateSettings(context.Background(), func(s *ledger.Settings) error {
 		w.routes, s.Network.Routes = map[string][]string{}, nil
 		for ends := range strings.FieldsSeq(routes) {
 			from, to := ends[:1], ends[1:]
@@ -67,7 +67,7 @@ func TestTheRecordsOfADeletedPostExpire(t *testing.T) {
 	w.clock = w.clock.Add(ledger.ExtinctLife + time.Hour)
 	w.store.Table.Sweep(w.clock)
 	for post, want := range map[*item]int{kept: 3, deleted: 0} {
-		records, err := w.engine.Ledger.Load(t.Context(), ledger.Head(post.gid).Key, ledger.Copies("a").At(post.gid).Key, ledger.Copies("b").At(post.gid).Key)
+		records, err := w.engine.Sites.Ledger.Load(t.Context(), ledger.Head(post.gid).Key, ledger.Copies("a").At(post.gid).Key, ledger.Copies("b").At(post.gid).Key)
 		if err != nil || len(records) != want {
 			t.Errorf("%s has %d records, want %d: %v", post.name, len(records), want, err)
 		}
@@ -100,7 +100,7 @@ func TestASiteThatHangsHoldsAWorkerBriefly(t *testing.T) {
 		w := scripted("ab ba")
 		w.create(w.sites[0], "post")
 		must(w.engine.Handle(t.Context(), message.ToRead("a", nil, "trace", w.now()).Message))
-		w.engine.Open = func(string, route.Site, string) protocol.Site { return hung{} }
+		w.engine.Sites.Open = func(string, route.Site, string) protocol.Site { return hung{} }
 		for _, m := range []message.Envelope{message.ToDrain("b", ledger.Live), message.ToRead("b", nil, "trace", w.now())} {
 			var held []string
 			for range 9 {

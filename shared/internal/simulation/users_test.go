@@ -133,7 +133,7 @@ func (w *world) act(deleting bool) {
 func (w *world) resync(s *site) {
 	e := w.engine
 	w.spawn(0, func(ctx context.Context) error {
-		_, err := e.StartJob(ctx, hubapi.JobRequest{Kind: hubapi.Resync, From: s.name})
+		_, err := e.Jobs.StartJob(ctx, hubapi.JobRequest{Kind: hubapi.Resync, From: s.name})
 		return err
 	})
 }

@@ -212,7 +212,7 @@ func (w *world) mishap() {
 		}
 	default:
 		w.clock = w.clock.Add(pick(w, []time.Duration{time.Second, time.Minute, time.Hour}))
-		w.spawn(0, w.engine.Tick)
+		w.spawn(0, w.engine.Recovery.Tick)
 	}
 }
 
@@ -230,12 +230,12 @@ func (w *world) settle() bool {
 			request()
 		}
 		w.late = nil
-		status, err := w.engine.Status(context.Background(), true)
+		status, err := w.engine.Reports.Status(context.Background(), true)
 		if must(err); status.Idle {
 			return true
 		}
 		w.clock = w.clock.Add(6 * time.Minute)
-		must(w.engine.Tick(context.Background()))
+		must(w.engine.Recovery.Tick(context.Background()))
 	}
 	return false
 }

@@ -4,11 +4,11 @@ package protocol
 
 import (
 	"encoding/json"
-	"strings"
 	"unicode/utf8"
 
 	jsonv2 "github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
+	"github.com/google/uuid"
 
 	"github.com/postferry/postferry/shared/internal/quickjson"
 )
@@ -16,16 +16,15 @@ import (
 // Version is the protocol version that this hub speaks.
 const Version = 1
 
-// Kind says what a local ID counts.
-type Kind string
-
-// The kinds of item. Attachments, synced patterns and menus are posts.
+// BatchSize is the most items in one request to a site. A resync takes BulkSize,
+// since each request loads WordPress and counts its terms again.
 const (
-	Post Kind = "post"
-	Term Kind = "term"
-	// File is an upload that belongs to no attachment.
-	File Kind = "file"
+	BatchSize = 100
+	BulkSize  = 250
 )
+
+// IsGID reports whether text is an identity, and so safe as part of a key.
+func IsGID(gid string) bool { return len(gid) == 36 && uuid.Validate(gid) == nil }
 
 // Local names an item on one site.
 type Local struct {
@@ -108,34 +107,6 @@ const (
 
 // CommandTrash is the value of FieldCommand that trashes the copies. Any other sends the post.
 const CommandTrash = "trash"
-
-// The types of items that are not posts. A term's type is TermTypePrefix and its taxonomy.
-const (
-	TermTypePrefix = "term:"
-	FileType       = "file:"
-	AttachmentType = "attachment"
-)
-
-// KindOf returns the kind of an item of the given type.
-func KindOf(itemType string) Kind {
-	switch {
-	case strings.HasPrefix(itemType, TermTypePrefix):
-		return Term
-	case itemType == FileType:
-		return File
-	}
-	return Post
-}
-
-// IsCompanion reports whether items of a type travel with the posts that use
-// them, without a route naming the type.
-func IsCompanion(itemType string) bool {
-	switch itemType {
-	case AttachmentType, "wp_block", "wp_navigation", "product_variation", "elementor_library":
-		return true
-	}
-	return KindOf(itemType) != Post
-}
 
 // Item is a post, term or file as its site stores it.
 type Item struct {

@@ -16,6 +16,9 @@ func Invalid(format string, args ...any) *Error {
 	return Refuse(hubapi.CodeInvalid, "", format, args...)
 }
 
+// NotFound refuses a request for something that does not exist.
+func NotFound(format string, args ...any) *Error { return Refuse(CodeNotFound, "", format, args...) }
+
 // Problem returns the failure as the hub's API reports it.
 func (e *Error) Problem() *hubapi.Problem {
 	return &hubapi.Problem{Code: e.Code, Message: e.Message, Remedy: e.Remedy}

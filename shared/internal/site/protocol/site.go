@@ -10,16 +10,25 @@ import (
 // Site is one WordPress site. Every method may be called twice with no harm.
 // A request that fails as a whole returns an *Error, whose text holds no secret.
 type Site interface {
+	// Info describes the site and counts its outbox. It changes nothing, and works before pairing.
 	Info(ctx context.Context) (*Info, error)
+	// Pair replaces what the site knows of its hub and its routes, and returns Info as it is then.
 	Pair(ctx context.Context, pairing Pairing) (*Info, error)
+	// Read returns items as they are now, and gives an identity to any that has none.
+	// An item that cannot be read is one of the reply's Failures, and no error. Outbox rows stay until Ack.
 	Read(ctx context.Context, request ReadRequest) (*ReadReply, error)
+	// Describe says what local IDs and URLs point at, and leaves out those that point at nothing.
 	Describe(ctx context.Context, request DescribeRequest) (*Descriptions, error)
+	// Ack releases outbox rows. A row stays if its item has changed since its token was read.
 	Ack(ctx context.Context, acks []Ack) error
+	// Relink gives items other identities. It passes over one that no longer has the identity From.
 	Relink(ctx context.Context, relinks []Relink) error
+	// Resolve returns the site's own IDs and URLs for identities. It creates the users that are missing, and no item.
 	Resolve(ctx context.Context, request ResolveRequest) (*ResolveReply, error)
-	// Write returns one result for each write, in order.
+	// Write applies each write by itself, and returns one result for each, in order.
+	// A write that the site refuses is a result, and no error. After an error any of them may have been applied.
 	Write(ctx context.Context, writes []Write) ([]Result, error)
-	// WriteOnGuess carries out the writes of a guess only if it is right.
+	// WriteOnGuess carries out the writes of a guess only if it is right, and else returns the true answer.
 	WriteOnGuess(ctx context.Context, guess Guess) (*GuessReply, error)
 	// FetchFiles streams files to take, in order. A file that is gone, or no
 	// longer has its hash, is passed over.

@@ -53,6 +53,9 @@ type Holding struct {
 	Altered []string `json:"altered,omitempty"`
 }
 
+// Exists reports whether the site has the item now.
+func (h Holding) Exists() bool { return h.ID != 0 && !h.Gone }
+
 // Account is a user on the target. ID is 0 if there is none, and Warning says why.
 type Account struct {
 	ID      int64  `json:"id"`

@@ -1,0 +1,148 @@
+package deliver
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/base64"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/postferry/postferry/shared/internal/merge"
+	"github.com/postferry/postferry/shared/internal/references"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
+)
+
+const canonicalMemo = "canonical:"
+
+// write is a task's next request.
+type write struct {
+	protocol.Write
+	task *task
+}
+
+// plan returns the writes that the tasks need, and stores a wait for each item that they refer to and the site lacks.
+func (d *delivery) plan(ctx context.Context, tasks []*task, target *protocol.ResolveReply) ([]*write, error) {
+	var writes []*write
+	waits := d.Ledger.Batch()
+	for _, t := range tasks {
+		allStored := d.await(waits, t, target)
+		if w := d.planWrite(t, target); w != nil {
+			t.phase = writing
+			writes = append(writes, w)
+		} else {
+			// After a new wait the site is asked again, in case the awaited item arrived before the wait was stored.
+			t.endIf(allStored)
+		}
+	}
+	return writes, waits.Save(ctx)
+}
+
+// planWrite returns what must be written for a task, or nil.
+func (d *delivery) planWrite(t *task, target *protocol.ResolveReply) *write {
+	w := &write{task: t, Write: protocol.Write{
+		GID: t.gid, Type: t.member.Type(), Rev: cmp.Or(t.member.Want, t.head.Born), Fields: protocol.Fields{}, Once: map[string]int64{},
+		Seen: t.member.Seen, Overwrite: t.overwrite, Partial: !t.full && t.hasOwnFields(), Revive: t.revives(),
+		MatchSlug: t.route.Match == "slug", TakeOver: t.takeOver, Distinct: t.distinct,
+		Origin: d.origin(t), Options: t.route.Options, Trace: t.work.Trace,
+	}}
+	whole := !t.holding.Exists() || t.holding.Rev < t.member.Want || t.needsAll() && t.outcome == ""
+	if t.holding.Rev > w.Rev {
+		// The site is ahead: the other lane wrote a later head, or the ledger was restored from a backup.
+		if !whole {
+			return nil
+		}
+		w.Rev = t.holding.Rev
+	}
+
+	// The memo lists what each field with references was last written as, so
+	// that a field is written again when one of them comes to point elsewhere.
+	var memo []string
+	for field, slot := range t.slots() {
+		bound := len(slot.Value.Refs()) > 0
+		if field == protocol.FieldAttached || t.member.Deleted() && field != protocol.FieldLife || !whole && !bound {
+			continue
+		}
+		rows, ok := t.render(field, slot, target)
+		if !ok {
+			continue
+		}
+		if bound {
+			digest := digestOf(field, rows)
+			if memo = append(memo, digest); !whole && (slot.Own || strings.Contains(t.holding.Memo, digest)) {
+				continue
+			}
+		}
+		if slot.Once && t.holding.Exists() {
+			if slot.Rev <= t.holding.Rev {
+				continue
+			}
+			w.Once[field] = slot.Rev
+		}
+		// An edit that lost to a peer's is kept as a conflict, unless a rule had held it back.
+		w.Fields[field], w.Keep = rows, w.Keep || slot.Imposed || len(t.head.NotSent) > 0
+		t.warn(slot.Warnings...)
+	}
+	// The original's address, and a route's choice of canonical URL, can change while no field does.
+	var newOrigin bool
+	if w.Origin.Canonical {
+		digest := canonicalMemo + digestOf(w.Origin.URL, nil)
+		memo, newOrigin = append(memo, digest), !strings.Contains(t.holding.Memo, digest)
+	} else {
+		newOrigin = strings.Contains(t.holding.Memo, canonicalMemo)
+	}
+	if !whole && len(w.Fields) == 0 && !newOrigin {
+		return nil
+	}
+	w.Memo, w.Again, w.Partial = strings.Join(memo, " "), t.holding.Rev == w.Rev, w.Partial || !whole
+	if parent, held := t.member.View[protocol.FieldParent]; held && !parent.Own {
+		w.AwaitsParent = slices.ContainsFunc(parent.Value.Refs(), func(ref references.Ref) bool { return !target.Items[ref.GID].Exists() })
+	}
+	if whole {
+		t.rewritten = true
+		if origin := t.head.Members[t.member.Origin]; origin != nil {
+			t.warn(origin.Warnings...)
+		}
+	}
+	return w
+}
+
+// render returns a field with the site's own IDs. An author whom the site lacks is left out.
+func (t *task) render(field string, slot merge.Slot, target *protocol.ResolveReply) ([]protocol.Text, bool) {
+	if field == protocol.FieldAuthor && t.route.Author != "" {
+		account := target.Users[fixedAuthorKey(t.route.Author)]
+		if account.ID == 0 {
+			t.warn(cmp.Or(account.Warning, fmt.Sprintf("The route's author %q does not exist there.", t.route.Author)))
+		}
+		return []protocol.Text{protocol.Text(strconv.FormatInt(account.ID, 10))}, account.ID != 0
+	}
+	for _, ref := range slot.Value.Refs() {
+		if ref.User == nil {
+			continue
+		}
+		account := target.Users[ref.UserKey()]
+		if t.warn(account.Warning); account.ID == 0 && field == protocol.FieldAuthor {
+			return nil, false
+		}
+	}
+	return slot.Value.Render(target), true
+}
+
+func (d *delivery) origin(t *task) protocol.Origin {
+	home := t.head.Members[t.head.Home]
+	if home == nil || t.head.Home == d.name {
+		return protocol.Origin{}
+	}
+	return protocol.Origin{Site: t.head.Home, URL: home.URL, Canonical: t.route.Canonical}
+}
+
+func digestOf(field string, rows []protocol.Text) string {
+	hash := sha256.New()
+	for _, part := range append([]protocol.Text{protocol.Text(field)}, rows...) {
+		hash.Write(strconv.AppendInt(nil, int64(len(part)), 10))
+		hash.Write([]byte(":" + part))
+	}
+	return base64.RawURLEncoding.EncodeToString(hash.Sum(nil)[:9])
+}

@@ -1,0 +1,131 @@
+package health
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/message"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
+	"github.com/postferry/postferry/shared/store"
+)
+
+// Concern is a way in which a site is used. A site can fail at one and not at the other.
+type Concern string
+
+// The concerns. Their values are keys in the ledger.
+const (
+	Reading Concern = "read"
+	Writing Concern = "write"
+	// pause is the key of the record that stops both.
+	pause Concern = "paused"
+)
+
+// Record addresses the trouble that a site has with a concern.
+func Record(site string, concern Concern) ledger.Ref[ledger.Health] {
+	return ledger.Healths(site).At(string(concern))
+}
+
+// Circuit is the circuit breaker of one site and concern, as it was read from the ledger.
+type Circuit struct {
+	ledger.Health
+	Site string
+	// Ready is set when the site may be called now: it is not paused, stopped or backing off.
+	Ready   bool
+	Paused  bool
+	concern Concern
+}
+
+// Circuit reads one of a site's circuits.
+func (m *Monitor) Circuit(ctx context.Context, site string, concern Concern) (*Circuit, error) {
+	read, write, err := m.Circuits(ctx, site)
+	if concern == Reading {
+		return read, err
+	}
+	return write, err
+}
+
+// Circuits reads both of a site's circuits. It lists the records, which DynamoDB bills as one read:
+// asked for by key, each would be billed, found or not.
+func (m *Monitor) Circuits(ctx context.Context, site string) (read, write *Circuit, err error) {
+	healths := map[Concern]ledger.Health{}
+	err = ledger.Healths(site).Each(ctx, m.Ledger, "", func(rows []ledger.Row[ledger.Health]) error {
+		for _, row := range rows {
+			healths[Concern(row.Key.Sort)] = row.Value
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	_, paused := healths[pause]
+	return m.newCircuit(site, Reading, healths[Reading], paused), m.newCircuit(site, Writing, healths[Writing], paused), nil
+}
+
+// Keys returns the keys that CircuitIn needs in its snapshot.
+func Keys(site string, concern Concern) []store.Key {
+	return []store.Key{Record(site, concern).Key, Record(site, pause).Key}
+}
+
+// CircuitIn is Circuit for a caller that has loaded Keys along with other records.
+func (m *Monitor) CircuitIn(snapshot ledger.Snapshot, site string, concern Concern) (*Circuit, error) {
+	health, err := Record(site, concern).In(snapshot)
+	if err != nil {
+		return nil, err
+	}
+	return m.newCircuit(site, concern, *cmp.Or(health, &ledger.Health{}), snapshot.Has(Record(site, pause).Key)), nil
+}
+
+func (m *Monitor) newCircuit(site string, concern Concern, health ledger.Health, paused bool) *Circuit {
+	due := !health.RetryAt.After(m.Now().Add(message.ClockSlack))
+	return &Circuit{Health: health, Site: site, concern: concern, Paused: paused, Ready: !paused && !health.Stopped && due}
+}
+
+// mayBePairing covers the moments between a site's entry in the settings and its pairing.
+func (c *Circuit) mayBePairing() bool {
+	return c.Failures < downAfter && (c.Problem.Code == protocol.CodeNotPaired || c.Problem.Code == protocol.CodeWrongSite || c.Problem.Code == protocol.CodeMoved)
+}
+
+// IsDown reports whether the site has failed for long enough to raise an alarm.
+func (c *Circuit) IsDown() bool { return c.Stopped || c.Failures >= downAfter }
+
+func (c *Circuit) state() string {
+	switch {
+	case c.Paused:
+		return hubapi.SitePaused
+	case c.Stopped:
+		return hubapi.SiteStopped
+	case c.IsDown():
+		return hubapi.SiteDown
+	case c.Failures > 0:
+		return hubapi.SiteFailing
+	}
+	return hubapi.SiteOK
+}
+
+// Obstacle says what keeps the site from being called, and names the site. It is nil if nothing does.
+func (c *Circuit) Obstacle() *hubapi.Problem {
+	switch {
+	case c.Paused:
+		return &hubapi.Problem{Code: "paused", Message: c.Site + " is paused.", Remedy: "Run postferry site resume " + c.Site + "."}
+	case c.Failures > 0:
+		problem := c.Problem.Problem()
+		problem.Message = c.Site + ": " + problem.Message
+		return problem
+	}
+	return nil
+}
+
+// BatchSize is the most items for one request. It shrinks with each failure, which soon isolates an item that breaks whole requests.
+func (c *Circuit) BatchSize() int {
+	return max(1, protocol.BatchSize>>min(2*c.Failures, 8))
+}
+
+// BatchSizeIn is BatchSize for one lane.
+func (c *Circuit) BatchSizeIn(lane string) int {
+	if lane == ledger.Bulk && c.Failures == 0 {
+		return protocol.BulkSize
+	}
+	return c.BatchSize()
+}

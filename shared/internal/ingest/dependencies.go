@@ -1,0 +1,72 @@
+package ingest
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/media"
+	"github.com/postferry/postferry/shared/internal/references"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
+)
+
+// travels reports whether an item goes anywhere, so that what it uses is worth reading.
+func (a *arrival) travels() bool {
+	return a.revision != nil && (len(a.revision.Head.Members) > 1 || protocol.IsCompanion(a.Item.Fields.First(protocol.FieldType)))
+}
+
+// takeCompanions reads the terms, attachments and patterns that arrivals use, unless the ledger has their latest edits.
+func (in *intake) takeCompanions(ctx context.Context, arrivals []*arrival, known *protocol.Descriptions) error {
+	var refs []references.Ref
+	var gids []string
+	for _, a := range arrivals {
+		if !a.travels() {
+			continue
+		}
+		for _, field := range slices.Sorted(maps.Keys(a.Values)) {
+			for _, ref := range a.Values[field].Refs() {
+				if ref.IsCompanion() && !in.visited[ref.GID] {
+					in.visited[ref.GID] = true
+					refs, gids = append(refs, ref), append(gids, ref.GID)
+				}
+			}
+		}
+	}
+	// A resync reads them all, as it does their posts, to find what was changed by SQL.
+	if in.resync != nil {
+		gids = nil
+	}
+	heads, err := ledger.GetAll(ctx, in.Ledger, gids, ledger.Head)
+	if err != nil || len(refs) == 0 {
+		return err
+	}
+	seqs := map[string]int64{}
+	for _, d := range slices.Concat(slices.Collect(maps.Values(known.Posts)), slices.Collect(maps.Values(known.Terms)), slices.Collect(maps.Values(known.URLs))) {
+		seqs[d.GID] = max(seqs[d.GID], d.Seq)
+	}
+	var stale []protocol.Local
+	for _, ref := range refs {
+		if head := heads[ref.GID]; head == nil || head.Members[in.name] == nil || head.Members[in.name].Seen < seqs[ref.GID] {
+			stale = append(stale, ref.Source)
+		}
+	}
+	return in.readAll(ctx, stale, role{companion: true})
+}
+
+// cacheFiles copies new files to the blob store, so that any number of targets cost the source one reading.
+func (in *intake) cacheFiles(ctx context.Context, arrivals []*arrival, as role) error {
+	var sources []protocol.FileSource
+	for _, a := range arrivals {
+		if a.revision == nil || !a.revision.Took(in.name, protocol.FieldFile) || !as.companion && len(a.revision.Head.Members) == 1 {
+			continue
+		}
+		sources = append(sources, media.Sources(a.Item.Local, media.FilesIn(a.Values[protocol.FieldFile].Text()))...)
+	}
+	if len(sources) == 0 {
+		return nil
+	}
+	// A file that the site cannot give is reported when a target needs it.
+	_, err := media.Cache(ctx, in.Blobs, in.site, sources)
+	return err
+}

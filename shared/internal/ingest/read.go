@@ -1,0 +1,190 @@
+package ingest
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/network"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
+	"github.com/postferry/postferry/shared/internal/telemetry"
+	"github.com/postferry/postferry/shared/store"
+)
+
+// maxRereads bounds how often one item is read again in one go.
+const maxRereads = 4
+
+// intake takes items from one site into the ledger.
+type intake struct {
+	*Ingester
+	net   *network.Network
+	name  string
+	site  protocol.Site
+	trace string
+	lane  string
+	since time.Time
+	// suspect is set after failures. Items are then read one by one, to find the one that breaks requests.
+	suspect bool
+	// resync is set while a job lists the site.
+	resync *Page
+	// visited holds the identities read so far, which ends cycles of companions.
+	visited map[string]bool
+	// seenBefore holds, for items that came back older than the ledger, how far the
+	// ledger was. If a later reading is as old, the site went back in time.
+	seenBefore map[string]int64
+	// taken lists the items read so far.
+	taken []protocol.Local
+}
+
+func (s *Ingester) newIntake(net *network.Network, site, trace, lane string) *intake {
+	return &intake{
+		Ingester: s, net: net, name: site, trace: trace, lane: lane, since: s.Now(),
+		visited: map[string]bool{}, seenBefore: map[string]int64{},
+	}
+}
+
+// read takes in the reply to one request, and then releases the outbox rows that it covers.
+func (in *intake) read(ctx context.Context, request protocol.ReadRequest) (*protocol.ReadReply, error) {
+	return in.readAs(ctx, request, role{listed: request.List != nil})
+}
+
+// role says why items are read.
+type role struct {
+	// listed is set for the posts of a resync.
+	listed bool
+	// companion is set for items that are read because another uses them.
+	companion bool
+	// rereads counts how often they have been read already in this go.
+	rereads int
+}
+
+func (in *intake) readAll(ctx context.Context, items []protocol.Local, as role) error {
+	for len(items) > 0 {
+		some := items[:min(len(items), protocol.BatchSize)]
+		if in.suspect {
+			some = some[:1]
+		}
+		reply, err := in.readAs(ctx, protocol.ReadRequest{Items: some}, as)
+		if err != nil {
+			return err
+		}
+		answered := map[protocol.Local]bool{}
+		for _, item := range reply.Items {
+			answered[item.Local] = true
+		}
+		for _, failure := range reply.Failures {
+			answered[failure.Local] = true
+		}
+		rest := slices.DeleteFunc(slices.Clone(items), func(item protocol.Local) bool { return answered[item] })
+		if len(rest) == len(items) {
+			return &protocol.Error{Code: protocol.CodeBadReply, Message: in.name + " answered for none of the items asked for."}
+		}
+		items = rest
+	}
+	return nil
+}
+
+func (in *intake) readAs(ctx context.Context, request protocol.ReadRequest, as role) (reply *protocol.ReadReply, err error) {
+	if in.site == nil {
+		if in.site, err = in.Sites.Client(ctx, in.net, in.name); err != nil {
+			return nil, err
+		}
+	}
+	request.Suspect = in.suspect
+	answer := in.ask(ctx, request)
+	if reply = answer.ReadReply; answer.err != nil {
+		return nil, answer.err
+	}
+	arrivals, failures, err := in.makePortable(ctx, reply, answer.asked)
+	if err != nil {
+		return nil, err
+	}
+	if err := in.record(ctx, arrivals, &reply.Known, as); err != nil || in.isDryRun() {
+		return reply, err
+	}
+
+	var acks []protocol.Ack
+	var relinks []protocol.Relink
+	var again []protocol.Local
+	for _, a := range arrivals {
+		item := a.Item
+		in.taken = append(in.taken, item.Local)
+		switch {
+		case !a.reread:
+			acks = append(acks, protocol.Ack{Local: item.Local, Token: item.Token})
+		case as.rereads == maxRereads:
+			failures = append(failures, protocol.ReadFailure{Local: item.Local, Token: item.Token, Error: protocol.Error{
+				Code: "identity_clash", Message: "Another post on " + in.name + " has the identity that this one should have.",
+				Remedy: "Delete one of the two, and run postferry retry.",
+			}})
+		default:
+			again = append(again, item.Local)
+			if a.newGID != "" {
+				relinks = append(relinks, protocol.Relink{Local: item.Local, From: item.GID, GID: a.newGID})
+			}
+		}
+	}
+	if err := in.recordFailures(ctx, failures); err != nil {
+		return nil, err
+	}
+	for _, failure := range failures {
+		acks = append(acks, protocol.Ack{Local: failure.Local, Token: failure.Token})
+	}
+	if acks = slices.DeleteFunc(acks, func(ack protocol.Ack) bool { return ack.Token == "" }); len(acks) > 0 {
+		if err := in.site.Ack(ctx, acks); err != nil {
+			return nil, err
+		}
+	}
+	if len(relinks) > 0 {
+		if err := in.site.Relink(ctx, relinks); err != nil {
+			return nil, err
+		}
+	}
+	as.rereads++
+	return reply, in.readAll(ctx, again, as)
+}
+
+func (in *intake) isDryRun() bool { return in.resync != nil && in.resync.job.Request.DryRun }
+
+// recordFailures moves items that cannot be read from the outbox, which they would block, to the ledger.
+func (in *intake) recordFailures(ctx context.Context, failures []protocol.ReadFailure) error {
+	keys := make([]store.Key, len(failures))
+	for i, failure := range failures {
+		keys[i] = ledger.ReadFailure(in.name, failure.Local).Key
+	}
+	earlier, err := in.Ledger.Load(ctx, keys...)
+	if err != nil {
+		return err
+	}
+	batch := in.Ledger.Batch()
+	var events []hubapi.Event
+	for _, failure := range failures {
+		ref := ledger.ReadFailure(in.name, failure.Local)
+		if failure.Error.Code == protocol.CodeNotFound {
+			if earlier.Has(ref.Key) {
+				ref.Delete(batch, ledger.Always)
+			}
+			continue
+		}
+		event := hubapi.Event{
+			Time: in.Now().UTC(), Kind: hubapi.EventFailed, From: in.name, Trace: in.trace, Remedy: failure.Error.Remedy,
+			Message: fmt.Sprintf("Could not read %s %d: %s", failure.Kind, failure.ID, failure.Error.Message),
+		}
+		if failure.Kind == protocol.Post {
+			event.Post = failure.ID
+		}
+		ref.Put(batch, &ledger.Failure{Event: event, Unread: &failure.Local}, ledger.Always)
+		events = append(events, event)
+	}
+	if len(events) > 0 {
+		in.Metrics.Emit(in.Now(), in.name, telemetry.Values{telemetry.Failed: float64(len(events))})
+		if in.resync != nil {
+			in.resync.Failed += len(events)
+		}
+	}
+	in.Activity.Add(batch, in.name, events)
+	return batch.Save(ctx)
+}

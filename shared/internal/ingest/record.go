@@ -1,0 +1,125 @@
+package ingest
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"github.com/postferry/postferry/shared/internal/conflicts"
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/merge"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
+	"github.com/postferry/postferry/shared/store"
+)
+
+// record merges arrivals into their heads, and then hands out the work that follows.
+func (in *intake) record(ctx context.Context, arrivals []*arrival, known *protocol.Descriptions, as role) error {
+	pending := slices.DeleteFunc(slices.Clone(arrivals), func(a *arrival) bool { return a.Item.Unlinked })
+	for attempt := 0; len(pending) > 0; attempt++ {
+		if attempt == ledger.MaxAttempts {
+			return ledger.ErrContended
+		}
+		keys, gids := make([]store.Key, 0, 2*len(pending)), make([]string, len(pending))
+		for i, a := range pending {
+			gids[i] = a.Item.GID
+			keys = append(keys, ledger.Head(a.Item.GID).Key, ledger.ReadFailure(in.name, a.Item.Local).Key)
+		}
+		snapshot, err := in.Ledger.Load(ctx, keys...)
+		if err != nil {
+			return err
+		}
+		heads, err := ledger.AllIn(snapshot, gids, ledger.Head)
+		if err != nil {
+			return err
+		}
+		for _, a := range pending {
+			if err := in.revise(ctx, a, heads[a.Item.GID], as); err != nil {
+				return err
+			}
+		}
+		if in.isDryRun() {
+			return in.preview(ctx, arrivals)
+		}
+		// What an item uses is in the ledger before the item is.
+		if err := in.takeCompanions(ctx, pending, known); err != nil {
+			return err
+		}
+		if err := in.cacheFiles(ctx, pending, as); err != nil {
+			return err
+		}
+		if pending, err = in.commit(ctx, pending, snapshot); err != nil {
+			return err
+		}
+	}
+	return in.assignWork(ctx, arrivals, as)
+}
+
+// revise merges an arrival into its head, which is nil for a new item.
+func (in *intake) revise(ctx context.Context, a *arrival, head *merge.Head, as role) error {
+	item := a.Item
+	a.revision, a.reread, a.newGID = nil, false, ""
+	isNew := head == nil
+	if isNew {
+		head = merge.NewHead(item.GID, in.name, in.Now())
+	}
+	if head.MergedInto != "" {
+		successors, err := in.Ledger.Successors(ctx, []string{head.MergedInto})
+		a.reread, a.newGID = true, cmp.Or(successors[head.MergedInto], head.MergedInto)
+		return err
+	}
+	revision := head.Revise(in.net.Graph, in.Now())
+	if !revision.Admit(in.name, item.Fields.First(protocol.FieldType)) {
+		in.Log.WarnContext(ctx, "foreign identity replaced", "trace", in.trace, "site", in.name, "gid", item.GID)
+		gid, err := uuid.NewV7()
+		a.reread, a.newGID = true, gid.String()
+		return err
+	}
+	if member := head.Members[in.name]; member != nil && item.Seq < member.Seen && in.seenBefore[item.GID] != member.Seen {
+		a.reread, in.seenBefore[item.GID] = true, member.Seen
+		return nil
+	}
+	change, fresh := revision.Absorb(a.Reading)
+	if change.Revive = as.listed; fresh || as.listed {
+		revision.Spread(in.name, change)
+	}
+	a.revision, a.edited = revision, fresh && !isNew
+	return nil
+}
+
+// commit stores the revised heads, and returns the arrivals whose heads another writer changed meanwhile.
+func (in *intake) commit(ctx context.Context, arrivals []*arrival, snapshot ledger.Snapshot) ([]*arrival, error) {
+	var lost []*ledger.Conflict
+	heads := in.Ledger.Batch()
+	for _, a := range arrivals {
+		if a.revision == nil {
+			continue
+		}
+		if failure := ledger.ReadFailure(in.name, a.Item.Local); snapshot.Has(failure.Key) {
+			failure.Delete(heads, ledger.Always)
+		}
+		if !a.revision.Changed {
+			continue
+		}
+		head := a.revision.Head
+		for _, conflict := range a.revision.Conflicts {
+			lost = append(lost, conflicts.Describe(head, in.name, conflict, in.Now()))
+		}
+		ledger.PutHead(heads, head, snapshot)
+		held, record := ledger.Copies(in.name).At(head.GID), &ledger.Copy{ID: a.Item.ID, URL: a.Item.URL}
+		// A site that only sends gets no delivery, which is what would otherwise set its record to expire.
+		if head.Extinct() && head.Members[in.name].Want == 0 {
+			held.TTL = ledger.ExtinctLife
+			held.Put(heads, record, ledger.Always)
+		} else if a.revision.FirstRead {
+			held.Put(heads, record, store.Absent)
+		}
+	}
+	// The losing value is kept before the head lets go of it.
+	if err := in.Conflicts.Keep(ctx, lost); err != nil {
+		return nil, err
+	}
+	refused, err := heads.Commit(ctx)
+	return slices.DeleteFunc(arrivals, func(a *arrival) bool { return !refused[ledger.Head(a.Item.GID).Key] }), err
+}

@@ -1,0 +1,145 @@
+// Package jobs runs work that spans a whole site: resync and verify. A job goes a page at a time,
+// and stores its place after each, so that it outlives any one handler.
+package jobs
+
+import (
+	"context"
+	"crypto/rand"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/health"
+	"github.com/postferry/postferry/shared/internal/ingest"
+	"github.com/postferry/postferry/shared/internal/lanes"
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/message"
+	"github.com/postferry/postferry/shared/internal/network"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
+	"github.com/postferry/postferry/shared/internal/timeslice"
+	"github.com/postferry/postferry/shared/internal/wording"
+	"github.com/postferry/postferry/shared/store"
+)
+
+// Config holds what a Runner works with.
+type Config struct {
+	Ledger *ledger.Ledger
+	Queues store.Queues
+	Sites  *network.Directory
+	Health *health.Monitor
+	Lanes  *lanes.Dispatcher
+	Ingest *ingest.Ingester
+	Now    func() time.Time
+	// Parallel is how many things are done at once. With 1, no goroutine is started.
+	Parallel int
+}
+
+// Runner starts, steps and reports on jobs.
+type Runner struct {
+	Config
+}
+
+// New returns a Runner.
+func New(config Config) *Runner { return &Runner{Config: config} }
+
+const maxFindings = 500
+
+var jobID = regexp.MustCompile(`^[0-9a-z]{1,32}$`)
+
+// StartJob starts a resync or a verify.
+func (r *Runner) StartJob(ctx context.Context, request hubapi.JobRequest) (*hubapi.Job, error) {
+	net, err := r.Sites.NetworkWith(ctx, request.To...)
+	if err != nil {
+		return nil, err
+	}
+	now := r.Now().UTC()
+	job := &ledger.Job{Stepped: now, Job: hubapi.Job{
+		ID: ledger.TimeKey(now) + strings.ToLower(rand.Text()[:4]), Request: request, State: hubapi.JobRunning, Started: now,
+	}}
+	switch request.Kind {
+	case hubapi.Resync:
+		err = planResync(net, job)
+	case hubapi.Verify:
+		err = planVerify(net, job)
+	default:
+		err = protocol.Invalid("A job is a resync or a verify, not %q.", wording.Excerpt(request.Kind))
+	}
+	if err != nil {
+		return nil, err
+	}
+	batch := r.Ledger.Batch()
+	ledger.Jobs.At(job.ID).Put(batch, job, store.Absent)
+	ledger.RunningJobs.At(job.ID).Put(batch, &ledger.JobMark{From: request.From}, ledger.Always)
+	if err := batch.Save(ctx); err != nil {
+		return nil, err
+	}
+	return &job.Job, message.Send(ctx, r.Queues, message.ToStep(job.ID))
+}
+
+// Step carries a job on for one slice of time.
+func (r *Runner) Step(ctx context.Context, net *network.Network, id string) error {
+	lister := r.Ingest.NewLister()
+	defer lister.Close()
+	more, err := timeslice.Run(ctx, r.Now, func(ctx context.Context) (bool, error) {
+		job, err := ledger.Jobs.At(id).Get(ctx, r.Ledger)
+		if err != nil || job == nil || job.State != hubapi.JobRunning || job.Listed {
+			return false, err
+		}
+		if job.Request.Kind == hubapi.Verify {
+			return r.verifyPage(ctx, net, job)
+		}
+		return r.resyncPage(ctx, net, job, lister)
+	})
+	if err != nil || !more {
+		return err
+	}
+	return message.Send(ctx, r.Queues, message.ToStep(id))
+}
+
+// updateJob changes a job that is running. One that ends takes its tallies in, so that its record is then all there is to read.
+func (r *Runner) updateJob(ctx context.Context, id string, change func(*ledger.Job)) error {
+	return ledger.Jobs.At(id).Update(ctx, r.Ledger, func(job *ledger.Job) (*ledger.Job, error) {
+		if job == nil || job.State != hubapi.JobRunning {
+			return nil, nil
+		}
+		if change(job); job.State == hubapi.JobRunning {
+			return job, nil
+		}
+		job.Finished = r.Now().UTC()
+		_, err := r.addTallies(ctx, job)
+		return job, err
+	})
+}
+
+func addFindings(job *ledger.Job, findings []hubapi.Finding) {
+	job.Found += len(findings)
+	job.Findings = append(job.Findings, findings[:min(len(findings), maxFindings-len(job.Findings))]...)
+}
+
+// CancelJob stops a job. What it has written stays.
+func (r *Runner) CancelJob(ctx context.Context, id string) (*hubapi.Job, error) {
+	if _, err := r.Job(ctx, id); err != nil {
+		return nil, err
+	}
+	if err := r.updateJob(ctx, id, func(job *ledger.Job) { job.State = hubapi.JobCancelled }); err != nil {
+		return nil, err
+	}
+	return r.Job(ctx, id)
+}
+
+// Job returns a job's progress.
+func (r *Runner) Job(ctx context.Context, id string) (*hubapi.Job, error) {
+	var job *ledger.Job
+	var err error
+	if jobID.MatchString(id) {
+		job, err = r.currentJob(ctx, id)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if job == nil {
+		return nil, protocol.NotFound("There is no job %q.", wording.Excerpt(id))
+	}
+	return &job.Job, nil
+}

@@ -1,0 +1,114 @@
+package recovery
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/message"
+	"github.com/postferry/postferry/shared/internal/parallel"
+	"github.com/postferry/postferry/shared/internal/telemetry"
+	"github.com/postferry/postferry/shared/store"
+)
+
+// Tick starts whatever is due, so that no lost message loses a change. It calls no site.
+func (s *Supervisor) Tick(ctx context.Context) error {
+	net, err := s.Sites.Network(ctx)
+	if err != nil {
+		return err
+	}
+	now, sites := s.Now(), net.Names
+	// Ticks come unevenly, and one that is a little early must not skip a turn.
+	collect := now.Sub(time.Unix(0, s.collected.Load())) >= s.CollectEvery*3/4
+	if collect {
+		s.collected.Store(now.UnixNano())
+	}
+	surveys := make([]survey, len(sites))
+	err = parallel.Each(sites, s.Parallel, func(i int, site string) (err error) {
+		surveys[i], err = s.wakeSite(ctx, site, collect && net.IsSource(site))
+		return err
+	})
+	if err = errors.Join(err, s.Jobs.WakeStalled(ctx), s.Ledger.SweepBlobs(ctx)); err != nil {
+		return err
+	}
+	values := telemetry.Values{telemetry.SchedulerTicks: 1, telemetry.PausedSites: 0, telemetry.OldestUndeliveredAge: 0}
+	for _, found := range surveys {
+		if found.down {
+			values[telemetry.PausedSites]++
+		}
+		values[telemetry.OldestUndeliveredAge] = max(values[telemetry.OldestUndeliveredAge], found.oldest.Seconds())
+	}
+	s.Metrics.Emit(now, "", values)
+	return nil
+}
+
+// Wake starts whatever is due for one site.
+func (s *Supervisor) Wake(ctx context.Context, site string) error {
+	if _, err := s.wakeSite(ctx, site, false); err != nil {
+		return err
+	}
+	return s.Jobs.WakeFrom(ctx, site)
+}
+
+// survey is what the alarms need to know of a site.
+type survey struct {
+	down   bool
+	oldest time.Duration
+}
+
+func (s *Supervisor) wakeSite(ctx context.Context, site string, collect bool) (found survey, err error) {
+	age := func(since time.Time) { found.oldest = max(found.oldest, s.Now().Sub(since)) }
+	if err := s.wakeRetries(ctx, site, age); err != nil {
+		return found, err
+	}
+	read, write, err := s.Health.Circuits(ctx, site)
+	if err != nil {
+		return found, err
+	}
+	found.down = read.IsDown() || write.IsDown()
+
+	var messages []message.Envelope
+	if read.Failures > 0 {
+		age(read.Since)
+	}
+	if read.Ready && (collect || read.Failures > 0) {
+		collection := message.ToCollect(site, s.Now())
+		collection.Routine = read.Failures == 0
+		messages = append(messages, collection)
+	}
+	for _, lane := range ledger.Lanes {
+		rows, err := ledger.Lane(site, lane).List(ctx, s.Ledger, store.Query{Limit: 10})
+		if err != nil {
+			return found, err
+		}
+		for _, row := range rows {
+			// A large resync is slow without being late.
+			if !row.Value.Optional || !write.Ready {
+				age(row.Value.Since)
+			}
+		}
+		if len(rows) > 0 && write.Ready {
+			messages = append(messages, message.ToDrain(site, lane))
+		}
+	}
+	return found, message.Send(ctx, s.Queues, messages...)
+}
+
+// wakeRetries moves the retries that are due back to their lanes, and tells the age of the oldest.
+func (s *Supervisor) wakeRetries(ctx context.Context, site string, age func(since time.Time)) error {
+	// Nearly every site has none, and this tells in one read.
+	if n, err := ledger.Retries(site).Count(ctx, s.Ledger, 1); err != nil || n == 0 {
+		return err
+	}
+	for _, lane := range ledger.Lanes {
+		oldest, err := s.Ledger.OldestRetry(ctx, site, lane)
+		if err != nil {
+			return err
+		}
+		if oldest != nil {
+			age(oldest.Since)
+		}
+	}
+	return s.Ledger.RequeueDue(ctx, site, s.Now().Add(message.ClockSlack))
+}
