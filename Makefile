@@ -13,6 +13,7 @@ PKG ?= ./...
 TESTFLAGS ?=
 SITE_TESTS := /e2e(/|$$)|/internal/testutil/wpsite
 
+export TOOLS
 export AWS_EC2_METADATA_DISABLED := true
 export SAM_CLI_TELEMETRY := 0
 

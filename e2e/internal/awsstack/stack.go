@@ -35,6 +35,8 @@ type Options struct {
 	TickEvery time.Duration
 	// Parameters overrides the template's defaults.
 	Parameters map[string]string
+	// Release runs a release's functions, built for this machine, until Upgrade.
+	Release harness.Release
 }
 
 // Stack is a running hub. A call that a policy would refuse fails the test.
@@ -47,17 +49,25 @@ type Stack struct {
 
 	routes  *http.ServeMux
 	running sync.WaitGroup
+	// polling is held for reading while a function handles messages; see HoldMessages.
+	polling sync.RWMutex
+	// today has the command line of each function as the checkout builds it.
+	today map[string][]string
 }
 
 // Start builds and runs a stack until the test ends.
 func Start(t testing.TB, options Options) *Stack {
 	parameters := map[string]string{"AllowPrivateSites": "true", "AllowHttp": "true"}
 	maps.Copy(parameters, options.Parameters)
-	s := &Stack{Emulator: StartEmulator(t, parameters), Functions: map[string]*Function{}, routes: http.NewServeMux()}
+	s := &Stack{Emulator: StartEmulator(t, parameters), Functions: map[string]*Function{}, today: map[string][]string{}, routes: http.NewServeMux()}
 	logs := t.TempDir()
 	for id, command := range build(t, s.Template, options.Native) {
 		spec := s.Template.Function(id)
 		name := path.Base(spec.CodeURI)
+		s.today[name] = command
+		if options.Release != "" {
+			command = []string{options.Release.Build(t, "functions/"+name)}
+		}
 		function := &Function{
 			Recorder: s.Record(s.Template.Policy(id)), Spec: spec,
 			Binary: command[len(command)-1], command: command, logPath: filepath.Join(logs, name),
@@ -116,6 +126,8 @@ func (s *Stack) poll(function *Function, queueARN string, batchSize int32) {
 	queueURL := s.Template.Value(queues[i])
 	s.running.Go(func() {
 		Poll(s.t.Context(), s.t, function.URL, queueURL, batchSize, func(ctx context.Context, event events.SQSEvent) error {
+			s.polling.RLock()
+			defer s.polling.RUnlock()
 			encoded, err := json.Marshal(event)
 			if err == nil {
 				_, err = function.Invoke(ctx, encoded)

@@ -32,7 +32,7 @@ func (h *Hub) environment() []string {
 // Command prepares a CLI command for this hub, in a scratch working directory.
 func (h *Hub) Command(ctx context.Context, args ...string) *exec.Cmd {
 	h.t.Helper()
-	cmd := exec.CommandContext(ctx, Binary(h.t), args...)
+	cmd := exec.CommandContext(ctx, h.binary(), args...)
 	cmd.Dir, cmd.Env = h.dir, h.environment()
 	return cmd
 }

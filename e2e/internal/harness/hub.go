@@ -21,6 +21,7 @@ type Hub struct {
 	address string
 	dir     string
 	flags   []string
+	program string // A release's CLI, or empty for today's.
 	serve   *process.Process
 }
 
@@ -71,12 +72,19 @@ func (h *Hub) With(t testing.TB) *Hub {
 // Start runs serve, always at the same address and on the same data.
 func (h *Hub) Start() {
 	h.t.Helper()
-	cmd := exec.Command(Binary(h.t), append([]string{"serve", "--data", h.DataDir, "--listen", h.address}, h.flags...)...)
+	cmd := exec.Command(h.binary(), append([]string{"serve", "--data", h.DataDir, "--listen", h.address}, h.flags...)...)
 	cmd.Dir, cmd.Env = h.dir, h.environment()
 	serve, err := process.Start(cmd, filepath.Join(h.dir, "serve.log"))
 	Check(h.t, err)
 	h.serve = serve
 	Check(h.t, serve.WaitListening(h.t.Context(), "tcp", h.address))
+}
+
+func (h *Hub) binary() string {
+	if h.program != "" {
+		return h.program
+	}
+	return Binary(h.t)
 }
 
 // Kill ends serve with SIGKILL.

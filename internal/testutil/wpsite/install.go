@@ -1,6 +1,7 @@
 package wpsite
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"encoding/json"
@@ -68,7 +69,7 @@ func (s *Site) createContent(options Options) error {
 		errs = append(errs, linkInto(filepath.Join(s.ContentDir, "plugins"), plugin))
 	}
 	if !options.WithoutPlugin {
-		errs = append(errs, copyTree(s.server.path("plugin"), filepath.Join(s.ContentDir, "plugins", "postferry"), copyFile))
+		errs = append(errs, copyTree(cmp.Or(options.PluginDir, s.server.path("plugin")), filepath.Join(s.ContentDir, "plugins", "postferry"), copyFile))
 	}
 	for name, code := range options.MUPlugins {
 		errs = append(errs, s.AddMUPlugin(name, code))

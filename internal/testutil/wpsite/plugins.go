@@ -27,6 +27,18 @@ func (s *Site) Activate(ctx context.Context, folder string) error {
 	return nil
 }
 
+// ReplacePlugin puts the server's version of Postferry in place of the site's.
+func (s *Site) ReplacePlugin() error {
+	installed, next := filepath.Join(s.ContentDir, "plugins", "postferry"), filepath.Join(s.host.dir, s.server.uniqueName("plugin"))
+	if err := copyTree(s.server.path("plugin"), next, copyFile); err != nil {
+		return err
+	}
+	if err := os.Rename(installed, next+".old"); err != nil {
+		return err
+	}
+	return os.Rename(next, installed)
+}
+
 // InstallZip installs and activates a plugin with WordPress's own upgrader, as an upload does.
 func (s *Site) InstallZip(ctx context.Context, path string) error {
 	path, err := filepath.Abs(path)

@@ -25,6 +25,7 @@ type Options struct {
 	MaxBody           string            // nginx's client_max_body_size: "64m" by default.
 	Constants         map[string]any    // Defined in wp-config.php, overriding ours.
 	WithoutPlugin     bool
+	PluginDir         string            // Another version of Postferry to install; see ReplacePlugin.
 	Plugins           []string          // Folders to link in and activate, in order, before Postferry; see RealPlugin.
 	Themes            []string          // Folders to link in. The first is activated.
 	MUPlugins         map[string]string // PHP code by name.
