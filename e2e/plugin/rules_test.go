@@ -100,9 +100,7 @@ func TestWriteRules(t *testing.T) {
 
 	s.run("adoption", func(t *testing.T, s site) {
 		existing := func(slug string, meta object) int {
-			return harness.Eval[int](s.Site, `
-				Postferry\Changes\Recorder::$diverted = '__return_null';
-				return wp_insert_post( $args );`,
+			return harness.Eval[int](s.Site, `return Postferry\Services::write_context()->as_hub( fn() => wp_insert_post( $args ) );`,
 				object{"post_title": "Mine", "post_name": slug, "post_status": "publish", "post_date": "2020-05-06 07:08:09", "meta_input": meta})
 		}
 		id := existing("clone", nil)

@@ -25,7 +25,6 @@ const PLUGIN_FILE = __FILE__;
 require __DIR__ . '/includes/autoload.php';
 require __DIR__ . '/includes/functions.php';
 require __DIR__ . '/includes/hooks.php';
-require __DIR__ . '/includes/media/hooks.php';
 require __DIR__ . '/includes/admin/hooks.php';
 require __DIR__ . '/includes/actions/hooks.php';
 require __DIR__ . '/includes/adapters/hooks.php';

@@ -11,4 +11,4 @@ if ( ! defined( 'WP_UNINSTALL_PLUGIN' ) ) {
 
 require_once __DIR__ . '/includes/autoload.php';
 
-Postferry\Storage\Uninstaller::run();
+Postferry\Uninstaller::run();

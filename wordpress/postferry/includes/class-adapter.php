@@ -51,7 +51,7 @@ abstract class Adapter {
 	}
 
 	/**
-	 * Adds or removes fields, hints and children. It runs for every seal, and must change nothing on the site.
+	 * Adds or removes fields, hints and children. It runs for every scan, and must change nothing on the site.
 	 */
 	public function read( Reading $item ): void {}
 

@@ -7,8 +7,6 @@
 
 namespace Postferry;
 
-use Postferry\Items\Subjects;
-
 /**
  * What the hub asked to be written to one item. Adapters change it or take fields out of it.
  */
@@ -91,8 +89,8 @@ final class Writing {
 	/**
 	 * Starts a write.
 	 */
-	public function __construct( string $type, string $gid ) {
-		$this->kind = Subjects::kind_of( $type );
+	public function __construct( string $type, string $gid, string $kind = 'post' ) {
+		$this->kind = $kind;
 		$this->type = $type;
 		$this->gid  = $gid;
 	}

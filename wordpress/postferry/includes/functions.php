@@ -6,11 +6,10 @@
  */
 
 use Postferry\Changes\Catch_Up;
-use Postferry\Changes\Recorder;
-use Postferry\Changes\Steering;
-use Postferry\Changes\Watcher;
 use Postferry\Identity\Canonical;
 use Postferry\Identity\Links;
+use Postferry\Kinds\Kinds;
+use Postferry\Services;
 
 /**
  * Says that an item has changed in a way that fires none of WordPress's hooks.
@@ -19,9 +18,9 @@ use Postferry\Identity\Links;
  */
 function postferry_mark_changed( int $id, string $kind = 'post' ): void {
 	if ( 'post' === $kind ) {
-		Watcher::post( $id );
-	} elseif ( 'term' === $kind || 'file' === $kind ) {
-		Recorder::mark( $kind, $id, "$kind:" );
+		Services::watcher()->post( $id );
+	} elseif ( in_array( $kind, Kinds::names(), true ) ) {
+		Services::recorder()->mark( $kind, $id, "$kind:" );
 	}
 }
 
@@ -41,7 +40,7 @@ function postferry_get_targets( int $post_id ): ?array {
  * @param string[]|null $sites Site names, none for no site, or null for all that routes lead to.
  */
 function postferry_set_targets( int $post_id, ?array $sites ): bool {
-	return Steering::set_targets( $post_id, $sites );
+	return Services::post_controls()->set_targets( $post_id, $sites );
 }
 
 /**
@@ -58,14 +57,14 @@ function postferry_get_origin( int $post_id ): ?array {
  * Stops a copy from following its original, and tells whether the post is a copy.
  */
 function postferry_unlink( int $post_id ): bool {
-	return Steering::set_unlinked( $post_id, true );
+	return Services::post_controls()->set_unlinked( $post_id, true );
 }
 
 /**
  * Lets a copy follow its original again, asks the hub for what it missed, and tells whether the post is a copy.
  */
 function postferry_relink( int $post_id ): bool {
-	$is_copy = Steering::set_unlinked( $post_id, false );
+	$is_copy = Services::post_controls()->set_unlinked( $post_id, false );
 	if ( $is_copy ) {
 		Catch_Up::request( $post_id );
 	}

@@ -1,15 +1,12 @@
 <?php
 /**
- * The hooks of the core. Naming a class here does not load it.
+ * The hooks of the core. Naming a class or a service here does not load it.
  *
  * @package Postferry
  */
 
 namespace Postferry;
 
-use Postferry\Changes\Stale_Save;
-use Postferry\Changes\Steering;
-use Postferry\Changes\Watcher;
 use Postferry\Identity\Canonical;
 use Postferry\Storage\Schema;
 
@@ -17,7 +14,15 @@ if ( ! defined( 'ABSPATH' ) ) {
 	exit;
 }
 
+/**
+ * Returns a callback for a method of one of the Services, which is built only if the hook fires.
+ */
+function lazy( string $service, string $method ): \Closure {
+	return static fn( ...$arguments ) => Services::$service()->$method( ...$arguments );
+}
+
 register_activation_hook( PLUGIN_FILE, array( Schema::class, 'ensure' ) );
+add_action( 'admin_init', array( Schema::class, 'ensure' ) );
 add_filter( 'wpmu_drop_tables', array( Schema::class, 'drop_with_site' ), 10, 2 );
 
 add_action(
@@ -27,9 +32,7 @@ add_action(
 		$route = $GLOBALS['wp']->query_vars['rest_route'] ?? '';
 		if ( ! is_string( $route ) || 0 !== strpos( $route, '/wp/' ) ) {
 			Rest\Routes::register();
-			Media\Transfer::register();
 			Admin\Routes::register();
-			Actions\Routes::register();
 		}
 	}
 );
@@ -39,39 +42,54 @@ if ( isset( $_SERVER['HTTP_X_POSTFERRY_AUTHORIZATION'] ) ) {
 
 add_filter( 'get_canonical_url', array( Canonical::class, 'filter' ), 10, 2 );
 
-add_action( 'postferry_force_sync', array( Steering::class, 'force_sync' ) );
-add_action( 'postferry_force_delete', array( Steering::class, 'force_delete' ) );
-add_action( 'codicts-voxel-crossposter::force_sync', array( Steering::class, 'force_sync' ) );
-add_action( 'codicts-voxel-crossposter::force_delete', array( Steering::class, 'force_delete' ) );
+add_action( 'postferry_force_sync', lazy( 'post_controls', 'force_sync' ) );
+add_action( 'postferry_force_delete', lazy( 'post_controls', 'force_delete' ) );
+add_action( 'codicts-voxel-crossposter::force_sync', lazy( 'post_controls', 'force_sync' ) );
+add_action( 'codicts-voxel-crossposter::force_delete', lazy( 'post_controls', 'force_delete' ) );
 add_action( 'postferry_catch_up', array( Changes\Catch_Up::class, 'request' ) );
 
+// Switching the plugin on again asks the hub to collect what has piled up.
+add_action(
+	'update_option_postferry_enabled',
+	static function ( $before ): void {
+		if ( 'no' === $before ) {
+			Services::recorder()->request_collection();
+		}
+	}
+);
+
+add_filter( 'postferry_adapters', array( Media\Attachments::class, 'register' ), PHP_INT_MAX );
+add_action( 'delete_attachment', array( Media\Index::class, 'forget_attachment' ) );
+add_action( 'postferry_sweep_staging', array( Media\Staging::class, 'sweep' ) );
+add_action( 'postferry_file_replaced', static fn( int $id ) => postferry_mark_changed( $id, 'file' ) );
+
 // Early, so that a change is in the outbox before another plugin's hook can end PHP.
-add_action( 'pre_post_update', array( Watcher::class, 'post' ), -1000 );
-add_action( 'clean_post_cache', array( Watcher::class, 'post_cache_cleaned' ), -1000, 2 );
-add_action( 'transition_post_status', array( Watcher::class, 'status_changed' ), -1000, 3 );
-add_action( 'wp_insert_post', array( Watcher::class, 'post' ), -1000 );
-add_action( 'wp_after_insert_post', array( Watcher::class, 'post_saved' ), -1000 );
-add_action( 'add_attachment', array( Watcher::class, 'attachment_added' ), -1000 );
-add_action( 'edit_attachment', array( Watcher::class, 'attachment_saved' ), -1000 );
-add_action( 'wp_media_attach_action', array( Watcher::class, 'media_attached' ), -1000, 3 );
-add_action( 'deleted_post', array( Watcher::class, 'post_deleted' ), -1000, 2 );
-add_action( 'added_post_meta', array( Watcher::class, 'post_meta' ), -1000, 3 );
-add_action( 'updated_post_meta', array( Watcher::class, 'post_meta' ), -1000, 3 );
-add_action( 'deleted_post_meta', array( Watcher::class, 'post_meta' ), -1000, 3 );
-add_action( 'delete_post_meta', array( Watcher::class, 'deleting_post_meta' ), -1000, 3 );
-add_action( 'added_term_relationship', array( Watcher::class, 'terms_assigned' ), -1000, 3 );
-add_action( 'deleted_term_relationships', array( Watcher::class, 'terms_assigned' ), -1000, 3 );
-add_action( 'set_object_terms', array( Watcher::class, 'terms_set' ), -1000, 4 );
-add_action( 'add_option_sticky_posts', array( Watcher::class, 'stickies' ), -1000, 2 );
-add_action( 'update_option_sticky_posts', array( Watcher::class, 'stickies' ), -1000, 2 );
-add_action( 'create_term', array( Watcher::class, 'term_created' ), -1000 );
-add_action( 'edited_term', array( Watcher::class, 'term' ), -1000 );
-add_action( 'edited_term_taxonomies', array( Watcher::class, 'terms_moved' ), -1000 );
-add_action( 'delete_term', array( Watcher::class, 'term_deleted' ), -1000 );
-add_action( 'added_term_meta', array( Watcher::class, 'term_meta' ), -1000, 3 );
-add_action( 'updated_term_meta', array( Watcher::class, 'term_meta' ), -1000, 3 );
-add_action( 'deleted_term_meta', array( Watcher::class, 'term_meta' ), -1000, 3 );
+add_action( 'pre_post_update', lazy( 'watcher', 'post' ), -1000 );
+add_action( 'clean_post_cache', lazy( 'watcher', 'post_cache_cleaned' ), -1000, 2 );
+add_action( 'transition_post_status', lazy( 'watcher', 'status_changed' ), -1000, 3 );
+add_action( 'wp_insert_post', lazy( 'watcher', 'post' ), -1000 );
+add_action( 'wp_after_insert_post', lazy( 'watcher', 'post_saved' ), -1000 );
+add_action( 'add_attachment', lazy( 'watcher', 'attachment_added' ), -1000 );
+add_action( 'edit_attachment', lazy( 'watcher', 'attachment_saved' ), -1000 );
+add_action( 'wp_media_attach_action', lazy( 'watcher', 'media_attached' ), -1000, 3 );
+add_action( 'deleted_post', lazy( 'watcher', 'post_deleted' ), -1000, 2 );
+add_action( 'added_post_meta', lazy( 'watcher', 'post_meta' ), -1000, 3 );
+add_action( 'updated_post_meta', lazy( 'watcher', 'post_meta' ), -1000, 3 );
+add_action( 'deleted_post_meta', lazy( 'watcher', 'post_meta' ), -1000, 3 );
+add_action( 'delete_post_meta', lazy( 'watcher', 'deleting_post_meta' ), -1000, 3 );
+add_action( 'added_term_relationship', lazy( 'watcher', 'terms_assigned' ), -1000, 3 );
+add_action( 'deleted_term_relationships', lazy( 'watcher', 'terms_assigned' ), -1000, 3 );
+add_action( 'set_object_terms', lazy( 'watcher', 'terms_set' ), -1000, 4 );
+add_action( 'add_option_sticky_posts', lazy( 'watcher', 'stickies' ), -1000, 2 );
+add_action( 'update_option_sticky_posts', lazy( 'watcher', 'stickies' ), -1000, 2 );
+add_action( 'create_term', lazy( 'watcher', 'term_created' ), -1000 );
+add_action( 'edited_term', lazy( 'watcher', 'term' ), -1000 );
+add_action( 'edited_term_taxonomies', lazy( 'watcher', 'terms_moved' ), -1000 );
+add_action( 'delete_term', lazy( 'watcher', 'term_deleted' ), -1000 );
+add_action( 'added_term_meta', lazy( 'watcher', 'term_meta' ), -1000, 3 );
+add_action( 'updated_term_meta', lazy( 'watcher', 'term_meta' ), -1000, 3 );
+add_action( 'deleted_term_meta', lazy( 'watcher', 'term_meta' ), -1000, 3 );
 
 // First, before another plugin unhooks itself, which skips the next priority.
-add_filter( 'wp_insert_post_empty_content', array( Stale_Save::class, 'begin' ), PHP_INT_MIN, 2 );
-add_action( 'pre_post_update', array( Stale_Save::class, 'narrow' ), PHP_INT_MIN, 2 );
+add_filter( 'wp_insert_post_empty_content', lazy( 'stale_save', 'begin' ), PHP_INT_MIN, 2 );
+add_action( 'pre_post_update', lazy( 'stale_save', 'narrow' ), PHP_INT_MIN, 2 );

@@ -10,9 +10,9 @@ namespace Postferry\Actions;
 use Postferry\Failure;
 use Postferry\Identity\Links;
 use Postferry\Pairing\Settings;
-use Postferry\Rest\Auth;
-use Postferry\Rest\Wire;
 use Postferry\Storage\Db;
+use Postferry\Support\Permission;
+use Postferry\Support\Wire;
 
 /**
  * Takes the hub's states of actions, and offers the site's changes.
@@ -55,7 +55,7 @@ final class Mirror {
 		$unsent = Db::rows( "$select WHERE unsent = 1 ORDER BY due LIMIT %d", $limit );
 		return array(
 			'states'    => self::offer( array_merge( $unsent, $overdue ) ),
-			'announces' => Wire::get( $body, 'check', false ) && Reach::is_proven( $unsent ),
+			'announces' => Wire::get( $body, 'check', false ) && Reachability::is_proven( $unsent ),
 		);
 	}
 
@@ -93,7 +93,7 @@ final class Mirror {
 	 */
 	public static function authorize(): void {
 		if ( get_current_user_id() !== Settings::pairing()['user'] && ! current_user_can( 'manage_options' ) ) {
-			throw Auth::forbidden( 'run timed actions' );
+			throw Permission::denied( 'run timed actions' );
 		}
 	}
 

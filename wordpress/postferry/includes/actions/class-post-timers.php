@@ -7,10 +7,11 @@
 
 namespace Postferry\Actions;
 
-use Postferry\Changes\Recorder;
 use Postferry\Pairing\Settings;
 use Postferry\Posts\Reader;
+use Postferry\Services;
 use Postferry\Storage\Db;
+use Postferry\Support\Best_Effort;
 
 /**
  * Keeps an action for each time that a post holds. Every site that holds the post has its own, so none depends on another.
@@ -44,7 +45,7 @@ final class Post_Timers {
 		}
 		// A post that someone publishes again is no longer expired.
 		$is_back = in_array( $new_status, array( 'publish', 'future' ), true ) && ! in_array( $old_status, array( 'publish', 'future', 'new' ), true );
-		if ( $is_back && ! Recorder::$diverted && metadata_exists( 'post', $post->ID, Expiries::POST ) && ! empty( postferry_get_expiry( $post->ID )['done'] ) ) {
+		if ( $is_back && ! Services::write_context()->is_hub_writing() && metadata_exists( 'post', $post->ID, Expiries::POST ) && ! empty( postferry_get_expiry( $post->ID )['done'] ) ) {
 			postferry_clear_expiry( $post->ID );
 		}
 	}
@@ -117,6 +118,6 @@ final class Post_Timers {
 		list( $hook, $priority ) = self::KINDS[ $kind ];
 
 		$columns = compact( 'hook', 'priority' ) + array( 'args' => "[$post_id]" );
-		Recorder::safely( static fn() => Table::keep( "$kind-$post_id", min( $time, Request::LAST_TIME ), $columns ) );
+		Best_Effort::run( static fn() => Table::keep( "$kind-$post_id", min( $time, Request::LAST_TIME ), $columns ) );
 	}
 }

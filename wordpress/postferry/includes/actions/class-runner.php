@@ -8,9 +8,9 @@
 namespace Postferry\Actions;
 
 use Postferry\Failure;
-use Postferry\Rest\Budget;
-use Postferry\Rest\Wire;
 use Postferry\Storage\Db;
+use Postferry\Support\Budget;
+use Postferry\Support\Wire;
 
 /**
  * Runs one delivery of an action, once: its outcome is stored, and a repeat is answered from that.

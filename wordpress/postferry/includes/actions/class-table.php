@@ -7,8 +7,8 @@
 
 namespace Postferry\Actions;
 
-use Postferry\Changes\Recorder;
 use Postferry\Pairing\Settings;
+use Postferry\Services;
 use Postferry\Storage\Clock;
 use Postferry\Storage\Db;
 use Postferry\Storage\Schema;
@@ -172,7 +172,7 @@ final class Table {
 	 */
 	private static function announce(): void {
 		if ( Settings::is_paired() ) {
-			Recorder::request_collection();
+			Services::recorder()->request_collection();
 		}
 	}
 }

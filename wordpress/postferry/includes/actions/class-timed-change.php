@@ -7,19 +7,20 @@
 
 namespace Postferry\Actions;
 
-use Postferry\Admin\Targets_Field;
-use Postferry\Changes\Prints;
-use Postferry\Changes\Recorder;
+use Postferry\Changes\Fingerprints;
+use Postferry\Changes\Watched_Types;
 use Postferry\Failure;
 use Postferry\Identity\Link;
 use Postferry\Identity\Links;
 use Postferry\Items\Adapters;
 use Postferry\Items\Meta;
-use Postferry\Items\Subjects;
+use Postferry\Kinds\Kinds;
+use Postferry\Pairing\Settings;
 use Postferry\Reading;
-use Postferry\Writes\Cache_Journal;
-use Postferry\Writes\Hooks;
-use Postferry\Writes\Transaction;
+use Postferry\Services;
+use Postferry\Storage\Cache_Journal;
+use Postferry\Storage\Transaction;
+use Postferry\Support\Scoped_Hooks;
 use Postferry\Writing;
 
 /**
@@ -134,12 +135,12 @@ final class Timed_Change {
 		foreach ( $adapters as $adapter ) {
 			$adapter->prepare( $write );
 		}
-		Subjects::get( 'post' )->write( $write );
+		Kinds::handler( 'post' )->write( $write );
 		if ( 'deleted' !== $write->first( 'life' ) ) {
 			foreach ( $adapters as $adapter ) {
 				$adapter->written( $write );
 			}
-			Subjects::get( 'post' )->finish( $write );
+			Kinds::handler( 'post' )->finish( $write );
 		}
 	}
 
@@ -156,8 +157,8 @@ final class Timed_Change {
 		$transaction->begin();
 		try {
 			$transaction->begin_step();
-			Subjects::get( 'post' )->lock( array( $this->id ) );
-			$before  = Subjects::read_one( 'post', $this->id );
+			Kinds::handler( 'post' )->lock( array( $this->id ) );
+			$before  = Kinds::read_one( 'post', $this->id );
 			$changed = $before && ( $this->follows_another( $cause ) ? $this->anticipate( $before, $change ) : $change( $before ) );
 			$transaction->end_step();
 			return $changed;
@@ -182,8 +183,8 @@ final class Timed_Change {
 		if ( ! $link || $link->deleted || ! $link->origin || $link->unlinked ) {
 			return false;
 		}
-		$follows              = ! $link->edited( $cause ) || ! Recorder::watches( $link->type );
-		$this->is_unconfirmed = $follows || ! in_array( $link->origin['site'], array_column( Targets_Field::websites( $link->type ), 'site' ), true );
+		$follows              = ! $link->edited( $cause ) || ! Watched_Types::includes( $link->type );
+		$this->is_unconfirmed = $follows || ! in_array( $link->origin['site'], array_column( Settings::websites( $link->type ), 'site' ), true );
 		return $follows;
 	}
 
@@ -194,20 +195,20 @@ final class Timed_Change {
 	 * @throws Failure If another request keeps changing the link.
 	 */
 	private function anticipate( Reading $before, callable $change ): bool {
-		$hooks = new Hooks();
+		$hooks = new Scoped_Hooks();
 		$hooks->add( 'pre_wp_mail', '__return_false', PHP_INT_MAX );
-		$pings              = remove_action( 'publish_post', '_publish_post_hook', 5 );
-		$diverted           = Recorder::$diverted;
-		Recorder::$diverted = '__return_null';
-		try {
-			// A person's edit that is not sealed yet must not vanish with this change.
-			Links::update( 'post', $this->id, static fn( Link $link ) => Prints::seal( $link, $before ) );
+		$pings = remove_action( 'publish_post', '_publish_post_hook', 5 );
+		$work  = function () use ( $before, $change ): bool {
+			// A person's edit that has not been scanned yet must not vanish with this change.
+			Links::update( 'post', $this->id, static fn( Link $link ) => Fingerprints::stamp_edits( $link, $before ) );
 			$changed = $change( $before );
-			$after   = Subjects::read_one( 'post', $this->id );
-			Links::update( 'post', $this->id, static fn( Link $link ) => Prints::absorb( $link, $after ) );
+			$after   = Kinds::read_one( 'post', $this->id );
+			Links::update( 'post', $this->id, static fn( Link $link ) => Fingerprints::reset( $link, $after ) );
 			return $changed;
+		};
+		try {
+			return Services::write_context()->as_hub( $work );
 		} finally {
-			Recorder::$diverted = $diverted;
 			$hooks->remove();
 			if ( $pings ) {
 				add_action( 'publish_post', '_publish_post_hook', 5 );

@@ -7,7 +7,7 @@
 
 namespace Postferry\Actions;
 
-use Postferry\Changes\Recorder;
+use Postferry\Support\Best_Effort;
 
 /**
  * Keeps one action at the time of the next WP-Cron event. The hub answers it with a request for wp-cron.php.
@@ -37,6 +37,6 @@ final class Wp_Cron {
 			// WordPress lets a request pass while another holds its lock, so it is repeated until the event has gone.
 			'every' => MINUTE_IN_SECONDS,
 		);
-		Recorder::safely( static fn() => Table::keep( 'wp-cron', $times ? min( max( 1, min( $times ) ), Request::LAST_TIME ) : 0, $columns ) );
+		Best_Effort::run( static fn() => Table::keep( 'wp-cron', $times ? min( max( 1, min( $times ) ), Request::LAST_TIME ) : 0, $columns ) );
 	}
 }

@@ -50,8 +50,3 @@ foreach ( array( 'add_option_cron', 'update_option_cron', 'add_option_postferry_
 	add_action( $postferry_hook, array( Wp_Cron::class, 'follow' ), 10, 0 );
 }
 unset( $postferry_hook );
-
-if ( is_admin() ) {
-	add_action( 'load-edit.php', array( Expiry_List::class, 'extend' ) );
-	add_action( 'wp_ajax_inline-save', array( Expiry_List::class, 'extend' ), 0 );
-}

@@ -9,7 +9,7 @@ namespace Postferry\Adapters;
 
 use Postferry\Failure;
 use Postferry\Items\Adapters;
-use Postferry\Items\Subjects;
+use Postferry\Kinds\Kinds;
 use Postferry\Writing;
 
 /**
@@ -27,7 +27,7 @@ final class Local_Copy {
 	public static function write( string $type, int $id, array $fields, callable $on_created ): Writing {
 		$write             = new Writing( $type, '' );
 		$write->id         = $id;
-		$write->before     = $id ? Subjects::read_one( 'post', $id ) : null;
+		$write->before     = $id ? Kinds::read_one( 'post', $id ) : null;
 		$write->on_created = $on_created;
 		$write->sent       = array_diff_key( $fields, array( 'attached' => true ) );
 		foreach ( $write->sent as $field => $rows ) {
@@ -41,7 +41,7 @@ final class Local_Copy {
 		foreach ( Adapters::active() as $adapter ) {
 			$adapter->prepare( $write );
 		}
-		Subjects::get( 'post' )->write( $write );
+		Kinds::handler( 'post' )->write( $write );
 		foreach ( Adapters::active() as $adapter ) {
 			$adapter->written( $write );
 		}

@@ -25,7 +25,7 @@ add_action(
 	}
 );
 add_action( 'woocommerce_init', array( WooCommerce\Changes::class, 'watch' ) );
-add_action( 'pll_init', array( Polylang\Changes::class, 'watch' ) );
+add_action( 'pll_init', static fn() => ( new Polylang\Changes() )->watch() );
 
 add_filter( 'wpseo_canonical', array( Yoast::class, 'canonical' ), 20 );
 add_filter( 'wpseo_sitemap_entry', array( Yoast::class, 'sitemap_entry' ), 10, 3 );

@@ -90,7 +90,7 @@ final class Page {
 		$tabs = array( 'settings' => array( __( 'Settings', 'postferry' ), array( Settings_Tab::class, 'render' ) ) );
 		if ( self::has_hub() ) {
 			$tabs['activity'] = array( __( 'Activity', 'postferry' ), array( Activity::class, 'render' ) );
-			$tabs['actions']  = array( __( 'Timed actions', 'postferry' ), array( \Postferry\Actions\Tab::class, 'render' ) );
+			$tabs['actions']  = array( __( 'Timed actions', 'postferry' ), array( Actions_Tab::class, 'render' ) );
 		}
 		return $tabs;
 	}

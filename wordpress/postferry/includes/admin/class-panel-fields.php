@@ -26,7 +26,7 @@ final class Panel_Fields {
 	public static function all(): array {
 		return array(
 			'targets' => new Targets_Field(),
-			'expiry'  => new \Postferry\Actions\Expiry_Field(),
+			'expiry'  => new Expiry_Field(),
 		);
 	}
 

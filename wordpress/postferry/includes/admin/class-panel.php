@@ -72,7 +72,7 @@ final class Panel {
 			'post'        => $post->ID,
 			'isNew'       => 'auto-draft' === $post->post_status,
 			'values'      => (object) $values,
-			'targets'     => isset( $fields['targets'] ) ? Targets_Field::websites( $post->post_type ) : array(),
+			'targets'     => isset( $fields['targets'] ) ? Settings::websites( $post->post_type ) : array(),
 			'origin'      => $origin,
 			'unlinked'    => $origin && $origin['unlinked'],
 			'idle'        => Settings::is_enabled() ? Settings::moved() : __( 'Postferry is switched off on this site. Changes are sent when it is on again.', 'postferry' ),

@@ -8,9 +8,9 @@
 namespace Postferry\Admin;
 
 use Postferry\Changes\Catch_Up;
-use Postferry\Changes\Skip;
-use Postferry\Changes\Steering;
+use Postferry\Changes\Skip_Filter;
 use Postferry\Identity\Links;
+use Postferry\Services;
 
 /**
  * Handles the panel's buttons. The routes have checked that the user may edit the post.
@@ -33,7 +33,7 @@ final class Post_Commands {
 	 * Queues a post, and tells whether it did. A button must not overrule the skip filter, as the action alone would.
 	 */
 	public static function send_now( int $post_id ): bool {
-		if ( Skip::for_post( $post_id ) ) {
+		if ( Skip_Filter::for_post( $post_id ) ) {
 			return false;
 		}
 		do_action( 'postferry_force_sync', $post_id );
@@ -65,7 +65,7 @@ final class Post_Commands {
 			return array( 'unlinked' => postferry_unlink( $args['post'] ) );
 		}
 		return array(
-			'unlinked' => ! Steering::set_unlinked( $args['post'], false ),
+			'unlinked' => ! Services::post_controls()->set_unlinked( $args['post'], false ),
 			'behind'   => ! Catch_Up::request( $args['post'] ),
 		);
 	}

@@ -31,7 +31,7 @@ final class Post_List {
 			return;
 		}
 		add_action( 'admin_enqueue_scripts', static fn() => Assets::enqueue( 'post-list' ) );
-		if ( Page::has_hub() && Targets_Field::websites( $type ) ) {
+		if ( Page::has_hub() && Settings::websites( $type ) ) {
 			add_filter( "bulk_actions-edit-$type", array( self::class, 'add_bulk_action' ) );
 			add_filter( "handle_bulk_actions-edit-$type", array( self::class, 'send' ), 10, 3 );
 			add_filter( 'removable_query_args', static fn( array $names ): array => array_merge( $names, array( self::RESULT ) ) );
@@ -116,6 +116,6 @@ final class Post_List {
 	 * Tells whether a type's list has the column. The site does not know which types it receives.
 	 */
 	private static function has_column( string $type ): bool {
-		return Targets_Field::websites( $type ) || is_post_type_viewable( $type );
+		return Settings::websites( $type ) || is_post_type_viewable( $type );
 	}
 }

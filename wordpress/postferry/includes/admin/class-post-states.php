@@ -34,14 +34,14 @@ final class Post_States {
 		$ids     = array_filter( $args['posts'], static fn( int $id ): bool => $id > 0 && current_user_can( 'edit_post', $id ) );
 		$unsent  = self::unsent( $ids );
 		$links   = Links::of( 'post', $ids );
-		$reports = self::reports( array_filter( $links, static fn( Link $link ): bool => (bool) Targets_Field::websites( $link->type ) ), $insist );
+		$reports = self::reports( array_filter( $links, static fn( Link $link ): bool => (bool) Settings::websites( $link->type ) ), $insist );
 		$posts   = array();
 		foreach ( $ids as $id ) {
 			$link         = $links[ $id ] ?? null;
 			$posts[ $id ] = array(
 				'origin'   => $link && $link->origin ? $link->origin : null,
 				'unlinked' => $link && $link->unlinked,
-				'sent'     => (bool) Targets_Field::websites( (string) get_post_type( $id ) ),
+				'sent'     => (bool) Settings::websites( (string) get_post_type( $id ) ),
 				'copies'   => is_wp_error( $reports ) ? null : self::copies( $id, $link, $reports, isset( $unsent[ $id ] ) ),
 			);
 		}
@@ -117,7 +117,7 @@ final class Post_States {
 		$reported = $link ? array_column( $reports[ $link->gid ]['copies'] ?? array(), null, 'site' ) : array();
 		$chosen   = $link ? $link->targets : null;
 		$copies   = array();
-		foreach ( Targets_Field::websites( (string) get_post_type( $id ) ) as list( 'site' => $site ) ) {
+		foreach ( Settings::websites( (string) get_post_type( $id ) ) as list( 'site' => $site ) ) {
 			$copy = $reported[ $site ] ?? null;
 			if ( $unsent && ( null === $chosen || in_array( $site, $chosen, true ) || ! empty( $copy['url'] ) ) ) {
 				$copy = array(

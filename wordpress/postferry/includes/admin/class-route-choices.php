@@ -7,7 +7,7 @@
 
 namespace Postferry\Admin;
 
-use Postferry\Items\Subjects;
+use Postferry\Kinds\Kinds;
 
 /**
  * Lists this site's post types, statuses, roles and taxonomies, with their labels.
@@ -50,7 +50,7 @@ final class Route_Choices {
 		);
 		return array_filter(
 			$visible,
-			static fn( \WP_Post_Type $type ): bool => ! Subjects::is_companion( $type->name ) && ( $type->public || ! $type->_builtin )
+			static fn( \WP_Post_Type $type ): bool => ! Kinds::is_companion( $type->name ) && ( $type->public || ! $type->_builtin )
 		);
 	}
 }

@@ -48,6 +48,7 @@ final class Routes {
 		self::register_settings();
 		self::register_activity();
 		self::register_posts();
+		Actions_Tab::register_routes();
 		register_rest_route(
 			self::SPACE,
 			'/health',

@@ -7,8 +7,8 @@
 
 namespace Postferry\Admin;
 
-use Postferry\Changes\Outbox;
 use Postferry\Pairing\Settings;
+use Postferry\Storage\Outbox;
 
 /**
  * Prints the enable switch and the state of the pairing. A script fills in the rest from the hub.

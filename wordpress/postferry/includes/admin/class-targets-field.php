@@ -22,24 +22,6 @@ final class Targets_Field extends Panel_Field {
 	);
 
 	/**
-	 * Lists the websites that routes take a post type to.
-	 *
-	 * @return array<array{site: string, url: string}>
-	 */
-	public static function websites( string $post_type ): array {
-		$websites = array();
-		foreach ( Settings::pairing()['targets'] as $target ) {
-			if ( in_array( $post_type, (array) $target['types'], true ) ) {
-				$websites[ $target['site'] ] = array(
-					'site' => $target['site'],
-					'url'  => $target['url'],
-				);
-			}
-		}
-		return array_values( $websites );
-	}
-
-	/**
 	 * {@inheritDoc}
 	 */
 	public function schema(): array {
@@ -54,7 +36,7 @@ final class Targets_Field extends Panel_Field {
 	 * {@inheritDoc}
 	 */
 	public function applies_to( \WP_Post $post ): bool {
-		return (bool) self::websites( $post->post_type );
+		return (bool) Settings::websites( $post->post_type );
 	}
 
 	/**

@@ -26,4 +26,6 @@ if ( is_admin() ) {
 
 	add_action( 'load-edit.php', array( Post_List::class, 'extend' ) );
 	add_action( 'wp_ajax_inline-save', array( Post_List::class, 'extend' ), 0 );
+	add_action( 'load-edit.php', array( Expiry_List::class, 'extend' ) );
+	add_action( 'wp_ajax_inline-save', array( Expiry_List::class, 'extend' ), 0 );
 }

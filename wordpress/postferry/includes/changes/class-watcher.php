@@ -11,7 +11,7 @@ use Postferry\Identity\Links;
 use Postferry\Items\Site_Local;
 use Postferry\Pairing\Settings;
 use Postferry\Storage\Db;
-use Postferry\Writes\Aftermath;
+use Postferry\Support\Best_Effort;
 
 /**
  * Turns WordPress's hooks into changed items. Other plugins fire these hooks too, so no argument's type is relied on.
@@ -22,13 +22,25 @@ final class Watcher {
 	 */
 	private const FILE_KEYS = array( '_wp_attached_file', '_wp_attachment_metadata' );
 
+	private Recorder $recorder;
+
+	private Write_Context $context;
+
+	/**
+	 * Makes the watcher.
+	 */
+	public function __construct( Recorder $recorder, Write_Context $context ) {
+		$this->recorder = $recorder;
+		$this->context  = $context;
+	}
+
 	/**
 	 * Marks a post.
 	 *
 	 * @param mixed $post A post or its ID.
 	 */
-	public static function post( $post ): ?Pending {
-		return self::mark_post( $post, false );
+	public function post( $post ): ?Pending_Change {
+		return $this->mark_post( $post, false );
 	}
 
 	/**
@@ -36,10 +48,10 @@ final class Watcher {
 	 *
 	 * @param mixed $post_id The post's ID.
 	 */
-	public static function post_saved( $post_id ): void {
-		$item = self::post( $post_id );
+	public function post_saved( $post_id ): void {
+		$item = $this->post( $post_id );
 		if ( $item ) {
-			Recorder::safely( static fn() => $item->skipped = Skip::for_post( $item->id ) );
+			Best_Effort::run( static fn() => $item->skipped = Skip_Filter::for_post( $item->id ) );
 		}
 	}
 
@@ -49,8 +61,8 @@ final class Watcher {
 	 * @param mixed $post_id The post's ID.
 	 * @param mixed $post    The post as it was cached.
 	 */
-	public static function post_cache_cleaned( $post_id, $post = null ): void {
-		self::mark_post( $post instanceof \WP_Post ? $post : $post_id, true );
+	public function post_cache_cleaned( $post_id, $post = null ): void {
+		$this->mark_post( $post instanceof \WP_Post ? $post : $post_id, true );
 	}
 
 	/**
@@ -60,9 +72,9 @@ final class Watcher {
 	 * @param mixed $old_status The status before.
 	 * @param mixed $post       The post.
 	 */
-	public static function status_changed( $new_status, $old_status = '', $post = null ): void {
+	public function status_changed( $new_status, $old_status = '', $post = null ): void {
 		if ( 'new' === $old_status && $post instanceof \WP_Post && ! Site_Local::is_post_type( $post->post_type ) ) {
-			self::born( 'post', $post->ID );
+			$this->release_id( 'post', $post->ID );
 		}
 	}
 
@@ -71,9 +83,9 @@ final class Watcher {
 	 *
 	 * @param mixed $post_id The attachment's ID.
 	 */
-	public static function attachment_added( $post_id ): void {
-		self::born( 'post', (int) $post_id );
-		self::attachment_saved( $post_id );
+	public function attachment_added( $post_id ): void {
+		$this->release_id( 'post', (int) $post_id );
+		$this->attachment_saved( $post_id );
 	}
 
 	/**
@@ -81,10 +93,10 @@ final class Watcher {
 	 *
 	 * @param mixed $post_id The attachment's ID.
 	 */
-	public static function attachment_saved( $post_id ): void {
-		if ( self::is_watching() ) {
-			self::post_saved( $post_id );
-			self::mark_post( wp_get_post_parent_id( (int) $post_id ), true );
+	public function attachment_saved( $post_id ): void {
+		if ( $this->is_watching() ) {
+			$this->post_saved( $post_id );
+			$this->mark_post( wp_get_post_parent_id( (int) $post_id ), true );
 		}
 	}
 
@@ -95,9 +107,9 @@ final class Watcher {
 	 * @param mixed $attachment_id The attachment's ID.
 	 * @param mixed $parent_id     The post's ID.
 	 */
-	public static function media_attached( $action, $attachment_id = 0, $parent_id = 0 ): void {
-		self::post( $attachment_id );
-		self::mark_post( $parent_id, true );
+	public function media_attached( $action, $attachment_id = 0, $parent_id = 0 ): void {
+		$this->post( $attachment_id );
+		$this->mark_post( $parent_id, true );
 	}
 
 	/**
@@ -106,9 +118,9 @@ final class Watcher {
 	 * @param mixed $post_id The post's ID.
 	 * @param mixed $post    The post as it was.
 	 */
-	public static function post_deleted( $post_id, $post = null ): void {
+	public function post_deleted( $post_id, $post = null ): void {
 		if ( $post instanceof \WP_Post && ! Site_Local::is_post_type( $post->post_type ) ) {
-			self::deleted( 'post', (int) $post_id, $post->post_type );
+			$this->deleted( 'post', (int) $post_id, $post->post_type );
 		}
 	}
 
@@ -119,12 +131,12 @@ final class Watcher {
 	 * @param mixed $post_id The post's ID.
 	 * @param mixed $key     The meta key.
 	 */
-	public static function post_meta( $meta_id, $post_id = 0, $key = '' ): void {
-		if ( Recorder::covers( 'post', (int) $post_id ) ) {
+	public function post_meta( $meta_id, $post_id = 0, $key = '' ): void {
+		if ( $this->recorder->covers( 'post', (int) $post_id ) ) {
 			return;
 		}
-		if ( self::is_watching() && ( in_array( $key, self::FILE_KEYS, true ) || ! Site_Local::meta_test()( (string) $key ) ) ) {
-			self::post( $post_id );
+		if ( $this->is_watching() && ( in_array( $key, self::FILE_KEYS, true ) || ! Site_Local::meta_test()( (string) $key ) ) ) {
+			$this->post( $post_id );
 		}
 	}
 
@@ -135,15 +147,15 @@ final class Watcher {
 	 * @param mixed $post_id  The post's ID, if only one is concerned.
 	 * @param mixed $key      The meta key.
 	 */
-	public static function deleting_post_meta( $meta_ids, $post_id = 0, $key = '' ): void {
+	public function deleting_post_meta( $meta_ids, $post_id = 0, $key = '' ): void {
 		global $wpdb;
-		if ( (int) $post_id > 0 || ! self::is_watching() || Site_Local::meta_test()( (string) $key ) ) {
+		if ( (int) $post_id > 0 || ! $this->is_watching() || Site_Local::meta_test()( (string) $key ) ) {
 			return;
 		}
 		$post_ids = $wpdb->get_col( "SELECT DISTINCT post_id FROM $wpdb->postmeta WHERE meta_id IN (" . Db::ids( (array) $meta_ids ) . ')' );
-		$mark     = static function () use ( $post_ids, &$mark ): void {
+		$mark     = function () use ( $post_ids, &$mark ): void {
 			remove_action( 'deleted_post_meta', $mark );
-			array_map( static fn( $id ) => self::mark_post( $id, true ), $post_ids );
+			array_map( fn( $id ) => $this->mark_post( $id, true ), $post_ids );
 		};
 		add_action( 'deleted_post_meta', $mark );
 	}
@@ -155,9 +167,9 @@ final class Watcher {
 	 * @param mixed $terms     The terms.
 	 * @param mixed $taxonomy  Their taxonomy.
 	 */
-	public static function terms_assigned( $object_id, $terms = array(), $taxonomy = '' ): void {
-		if ( self::is_watching() && is_object_in_taxonomy( (string) get_post_type( (int) $object_id ), (string) $taxonomy ) ) {
-			self::post( $object_id );
+	public function terms_assigned( $object_id, $terms = array(), $taxonomy = '' ): void {
+		if ( $this->is_watching() && is_object_in_taxonomy( (string) get_post_type( (int) $object_id ), (string) $taxonomy ) ) {
+			$this->post( $object_id );
 		}
 	}
 
@@ -169,9 +181,9 @@ final class Watcher {
 	 * @param mixed $tt_ids    Their rows.
 	 * @param mixed $taxonomy  Their taxonomy.
 	 */
-	public static function terms_set( $object_id, $terms = array(), $tt_ids = array(), $taxonomy = '' ): void {
+	public function terms_set( $object_id, $terms = array(), $tt_ids = array(), $taxonomy = '' ): void {
 		if ( ! empty( get_taxonomy( (string) $taxonomy )->sort ) ) {
-			self::terms_assigned( $object_id, $terms, $taxonomy );
+			$this->terms_assigned( $object_id, $terms, $taxonomy );
 		}
 	}
 
@@ -181,10 +193,10 @@ final class Watcher {
 	 * @param mixed $before The option's former value, or its name if it is new.
 	 * @param mixed $after  Its value.
 	 */
-	public static function stickies( $before, $after = array() ): void {
+	public function stickies( $before, $after = array() ): void {
 		$before = is_array( $before ) ? $before : array();
 		$after  = is_array( $after ) ? $after : array();
-		array_map( array( self::class, 'post' ), array_merge( array_diff( $before, $after ), array_diff( $after, $before ) ) );
+		array_map( array( $this, 'post' ), array_merge( array_diff( $before, $after ), array_diff( $after, $before ) ) );
 	}
 
 	/**
@@ -192,9 +204,9 @@ final class Watcher {
 	 *
 	 * @param mixed $term_id The term's ID.
 	 */
-	public static function term( $term_id ): void {
-		if ( (int) $term_id > 0 && self::is_watching() ) {
-			Recorder::mark( 'term', (int) $term_id, 'term:' );
+	public function term( $term_id ): void {
+		if ( (int) $term_id > 0 && $this->is_watching() ) {
+			$this->recorder->mark( 'term', (int) $term_id, 'term:' );
 		}
 	}
 
@@ -203,8 +215,8 @@ final class Watcher {
 	 *
 	 * @param mixed $term_id The term's ID.
 	 */
-	public static function term_created( $term_id ): void {
-		self::born( 'term', (int) $term_id );
+	public function term_created( $term_id ): void {
+		$this->release_id( 'term', (int) $term_id );
 	}
 
 	/**
@@ -212,9 +224,9 @@ final class Watcher {
 	 *
 	 * @param mixed $tt_ids Their rows in the taxonomy table.
 	 */
-	public static function terms_moved( $tt_ids ): void {
-		foreach ( self::is_watching() ? (array) $tt_ids : array() as $tt_id ) {
-			self::term( get_term_by( 'term_taxonomy_id', $tt_id )->term_id ?? 0 );
+	public function terms_moved( $tt_ids ): void {
+		foreach ( $this->is_watching() ? (array) $tt_ids : array() as $tt_id ) {
+			$this->term( get_term_by( 'term_taxonomy_id', $tt_id )->term_id ?? 0 );
 		}
 	}
 
@@ -225,9 +237,9 @@ final class Watcher {
 	 * @param mixed $term_id The term's ID.
 	 * @param mixed $key     The meta key.
 	 */
-	public static function term_meta( $meta_id, $term_id = 0, $key = '' ): void {
-		if ( self::is_watching() && ! Site_Local::meta_test()( (string) $key ) ) {
-			self::term( $term_id );
+	public function term_meta( $meta_id, $term_id = 0, $key = '' ): void {
+		if ( $this->is_watching() && ! Site_Local::meta_test()( (string) $key ) ) {
+			$this->term( $term_id );
 		}
 	}
 
@@ -236,46 +248,46 @@ final class Watcher {
 	 *
 	 * @param mixed $term_id The term's ID.
 	 */
-	public static function term_deleted( $term_id ): void {
-		self::deleted( 'term', (int) $term_id, 'term:' );
+	public function term_deleted( $term_id ): void {
+		$this->deleted( 'term', (int) $term_id, 'term:' );
 	}
 
 	/**
 	 * Marks a post that can be sent.
 	 *
 	 * @param mixed $post    A post or its ID.
-	 * @param bool  $brushed Whether it is only a side effect, as of a comment.
+	 * @param bool  $indirect Whether it is only a side effect, as of a comment.
 	 */
-	private static function mark_post( $post, bool $brushed ): ?Pending {
-		$post = $post && self::is_watching() ? get_post( $post ) : null;
+	private function mark_post( $post, bool $indirect ): ?Pending_Change {
+		$post = $post && $this->is_watching() ? get_post( $post ) : null;
 		if ( ! $post || 'auto-draft' === $post->post_status || Site_Local::is_post_type( $post->post_type ) ) {
 			return null;
 		}
-		return Recorder::mark( 'post', $post->ID, $post->post_type, $brushed );
+		return $this->recorder->mark( 'post', $post->ID, $post->post_type, $indirect );
 	}
 
 	/**
 	 * Tells whether anything listens for changes.
 	 */
-	private static function is_watching(): bool {
-		return Recorder::$diverted || Settings::pairing()['send_types'];
+	private function is_watching(): bool {
+		return $this->context->is_hub_writing() || Settings::pairing()['send_types'];
 	}
 
 	/**
 	 * Frees a new item's ID of any older link, unless the hub is writing that very item.
 	 */
-	private static function born( string $kind, int $id ): void {
-		if ( Settings::was_paired() && ! ( Recorder::$diverted && Aftermath::wrote( $kind, $id ) ) ) {
-			Recorder::safely( static fn() => Links::release_id( $kind, $id ) );
+	private function release_id( string $kind, int $id ): void {
+		if ( Settings::was_paired() && ! ( $this->context->is_hub_writing() && $this->context->wrote( $kind, $id ) ) ) {
+			Best_Effort::run( static fn() => Links::release_id( $kind, $id ) );
 		}
 	}
 
 	/**
 	 * Tells an item's link of its deletion, even on a site that sends nothing.
 	 */
-	private static function deleted( string $kind, int $id, string $type ): void {
+	private function deleted( string $kind, int $id, string $type ): void {
 		if ( Settings::was_paired() ) {
-			Recorder::safely( static fn() => Links::mark_deleted( $kind, $id ) && Recorder::mark( $kind, $id, $type ) );
+			Best_Effort::run( fn() => Links::mark_deleted( $kind, $id ) && $this->recorder->mark( $kind, $id, $type ) );
 		}
 	}
 }

@@ -9,18 +9,12 @@ namespace Postferry\Identity;
 
 use Postferry\Failure;
 use Postferry\Pairing\Settings;
+use Postferry\Support\Request_Cache;
 
 /**
  * Points copies at their originals, where a route asks for it.
  */
 final class Canonical {
-	/**
-	 * The URLs looked up in this request, by site and post.
-	 *
-	 * @var array<string, string>
-	 */
-	private static array $urls = array();
-
 	/**
 	 * Returns the original's URL if it is a post's canonical one, else "".
 	 */
@@ -28,17 +22,17 @@ final class Canonical {
 		if ( ! Settings::has_canonicals() ) {
 			return '';
 		}
-		$key = get_current_blog_id() . ":$post_id";
-		if ( ! isset( self::$urls[ $key ] ) ) {
+		$key = 'canonical:' . get_current_blog_id() . ":$post_id";
+		if ( null === Request_Cache::get( $key ) ) {
 			try {
 				$link = Links::get( 'post', $post_id );
 			} catch ( Failure $ignored ) {
 				return '';
 			}
-			$applies            = $link && ! $link->deleted && ! $link->unlinked && ! empty( $link->origin['canonical'] );
-			self::$urls[ $key ] = $applies ? $link->origin['url'] : '';
+			$applies = $link && ! $link->deleted && ! $link->unlinked && ! empty( $link->origin['canonical'] );
+			Request_Cache::set( $key, $applies ? $link->origin['url'] : '' );
 		}
-		return self::$urls[ $key ];
+		return Request_Cache::get( $key );
 	}
 
 	/**

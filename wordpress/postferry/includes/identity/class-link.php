@@ -17,7 +17,7 @@ final class Link {
 	 * The properties that are kept as JSON, with the values that are left out.
 	 */
 	private const STATE = array(
-		'prints'        => array(),
+		'fingerprints'  => array(),
 		'edits'         => array(),
 		'written'       => array(),
 		'roles'         => array(),
@@ -31,6 +31,11 @@ final class Link {
 		'receipts'      => array(),
 		'unfinished'    => false,
 	);
+
+	/**
+	 * The properties that the JSON has under another key.
+	 */
+	private const STORED_AS = array( 'fingerprints' => 'prints' );
 
 	public int $link_id = 0;
 	public string $kind;
@@ -51,11 +56,11 @@ final class Link {
 	public bool $deleted = false;
 
 	/**
-	 * The fingerprint of each field, as of the last seal or write.
+	 * The fingerprint of each field, as of the last scan or write.
 	 *
 	 * @var array<string, string>
 	 */
-	public array $prints = array();
+	public array $fingerprints = array();
 
 	/**
 	 * The seq and time of each field whose value was made here, and a 1 if a scheduled task made it.
@@ -135,8 +140,9 @@ final class Link {
 		$link->seq     = (int) $row->seq;
 		$link->version = (int) $row->version;
 		$link->deleted = (bool) $row->deleted;
-		foreach ( array_intersect_key( (array) json_decode( $row->state, true ), self::STATE ) as $name => $value ) {
-			$link->$name = $value;
+		$state         = (array) json_decode( $row->state, true );
+		foreach ( self::STATE as $name => $usual ) {
+			$link->$name = $state[ self::STORED_AS[ $name ] ?? $name ] ?? $usual;
 		}
 		return $link;
 	}
@@ -150,7 +156,7 @@ final class Link {
 		$state = array();
 		foreach ( self::STATE as $name => $usual ) {
 			if ( $usual !== $this->$name ) {
-				$state[ $name ] = $this->$name;
+				$state[ self::STORED_AS[ $name ] ?? $name ] = $this->$name;
 			}
 		}
 		return array(
@@ -165,10 +171,10 @@ final class Link {
 	}
 
 	/**
-	 * Tells whether the identity was only handed out, and the item never sealed or written.
+	 * Tells whether the identity was only handed out, and the item never scanned or written.
 	 */
 	public function is_blank(): bool {
-		return 0 === $this->seq && 0 === $this->rev && ! $this->prints;
+		return 0 === $this->seq && 0 === $this->rev && ! $this->fingerprints;
 	}
 
 	/**

@@ -7,11 +7,11 @@
 
 namespace Postferry\Identity;
 
-use Postferry\Changes\Outbox;
 use Postferry\Failure;
 use Postferry\Pairing\Settings;
 use Postferry\Storage\Clock;
 use Postferry\Storage\Db;
+use Postferry\Storage\Outbox;
 use Postferry\Storage\Schema;
 
 /**

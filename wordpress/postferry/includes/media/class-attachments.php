@@ -12,6 +12,7 @@ use Postferry\Failure;
 use Postferry\Identity\Links;
 use Postferry\Reading;
 use Postferry\Storage\Db;
+use Postferry\Support\Permission;
 use Postferry\Writing;
 
 /**
@@ -23,7 +24,17 @@ final class Attachments extends Adapter {
 	 *
 	 * @var array<string, Placement>
 	 */
-	private static array $placed = array();
+	private array $placed = array();
+
+	/**
+	 * Puts this adapter first in the filter "postferry_adapters", so that the others find an attachment's files in place.
+	 *
+	 * @param mixed $adapters The adapters so far.
+	 * @return mixed[]
+	 */
+	public static function register( $adapters ): array {
+		return array_merge( array( new self() ), (array) $adapters );
+	}
 
 	/**
 	 * Names the adapter.
@@ -84,7 +95,7 @@ final class Attachments extends Adapter {
 	 * @throws Failure If a new attachment would have no file.
 	 */
 	public function prepare( Writing $write ): void {
-		unset( self::$placed[ $write->gid ] );
+		unset( $this->placed[ $write->gid ] );
 		if ( 'attachment' !== $write->type ) {
 			return;
 		}
@@ -95,12 +106,12 @@ final class Attachments extends Adapter {
 		if ( '' === $row ) {
 			return;
 		}
-		Transfer::require_uploader();
+		Permission::require_uploader();
 		$set       = File_Set::parse( $row );
 		$before    = $write->id ? Stored::of( 'post', $write->id ) : new Stored( 0, '' );
 		$placement = new Placement( $set, $before, self::folder( $set, $write->first( 'date' ) ), $write->id ? array_keys( Superseded::of( $before ) ) : array() );
 		$placement->apply( $write );
-		self::$placed[ $write->gid ] = $placement;
+		$this->placed[ $write->gid ] = $placement;
 		if ( ! $write->id ) {
 			$write->fields['guid'] = array( Paths::url( $placement->paths[ Stored::MAIN ] ) );
 		}
@@ -112,11 +123,11 @@ final class Attachments extends Adapter {
 	 * @throws Failure If the database does not take the file's name.
 	 */
 	public function store( Writing $write ): void {
-		$placement = self::$placed[ $write->gid ] ?? null;
+		$placement = $this->placed[ $write->gid ] ?? null;
 		if ( ! $placement ) {
 			return;
 		}
-		unset( self::$placed[ $write->gid ] );
+		unset( $this->placed[ $write->gid ] );
 		$main = $placement->paths[ Stored::MAIN ];
 		if ( $main !== $placement->before->main && ! update_post_meta( $write->id, '_wp_attached_file', wp_slash( $main ) ) ) {
 			throw new Failure( 'file_name_refused', 'The site\'s database cannot hold the file name "' . Paths::name( $main ) . '".', 'Convert the database to utf8mb4, or rename the file.' );

@@ -9,7 +9,7 @@ namespace Postferry\Media;
 
 use Postferry\Failure;
 use Postferry\Reading;
-use Postferry\Rest\Wire;
+use Postferry\Support\Wire;
 
 /**
  * An item's files as they travel: names and hashes, and metadata without any place on a server.

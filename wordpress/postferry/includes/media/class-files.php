@@ -8,14 +8,16 @@
 namespace Postferry\Media;
 
 use Postferry\Failure;
-use Postferry\Items\Subject;
+use Postferry\Items\Batch_Search;
+use Postferry\Items\Kind;
 use Postferry\Reading;
+use Postferry\Support\Permission;
 use Postferry\Writing;
 
 /**
  * Reads and writes loose files. One whose file is deleted stays an item, so that it can be sent again.
  */
-final class Files extends Subject {
+final class Files extends Kind {
 	private const TYPE = 'file:';
 
 	/**
@@ -70,7 +72,7 @@ final class Files extends Subject {
 	 *
 	 * @return int[]
 	 */
-	public function adoptable( Writing $write, bool $match_slug ): array {
+	public function adoptable( Writing $write, bool $match_slug, Batch_Search $batch ): array {
 		if ( '' === $write->first( 'file' ) ) {
 			return array();
 		}
@@ -85,7 +87,7 @@ final class Files extends Subject {
 	 * Refuses a user who may not upload.
 	 */
 	public function check( Writing $write ): void {
-		Transfer::require_uploader();
+		Permission::require_uploader();
 	}
 
 	/**

@@ -8,6 +8,7 @@
 namespace Postferry\Media;
 
 use Postferry\Storage\Db;
+use Postferry\Support\Request_Cache;
 
 /**
  * Lists a folder's attachments once in a request. Their paths have no index, so each search reads them all.
@@ -19,13 +20,6 @@ final class Folders {
 	private const MOST = 20000;
 
 	/**
-	 * The folder that was listed last: its place, its paths and the highest meta ID of that moment.
-	 *
-	 * @var array{string, string[], int}
-	 */
-	private static array $listed = array( '', array(), 0 );
-
-	/**
 	 * Returns the main files of attachments whose paths start with a text, in any case.
 	 *
 	 * @return array<int, string> By attachment.
@@ -33,10 +27,13 @@ final class Folders {
 	public static function starting_with( string $start ): array {
 		$folder = Paths::folder( $start );
 		$place  = get_current_blog_id() . ":$folder";
-		if ( self::$listed[0] !== $place ) {
-			self::$listed = array_merge( array( $place ), self::load( $folder ) );
+		// Only the last folder is kept, which bounds the memory.
+		$listed = Request_Cache::get( 'listed_folder' );
+		if ( ( $listed[0] ?? null ) !== $place ) {
+			$listed = array_merge( array( $place ), self::load( $folder ) );
+			Request_Cache::set( 'listed_folder', $listed );
 		}
-		list( , $paths, $last ) = self::$listed;
+		list( , $paths, $last ) = $listed;
 		$earlier                = array_filter( $paths, static fn( string $path ): bool => 0 === stripos( $path, $start ) );
 		return $earlier + Stored::starting_with( array( $start ), $last );
 	}

@@ -8,6 +8,8 @@
 namespace Postferry\Media;
 
 use Postferry\Storage\Schema;
+use Postferry\Support\Hub_Request;
+use Postferry\Support\Request_Cache;
 
 /**
  * Hashes files, each once for as long as its size and modification time stay.
@@ -17,8 +19,6 @@ final class Hasher {
 	 * How many bytes a request may hash that is not the hub's. Some servers make the editor wait for it.
 	 */
 	private const ALLOWANCE = 16 * MB_IN_BYTES;
-
-	private static int $spent = 0;
 
 	/**
 	 * Hashes those of an item's files that exist. Without the main file there are none.
@@ -105,7 +105,8 @@ final class Hasher {
 	 * Tells whether this request may hash so many more bytes.
 	 */
 	private static function may_hash( int $bytes ): bool {
-		self::$spent += $bytes;
-		return self::$spent <= self::ALLOWANCE || Transfer::is_hub_request();
+		$spent = (int) Request_Cache::get( 'hashed_bytes' ) + $bytes;
+		Request_Cache::set( 'hashed_bytes', $spent );
+		return $spent <= self::ALLOWANCE || Hub_Request::is_current();
 	}
 }

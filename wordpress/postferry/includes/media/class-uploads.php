@@ -202,7 +202,7 @@ final class Uploads {
 		$id  = $row && $row->loose ? (int) $row->file_id : Index::loose_id( $path );
 		// No hook tells of a file that was replaced by FTP.
 		if ( $row && '' !== $row->stamp && Index::stamp( $path ) !== $row->stamp ) {
-			postferry_mark_changed( $id, 'file' );
+			do_action( 'postferry_file_replaced', $id );
 		}
 		return self::item( 'file', $id, Stored::MAIN );
 	}

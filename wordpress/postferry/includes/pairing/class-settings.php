@@ -7,7 +7,7 @@
 
 namespace Postferry\Pairing;
 
-use Postferry\Changes\Recorder;
+use Postferry\Support\Request_Cache;
 
 /**
  * Reads and stores the pairing and the enable switch. Reading costs no query.
@@ -63,6 +63,24 @@ final class Settings {
 	}
 
 	/**
+	 * Lists the websites that routes take a post type to.
+	 *
+	 * @return array<array{site: string, url: string}>
+	 */
+	public static function websites( string $post_type ): array {
+		$websites = array();
+		foreach ( self::pairing()['targets'] as $target ) {
+			if ( in_array( $post_type, (array) $target['types'], true ) ) {
+				$websites[ $target['site'] ] = array(
+					'site' => $target['site'],
+					'url'  => $target['url'],
+				);
+			}
+		}
+		return array_values( $websites );
+	}
+
+	/**
 	 * Tells whether the enable switch is on.
 	 */
 	public static function is_enabled(): bool {
@@ -70,14 +88,10 @@ final class Settings {
 	}
 
 	/**
-	 * Sets the enable switch. Turning it on asks the hub to collect what has piled up.
+	 * Sets the enable switch.
 	 */
 	public static function set_enabled( bool $enabled ): void {
-		$resumed = $enabled && ! self::is_enabled();
 		update_option( self::ENABLED, $enabled ? 'yes' : 'no', true );
-		if ( $resumed ) {
-			Recorder::request_collection();
-		}
 	}
 
 	/**
@@ -152,16 +166,16 @@ final class Settings {
 	 * @return mixed
 	 */
 	private static function option( string $name, $fallback ) {
-		// A save asks for the pairing at every hook, and it grows with the number of targets.
-		static $decoded = array();
-
 		$stored = wp_load_alloptions()[ $name ] ?? null;
 		if ( ! is_string( $stored ) || has_filter( "pre_option_$name" ) || has_filter( "option_$name" ) ) {
 			return null === $stored ? $fallback : get_option( $name, $fallback );
 		}
-		if ( ( $decoded[ $name ][0] ?? null ) !== $stored ) {
-			$decoded[ $name ] = array( $stored, get_option( $name, $fallback ) );
+		// A save asks for the pairing at every hook, and decoding it takes longer with each target.
+		$cached = Request_Cache::get( $name );
+		if ( ( $cached['stored'] ?? null ) !== $stored ) {
+			$cached = compact( 'stored' ) + array( 'value' => get_option( $name, $fallback ) );
+			Request_Cache::set( $name, $cached );
 		}
-		return $decoded[ $name ][1];
+		return $cached['value'];
 	}
 }

@@ -7,16 +7,17 @@
 
 namespace Postferry\Posts;
 
+use Postferry\Items\Batch_Search;
+use Postferry\Items\Kind;
 use Postferry\Items\Meta;
 use Postferry\Items\Site_Local;
-use Postferry\Items\Subject;
 use Postferry\Storage\Db;
 use Postferry\Writing;
 
 /**
- * The subject for posts of every type, attachments included.
+ * The handler for posts of every type, attachments included.
  */
-final class Posts extends Subject {
+final class Posts extends Kind {
 	/**
 	 * Reads posts.
 	 *
@@ -94,8 +95,8 @@ final class Posts extends Subject {
 	 *
 	 * @return int[]
 	 */
-	public function adoptable( Writing $write, bool $match_slug ): array {
-		return 'attachment' === $write->type ? array() : Lookalikes::of( $write, $match_slug );
+	public function adoptable( Writing $write, bool $match_slug, Batch_Search $batch ): array {
+		return 'attachment' === $write->type ? array() : Adoption_Candidates::of( $write, $match_slug, $batch );
 	}
 
 	/**

@@ -8,8 +8,8 @@
 namespace Postferry\Posts;
 
 use Postferry\Items\Meta;
-use Postferry\Rest\Wire;
-use Postferry\Writes\Hooks;
+use Postferry\Support\Scoped_Hooks;
+use Postferry\Support\Wire;
 use Postferry\Writing;
 
 /**
@@ -29,7 +29,7 @@ final class Revisions {
 	public static function keep( Writing $write, array $fields ): bool {
 		$post  = get_post( $write->id );
 		$text  = wp_slash( wp_array_slice_assoc( $post->to_array(), array( 'post_title', 'post_content', 'post_excerpt' ) ) );
-		$hooks = new Hooks();
+		$hooks = new Scoped_Hooks();
 		$hooks->add( 'wp_insert_post_data', static fn( array $data ): array => 'revision' === $data['post_type'] ? $text + $data : $data, PHP_INT_MAX );
 		try {
 			$revision = _wp_put_post_revision( $post );

@@ -9,7 +9,7 @@ namespace Postferry\Posts;
 
 use Postferry\Failure;
 use Postferry\Items\Site_Local;
-use Postferry\Rest\Auth;
+use Postferry\Support\Permission;
 use Postferry\Writing;
 
 /**
@@ -79,21 +79,21 @@ final class Rules {
 	 */
 	private static function check_rights( Writing $write, \WP_Post_Type $type ): void {
 		if ( $write->id && ! current_user_can( 'edit_post', $write->id ) ) {
-			throw Auth::forbidden( 'edit this post' );
+			throw Permission::denied( 'edit this post' );
 		}
 		if ( ( ! $write->id || isset( $write->fields['type'] ) ) && ! current_user_can( $type->cap->create_posts ) ) {
-			throw Auth::forbidden( "create posts of the type \"$write->type\"" );
+			throw Permission::denied( "create posts of the type \"$write->type\"" );
 		}
 		if ( 'attachment' === $write->type && isset( $write->taken['file'] ) && ! current_user_can( 'upload_files' ) ) {
-			throw Auth::forbidden( 'upload files' );
+			throw Permission::denied( 'upload files' );
 		}
 		if ( $write->id && isset( $write->fields['life'] ) && ! current_user_can( 'delete_post', $write->id ) ) {
-			throw Auth::forbidden( 'trash, restore or delete this post' );
+			throw Permission::denied( 'trash, restore or delete this post' );
 		}
 		$status = $write->fields['status'][0] ?? '';
 		$quiet  = array( '', 'draft', 'pending', 'attachment' === $write->type ? 'inherit' : '' );
 		if ( ! in_array( $status, $quiet, true ) && ! current_user_can( $type->cap->publish_posts ) ) {
-			throw Auth::forbidden( "publish posts of the type \"$write->type\"" );
+			throw Permission::denied( "publish posts of the type \"$write->type\"" );
 		}
 		if ( current_user_can( $type->cap->edit_others_posts ) ) {
 			return;

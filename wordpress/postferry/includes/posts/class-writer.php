@@ -10,7 +10,7 @@ namespace Postferry\Posts;
 use Postferry\Failure;
 use Postferry\Items\Adapters;
 use Postferry\Items\Meta;
-use Postferry\Writes\Hooks;
+use Postferry\Support\Scoped_Hooks;
 use Postferry\Writing;
 
 /**
@@ -26,7 +26,7 @@ final class Writer {
 	private const MARK = '_postferry_write';
 
 	private Writing $write;
-	private Hooks $hooks;
+	private Scoped_Hooks $hooks;
 	private bool $trashed;
 	private string $status;
 	private string $slug;
@@ -50,7 +50,7 @@ final class Writer {
 	 */
 	public function __construct( Writing $write ) {
 		$this->write   = $write;
-		$this->hooks   = new Hooks();
+		$this->hooks   = new Scoped_Hooks();
 		$this->trashed = 'trashed' === $write->first( 'life' );
 		$this->status  = '' !== $write->first( 'status' ) ? $write->first( 'status' ) : 'draft';
 		$this->slug    = Slugs::clean( $write->first( 'slug' ) );

@@ -9,6 +9,8 @@ namespace Postferry\Rest;
 
 use Postferry\Failure;
 use Postferry\Pairing\Settings;
+use Postferry\Support\Hub_Request;
+use Postferry\Support\Permission;
 
 /**
  * Admits requests made with an Application Password, and explains refusals.
@@ -22,7 +24,7 @@ final class Auth {
 		$route  = $_GET['rest_route'] ?? '';
 		$header = (string) ( $_SERVER['HTTP_X_POSTFERRY_AUTHORIZATION'] ?? '' );
 		// phpcs:enable
-		if ( ! is_string( $route ) || ! Routes::is_own( $route ) || 0 !== stripos( $header, 'Basic ' ) ) {
+		if ( ! is_string( $route ) || ! Hub_Request::matches( $route ) || 0 !== stripos( $header, 'Basic ' ) ) {
 			return;
 		}
 		$parts = explode( ':', (string) base64_decode( substr( $header, 6 ), true ), 2 );
@@ -62,7 +64,7 @@ final class Auth {
 			throw new Failure( 'not_paired', 'The site is not paired with a hub.', 'Run "postferry apply".', true, 409 );
 		}
 		if ( get_current_user_id() !== $pairing['user'] && ! current_user_can( 'edit_others_posts' ) ) {
-			throw self::forbidden( 'sync this site' );
+			throw Permission::denied( 'sync this site' );
 		}
 		if ( '' !== $site && $site !== $pairing['site'] ) {
 			throw new Failure( 'wrong_site', "The site at this address is paired as \"{$pairing['site']}\", not as \"$site\".", 'Check the address, and run "postferry apply".', true, 409 );
@@ -70,16 +72,6 @@ final class Auth {
 		if ( ! Settings::is_enabled() ) {
 			throw new Failure( 'disabled', 'Postferry is switched off on the site.', 'Switch it on in the site\'s Postferry settings.', false, 503 );
 		}
-	}
-
-	/**
-	 * Says that the current user lacks a capability.
-	 *
-	 * @param string $action What the user may not do, such as "edit this post".
-	 */
-	public static function forbidden( string $action ): Failure {
-		$login = wp_get_current_user()->user_login;
-		return new Failure( 'forbidden', "The user \"$login\" may not $action.", 'Give the user a role that may, such as Administrator.', true, 403 );
 	}
 
 	/**
@@ -94,7 +86,7 @@ final class Auth {
 			return new Failure( 'credentials', 'The site does not accept this user name and Application Password.', 'Create an Application Password in the user\'s profile; the login password does not work.', true, 401 );
 		}
 		if ( 'forbidden' === $code ) {
-			return self::forbidden( 'edit posts on this site' );
+			return Permission::denied( 'edit posts on this site' );
 		}
 		if ( 'rest_no_route' === $code ) {
 			return new Failure( 'unknown_route', 'The plugin on the site does not know this request.', 'Update the Postferry plugin.', true, 404 );

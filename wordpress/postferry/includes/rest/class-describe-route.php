@@ -7,8 +7,9 @@
 
 namespace Postferry\Rest;
 
-use Postferry\Items\Permalinks;
+use Postferry\Kinds\Permalinks;
 use Postferry\Media\Uploads;
+use Postferry\Support\Wire;
 
 /**
  * Says what local IDs and URLs point at.

@@ -8,7 +8,7 @@
 namespace Postferry\Rest;
 
 use Postferry\Identity\Links;
-use Postferry\Items\Subjects;
+use Postferry\Kinds\Kinds;
 use Postferry\Reading;
 use Postferry\Users\Users;
 
@@ -55,7 +55,7 @@ final class Descriptions {
 	/**
 	 * Asks for an item's author, parent, terms, featured image and children.
 	 */
-	public function want_neighbours( ?Reading $reading ): void {
+	public function want_related( ?Reading $reading ): void {
 		foreach ( $reading->fields ?? array() as $field => $rows ) {
 			if ( 'author' === $field ) {
 				$this->want( 'user', $rows );
@@ -78,7 +78,7 @@ final class Descriptions {
 			$wanted[ $target['kind'] ][ $target['id'] ] = true;
 		}
 		$found = array();
-		foreach ( array( 'post', 'term', 'file' ) as $kind ) {
+		foreach ( Kinds::names() as $kind ) {
 			$found[ $kind ] = isset( $wanted[ $kind ] ) ? self::items( $kind, array_keys( $wanted[ $kind ] ) ) : array();
 		}
 		$urls = array();
@@ -102,11 +102,11 @@ final class Descriptions {
 	 * @return array<int, array<string, int|string>>
 	 */
 	private static function items( string $kind, array $ids ): array {
-		$subject = Subjects::get( $kind );
-		$names   = $subject->identify( $ids );
+		$handler = Kinds::handler( $kind );
+		$names   = $handler->identify( $ids );
 		if ( ! current_user_can( 'manage_options' ) ) {
-			$subject->prime( array_keys( $names ) );
-			$names = array_filter( $names, static fn( int $id ): bool => $subject->can_read( $id ) || ( 'post' === $kind && is_post_publicly_viewable( $id ) ), ARRAY_FILTER_USE_KEY );
+			$handler->prime( array_keys( $names ) );
+			$names = array_filter( $names, static fn( int $id ): bool => $handler->can_read( $id ) || ( 'post' === $kind && is_post_publicly_viewable( $id ) ), ARRAY_FILTER_USE_KEY );
 		}
 		$items = array();
 		foreach ( Links::ensure( $kind, wp_list_pluck( $names, 'type' ) ) as $id => $link ) {

@@ -7,6 +7,8 @@
 
 namespace Postferry\Rest;
 
+use Postferry\Support\Wire;
+
 /**
  * Checks what the hub expects "resolve" to answer. See docs/protocol.md.
  */

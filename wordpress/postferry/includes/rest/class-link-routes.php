@@ -7,11 +7,13 @@
 
 namespace Postferry\Rest;
 
-use Postferry\Changes\Outbox;
 use Postferry\Identity\Aliases;
 use Postferry\Identity\Link;
 use Postferry\Identity\Links;
-use Postferry\Items\Subjects;
+use Postferry\Kinds\Kinds;
+use Postferry\Storage\Outbox;
+use Postferry\Support\Permission;
+use Postferry\Support\Wire;
 
 /**
  * Lets the hub release outbox rows and change identities.
@@ -26,7 +28,7 @@ final class Link_Routes {
 	public static function ack( array $body ): array {
 		$tokens = array();
 		foreach ( Wire::entries( $body, 'acks', 'array' ) as $ack ) {
-			$tokens[ Wire::kind( $ack ) ][ Wire::get( $ack, 'id', 0 ) ] = Wire::get( $ack, 'token', '' );
+			$tokens[ Kinds::checked( Wire::get( $ack, 'kind', '' ) ) ][ Wire::get( $ack, 'id', 0 ) ] = Wire::get( $ack, 'token', '' );
 		}
 		foreach ( $tokens as $kind => $by_id ) {
 			Outbox::ack( $kind, $by_id );
@@ -45,18 +47,18 @@ final class Link_Routes {
 		foreach ( Wire::entries( $body, 'relinks', 'array' ) as $relink ) {
 			$from  = Wire::gid( $relink, 'from' );
 			$gid   = Wire::gid( $relink, 'gid' );
-			$link  = Links::get( Wire::kind( $relink ), Wire::get( $relink, 'id', 0 ) );
+			$link  = Links::get( Kinds::checked( Wire::get( $relink, 'kind', '' ) ), Wire::get( $relink, 'id', 0 ) );
 			$owner = Links::by_gid( array( $gid ) )[ $gid ] ?? null;
 			if ( ! $link || $link->gid !== $from || ( $owner && $owner->link_id !== $link->link_id ) || $gid === $from ) {
 				continue;
 			}
-			if ( ! $link->deleted && ! Subjects::get( $link->kind )->can_read( $link->id ) ) {
-				throw Auth::forbidden( 'edit this item' );
+			if ( ! $link->deleted && ! Kinds::handler( $link->kind )->can_read( $link->id ) ) {
+				throw Permission::denied( 'edit this item' );
 			}
 			$change = static function ( Link $link ) use ( $gid ): void {
 				$link->gid    = $gid;
 				$link->rev    = 0;
-				$link->prints = array();
+				$link->fingerprints = array();
 				$link->edits  = array();
 				$link->origin = array();
 				unset( $link->receipts[ $gid ] );

@@ -7,14 +7,17 @@
 
 namespace Postferry\Rest;
 
-use Postferry\Changes\Outbox;
-use Postferry\Changes\Seal;
-use Postferry\Changes\Skip;
+use Postferry\Changes\Scan;
+use Postferry\Changes\Skip_Filter;
 use Postferry\Failure;
 use Postferry\Identity\Link;
-use Postferry\Items\Subjects;
+use Postferry\Kinds\Kinds;
 use Postferry\Posts\Listing;
 use Postferry\Storage\Clock;
+use Postferry\Storage\Outbox;
+use Postferry\Support\Budget;
+use Postferry\Support\Permission;
+use Postferry\Support\Wire;
 
 /**
  * Reads items in groups, until the reply is large enough or time is short.
@@ -114,7 +117,7 @@ final class Read_Route {
 		$wanted = array();
 		foreach ( Wire::entries( $body, 'items', 'array' ) as $item ) {
 			$wanted[] = array(
-				'kind' => Wire::kind( $item ),
+				'kind' => Kinds::checked( Wire::get( $item, 'kind', '' ) ),
 				'id'   => Wire::get( $item, 'id', 0 ),
 			);
 		}
@@ -177,35 +180,35 @@ final class Read_Route {
 	}
 
 	/**
-	 * Seals and reads items of one kind.
+	 * Scans and reads items of one kind.
 	 *
 	 * @param array<int, int> $sizes The size of each item, by local ID.
 	 */
 	private function read_group( string $kind, array $sizes ): void {
-		$subject  = Subjects::get( $kind );
+		$handler  = Kinds::handler( $kind );
 		$failures = array();
 		foreach ( $sizes as $id => $size ) {
 			if ( $size > self::MAX_ITEM_BYTES ) {
 				$failures[ $id ] = new Failure( 'too_large', 'The post holds ' . size_format( $size ) . ' of text and meta, and the limit is ' . size_format( self::MAX_ITEM_BYTES ) . '.', 'Make it smaller, or declare large meta site-local.' );
 			}
 		}
-		$existing = array_keys( array_diff_key( $subject->identify( array_keys( $sizes ) ), $failures ) );
-		$subject->prime( $existing );
+		$existing = array_keys( array_diff_key( $handler->identify( array_keys( $sizes ) ), $failures ) );
+		$handler->prime( $existing );
 		foreach ( $existing as $id ) {
-			if ( ! $subject->can_read( $id ) ) {
-				$failures[ $id ] = Auth::forbidden( 'edit this item' );
+			if ( ! $handler->can_read( $id ) ) {
+				$failures[ $id ] = Permission::denied( 'edit this item' );
 			}
 		}
 
 		$refused   = $failures ? Outbox::entries( $kind, array_keys( $failures ) ) : array();
-		$seal      = new Seal( $kind, array_keys( array_diff_key( $sizes, $failures ) ), fn( Link $link, bool $changed, bool $waits ): bool => $this->skips( $link, $changed, $waits ), true );
-		$failures += $seal->failures;
+		$scan      = new Scan( $kind, array_keys( array_diff_key( $sizes, $failures ) ), fn( Link $link, bool $changed, bool $waits ): bool => $this->skips( $link, $changed, $waits ), true );
+		$failures += $scan->failures;
 		foreach ( array_keys( $sizes ) as $id ) {
-			$token = ( $refused[ $id ] ?? $seal->entries[ $id ] ?? array() )['token'] ?? '';
-			if ( isset( $seal->links[ $id ] ) && ! isset( $failures[ $id ] ) ) {
-				$reading                = $seal->readings[ $id ] ?? null;
-				$this->reply['items'][] = Item::of( $subject, $seal->links[ $id ], $reading ) + compact( 'token' );
-				$this->known->want_neighbours( $reading );
+			$token = ( $refused[ $id ] ?? $scan->entries[ $id ] ?? array() )['token'] ?? '';
+			if ( isset( $scan->links[ $id ] ) && ! isset( $failures[ $id ] ) ) {
+				$reading                = $scan->readings[ $id ] ?? null;
+				$this->reply['items'][] = Item_Json::of( $handler, $scan->links[ $id ], $reading ) + compact( 'token' );
+				$this->known->want_related( $reading );
 			} else {
 				$error                     = ( $failures[ $id ] ?? new Failure( 'not_found', "The site has no $kind with the ID $id." ) )->to_array();
 				$this->reply['failures'][] = compact( 'kind', 'id', 'token', 'error' );
@@ -222,6 +225,6 @@ final class Read_Route {
 		if ( $waits && $link->seq > 0 && $link->edited( 'command' ) === $link->seq ) {
 			return false;
 		}
-		return $changed || $this->is_listing ? Skip::for_link( $link ) : $link->skip;
+		return $changed || $this->is_listing ? Skip_Filter::for_link( $link ) : $link->skip;
 	}
 }

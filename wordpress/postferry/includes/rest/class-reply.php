@@ -8,6 +8,7 @@
 namespace Postferry\Rest;
 
 use Postferry\Failure;
+use Postferry\Support\Hub_Request;
 
 /**
  * Wraps data and errors as the protocol asks.
@@ -36,7 +37,7 @@ final class Reply {
 	 * @return mixed
 	 */
 	public static function serve( $served, \WP_HTTP_Response $response, \WP_REST_Request $request ) {
-		if ( $served || 'POST' !== $request->get_method() || ! Routes::is_own( $request->get_route() ) ) {
+		if ( $served || 'POST' !== $request->get_method() || ! Hub_Request::matches( $request->get_route() ) ) {
 			return $served;
 		}
 		$body = (array) $response->get_data();

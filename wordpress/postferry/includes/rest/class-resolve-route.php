@@ -7,18 +7,19 @@
 
 namespace Postferry\Rest;
 
-use Postferry\Changes\Outbox;
-use Postferry\Changes\Recorder;
-use Postferry\Changes\Seal;
-use Postferry\Changes\Skip;
+use Postferry\Changes\Scan;
+use Postferry\Changes\Skip_Filter;
+use Postferry\Changes\Watched_Types;
 use Postferry\Identity\Aliases;
 use Postferry\Identity\Link;
 use Postferry\Identity\Links;
-use Postferry\Items\Subject;
-use Postferry\Items\Subjects;
+use Postferry\Items\Kind;
+use Postferry\Kinds\Kinds;
 use Postferry\Media\Uploads;
+use Postferry\Services;
+use Postferry\Storage\Outbox;
+use Postferry\Support\Wire;
 use Postferry\Users\Users;
-use Postferry\Writes\Aftermath;
 
 /**
  * Gives the hub this site's own IDs and URLs.
@@ -45,7 +46,7 @@ final class Resolve_Route {
 
 		$users = Wire::entries( $body, 'users', 'array' );
 		if ( $users ) {
-			Aftermath::begin();
+			Services::side_effects()->contain();
 		}
 		$uploads = array_values( Wire::entries( $body, 'uploads', 'string' ) );
 		return array(
@@ -63,14 +64,14 @@ final class Resolve_Route {
 	 * @return array<string, array<string, mixed>>
 	 */
 	private static function holdings( string $kind, array $links, bool $inspect ): array {
-		$subject  = Subjects::get( $kind );
-		$existing = $subject->identify( array_column( wp_list_filter( $links, array( 'deleted' => false ) ), 'id' ) );
-		$sealed   = $inspect ? self::seal( $kind, $links ) : array();
-		$subject->prime( array_keys( $existing ) );
+		$handler  = Kinds::handler( $kind );
+		$existing = $handler->identify( array_column( wp_list_filter( $links, array( 'deleted' => false ) ), 'id' ) );
+		$scanned  = $inspect ? self::scan( $kind, $links ) : array();
+		$handler->prime( array_keys( $existing ) );
 
 		$holdings = array();
 		foreach ( $links as $gid => $link ) {
-			$link    = $sealed[ $link->id ] ?? $link;
+			$link    = $scanned[ $link->id ] ?? $link;
 			$holding = ( $link->receipts[ $gid ] ?? array() ) + array(
 				'id'       => $link->id,
 				'rev'      => Aliases::rev( $link, (string) $gid ),
@@ -79,12 +80,11 @@ final class Resolve_Route {
 				'unlinked' => $link->unlinked,
 			);
 			if ( ! $holding['gone'] ) {
-				$has_files = 'file' === $kind || 'attachment' === $existing[ $link->id ]['type'];
-				$files     = $has_files ? Uploads::holding( $kind, $link->id ) : array();
+				$files = Kinds::has_files( $existing[ $link->id ]['type'] ) ? Uploads::holding( $kind, $link->id ) : array();
 
-				$holding['urls']         = (object) ( ( $files['urls'] ?? array() ) + $subject->urls( $link->id ) );
+				$holding['urls']         = (object) ( ( $files['urls'] ?? array() ) + $handler->urls( $link->id ) );
 				$holding['file_missing'] = $files['missing'] ?? false;
-				$holding['blocked_by']   = self::blocked_by( $subject, $link );
+				$holding['blocked_by']   = self::blocked_by( $handler, $link );
 			}
 			if ( $inspect && ! $holding['gone'] ) {
 				$holding['altered'] = array_keys( array_intersect_key( $link->edits, $link->written ) );
@@ -95,24 +95,24 @@ final class Resolve_Route {
 	}
 
 	/**
-	 * Seals the items that were ever read or written, and puts edits that no request recorded into the outbox.
+	 * Scans the items that were ever read or written, and puts edits that no request recorded into the outbox.
 	 *
 	 * @param Link[] $links Their links.
 	 * @return array<int, Link> The links afterwards, by local ID.
 	 */
-	private static function seal( string $kind, array $links ): array {
+	private static function scan( string $kind, array $links ): array {
 		$ids     = array_unique( array_column( array_filter( $links, static fn( Link $link ): bool => ! $link->is_blank() ), 'id' ) );
-		$seal    = new Seal( $kind, $ids, static fn( Link $link, bool $changed ): bool => $changed ? Skip::for_link( $link ) : $link->skip, true );
-		$tracked = array_filter( array_intersect_key( $seal->links, $seal->changed ), static fn( Link $link ): bool => Recorder::watches( $link->type ) );
+		$scan    = new Scan( $kind, $ids, static fn( Link $link, bool $changed ): bool => $changed ? Skip_Filter::for_link( $link ) : $link->skip, true );
+		$tracked = array_filter( array_intersect_key( $scan->links, $scan->changed ), static fn( Link $link ): bool => Watched_Types::includes( $link->type ) );
 		Outbox::put( $kind, array_keys( $tracked ) );
-		return $seal->links;
+		return $scan->links;
 	}
 
 	/**
 	 * Names the item, this one or an ancestor, that still lacks its parent.
 	 */
-	private static function blocked_by( Subject $subject, Link $link ): string {
-		$ancestors = $subject->ancestors( $link->id );
+	private static function blocked_by( Kind $handler, Link $link ): string {
+		$ancestors = $handler->ancestors( $link->id );
 		if ( null === $ancestors ) {
 			return '';
 		}

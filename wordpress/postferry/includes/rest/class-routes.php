@@ -7,17 +7,18 @@
 
 namespace Postferry\Rest;
 
+use Postferry\Actions\Mirror;
+use Postferry\Actions\Runner;
 use Postferry\Failure;
 use Postferry\Storage\Schema;
+use Postferry\Support\Hub_Request;
 
 /**
  * Registers routes that share one authentication and one form of reply.
  */
 final class Routes {
-	private const NAMESPACE = 'postferry/v1';
-
 	/**
-	 * Registers the core's routes.
+	 * Registers every route that the hub calls.
 	 */
 	public static function register(): void {
 		add_filter( 'rest_pre_serve_request', array( Reply::class, 'serve' ), PHP_INT_MAX, 3 );
@@ -29,6 +30,15 @@ final class Routes {
 		self::add( 'describe', array( Describe_Route::class, 'handle' ) );
 		self::add( 'resolve', array( Resolve_Route::class, 'handle' ) );
 		self::add( 'write', array( Write_Route::class, 'handle' ) );
+
+		self::add( 'files/offer', array( File_Routes::class, 'offer' ) );
+		self::add( 'files/store', array( File_Routes::class, 'store' ) );
+		self::add( 'files/fetch', array( Download_Route::class, 'handle' ) );
+
+		self::add( 'actions/exchange', array( Mirror::class, 'exchange' ) );
+		self::add( 'actions/allowed', array( Mirror::class, 'check_hook' ) );
+		self::add( 'actions/run', array( Runner::class, 'handle' ) );
+		self::add( 'actions/expiry', array( Expiry_Route::class, 'handle' ) );
 	}
 
 	/**
@@ -37,9 +47,9 @@ final class Routes {
 	 * @param string[]|callable $handler Takes the JSON body as an array and the WP_REST_Request. Returns the reply's data or throws a Failure.
 	 * @param bool              $always  Whether it also answers on a site that is unpaired, moved or switched off.
 	 */
-	public static function add( string $route, $handler, bool $always = false ): void {
+	private static function add( string $route, $handler, bool $always = false ): void {
 		register_rest_route(
-			self::NAMESPACE,
+			Hub_Request::NAMESPACE,
 			"/$route",
 			array(
 				'methods'             => 'POST',
@@ -48,13 +58,6 @@ final class Routes {
 				'callback'            => static fn( \WP_REST_Request $request ): \WP_REST_Response => self::run( $handler, $request, $always ),
 			)
 		);
-	}
-
-	/**
-	 * Tells whether a route is one of the hub's. WordPress matches routes in any case.
-	 */
-	public static function is_own( string $route ): bool {
-		return 0 === stripos( $route, '/' . self::NAMESPACE . '/' );
 	}
 
 	/**

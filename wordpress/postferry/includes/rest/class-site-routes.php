@@ -7,7 +7,6 @@
 
 namespace Postferry\Rest;
 
-use Postferry\Changes\Outbox;
 use Postferry\Failure;
 use Postferry\Identity\Links;
 use Postferry\Items\Adapters;
@@ -15,7 +14,10 @@ use Postferry\Items\Site_Local;
 use Postferry\Media\Uploads;
 use Postferry\Pairing\Settings;
 use Postferry\Storage\Db;
+use Postferry\Storage\Outbox;
 use Postferry\Storage\Value_Index;
+use Postferry\Support\Permission;
+use Postferry\Support\Wire;
 
 /**
  * Describes the site, and gives it its place in a hub.
@@ -65,7 +67,7 @@ final class Site_Routes {
 		// An editor may pair a free site and keep that pairing up, but not hand the site to another hub.
 		$is_own = '' === $old['site'] || get_current_user_id() === $old['user'] || hash_equals( $old['secret'], $new['secret'] );
 		if ( ! current_user_can( 'manage_options' ) && ! ( $is_own && current_user_can( 'edit_others_posts' ) ) ) {
-			throw Auth::forbidden( 'pair this site' );
+			throw Permission::denied( 'pair this site' );
 		}
 
 		$is_other_site = '' !== $new['site'] && $new['site'] !== $old['last_site'];

@@ -10,13 +10,15 @@ namespace Postferry\Rest;
 use Postferry\Failure;
 use Postferry\Identity\Aliases;
 use Postferry\Identity\Links;
-use Postferry\Writes\Aftermath;
-use Postferry\Writes\Cache_Journal;
+use Postferry\Items\Batch_Search;
+use Postferry\Services;
+use Postferry\Storage\Cache_Journal;
+use Postferry\Storage\Transaction;
+use Postferry\Support\Budget;
+use Postferry\Support\Scoped_Hooks;
+use Postferry\Support\Wire;
 use Postferry\Writes\Delivery;
-use Postferry\Writes\Hooks;
-use Postferry\Writes\Order;
-use Postferry\Writes\Shortlist;
-use Postferry\Writes\Transaction;
+use Postferry\Writes\Write_Request;
 
 /**
  * Runs a batch of writes so that none can harm another, even by ending PHP.
@@ -31,6 +33,8 @@ final class Write_Route {
 
 	private Transaction $transaction;
 	private Cache_Journal $cache;
+
+	private Batch_Search $batch;
 
 	/**
 	 * The result of each write.
@@ -80,7 +84,7 @@ final class Write_Route {
 		}
 		$this->is_answered = true;
 		wp_raise_memory_limit( 'postferry' );
-		Hooks::remove_all();
+		Scoped_Hooks::remove_all();
 		if ( $this->position >= 0 ) {
 			$this->fail( Failure::at_shutdown() );
 		}
@@ -113,17 +117,17 @@ final class Write_Route {
 		$budget            = new Budget( self::MAX_SECONDS );
 		$this->transaction = new Transaction();
 		$this->cache       = new Cache_Journal();
+		$this->batch       = new Batch_Search( count( $writes ), static fn(): array => Write_Request::valid_writings( $writes ) );
 		foreach ( $writes as $json ) {
 			$this->results[] = self::deferred( is_string( $json['gid'] ?? null ) ? $json['gid'] : '' );
 		}
 
 		ignore_user_abort( true );
-		Aftermath::begin();
-		Shortlist::begin( $writes );
+		Services::side_effects()->contain();
 		wp_defer_term_counting( true );
 		add_action( 'shutdown', array( $this, 'rescue' ), PHP_INT_MIN );
 		add_filter( 'postferry_memory_limit', static fn(): int => memory_get_usage( true ) + 32 * MB_IN_BYTES );
-		$hooks = new Hooks();
+		$hooks = new Scoped_Hooks();
 		foreach ( array( 'wp_die_handler', 'wp_die_json_handler', 'wp_die_jsonp_handler' ) as $filter ) {
 			$hooks->add( $filter, static fn(): array => array( self::class, 'refuse_to_die' ), PHP_INT_MAX );
 		}
@@ -140,7 +144,7 @@ final class Write_Route {
 		}
 		$this->commit();
 		wp_defer_term_counting( false );
-		Aftermath::absorb();
+		Services::side_effects()->accept();
 		$hooks->remove();
 		$this->discard_output();
 		$this->is_answered = true;
@@ -161,7 +165,7 @@ final class Write_Route {
 		}
 		$this->position = $position;
 		try {
-			$this->current = new Delivery( new Order( $json ), fn() => $this->start_afresh() );
+			$this->current = new Delivery( new Write_Request( $json ), Services::write_context(), $this->batch, fn() => $this->restart_transaction() );
 			$result        = $this->current->run();
 			$this->transaction->end_step();
 
@@ -182,7 +186,7 @@ final class Write_Route {
 	/**
 	 * Commits the earlier writes, and begins the present one again with a fresh view of the database.
 	 */
-	private function start_afresh(): void {
+	private function restart_transaction(): void {
 		$this->commit( true );
 		$this->transaction->begin_step();
 	}
@@ -209,10 +213,10 @@ final class Write_Route {
 		$deliveries        = $this->uncommitted;
 		$this->uncommitted = array();
 		foreach ( $deliveries as $position => $delivery ) {
-			if ( $is_whole || self::holds( $delivery->order->gid, $this->results[ $position ]['rev'] ) ) {
+			if ( $is_whole || self::holds( $delivery->request->gid, $this->results[ $position ]['rev'] ) ) {
 				$delivery->write->conclude( true );
 			} else {
-				$this->results[ $position ] = self::deferred( $delivery->order->gid );
+				$this->results[ $position ] = self::deferred( $delivery->request->gid );
 				$this->cache->rolled_back();
 				$this->undone( $delivery );
 			}
@@ -223,7 +227,7 @@ final class Write_Route {
 	 * Tidies up after a write that was rolled back.
 	 */
 	private function undone( Delivery $delivery ): void {
-		Aftermath::forget( $delivery->write->kind, $delivery->write->id );
+		Services::write_context()->forget( $delivery->write->kind, $delivery->write->id );
 		$delivery->write->conclude( false );
 	}
 

@@ -7,15 +7,12 @@
 
 namespace Postferry\Storage;
 
+use Postferry\Support\Request_Cache;
+
 /**
  * The site's clock.
  */
 final class Clock {
-	/**
-	 * The tick of the last identity, in 4096ths of a millisecond.
-	 */
-	private static int $tick = 0;
-
 	/**
 	 * Returns the Unix time in microseconds.
 	 */
@@ -28,11 +25,14 @@ final class Clock {
 	 * Returns a UUIDv7 that sorts after every earlier one of this request.
 	 */
 	public static function new_gid(): string {
-		$now        = self::now();
-		self::$tick = max( self::$tick + 1, ( intdiv( $now, 1000 ) << 12 ) + $now % 1000 * 4 );
-		$random     = random_bytes( 8 );
-		$random[0]  = chr( ord( $random[0] ) & 0x3f | 0x80 );
-		$hex        = sprintf( '%012x7%03x', self::$tick >> 12, self::$tick & 0xfff ) . bin2hex( $random );
+		$now = self::now();
+		// A tick is a 4096th of a millisecond.
+		$tick = max( (int) Request_Cache::get( 'last_gid_tick' ) + 1, ( intdiv( $now, 1000 ) << 12 ) + $now % 1000 * 4 );
+		Request_Cache::set( 'last_gid_tick', $tick );
+
+		$random    = random_bytes( 8 );
+		$random[0] = chr( ord( $random[0] ) & 0x3f | 0x80 );
+		$hex       = sprintf( '%012x7%03x', $tick >> 12, $tick & 0xfff ) . bin2hex( $random );
 		return vsprintf( '%s%s-%s-%s-%s-%s%s%s', str_split( $hex, 4 ) );
 	}
 }

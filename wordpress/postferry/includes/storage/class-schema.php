@@ -1,6 +1,6 @@
 <?php
 /**
- * Versioned tables.
+ * The plugin's tables.
  *
  * @package Postferry
  */
@@ -8,17 +8,25 @@
 namespace Postferry\Storage;
 
 /**
- * Creates the tables that each area declares in its tables.php, for the current site.
+ * Creates and upgrades the current site's tables, which the files in tables/ declare.
+ *
+ * An upgrade adds the tables, columns and keys that a site lacks, and keeps its rows. So a new column needs a default.
  */
 final class Schema {
-	private const OPTION = 'postferry_schema';
+	/**
+	 * Raise it by one in a release that adds a table, a column or a key.
+	 */
+	private const VERSION = 2;
 
 	/**
-	 * The declarations by area, once loaded.
-	 *
-	 * @var array<string, array{version: int, tables: array<string, string>}>
+	 * The files in tables/. Each returns the columns and keys of its tables, by name.
 	 */
-	private static array $areas = array();
+	private const AREAS = array( 'core', 'media', 'actions' );
+
+	/**
+	 * Holds the version that each area has reached on this site.
+	 */
+	private const OPTION = 'postferry_schema';
 
 	/**
 	 * Returns the full name of one of the plugin's tables.
@@ -29,28 +37,20 @@ final class Schema {
 	}
 
 	/**
-	 * Creates or upgrades the tables. It costs no query when they are current.
+	 * Creates or upgrades the tables. It costs no query when they are current. An area that fails is tried again next time.
+	 *
+	 * WordPress runs no hook when a plugin's files are replaced, so call this before using anything that the first release lacked.
 	 */
 	public static function ensure(): void {
-		global $wpdb;
-		$held   = (array) get_option( self::OPTION, array() );
-		$before = $held;
-		foreach ( self::areas() as $area => $declared ) {
-			if ( ( $held[ $area ] ?? 0 ) >= $declared['version'] ) {
-				continue;
+		$versions = (array) get_option( self::OPTION, array() );
+		$reached  = $versions;
+		foreach ( self::AREAS as $area ) {
+			if ( ( $versions[ $area ] ?? 0 ) < self::VERSION && self::upgrade( $area ) ) {
+				$reached[ $area ] = self::VERSION;
 			}
-			require_once ABSPATH . 'wp-admin/includes/upgrade.php';
-			foreach ( $declared['tables'] as $name => $columns ) {
-				$table = self::table( $name );
-				dbDelta( "CREATE TABLE $table (\n$columns\n) {$wpdb->get_charset_collate()};" );
-				if ( false === $wpdb->query( "SELECT 1 FROM $table LIMIT 1" ) ) {
-					return;
-				}
-			}
-			$held[ $area ] = $declared['version'];
 		}
-		if ( $held !== $before ) {
-			update_option( self::OPTION, $held, true );
+		if ( $reached !== $versions ) {
+			update_option( self::OPTION, $reached, true );
 		}
 	}
 
@@ -60,13 +60,8 @@ final class Schema {
 	 * @return string[]
 	 */
 	public static function tables( string $prefix ): array {
-		$tables = array();
-		foreach ( self::areas() as $declared ) {
-			foreach ( array_keys( $declared['tables'] ) as $name ) {
-				$tables[] = $prefix . 'postferry_' . $name;
-			}
-		}
-		return $tables;
+		$declared = array_merge( ...array_map( array( self::class, 'declared' ), self::AREAS ) );
+		return array_map( static fn( string $name ): string => $prefix . 'postferry_' . $name, array_keys( $declared ) );
 	}
 
 	/**
@@ -81,18 +76,33 @@ final class Schema {
 	}
 
 	/**
-	 * Loads the declarations.
-	 *
-	 * @return array<string, array{version: int, tables: array<string, string>}>
+	 * Brings an area's tables up to their declarations, and tells whether every column is there.
 	 */
-	private static function areas(): array {
-		if ( ! self::$areas ) {
-			self::$areas = array(
-				'core'    => require __DIR__ . '/tables.php',
-				'media'   => require __DIR__ . '/../media/tables.php',
-				'actions' => require __DIR__ . '/../actions/tables.php',
-			);
+	private static function upgrade( string $area ): bool {
+		global $wpdb;
+		require_once ABSPATH . 'wp-admin/includes/upgrade.php';
+		foreach ( self::declared( $area ) as $name => $definition ) {
+			$table = self::table( $name );
+			// Several requests may upgrade at once, and all but one then fail to add a column.
+			$suppressed = $wpdb->suppress_errors();
+			dbDelta( "CREATE TABLE $table (\n$definition\n) {$wpdb->get_charset_collate()};" );
+			$wpdb->suppress_errors( $suppressed );
+
+			// dbDelta() reports no failure. Lines that declare columns start in lower case, and keys in upper case.
+			preg_match_all( '/^\s*([a-z]\w*) /m', $definition, $columns );
+			if ( false === $wpdb->query( 'SELECT `' . implode( '`, `', $columns[1] ) . "` FROM $table LIMIT 1" ) ) {
+				return false;
+			}
 		}
-		return self::$areas;
+		return true;
+	}
+
+	/**
+	 * Returns the definitions of an area's tables, by name.
+	 *
+	 * @return array<string, string>
+	 */
+	private static function declared( string $area ): array {
+		return require __DIR__ . "/tables/$area.php";
 	}
 }

@@ -8,18 +8,19 @@
 namespace Postferry\Terms;
 
 use Postferry\Failure;
+use Postferry\Items\Batch_Search;
+use Postferry\Items\Kind;
 use Postferry\Items\Meta;
 use Postferry\Items\Site_Local;
-use Postferry\Items\Subject;
 use Postferry\Reading;
-use Postferry\Rest\Auth;
 use Postferry\Storage\Db;
+use Postferry\Support\Permission;
 use Postferry\Writing;
 
 /**
- * The subject for the terms of every taxonomy.
+ * The handler for the terms of every taxonomy.
  */
-final class Terms extends Subject {
+final class Terms extends Kind {
 	/**
 	 * Returns the taxonomy in a type such as "term:category".
 	 */
@@ -122,7 +123,7 @@ final class Terms extends Subject {
 	 *
 	 * @return int[]
 	 */
-	public function adoptable( Writing $write, bool $match_slug ): array {
+	public function adoptable( Writing $write, bool $match_slug, Batch_Search $batch ): array {
 		global $wpdb;
 		$plain = static fn( string $name ): string => wp_specialchars_decode( $name, ENT_QUOTES );
 		$ids   = array();
@@ -155,10 +156,10 @@ final class Terms extends Subject {
 			throw new Failure( 'internal_type', "The site keeps the taxonomy \"$name\" to itself.", 'Leave the taxonomy to the target.' );
 		}
 		if ( ! $write->id && ! current_user_can( $taxonomy->hierarchical ? $taxonomy->cap->edit_terms : $taxonomy->cap->assign_terms ) ) {
-			throw Auth::forbidden( "create terms of \"$name\"" );
+			throw Permission::denied( "create terms of \"$name\"" );
 		}
 		if ( $write->id && ( $write->fields || $write->taken ) && ! current_user_can( 'deleted' === $write->first( 'life' ) ? 'delete_term' : 'edit_term', $write->id ) ) {
-			throw Auth::forbidden( 'change this term' );
+			throw Permission::denied( 'change this term' );
 		}
 		$parent = (int) ( $write->fields['parent'][0] ?? 0 );
 		if ( $parent && ! get_term( $parent, $name ) instanceof \WP_Term ) {

@@ -12,7 +12,7 @@ use Postferry\Items\Adapters;
 use Postferry\Items\Meta;
 use Postferry\Posts\Slugs;
 use Postferry\Storage\Db;
-use Postferry\Writes\Hooks;
+use Postferry\Support\Scoped_Hooks;
 use Postferry\Writing;
 
 /**
@@ -48,7 +48,7 @@ final class Writer {
 
 		$write->fields = array_diff_key( $write->fields, array_flip( array( 'title', 'content', 'slug', 'parent' ) ) );
 
-		$hooks = new Hooks();
+		$hooks = new Scoped_Hooks();
 		$hooks->add( "pre_{$taxonomy}_name", static fn(): string => $given['name'], PHP_INT_MAX );
 		$hooks->add( "pre_{$taxonomy}_description", static fn(): string => $given['description'], PHP_INT_MAX );
 		$hooks->add( "pre_{$taxonomy}_slug", static fn(): string => $given['slug'], PHP_INT_MAX );

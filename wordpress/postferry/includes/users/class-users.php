@@ -7,9 +7,9 @@
 
 namespace Postferry\Users;
 
-use Postferry\Rest\Wire;
 use Postferry\Storage\Db;
-use Postferry\Writes\Transaction;
+use Postferry\Storage\Transaction;
+use Postferry\Support\Wire;
 
 /**
  * Describes accounts, and finds or creates their counterparts. An account that exists is never changed.

@@ -7,43 +7,51 @@
 
 namespace Postferry\Writes;
 
-use Postferry\Changes\Outbox;
-use Postferry\Changes\Prints;
-use Postferry\Changes\Recorder;
-use Postferry\Changes\Skip;
+use Postferry\Changes\Fingerprints;
+use Postferry\Changes\Skip_Filter;
+use Postferry\Changes\Watched_Types;
+use Postferry\Changes\Write_Context;
 use Postferry\Failure;
 use Postferry\Identity\Aliases;
 use Postferry\Identity\Link;
 use Postferry\Identity\Links;
 use Postferry\Items\Adapters;
-use Postferry\Items\Subject;
-use Postferry\Items\Subjects;
-use Postferry\Rest\Auth;
+use Postferry\Items\Batch_Search;
+use Postferry\Items\Kind;
+use Postferry\Kinds\Kinds;
+use Postferry\Storage\Outbox;
+use Postferry\Support\Permission;
 use Postferry\Writing;
 
 /**
  * Decides what becomes of a write, by the table in docs/protocol.md. It runs inside a transaction.
  */
 final class Delivery {
-	public Order $order;
+	public Write_Request $request;
 	public Writing $write;
-	private Subject $subject;
+	private Kind $handler;
+
+	private Write_Context $context;
+
+	private Batch_Search $batch;
 
 	/**
 	 * Ends the transaction and begins another, so that an existing item is locked before anything is read.
 	 *
 	 * @var callable(): void
 	 */
-	private $start_afresh;
+	private $restart_transaction;
 
 	/**
 	 * Prepares a write.
 	 */
-	public function __construct( Order $order, callable $start_afresh ) {
-		$this->order        = $order;
-		$this->write        = $order->writing();
-		$this->subject      = Subjects::get( $this->write->kind );
-		$this->start_afresh = $start_afresh;
+	public function __construct( Write_Request $request, Write_Context $context, Batch_Search $batch, callable $restart_transaction ) {
+		$this->request             = $request;
+		$this->write               = $request->writing();
+		$this->handler             = Kinds::handler( $this->write->kind );
+		$this->context             = $context;
+		$this->batch               = $batch;
+		$this->restart_transaction = $restart_transaction;
 	}
 
 	/**
@@ -54,8 +62,8 @@ final class Delivery {
 	public function run(): array {
 		$link = $this->link();
 		if ( $link ) {
-			( $this->start_afresh )();
-			$this->subject->lock( array( $link->id ) );
+			( $this->restart_transaction )();
+			$this->handler->lock( array( $link->id ) );
 			Links::lock( $link->link_id );
 			$link = $this->link();
 		}
@@ -68,10 +76,10 @@ final class Delivery {
 	 * @throws Failure If it is the identity of another sort of item.
 	 */
 	private function link(): ?Link {
-		$link = Links::by_gid( array( $this->order->gid ) )[ $this->order->gid ] ?? null;
+		$link = Links::by_gid( array( $this->request->gid ) )[ $this->request->gid ] ?? null;
 		// A copy follows when its original changes type. Nothing else does, or a route could reach any item.
-		if ( $link && $link->type !== $this->order->type && ( ! $link->rev || Subjects::is_companion( $link->type ) || Subjects::is_companion( $this->order->type ) ) ) {
-			throw new Failure( 'type_mismatch', "The item is of the type \"$link->type\" on this site, not \"{$this->order->type}\".", 'Give it the same type on both sites.' );
+		if ( $link && $link->type !== $this->request->type && ( ! $link->rev || Kinds::is_companion( $link->type ) || Kinds::is_companion( $this->request->type ) ) ) {
+			throw new Failure( 'type_mismatch', "The item is of the type \"$link->type\" on this site, not \"{$this->request->type}\".", 'Give it the same type on both sites.' );
 		}
 		return $link;
 	}
@@ -82,63 +90,63 @@ final class Delivery {
 	 * @return array<string, mixed>
 	 */
 	private function to_linked( Link $link ): array {
-		$order   = $this->order;
-		$held    = Aliases::rev( $link, $order->gid );
-		$reading = $link->deleted ? null : Subjects::read_one( $link->kind, $link->id );
-		if ( $link->unlinked && ( $reading || ! $order->revive ) ) {
+		$request = $this->request;
+		$held    = Aliases::rev( $link, $request->gid );
+		$reading = $link->deleted ? null : Kinds::read_one( $link->kind, $link->id );
+		if ( $link->unlinked && ( $reading || ! $request->revive ) ) {
 			return $this->result( 'unlinked', $link, $held );
 		}
-		if ( $reading && ( $held > $order->rev || ( $held === $order->rev && ! $order->again ) ) ) {
+		if ( $reading && ( $held > $request->rev || ( $held === $request->rev && ! $request->again ) ) ) {
 			return $this->result( 'unchanged', $link, $held );
 		}
 
 		$seq = $link->seq;
-		Prints::seal( $link, $reading );
-		$is_dirty = ! $order->overwrite && $this->is_dirty( $link, $seq );
-		if ( $is_dirty || ( ! $reading && ! $order->revive ) ) {
-			$this->keep_seal( $link, $seq );
+		Fingerprints::stamp_edits( $link, $reading );
+		$is_dirty = ! $request->overwrite && $this->is_dirty( $link, $seq );
+		if ( $is_dirty || ( ! $reading && ! $request->revive ) ) {
+			$this->save_scan( $link, $seq );
 			return $this->result( $is_dirty ? 'dirty' : 'gone', $link, $held );
 		}
 		if ( ! $reading ) {
 			return $this->to_new( $link );
 		}
-		if ( $link->unfinished && $order->partial ) {
+		if ( $link->unfinished && $request->partial ) {
 			return $this->result( 'unknown', null, 0 );
 		}
 
 		$this->write->id     = $link->id;
 		$this->write->before = $reading;
-		$this->write->sent   = $order->fields_after( $held );
-		$link                = ( new Change( $order, $this->write, $this->subject, $link ) )->apply();
-		if ( $link->seq > $seq && Recorder::watches( $link->type ) ) {
+		$this->write->sent   = $request->fields_after( $held );
+		$link                = ( new Applier( $request, $this->write, $this->handler, $link, $this->context ) )->apply();
+		if ( $link->seq > $seq && Watched_Types::includes( $link->type ) ) {
 			Outbox::put( $link->kind, array( $link->id ) );
 		}
-		return $this->result( 'updated', $link, $order->rev );
+		return $this->result( 'updated', $link, $request->rev );
 	}
 
 	/**
 	 * Tells whether the hub has yet to read an edit.
 	 *
-	 * @param int $seq The link's seq before the seal.
+	 * @param int $seq The link's seq before the scan.
 	 */
 	private function is_dirty( Link $link, int $seq ): bool {
-		if ( $link->seq <= $this->order->seen ) {
+		if ( $link->seq <= $this->request->seen ) {
 			return false;
 		}
-		// Readings come under the item's own identity, so under an alias "seen" never catches up.
-		return $link->gid === $this->order->gid || ( Recorder::watches( $link->type ) && ( $link->seq > $seq || Outbox::entries( $link->kind, array( $link->id ) ) ) );
+		// The hub reads an item only under its own identity. Under an alias "seen" stays behind for good, so the outbox decides.
+		return $link->gid === $this->request->gid || ( Watched_Types::includes( $link->type ) && ( $link->seq > $seq || Outbox::entries( $link->kind, array( $link->id ) ) ) );
 	}
 
 	/**
-	 * Saves a seal that refused the write, and sees to it that the edit is sent.
+	 * Saves the local edit for which the write was refused, and queues it for the hub.
 	 *
-	 * @param int $seq The link's seq before the seal.
+	 * @param int $seq The link's seq before the scan.
 	 */
-	private function keep_seal( Link $link, int $seq ): void {
+	private function save_scan( Link $link, int $seq ): void {
 		if ( $link->seq > $seq ) {
-			$link->skip  = Skip::for_link( $link );
+			$link->skip  = Skip_Filter::for_link( $link );
 			$link->roles = array();
-			if ( Recorder::watches( $link->type ) ) {
+			if ( Watched_Types::includes( $link->type ) ) {
 				Outbox::put( $link->kind, array( $link->id ) );
 			}
 		}
@@ -152,9 +160,9 @@ final class Delivery {
 	 * @return array<string, mixed>
 	 */
 	private function to_new( ?Link $former ): array {
-		$order = $this->order;
-		$write = $this->write;
-		if ( $order->partial ) {
+		$request = $this->request;
+		$write   = $this->write;
+		if ( $request->partial ) {
 			return $this->result( 'unknown', null, 0 );
 		}
 		list( $id, $twin ) = $this->find_adoptee();
@@ -167,27 +175,27 @@ final class Delivery {
 
 		$link = null;
 		if ( $id ) {
-			( $this->start_afresh )();
+			( $this->restart_transaction )();
 			$link = $this->adopt( $id );
 		}
 		if ( $former ) {
 			$this->release( $former );
 		}
-		$link = ( new Change( $order, $write, $this->subject, $link ) )->apply( $former->seq ?? 0 );
-		if ( $former && $former->gid === $order->gid ) {
+		$link = ( new Applier( $request, $write, $this->handler, $link, $this->context ) )->apply( $former->seq ?? 0 );
+		if ( $former && $former->gid === $request->gid ) {
 			Aliases::move( $former, $link );
 		}
-		return $this->result( $id ? 'adopted' : 'created', $link, $order->rev );
+		return $this->result( $id ? 'adopted' : 'created', $link, $request->rev );
 	}
 
 	/**
 	 * Frees the identity that a deleted item held.
 	 */
 	private function release( Link $former ): void {
-		if ( $former->gid === $this->order->gid ) {
+		if ( $former->gid === $this->request->gid ) {
 			Links::remove( $former );
 		} else {
-			Aliases::remove( $this->order->gid );
+			Aliases::remove( $this->request->gid );
 		}
 	}
 
@@ -199,7 +207,7 @@ final class Delivery {
 	private function find_adoptee(): array {
 		$write = $this->write;
 		$ids   = array_filter( array_map( static fn( $adapter ): int => $adapter->adopt( $write ), Adapters::active() ) );
-		$alike = $this->subject->adoptable( $write, $this->order->match_slug );
+		$alike = $this->handler->adoptable( $write, $this->request->match_slug, $this->batch );
 		foreach ( Adapters::active() as $adapter ) {
 			$alike = array_filter( $alike, static fn( int $id ): bool => $adapter->may_adopt( $write, $id ) );
 		}
@@ -208,25 +216,18 @@ final class Delivery {
 		$twin  = null;
 		foreach ( $ids as $id ) {
 			$link = $links[ $id ] ?? null;
-			if ( ! $link || $link->deleted || $link->gid === $this->order->take_over ) {
+			if ( ! $link || $link->deleted || $link->gid === $this->request->take_over ) {
 				return array( $id, null );
 			}
-			if ( $link->unlinked || in_array( $link->gid, $this->order->distinct, true ) ) {
+			if ( $link->unlinked || in_array( $link->gid, $this->request->distinct, true ) ) {
 				continue;
 			}
-			if ( $this->shares_items() ) {
+			if ( Kinds::is_shareable( $this->write->type ) ) {
 				return array( $id, null );
 			}
 			$twin ??= $link;
 		}
 		return array( 0, $twin );
-	}
-
-	/**
-	 * Tells whether one item may stand for several originals, as a term or a file may.
-	 */
-	private function shares_items(): bool {
-		return 'post' !== $this->write->kind || 'attachment' === $this->write->type;
 	}
 
 	/**
@@ -236,26 +237,26 @@ final class Delivery {
 	 */
 	private function adopt( int $id ): Link {
 		$write = $this->write;
-		$this->subject->lock( array( $id ) );
+		$this->handler->lock( array( $id ) );
 		$write->id       = $id;
 		$write->adopting = true;
-		$write->before   = Subjects::read_one( $write->kind, $id );
+		$write->before   = Kinds::read_one( $write->kind, $id );
 		if ( ! $write->before || $write->before->type !== $write->type ) {
 			throw new Failure( 'busy', 'The item to adopt has just changed.', '', false );
 		}
-		if ( ! $this->subject->can_read( $id ) ) {
-			throw Auth::forbidden( 'edit the item that is the same on this site' );
+		if ( ! $this->handler->can_read( $id ) ) {
+			throw Permission::denied( 'edit the item that is the same on this site' );
 		}
 		$link = Links::get( $write->kind, $id );
 		if ( ! $link || $link->deleted ) {
 			return new Link( $write->kind, $id, $write->gid, $write->type );
 		}
-		if ( ! $this->shares_items() ) {
+		if ( ! Kinds::is_shareable( $this->write->type ) ) {
 			Aliases::put( $link, $link->gid, $link->rev );
 			$link->gid = $write->gid;
 		}
-		if ( $link->prints ) {
-			Prints::seal( $link, $write->before );
+		if ( $link->fingerprints ) {
+			Fingerprints::stamp_edits( $link, $write->before );
 		}
 		return $link;
 	}
@@ -267,14 +268,14 @@ final class Delivery {
 	 */
 	private function result( string $outcome, ?Link $link, int $rev ): array {
 		$result = array(
-			'gid'      => $this->order->gid,
+			'gid'      => $this->request->gid,
 			'outcome'  => $outcome,
 			'rev'      => $rev,
 			'warnings' => array_values( array_unique( $this->write->warnings ) ),
 		);
 		if ( $link ) {
 			$result['id']  = $link->id;
-			$result['url'] = $link->deleted ? '' : (string) current( $this->subject->urls( $link->id ) );
+			$result['url'] = $link->deleted ? '' : (string) current( $this->handler->urls( $link->id ) );
 		}
 		return $result;
 	}

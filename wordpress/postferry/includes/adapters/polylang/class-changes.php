@@ -7,8 +7,9 @@
 
 namespace Postferry\Adapters\Polylang;
 
-use Postferry\Changes\Recorder;
 use Postferry\Items\Serialized;
+use Postferry\Services;
+use Postferry\Support\Best_Effort;
 
 /**
  * Marks items whose language or translations changed, and keeps copies in step with edits made on this site.
@@ -19,23 +20,23 @@ final class Changes {
 	 *
 	 * @var array<int, bool>
 	 */
-	private static array $edited = array();
+	private array $edited = array();
 
 	/**
 	 * Adds the hooks.
 	 */
-	public static function watch(): void {
-		add_action( 'added_term_relationship', array( self::class, 'tied' ), 10, 3 );
-		add_action( 'deleted_term_relationships', array( self::class, 'tied' ), 10, 3 );
-		add_action( 'edit_terms', array( self::class, 'group' ), 10, 2 );
-		add_action( 'pre_delete_term', array( self::class, 'group' ), 10, 2 );
+	public function watch(): void {
+		add_action( 'added_term_relationship', array( $this, 'tied' ), 10, 3 );
+		add_action( 'deleted_term_relationships', array( $this, 'tied' ), 10, 3 );
+		add_action( 'edit_terms', array( $this, 'group' ), 10, 2 );
+		add_action( 'pre_delete_term', array( $this, 'group' ), 10, 2 );
 
-		add_action( 'wp_after_insert_post', array( self::class, 'edited' ) );
-		add_action( 'set_object_terms', array( self::class, 'edited' ) );
+		add_action( 'wp_after_insert_post', array( $this, 'edited' ) );
+		add_action( 'set_object_terms', array( $this, 'edited' ) );
 		foreach ( array( 'added', 'updated', 'deleted' ) as $verb ) {
-			add_action( "{$verb}_post_meta", static fn( $meta_id, $id = 0, $key = '' ) => '_edit_lock' === $key || self::edited( $id ), 10, 3 );
+			add_action( "{$verb}_post_meta", fn( $meta_id, $id = 0, $key = '' ) => '_edit_lock' === $key || $this->edited( $id ), 10, 3 );
 		}
-		add_action( 'before_delete_post', array( self::class, 'deleting' ), 5 );
+		add_action( 'before_delete_post', array( $this, 'deleting' ), 5 );
 	}
 
 	/**
@@ -45,7 +46,7 @@ final class Changes {
 	 * @param mixed $terms    The terms.
 	 * @param mixed $taxonomy Their taxonomy.
 	 */
-	public static function tied( $id, $terms = array(), $taxonomy = '' ): void {
+	public function tied( $id, $terms = array(), $taxonomy = '' ): void {
 		if ( in_array( $taxonomy, array( 'language', 'post_translations', 'term_language', 'term_translations' ), true ) ) {
 			postferry_mark_changed( (int) $id, 0 === strpos( $taxonomy, 'term_' ) ? 'term' : 'post' );
 		}
@@ -57,10 +58,10 @@ final class Changes {
 	 * @param mixed $term_id  The group's term.
 	 * @param mixed $taxonomy Its taxonomy.
 	 */
-	public static function group( $term_id, $taxonomy = '' ): void {
+	public function group( $term_id, $taxonomy = '' ): void {
 		if ( 'post_translations' === $taxonomy || 'term_translations' === $taxonomy ) {
 			foreach ( array_filter( (array) Serialized::for_hooks( get_term( (int) $term_id )->description ?? '' ), 'is_numeric' ) as $id ) {
-				self::tied( $id, array(), $taxonomy );
+				$this->tied( $id, array(), $taxonomy );
 			}
 		}
 	}
@@ -70,21 +71,21 @@ final class Changes {
 	 *
 	 * @param mixed $id The post's ID.
 	 */
-	public static function edited( $id ): void {
-		if ( (int) $id > 0 && ! Recorder::$diverted && ! Copies::$busy && ! ( is_multisite() && ms_is_switched() ) ) {
-			self::$edited[ (int) $id ] = true;
-			add_action( 'shutdown', array( self::class, 'follow' ), 100 );
+	public function edited( $id ): void {
+		if ( (int) $id > 0 && ! Services::write_context()->is_hub_writing() && ! Copies::is_writing() && ! ( is_multisite() && ms_is_switched() ) ) {
+			$this->edited[ (int) $id ] = true;
+			add_action( 'shutdown', array( $this, 'follow' ), 100 );
 		}
 	}
 
 	/**
 	 * Updates the copies of the posts that changed.
 	 */
-	public static function follow(): void {
-		foreach ( array_keys( self::$edited ) as $id ) {
-			Recorder::safely( static fn() => Copies::update( $id, '' ) );
+	public function follow(): void {
+		foreach ( array_keys( $this->edited ) as $id ) {
+			Best_Effort::run( static fn() => Copies::update( $id, '' ) );
 		}
-		self::$edited = array();
+		$this->edited = array();
 	}
 
 	/**
@@ -92,9 +93,9 @@ final class Changes {
 	 *
 	 * @param mixed $id The post's ID.
 	 */
-	public static function deleting( $id ): void {
+	public function deleting( $id ): void {
 		if ( Copies::supports( (string) get_post_type( (int) $id ) ) ) {
-			Recorder::safely( static fn() => Copies::retire( Copies::of( (int) $id ) ) );
+			Best_Effort::run( static fn() => Copies::retire( Copies::of( (int) $id ) ) );
 		}
 	}
 }

@@ -8,9 +8,10 @@
 namespace Postferry\Adapters\Polylang;
 
 use Postferry\Adapters\Local_Copy;
-use Postferry\Items\Subjects;
+use Postferry\Kinds\Kinds;
 use Postferry\Reading;
 use Postferry\Storage\Db;
+use Postferry\Support\Request_Cache;
 
 /**
  * Keeps a copy of a post in each chosen language for which it has no real translation.
@@ -30,9 +31,11 @@ final class Copies {
 	private const STATUSES = array( 'publish', 'future', 'private' );
 
 	/**
-	 * Whether copies are being written, so that their own saves start nothing.
+	 * Tells whether copies are being written, so that their own saves start nothing.
 	 */
-	public static bool $busy = false;
+	public static function is_writing(): bool {
+		return (bool) Request_Cache::get( 'writing_polylang_copies' );
+	}
 
 	/**
 	 * Returns the site's own choice.
@@ -47,7 +50,7 @@ final class Copies {
 	 * Tells whether posts of a type can have copies. A product cannot share its SKU and variations, nor a file its path.
 	 */
 	public static function supports( string $type ): bool {
-		return Languages::applies( $type ) && ! Subjects::is_companion( $type ) && 'product' !== $type;
+		return Languages::applies( $type ) && ! Kinds::is_companion( $type ) && 'product' !== $type;
 	}
 
 	/**
@@ -75,7 +78,7 @@ final class Copies {
 	 */
 	public static function update( int $id, string $languages ): array {
 		$type = (string) get_post_type( $id );
-		if ( self::$busy || ! self::supports( $type ) || self::original_of( $id ) || ! pll_get_post_language( $id ) ) {
+		if ( self::is_writing() || ! self::supports( $type ) || self::original_of( $id ) || ! pll_get_post_language( $id ) ) {
 			return array();
 		}
 		$choice   = self::choice();
@@ -91,9 +94,9 @@ final class Copies {
 				$copies[ $slug ] = 0;
 			}
 		}
-		$original = $copies ? Subjects::read_one( 'post', $id ) : null;
+		$original = $copies ? Kinds::read_one( 'post', $id ) : null;
 		try {
-			self::$busy = true;
+			Request_Cache::set( 'writing_polylang_copies', true );
 			foreach ( $original ? $copies : array() as $slug => $copy ) {
 				$group[ $slug ] = self::write( $original, $copy, $slug );
 				if ( ! $copy ) {
@@ -101,7 +104,7 @@ final class Copies {
 				}
 			}
 		} finally {
-			self::$busy = false;
+			Request_Cache::set( 'writing_polylang_copies', false );
 		}
 		return $warnings;
 	}
@@ -121,7 +124,7 @@ final class Copies {
 	private static function write( Reading $original, int $id, string $language ): int {
 		// Relations, accounts and translations belong to the original alone.
 		$is_copied = static fn( string $field ): bool => ! preg_match( '/^(?:optional|polylang|voxel:relation):/', $field );
-		$held      = $id ? Subjects::read_one( 'post', $id )->fields ?? array() : array();
+		$held      = $id ? Kinds::read_one( 'post', $id )->fields ?? array() : array();
 		$fields    = $original->fields + array_fill_keys( preg_grep( '/^(?:meta|voxel):/', array_keys( $held ) ), array() );
 		$fields    = array_filter( $fields, $is_copied, ARRAY_FILTER_USE_KEY );
 		$parent    = (int) $original->first( 'parent' );

@@ -8,7 +8,7 @@
 namespace Postferry\Adapters\Polylang;
 
 use Postferry\Adapters\Bundled;
-use Postferry\Adapters\Neighbours;
+use Postferry\Adapters\Related_Items;
 use Postferry\Items\Serialized;
 use Postferry\Reading;
 use Postferry\Storage\Db;
@@ -37,7 +37,7 @@ final class Translations {
 			'post' === $item->kind ? 'language' : 'term_language',
 			"{$item->kind}_translations"
 		);
-		$group   = array();
+		$group = array();
 		foreach ( $rows as $row ) {
 			if ( "{$item->kind}_translations" === $row->taxonomy ) {
 				$group = array_intersect_key( (array) Serialized::for_hooks( $row->description ), $locales );
@@ -72,7 +72,7 @@ final class Translations {
 		$get = "pll_get_{$write->kind}_language";
 		$set = "pll_set_{$write->kind}_language";
 		if ( $get( $write->id ) !== $slug ) {
-			Neighbours::change( $write->kind, self::others( $write->kind, $write->id ), static fn() => self::with_true_counts( static fn() => $set( $write->id, $slug ) ) );
+			Related_Items::change( $write->kind, self::others( $write->kind, $write->id ), static fn() => self::with_true_counts( static fn() => $set( $write->id, $slug ) ) );
 		}
 	}
 
@@ -102,11 +102,11 @@ final class Translations {
 			}
 		}
 		$touched = array_diff( array_merge( $touched, array_values( $group ), array_values( $named ) ), array( $write->id ) );
-		$shared  = Neighbours::shared( $write, $touched );
+		$shared  = Related_Items::shared( $write, $touched );
 		// A slug that was not found may only have changed.
 		$group += array_intersect_key( $held, $unknown ) + array_diff( $held + $named, $shared, array( $write->id ) );
 		if ( array_diff_assoc( $held, $group ) || count( $group ) !== count( $held ) + 1 ) {
-			Neighbours::change( $write->kind, $touched, static fn() => self::save( $write->kind, $group ) );
+			Related_Items::change( $write->kind, $touched, static fn() => self::save( $write->kind, $group ) );
 			if ( 'post' === $write->kind ) {
 				Copies::retire( array_diff( $touched, $group ) );
 			}

@@ -7,9 +7,10 @@
 
 namespace Postferry\Adapters\Voxel;
 
-use Postferry\Changes\Recorder;
 use Postferry\Pairing\Settings;
+use Postferry\Services;
 use Postferry\Storage\Db;
+use Postferry\Support\Best_Effort;
 
 /**
  * Marks the posts that Voxel's forms, relations and profile fields change.
@@ -59,7 +60,7 @@ final class Changes {
 	 */
 	public static function query( $sql ) {
 		global $wpdb;
-		if ( ! is_string( $sql ) || false === strpos( $sql, 'voxel_relations' ) || Recorder::$diverted ) {
+		if ( ! is_string( $sql ) || false === strpos( $sql, 'voxel_relations' ) || Services::write_context()->is_hub_writing() ) {
 			return $sql;
 		}
 		$table = "{$wpdb->prefix}voxel_relations";
@@ -73,7 +74,7 @@ final class Changes {
 			$ends = "SELECT child_id FROM $table WHERE parent_id IN ($list) UNION SELECT parent_id FROM $table WHERE child_id IN ($list)";
 			array_map( 'postferry_mark_changed', array_unique( array_merge( $ids, 'INSERT' === strtoupper( $verb[1] ) ? array() : Db::numbers( $ends ) ) ) );
 		};
-		Recorder::safely( $mark );
+		Best_Effort::run( $mark );
 		return $sql;
 	}
 

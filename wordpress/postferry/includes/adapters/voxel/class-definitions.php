@@ -7,6 +7,8 @@
 
 namespace Postferry\Adapters\Voxel;
 
+use Postferry\Support\Request_Cache;
+
 /**
  * Reads the definitions from the option that Voxel keeps them in.
  */
@@ -19,24 +21,19 @@ final class Definitions {
 	private const PLAIN_TEXT = array( 'text', 'texteditor', 'phone', 'email', 'url', 'number', 'color', 'select' );
 
 	/**
-	 * The option's text, and the fields by post type and key that it gave.
-	 *
-	 * @var array{mixed, array<string, array<string, array<string, mixed>>>}
-	 */
-	private static array $parsed = array( null, array() );
-
-	/**
 	 * Returns the fields that have a value, by post type and key.
 	 *
 	 * @return array<string, array<string, array<string, mixed>>>
 	 */
 	public static function all(): array {
 		$option = get_option( 'voxel:post_types', '' );
-		if ( self::$parsed[0] !== $option ) {
-			$types        = array_filter( (array) ( is_string( $option ) ? json_decode( $option, true ) : $option ), 'is_array' );
-			self::$parsed = array( $option, array_map( array( self::class, 'children' ), $types ) );
+		$parsed = Request_Cache::get( 'voxel_definitions' );
+		if ( ( $parsed[0] ?? null ) !== $option ) {
+			$types  = array_filter( (array) ( is_string( $option ) ? json_decode( $option, true ) : $option ), 'is_array' );
+			$parsed = array( $option, array_map( array( self::class, 'children' ), $types ) );
+			Request_Cache::set( 'voxel_definitions', $parsed );
 		}
-		return self::$parsed[1];
+		return $parsed[1] ?? array();
 	}
 
 	/**

@@ -8,7 +8,7 @@
 namespace Postferry\Adapters\Voxel;
 
 use Postferry\Adapters\Bundled;
-use Postferry\Adapters\Neighbours;
+use Postferry\Adapters\Related_Items;
 use Postferry\Reading;
 use Postferry\Storage\Db;
 use Postferry\Writing;
@@ -117,7 +117,7 @@ final class Relations {
 	 */
 	private function replace( Writing $write, array $wanted ): void {
 		$held    = $this->related( $write->id );
-		$dropped = Neighbours::shared( $write, array_diff( $held, $wanted ) );
+		$dropped = Related_Items::shared( $write, array_diff( $held, $wanted ) );
 		$touched = array_diff( array_merge( $dropped, array_diff( $wanted, $held ) ), array( $write->id ) );
 		$work    = function () use ( $write, $wanted, $held, $dropped ): void {
 			$where = "$this->own = %d AND relation_key = %s AND $this->other";
@@ -131,7 +131,7 @@ final class Relations {
 				}
 			}
 		};
-		Neighbours::change( 'post', $touched, $work );
+		Related_Items::change( 'post', $touched, $work );
 		foreach ( $touched as $id ) {
 			clean_post_cache( $id );
 			Index::update( $write, $id );

@@ -8,9 +8,9 @@
 namespace Postferry\Adapters\Voxel;
 
 use Postferry\Adapters\Local_Copy;
-use Postferry\Changes\Recorder;
-use Postferry\Items\Subjects;
+use Postferry\Kinds\Kinds;
 use Postferry\Reading;
+use Postferry\Services;
 
 /**
  * Has Voxel fill a draft, copies it as a delivery would, and compares what Voxel then reads from both.
@@ -41,21 +41,25 @@ final class Self_Check {
 	 * @return array<array{type: string, field: string, result: string, detail: string}>
 	 */
 	public static function run(): array {
-		$check              = new self();
-		$diverted           = Recorder::$diverted;
-		Recorder::$diverted = '__return_null';
+		$check = new self();
+		Services::write_context()->as_hub( static fn() => $check->all_post_types() );
+		return $check->findings;
+	}
+
+	/**
+	 * Checks each post type, and deletes the drafts that it made for that.
+	 */
+	private function all_post_types(): void {
 		foreach ( array_filter( array_keys( Definitions::all() ), 'post_type_exists' ) as $type ) {
 			try {
-				$check->post_type( $type );
+				$this->post_type( $type );
 			} catch ( \Throwable $thrown ) {
-				$check->note( $type, '', 'differs', $thrown->getMessage() );
+				$this->note( $type, '', 'differs', $thrown->getMessage() );
 			}
-			foreach ( array_splice( $check->drafts, 0 ) as $id ) {
+			foreach ( array_splice( $this->drafts, 0 ) as $id ) {
 				wp_delete_post( $id, true );
 			}
 		}
-		Recorder::$diverted = $diverted;
-		return $check->findings;
 	}
 
 	/**
@@ -69,7 +73,7 @@ final class Self_Check {
 		$id      = $this->draft( $type );
 		$samples = $this->fill( $type, $id );
 		\Voxel\Post::force_get( $id )->set_verified( true );
-		$original = Subjects::read_one( 'post', $id );
+		$original = Kinds::read_one( 'post', $id );
 		$fields   = array_filter( $original->fields, static fn( string $name ): bool => 0 !== strpos( $name, 'optional:' ), ARRAY_FILTER_USE_KEY );
 		$write    = Local_Copy::write( $type, 0, $fields, fn( int $copy ) => $this->drafts[] = $copy );
 
@@ -157,7 +161,7 @@ final class Self_Check {
 			'post_type'  => $type,
 			'post_title' => __( 'Postferry self-check', 'postferry' ),
 		);
-		$id   = wp_insert_post( wp_slash( $post ), true );
+		$id = wp_insert_post( wp_slash( $post ), true );
 		if ( is_wp_error( $id ) ) {
 			throw new \RuntimeException( $id->get_error_message() );
 		}

@@ -10,7 +10,7 @@ namespace Postferry\Adapters\WooCommerce;
 use Postferry\Failure;
 use Postferry\Items\Serialized;
 use Postferry\Reading;
-use Postferry\Rest\Auth;
+use Postferry\Support\Permission;
 use Postferry\Terms\Terms;
 use Postferry\Writing;
 
@@ -68,7 +68,7 @@ final class Attributes {
 			return;
 		}
 		if ( ! current_user_can( 'manage_product_terms' ) ) {
-			throw Auth::forbidden( 'create product attributes' );
+			throw Permission::denied( 'create product attributes' );
 		}
 		$result = wc_attribute_taxonomy_id_by_name( $taxonomy ) ? null : wc_create_attribute( $attribute );
 		if ( is_wp_error( $result ) ) {

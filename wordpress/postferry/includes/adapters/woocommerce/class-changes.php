@@ -7,8 +7,8 @@
 
 namespace Postferry\Adapters\WooCommerce;
 
-use Postferry\Changes\Recorder;
 use Postferry\Identity\Links;
+use Postferry\Services;
 
 /**
  * Follows changes to stock and variations.
@@ -34,7 +34,7 @@ final class Changes {
 	 * @return mixed
 	 */
 	public static function hold_variation( $verdict, $post = null ) {
-		$follows = Recorder::$diverted && doing_action( 'untrashed_post' ) && 'product_variation' === ( $post->post_type ?? '' );
+		$follows = Services::write_context()->is_hub_writing() && doing_action( 'untrashed_post' ) && 'product_variation' === ( $post->post_type ?? '' );
 		$link    = $follows ? Links::get( 'post', $post->ID ) : null;
 		return $link && ! $link->is_blank() && ! $link->unlinked ? false : $verdict;
 	}

@@ -10,7 +10,7 @@ namespace Postferry\Adapters\WooCommerce;
 use Postferry\Failure;
 use Postferry\Identity\Link;
 use Postferry\Identity\Links;
-use Postferry\Items\Subjects;
+use Postferry\Kinds\Kinds;
 use Postferry\Writing;
 
 /**
@@ -31,7 +31,7 @@ final class Variations {
 		// Those that are copies stand for other variations of the source.
 		$copies   = array_filter( Links::of( 'post', $ids ), static fn( Link $link ): bool => $link->rev > 0 && ! $link->deleted );
 		$failures = array();
-		foreach ( Subjects::read( 'post', array_values( array_diff( $ids, array_keys( $copies ) ) ), $failures ) as $id => $own ) {
+		foreach ( Kinds::read( 'post', array_values( array_diff( $ids, array_keys( $copies ) ) ), $failures ) as $id => $own ) {
 			if ( in_array( '', array( $own->first( 'meta:_sku' ), $write->first( 'meta:_sku' ) ), true ) && self::choices( $own->fields ) === self::choices( $write->sent ) ) {
 				return $id;
 			}
@@ -44,7 +44,7 @@ final class Variations {
 	 */
 	public static function offers_the_same( Writing $write, int $id ): bool {
 		$failures = array();
-		$own      = Subjects::read( 'post', array( $id ), $failures )[ $id ] ?? null;
+		$own      = Kinds::read( 'post', array( $id ), $failures )[ $id ] ?? null;
 		return $own && self::choices( $own->fields ) === self::choices( $write->sent );
 	}
 

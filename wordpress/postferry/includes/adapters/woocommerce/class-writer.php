@@ -8,7 +8,7 @@
 namespace Postferry\Adapters\WooCommerce;
 
 use Postferry\Adapters\Bundled;
-use Postferry\Adapters\Neighbours;
+use Postferry\Adapters\Related_Items;
 use Postferry\Failure;
 use Postferry\Items\Meta;
 use Postferry\Items\Serialized;
@@ -152,6 +152,6 @@ final class Writer {
 				\WC_Product_Variable::sync( $parent );
 			}
 		};
-		Neighbours::change( 'post', array( $id ), $refresh );
+		Related_Items::change( 'post', array( $id ), $refresh );
 	}
 }

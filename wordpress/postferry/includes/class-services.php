@@ -1,0 +1,79 @@
+<?php
+/**
+ * The composition root.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry;
+
+use Postferry\Changes\Post_Controls;
+use Postferry\Changes\Recorder;
+use Postferry\Changes\Watcher;
+use Postferry\Changes\Write_Context;
+use Postferry\Editing\Stale_Save;
+use Postferry\Support\After_Response;
+use Postferry\Writes\Side_Effects;
+
+/**
+ * Builds the objects that last for a request, each once and only when it is first needed.
+ *
+ * Code that WordPress calls (hooks, routes, functions, adapters) asks here. The layers below get their objects through constructors.
+ */
+final class Services {
+	/**
+	 * The objects built so far, by class.
+	 *
+	 * @var array<string, object>
+	 */
+	private static array $built = array();
+
+	/**
+	 * Returns what says whether the hub is writing.
+	 */
+	public static function write_context(): Write_Context {
+		return self::$built[ Write_Context::class ] ??= new Write_Context();
+	}
+
+	/**
+	 * Returns what runs work after the response.
+	 */
+	public static function after_response(): After_Response {
+		return self::$built[ After_Response::class ] ??= new After_Response();
+	}
+
+	/**
+	 * Returns what records this request's changes.
+	 */
+	public static function recorder(): Recorder {
+		return self::$built[ Recorder::class ] ??= new Recorder( self::write_context(), self::after_response() );
+	}
+
+	/**
+	 * Returns what listens to WordPress's hooks.
+	 */
+	public static function watcher(): Watcher {
+		return self::$built[ Watcher::class ] ??= new Watcher( self::recorder(), self::write_context() );
+	}
+
+	/**
+	 * Returns what sends, withholds and unlinks single posts.
+	 */
+	public static function post_controls(): Post_Controls {
+		return self::$built[ Post_Controls::class ] ??= new Post_Controls( self::watcher() );
+	}
+
+	/**
+	 * Returns what keeps a save from undoing a write.
+	 */
+	public static function stale_save(): Stale_Save {
+		return self::$built[ Stale_Save::class ] ??= new Stale_Save( self::write_context() );
+	}
+
+	/**
+	 * Returns what contains other plugins' answers to a write.
+	 */
+	public static function side_effects(): Side_Effects {
+		return self::$built[ Side_Effects::class ] ??= new Side_Effects( self::write_context() );
+	}
+}

@@ -1,0 +1,57 @@
+<?php
+/**
+ * An item in the protocol's form.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Rest;
+
+use Postferry\Changes\Fingerprints;
+use Postferry\Changes\Roles;
+use Postferry\Identity\Link;
+use Postferry\Items\Declared_References;
+use Postferry\Items\Kind;
+use Postferry\Reading;
+use Postferry\Support\Wire;
+
+/**
+ * Puts a scanned item into a reply.
+ */
+final class Item_Json {
+	/**
+	 * Returns an item, without its token.
+	 *
+	 * @param Reading|null $reading The item, or null if it was deleted.
+	 * @return array<string, mixed>
+	 */
+	public static function of( Kind $handler, Link $link, ?Reading $reading ): array {
+		$fields = Fingerprints::fields( $link, $reading );
+		if ( $reading && '' !== $link->command ) {
+			$fields['command'] = array( $link->command );
+		}
+		$edits = array();
+		foreach ( $link->edits as $field => list( $seq, $at ) ) {
+			// An absent field with a fingerprint is only out of sight, and its stamp would read as a deletion.
+			if ( isset( $fields[ $field ] ) || ! isset( $link->fingerprints[ $field ] ) ) {
+				$edits[ $field ] = compact( 'seq', 'at' ) + ( isset( $link->edits[ $field ][2] ) ? array( 'cron' => true ) : array() );
+			}
+		}
+		$hints = $reading ? Declared_References::of( $reading ) : array();
+		return array(
+			'kind'     => $link->kind,
+			'id'       => $link->id,
+			'gid'      => $link->gid,
+			'url'      => $reading ? (string) current( $handler->urls( $link->id ) ) : '',
+			'rev'      => $link->rev,
+			'seq'      => $link->seq,
+			'fields'   => (object) array_map( static fn( array $rows ): array => array_map( array( Wire::class, 'encode' ), $rows ), $fields ),
+			'edits'    => (object) $edits,
+			'hints'    => $hints,
+			'roles'    => $link->roles ?: Roles::of( array( 0 ), $reading ),
+			'skip'     => $link->skip,
+			'unlinked' => $link->unlinked,
+			'warnings' => $reading ? array_values( array_unique( $reading->warnings ) ) : array(),
+		);
+	}
+}

@@ -1,0 +1,161 @@
+<?php
+/**
+ * One write, as the hub sent it.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Writes;
+
+use Postferry\Failure;
+use Postferry\Kinds\Kinds;
+use Postferry\Support\Wire;
+use Postferry\Writing;
+
+/**
+ * The members of a write, checked for their types. The protocol gives their meaning.
+ */
+final class Write_Request {
+	private const READ_ONLY = array( 'attached', 'targets', 'command', 'guid' );
+
+	public string $gid;
+	public string $type;
+
+	public string $kind;
+	public int $rev;
+	public int $seen;
+	public bool $overwrite;
+	public bool $keep;
+	public bool $again;
+	public bool $partial;
+	public bool $revive;
+	public bool $awaits_parent;
+	public bool $match_slug;
+	public string $take_over;
+	public string $memo;
+
+	/**
+	 * The rows of each field.
+	 *
+	 * @var array<string, string[]>
+	 */
+	public array $fields = array();
+
+	/**
+	 * The revision that set each field which applies only once.
+	 *
+	 * @var array<string, int>
+	 */
+	public array $once;
+
+	/**
+	 * Identities that are other posts.
+	 *
+	 * @var string[]
+	 */
+	public array $distinct;
+
+	/**
+	 * The route's choices.
+	 *
+	 * @var array<string, string>
+	 */
+	public array $options;
+
+	/**
+	 * Where the item came from.
+	 *
+	 * @var array{site: string, url: string, canonical: bool}
+	 */
+	public array $origin;
+
+	/**
+	 * Reads a write.
+	 *
+	 * @param mixed $json The decoded write.
+	 * @throws Failure If it is not one.
+	 */
+	public function __construct( $json ) {
+		$this->gid           = Wire::gid( $json, 'gid' );
+		$this->type          = Wire::get( $json, 'type', '' );
+		$this->rev           = Wire::get( $json, 'rev', 0 );
+		$this->seen          = Wire::get( $json, 'seen', 0 );
+		$this->overwrite     = Wire::get( $json, 'overwrite', false );
+		$this->keep          = Wire::get( $json, 'keep', false ) || $this->overwrite;
+		$this->again         = Wire::get( $json, 'again', false );
+		$this->partial       = Wire::get( $json, 'partial', false );
+		$this->revive        = Wire::get( $json, 'revive', false );
+		$this->awaits_parent = Wire::get( $json, 'awaits_parent', false );
+		$this->match_slug    = Wire::get( $json, 'match_slug', false );
+		$this->take_over     = Wire::get( $json, 'take_over', '' );
+		$this->memo          = Wire::get( $json, 'memo', '' );
+		$this->once          = Wire::entries( $json, 'once', 'integer' );
+		$this->distinct      = Wire::entries( $json, 'distinct', 'string' );
+		$this->options       = Wire::entries( $json, 'options', 'string' );
+		if ( ! preg_match( '/^[\w:.\x80-\xff-]{1,64}\z/', $this->type ) || $this->rev < 1 ) {
+			throw new Failure( 'bad_request', 'A write needs a type and a revision above 0.' );
+		}
+		$this->kind = (string) Kinds::kind_of( $this->type );
+		if ( '' === $this->kind ) {
+			throw new Failure( 'unknown_type', "The plugin on the site does not know items of the type \"$this->type\".", 'Update the Postferry plugin.' );
+		}
+
+		$origin       = Wire::get( $json, 'origin', array() );
+		$url          = esc_url_raw( Wire::get( $origin, 'url', '' ), array( 'http', 'https' ) );
+		$this->origin = array(
+			'site'      => Wire::get( $origin, 'site', '' ),
+			'url'       => $url,
+			'canonical' => '' !== $url && Wire::get( $origin, 'canonical', false ),
+		);
+
+		$fields = Wire::get( $json, 'fields', array() );
+		foreach ( array_diff( array_keys( $fields ), self::READ_ONLY ) as $field ) {
+			if ( ! is_string( $field ) ) {
+				throw new Failure( 'bad_request', 'The fields of a write must have names.' );
+			}
+			$this->fields[ $field ] = array_map( array( Wire::class, 'decode' ), array_values( Wire::get( $fields, $field, array() ) ) );
+		}
+		$this->fields['type'] = array( $this->type );
+		if ( ! in_array( $this->fields['life'][0] ?? 'live', array( 'live', 'trashed', 'deleted' ), true ) ) {
+			throw new Failure( 'bad_request', 'The field "life" must be live, trashed or deleted.' );
+		}
+	}
+
+	/**
+	 * Reads a batch, leaving out malformed writes. Each of those fails in its own turn.
+	 *
+	 * @param mixed[] $batch The decoded writes.
+	 * @return Writing[]
+	 */
+	public static function valid_writings( array $batch ): array {
+		$writings = array();
+		foreach ( $batch as $json ) {
+			try {
+				$writings[] = ( new self( $json ) )->writing();
+			} catch ( Failure $ignored ) {
+				continue;
+			}
+		}
+		return $writings;
+	}
+
+	/**
+	 * Returns the write as handlers and adapters see it.
+	 */
+	public function writing(): Writing {
+		$write                = new Writing( $this->type, $this->gid, $this->kind );
+		$write->options       = $this->options;
+		$write->awaits_parent = $this->awaits_parent;
+		$write->sent          = $this->fields_after( 0 );
+		return $write;
+	}
+
+	/**
+	 * Returns the fields that apply to an item which holds a revision.
+	 *
+	 * @return array<string, string[]>
+	 */
+	public function fields_after( int $held ): array {
+		return array_diff_key( $this->fields, array_filter( $this->once, static fn( int $rev ): bool => $rev <= $held ) );
+	}
+}
