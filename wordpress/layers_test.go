@@ -25,6 +25,7 @@ var order = [][]string{
 	{"class-reading.php"},
 	{"class-writing.php"},
 	{"class-adapter.php"},
+	{"rules"},
 	{"items"},
 	{"posts", "media", "users"},
 	{"terms"},
