@@ -53,6 +53,7 @@ var groups = map[string]group{
 	"on_delete":            itemArrival,
 	"author":               itemArrival,
 	"allow_administrators": itemArrival,
+	"infer_references":     itemArrival,
 	"include":              itemArrival,
 	"options":              itemArrival,
 }
