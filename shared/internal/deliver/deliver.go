@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/postferry/postferry/shared/internal/activity"
+	"github.com/postferry/postferry/shared/internal/addresses"
 	"github.com/postferry/postferry/shared/internal/health"
 	"github.com/postferry/postferry/shared/internal/ingest"
 	"github.com/postferry/postferry/shared/internal/lanes"
@@ -26,16 +27,17 @@ import (
 
 // Config holds what a Deliverer works with.
 type Config struct {
-	Ledger   *ledger.Ledger
-	Blobs    store.Blobs
-	Queues   store.Queues
-	Sites    *network.Directory
-	Health   *health.Monitor
-	Lanes    *lanes.Dispatcher
-	Ingest   *ingest.Ingester
-	Activity *activity.Log
-	Metrics  *telemetry.Metrics
-	Now      func() time.Time
+	Ledger    *ledger.Ledger
+	Blobs     store.Blobs
+	Queues    store.Queues
+	Sites     *network.Directory
+	Health    *health.Monitor
+	Lanes     *lanes.Dispatcher
+	Ingest    *ingest.Ingester
+	Addresses *addresses.Follower
+	Activity  *activity.Log
+	Metrics   *telemetry.Metrics
+	Now       func() time.Time
 	// Parallel is how many things are done at once. With 1, no goroutine is started.
 	Parallel int
 }
@@ -83,6 +85,15 @@ func (s *Deliverer) drainBatch(ctx context.Context, net *network.Network, site, 
 	}
 	if err := s.Health.CheckAlive(ctx, net, circuit); err != nil {
 		return false, s.Health.Failed(ctx, circuit, rows[0].Value.Trace, err)
+	}
+	if isCatchUp(rows[0]) {
+		if err := s.catchUp(ctx, net, circuit, rows[0]); err != nil {
+			return false, s.Health.Failed(ctx, circuit, rows[0].Value.Trace, err)
+		}
+		return true, nil
+	}
+	if isCatchUp(rows[len(rows)-1]) {
+		rows, more = rows[:len(rows)-1], true
 	}
 	d := s.newDelivery(net, site, lane)
 	if err = d.run(ctx, rows); err == nil {

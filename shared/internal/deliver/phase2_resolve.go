@@ -39,6 +39,8 @@ func (d *delivery) questions(tasks []*task) protocol.ResolveRequest {
 				earlier, asked := request.Users[ref.UserKey()]
 				allow := t.route.AllowAdministrators && d.net.AllowsAdministrators(source, d.name) && (!asked || earlier.AllowAdministrator)
 				request.Users[ref.UserKey()] = protocol.UserRequest{User: *ref.User, AllowAdministrator: allow}
+			case ref.IsPageLink():
+				request.GIDs, request.Linked = append(request.GIDs, ref.GID), append(request.Linked, ref.GID)
 			case ref.GID != "":
 				request.GIDs = append(request.GIDs, ref.GID)
 			case ref.Upload != "":
@@ -48,6 +50,8 @@ func (d *delivery) questions(tasks []*task) protocol.ResolveRequest {
 	}
 	slices.Sort(request.GIDs)
 	slices.Sort(request.Uploads)
+	slices.Sort(request.Linked)
+	request.Linked = slices.Compact(request.Linked)
 	request.GIDs, request.Uploads = slices.Compact(request.GIDs), slices.Compact(request.Uploads)
 	return request
 }

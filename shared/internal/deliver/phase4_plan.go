@@ -48,7 +48,7 @@ func (d *delivery) planWrite(t *task, target *protocol.ResolveReply) *write {
 		MatchSlug: t.route.Match == "slug", TakeOver: t.takeOver, Distinct: t.distinct,
 		Origin: d.origin(t), Options: t.route.Options, Trace: t.work.Trace,
 	}}
-	whole := !t.holding.Exists() || t.holding.Rev < t.member.Want || t.needsAll() && t.outcome == ""
+	whole := !t.holding.Exists() || t.holding.Rev < t.member.Want || t.holding.Unblocked || t.needsAll() && t.outcome == ""
 	if t.holding.Rev > w.Rev {
 		// The site is ahead: the other lane wrote a later head, or the ledger was restored from a backup.
 		if !whole {

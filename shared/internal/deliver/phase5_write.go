@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
@@ -98,9 +99,14 @@ func (t *task) arrived(result protocol.Result) {
 		t.outcome = result.Outcome
 	}
 	t.holding = protocol.Holding{ID: result.ID, Rev: result.Rev, URLs: map[string]string{protocol.VariantPage: result.URL}}
+	// This write has tried again what blocked the last.
+	for _, blocker := range t.blockers {
+		t.warnings = slices.DeleteFunc(t.warnings, func(warning string) bool { return warning == blocker.Warning })
+	}
+	t.blockers = result.Blockers
 	t.warn(result.Warnings...)
 	// What it waits for may have arrived in the same request.
-	t.endIf(len(t.waiting) == 0)
+	t.endIf(len(t.waiting) == 0 && len(t.blockers) == 0)
 }
 
 // readDirty takes in the local edits that a write would have overwritten, so that the next round has them merged.

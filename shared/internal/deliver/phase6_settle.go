@@ -39,6 +39,12 @@ func (d *delivery) settle(ctx context.Context, tasks []*task) error {
 	if err := d.wakeWaiters(ctx, arrived); err != nil {
 		return err
 	}
+	if err := d.followMoves(ctx, tasks); err != nil {
+		return err
+	}
+	if err := d.withdrawFailed(ctx, tasks); err != nil {
+		return err
+	}
 	s := &settlement{delivery: d, batch: d.Ledger.Batch(), marks: d.Ledger.Batch(), metrics: telemetry.Values{}, tallies: siteTallies{d.name, map[string]*ledger.Tally{}}}
 	for _, t := range tasks {
 		s.add(t)

@@ -80,6 +80,8 @@ type result struct {
 	// registered holds those for which the ledger has a wait.
 	waiting    map[string]string
 	registered map[string]bool
+	// blockers kept the last write from giving the item its slug or its parent.
+	blockers []protocol.Blocker
 	// rewritten is set when the write replaced the copy's warnings.
 	rewritten bool
 	warnings  []string

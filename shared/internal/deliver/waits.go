@@ -36,6 +36,11 @@ func (d *delivery) await(batch *ledger.Batch, t *task, target *protocol.ResolveR
 			t.waiting[cmp.Or(d.successors[ref.GID], ref.GID)] = describe(ref)
 		}
 	}
+	for _, blocker := range t.holding.Blockers {
+		if protocol.IsGID(blocker.GID) {
+			t.waiting[blocker.GID] = "another item to give up its slug or its place"
+		}
+	}
 	allStored := true
 	for _, gid := range slices.Sorted(maps.Keys(t.waiting)) {
 		if t.registered[gid] {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/postferry/postferry/shared/internal/activity"
+	"github.com/postferry/postferry/shared/internal/addresses"
 	"github.com/postferry/postferry/shared/internal/conflicts"
 	"github.com/postferry/postferry/shared/internal/deliver"
 	"github.com/postferry/postferry/shared/internal/health"
@@ -82,13 +83,14 @@ func New(c Config) *Engine {
 		Log: c.Log, Metrics: c.Metrics, Now: c.Now, Jitter: c.Jitter,
 	})
 	e.Conflicts = conflicts.New(conflicts.Config{Ledger: c.Ledger, Sites: e.Sites, Lanes: dispatcher, Now: c.Now})
+	follower := addresses.New(addresses.Config{Ledger: c.Ledger, Queues: c.Queues, Sites: e.Sites, Lanes: dispatcher, Now: c.Now})
 	e.Ingest = ingest.New(ingest.Config{
 		Ledger: c.Ledger, Blobs: c.Blobs, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Lanes: dispatcher, Conflicts: e.Conflicts, Activity: e.Activity,
-		Log: c.Log, Metrics: c.Metrics, Now: c.Now, Parallel: c.Parallel,
+		Addresses: follower, Log: c.Log, Metrics: c.Metrics, Now: c.Now, Parallel: c.Parallel,
 	})
 	e.Deliver = deliver.New(deliver.Config{
 		Ledger: c.Ledger, Blobs: c.Blobs, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Lanes: dispatcher, Ingest: e.Ingest, Activity: e.Activity,
-		Metrics: c.Metrics, Now: c.Now, Parallel: c.Parallel,
+		Addresses: follower, Metrics: c.Metrics, Now: c.Now, Parallel: c.Parallel,
 	})
 	e.Jobs = jobs.New(jobs.Config{
 		Ledger: c.Ledger, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Lanes: dispatcher, Ingest: e.Ingest,

@@ -36,6 +36,7 @@ func (in *intake) assignWork(ctx context.Context, arrivals []*arrival, as role) 
 			case as.listed && in.resync.covers(a.revision, site):
 				assignment.Job, assignment.Revive, assignment.Optional = in.resync.job.ID, true, !changed
 				in.resync.Queued++
+			case in.mayOutdateCanonical(a, site):
 			case !changed:
 				continue
 			case a.revision.Wants(site):

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/postferry/postferry/shared/internal/activity"
+	"github.com/postferry/postferry/shared/internal/addresses"
 	"github.com/postferry/postferry/shared/internal/conflicts"
 	"github.com/postferry/postferry/shared/internal/health"
 	"github.com/postferry/postferry/shared/internal/lanes"
@@ -34,6 +35,7 @@ type Config struct {
 	Sites     *network.Directory
 	Health    *health.Monitor
 	Lanes     *lanes.Dispatcher
+	Addresses *addresses.Follower
 	Conflicts *conflicts.Store
 	Activity  *activity.Log
 	Log       *slog.Logger
@@ -110,4 +112,11 @@ func (s *Ingester) HandleNotice(ctx context.Context, net *network.Network, m mes
 // A *protocol.Error is a failure of the site, and is not recorded in its health.
 func (s *Ingester) ReadItems(ctx context.Context, net *network.Network, site, trace, lane string, items []protocol.Local) error {
 	return s.newIntake(net, site, trace, lane).readAll(ctx, items, role{})
+}
+
+// CatchUp is ReadItems for a catch-up: it also brings up to date the copies of items that have not changed.
+func (s *Ingester) CatchUp(ctx context.Context, net *network.Network, circuit *health.Circuit, trace string, items []protocol.Local) error {
+	in := s.newIntake(net, circuit.Site, trace, ledger.Bulk)
+	in.suspect = circuit.BatchSize() == 1
+	return in.readAll(ctx, items, role{catchUp: true})
 }

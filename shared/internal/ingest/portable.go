@@ -20,6 +20,8 @@ type arrival struct {
 	revision *merge.Revision
 	// edited is set when the reading brought a change to an item that the ledger knew.
 	edited bool
+	// moved is set when the item has another address than at its last reading.
+	moved bool
 	// reread asks for another reading, under newGID if that is set.
 	reread bool
 	newGID string

@@ -55,6 +55,8 @@ func (in *intake) read(ctx context.Context, request protocol.ReadRequest) (*prot
 type role struct {
 	// listed is set for the posts of a resync.
 	listed bool
+	// catchUp is set for the items of a catch-up.
+	catchUp bool
 	// companion is set for items that are read because another uses them.
 	companion bool
 	// rereads counts how often they have been read already in this go.

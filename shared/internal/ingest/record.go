@@ -49,6 +49,9 @@ func (in *intake) record(ctx context.Context, arrivals []*arrival, known *protoc
 		if err := in.cacheFiles(ctx, pending, as); err != nil {
 			return err
 		}
+		if err := in.followAddresses(ctx, pending, as); err != nil {
+			return err
+		}
 		if pending, err = in.commit(ctx, pending, snapshot); err != nil {
 			return err
 		}
@@ -80,8 +83,12 @@ func (in *intake) revise(ctx context.Context, a *arrival, head *merge.Head, as r
 		a.reread, in.seenBefore[item.GID] = true, member.Seen
 		return nil
 	}
+	if member := head.Members[in.name]; member != nil {
+		a.moved = member.URL != "" && item.URL != "" && member.URL != item.URL
+	}
 	change, fresh := revision.Absorb(a.Reading)
-	if change.Revive = as.listed; fresh || as.listed {
+	change.Revive, change.OnlyCopies = as.listed, as.catchUp && !fresh
+	if fresh || as.listed || as.catchUp {
 		revision.Spread(in.name, change)
 	}
 	a.revision, a.edited = revision, fresh && !isNew

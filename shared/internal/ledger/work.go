@@ -28,6 +28,8 @@ type Work struct {
 	// Revive makes the copy again if it was deleted. Repair writes every field, whatever the site says it holds.
 	Revive bool `json:"revive,omitempty"`
 	Repair bool `json:"repair,omitempty"`
+	// After is the last identity that a catch-up has covered.
+	After string `json:"after,omitempty"`
 	// Attempts counts failures. Strikes counts those of a whole request, to a site that had been well.
 	Attempts int `json:"attempts,omitempty"`
 	Strikes  int `json:"strikes,omitempty"`

@@ -100,6 +100,12 @@ func takes(r route.Route, itemType string) bool {
 	return r.Carries(itemType) || protocol.IsCompanion(itemType)
 }
 
+// Follows reports whether a site has been sent an item, and a route still leads it there.
+func (g *Graph) Follows(h *Head, site string) bool {
+	_, routed := g.Inbound(h, site)
+	return routed && h.Members[site].Want > 0
+}
+
 // delivers reports whether a route makes copies of a type.
 func delivers(r route.Route, itemType string) bool {
 	return slices.ContainsFunc(r.PostTypes, func(sent string) bool { return r.TypeOnTarget(sent) == itemType })

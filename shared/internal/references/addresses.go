@@ -11,6 +11,8 @@ import (
 // addresses are the prefixes of the site that is scanned.
 type addresses struct {
 	home prefix
+	// homes is home and the addresses that the site has moved away from, longest first.
+	homes []prefix
 	// uploads is longest first, since one prefix may lie under another.
 	uploads []prefix
 }
@@ -24,12 +26,18 @@ type prefix struct {
 
 func newAddresses(site protocol.Addresses) *addresses {
 	a := &addresses{home: newPrefix(site.Home, site.Home)}
+	a.homes = []prefix{a.home}
+	for _, former := range site.Former {
+		a.homes = append(a.homes, newPrefix(former, site.Home))
+	}
 	for _, uploads := range site.Uploads {
 		if p := newPrefix(uploads, site.Uploads[0]); p.host != "" {
 			a.uploads = append(a.uploads, p)
 		}
 	}
-	slices.SortStableFunc(a.uploads, func(x, y prefix) int { return cmp.Compare(len(y.path), len(x.path)) })
+	longestFirst := func(x, y prefix) int { return cmp.Compare(len(y.host+y.path), len(x.host+x.path)) }
+	slices.SortStableFunc(a.homes, longestFirst)
+	slices.SortStableFunc(a.uploads, longestFirst)
 	return a
 }
 

@@ -60,8 +60,10 @@ func (s *scanner) url(text string, slash int) int {
 			return s.upload(text, start, slash+length+1, uploads)
 		}
 	}
-	if length := s.site.home.length(text[slash:]); length > 0 {
-		return s.page(text, start, slash+length)
+	for _, home := range s.site.homes {
+		if length := home.length(text[slash:]); length > 0 {
+			return s.page(text, start, slash+length)
+		}
 	}
 	return 0
 }

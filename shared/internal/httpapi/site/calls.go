@@ -23,6 +23,7 @@ var calls = map[string]call{
 	"posts":            typed(caller.posts),
 	"events":           typed(caller.events),
 	"retry":            typed(caller.retry),
+	"catch_up":         typed(caller.catchUp),
 	"conflicts":        typed(caller.conflicts),
 	"conflicts.settle": typed(caller.settleConflict),
 	"actions":          typed(caller.actions),

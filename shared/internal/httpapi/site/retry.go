@@ -40,6 +40,19 @@ func (c caller) retry(ctx context.Context, args retryArgs) (answer retryAnswer, 
 	return answer, err
 }
 
+type catchUpArgs struct {
+	// GID limits the catch-up to one item, whose address has changed.
+	GID string `json:"gid"`
+}
+
+// catchUp has the caller's items looked at again.
+func (c caller) catchUp(ctx context.Context, args catchUpArgs) (none, error) {
+	if args.GID != "" && !protocol.IsGID(args.GID) {
+		return none{}, protocol.Invalid("gid is not an identity.")
+	}
+	return none{}, c.Engine.CatchUp(ctx, c.site, args.GID)
+}
+
 func (c caller) reconnect(ctx context.Context, site string) error {
 	if site != c.site {
 		if err := c.checkWebsites(ctx, site); err != nil {

@@ -42,6 +42,7 @@ type Engine interface {
 	SettleConflict(ctx context.Context, site, id string, restore bool) error
 	Retry(ctx context.Context, request hubapi.RetryRequest) (*hubapi.RetryReply, error)
 	Reconnect(ctx context.Context, site string) error
+	CatchUp(ctx context.Context, site, gid string) error
 	StartJob(ctx context.Context, request hubapi.JobRequest) (*hubapi.Job, error)
 	Jobs(ctx context.Context, from string) ([]hubapi.Job, error)
 	CancelJob(ctx context.Context, id string) (*hubapi.Job, error)

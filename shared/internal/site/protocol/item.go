@@ -114,6 +114,8 @@ type Item struct {
 	// GID is the item's identity on every site.
 	GID string `json:"gid"`
 	URL string `json:"url,omitempty"`
+	// Displaces names the item that links to URL led to until now.
+	Displaces string `json:"displaces,omitempty"`
 	// Rev is the revision of the last write by the hub, or 0.
 	Rev int64 `json:"rev"`
 	// Seq is the highest Edit.Seq that the item ever had.

@@ -49,6 +49,8 @@ type ReadFailure struct {
 // Addresses are the URL prefixes that belong to a site, with no trailing slash.
 type Addresses struct {
 	Home string `json:"home"`
+	// Former lists the home addresses that the site had before it moved.
+	Former []string `json:"former,omitempty"`
 	// Uploads starts with the prefix in use; any others are former or CDN prefixes.
 	Uploads []string `json:"uploads"`
 }
@@ -57,6 +59,11 @@ type Addresses struct {
 type Ack struct {
 	Local
 	Token string `json:"token"`
+}
+
+// Requeue puts items into the outbox, although they have not changed.
+type Requeue struct {
+	GIDs []string `json:"gids"`
 }
 
 // Relink gives an item another identity.

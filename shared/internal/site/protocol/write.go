@@ -3,6 +3,8 @@ package protocol
 // ResolveRequest asks a target for its own IDs and URLs.
 type ResolveRequest struct {
 	GIDs []string `json:"gids,omitempty"`
+	// Linked lists those of GIDs whose addresses go into links. The site remembers where these addresses led.
+	Linked []string `json:"linked,omitempty"`
 	// Users are matched, and created when missing. The keys are the hub's.
 	Users map[string]UserRequest `json:"users,omitempty"`
 	// Uploads are paths under a source's uploads folder at which no file was.
@@ -46,6 +48,9 @@ type Holding struct {
 	// BlockedBy names the post, this one or an ancestor, that still lacks its
 	// parent. The permalink changes when that post is written again.
 	BlockedBy string `json:"blocked_by,omitempty"`
+	// Blockers are those of the last write. Unblocked takes their place once one of them has changed.
+	Blockers  []Blocker `json:"blockers,omitempty"`
+	Unblocked bool      `json:"unblocked,omitempty"`
 	// Memo and Warnings are those of the last write, whose reply may have been lost.
 	Memo     string   `json:"memo,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`
@@ -139,8 +144,17 @@ type Result struct {
 	ID      int64   `json:"id,omitempty"`
 	URL     string  `json:"url,omitempty"`
 	// Rev is the revision that the site holds now.
-	Rev      int64    `json:"rev,omitempty"`
-	Twin     string   `json:"twin,omitempty"`
-	Warnings []string `json:"warnings,omitempty"`
-	Error    *Error   `json:"error,omitempty"`
+	Rev      int64     `json:"rev,omitempty"`
+	Twin     string    `json:"twin,omitempty"`
+	Warnings []string  `json:"warnings,omitempty"`
+	Blockers []Blocker `json:"blockers,omitempty"`
+	Error    *Error    `json:"error,omitempty"`
+}
+
+// Blocker is another copy that keeps a write from being exact: it has the slug that the item
+// needs, or stands between the item and its new parent. Its own write may be on the way.
+type Blocker struct {
+	GID string `json:"gid"`
+	// Warning is the one among the write's that holds while the blocker does.
+	Warning string `json:"warning"`
 }

@@ -1,0 +1,19 @@
+package deliver
+
+import (
+	"context"
+
+	"github.com/postferry/postferry/shared/internal/addresses"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
+)
+
+// followMoves sees to the links that lead to copies whose addresses have changed.
+func (d *delivery) followMoves(ctx context.Context, tasks []*task) error {
+	move := addresses.Move{Site: d.name, Lane: d.lane}
+	for _, t := range tasks {
+		if now := t.holding.URLs[protocol.VariantPage]; now != "" && t.copy.URL != "" && now != t.copy.URL && t.state == "" {
+			move.GIDs, move.Trace = append(move.GIDs, t.gid), t.work.Trace
+		}
+	}
+	return d.Addresses.Follow(ctx, d.net, move)
+}

@@ -1,0 +1,49 @@
+package ingest
+
+import (
+	"context"
+
+	"github.com/postferry/postferry/shared/internal/addresses"
+	"github.com/postferry/postferry/shared/internal/references"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
+)
+
+// followAddresses notes what arrivals link to, and sees to the links that lead to those which have moved.
+func (in *intake) followAddresses(ctx context.Context, arrivals []*arrival, as role) error {
+	index := in.Ledger.Batch()
+	move := addresses.Move{Site: in.name, Lane: in.lane, Trace: in.trace}
+	for _, a := range arrivals {
+		if a.revision == nil {
+			continue
+		}
+		// A resync also indexes the links of heads that were stored without an index.
+		fields := map[string]references.Value{}
+		for field, value := range a.Values {
+			if in.resync != nil || as.catchUp || a.revision.Took(in.name, field) {
+				fields[field] = value
+			}
+		}
+		addresses.Index(index, a.Item.GID, a.revision.Head.Members[in.name].Type(), fields)
+		if a.moved {
+			move.GIDs = append(move.GIDs, a.Item.GID)
+		}
+		if (a.moved || a.revision.FirstRead) && protocol.IsGID(a.Item.Displaces) {
+			move.GIDs = append(move.GIDs, a.Item.Displaces)
+		}
+	}
+	if err := index.Save(ctx); err != nil {
+		return err
+	}
+	return in.Addresses.Follow(ctx, in.net, move)
+}
+
+// mayOutdateCanonical reports whether a site's copy may name an address that its original no longer has.
+// An outbox row with no edit behind it may be a second try, whose first stored the address and then died.
+func (in *intake) mayOutdateCanonical(a *arrival, site string) bool {
+	head := a.revision.Head
+	if head.Home != in.name || site == in.name || !a.moved && (a.edited || a.Item.Token == "") {
+		return false
+	}
+	inbound, _ := in.net.Inbound(head, site)
+	return inbound.Canonical && in.net.Follows(head, site)
+}
