@@ -7,8 +7,11 @@
 
 namespace Postferry;
 
+use Postferry\Changes\Activation;
+use Postferry\Changes\Address_Watcher;
 use Postferry\Changes\Post_Controls;
 use Postferry\Changes\Recorder;
+use Postferry\Changes\Site_Catch_Up;
 use Postferry\Changes\Watcher;
 use Postferry\Changes\Write_Context;
 use Postferry\Editing\Stale_Save;
@@ -54,6 +57,27 @@ final class Services {
 	 */
 	public static function watcher(): Watcher {
 		return self::$built[ Watcher::class ] ??= new Watcher( self::recorder(), self::write_context() );
+	}
+
+	/**
+	 * Returns what asks the hub to look at items again.
+	 */
+	public static function site_catch_up(): Site_Catch_Up {
+		return self::$built[ Site_Catch_Up::class ] ??= new Site_Catch_Up( self::after_response() );
+	}
+
+	/**
+	 * Returns what notices changed addresses.
+	 */
+	public static function address_watcher(): Address_Watcher {
+		return self::$built[ Address_Watcher::class ] ??= new Address_Watcher( self::site_catch_up(), self::write_context() );
+	}
+
+	/**
+	 * Returns what covers the time that the plugin was off.
+	 */
+	public static function activation(): Activation {
+		return self::$built[ Activation::class ] ??= new Activation( self::site_catch_up() );
 	}
 
 	/**

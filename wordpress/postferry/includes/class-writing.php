@@ -70,6 +70,13 @@ final class Writing {
 	public array $taken = array();
 
 	/**
+	 * The items that hold a slug or a place which this one needs: a warning by local ID. For Postferry's own use.
+	 *
+	 * @var array<int, string>
+	 */
+	public array $blocked_by = array();
+
+	/**
 	 * Links a new item to its identity.
 	 *
 	 * @var callable(int): void|null

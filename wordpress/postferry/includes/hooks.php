@@ -22,6 +22,8 @@ function lazy( string $service, string $method ): \Closure {
 }
 
 register_activation_hook( PLUGIN_FILE, array( Schema::class, 'ensure' ) );
+register_activation_hook( PLUGIN_FILE, lazy( 'activation', 'activated' ) );
+register_deactivation_hook( PLUGIN_FILE, lazy( 'activation', 'deactivated' ) );
 add_action( 'admin_init', array( Schema::class, 'ensure' ) );
 add_filter( 'wpmu_drop_tables', array( Schema::class, 'drop_with_site' ), 10, 2 );
 
@@ -47,6 +49,17 @@ add_action( 'postferry_force_delete', lazy( 'post_controls', 'force_delete' ) );
 add_action( 'codicts-voxel-crossposter::force_sync', lazy( 'post_controls', 'force_sync' ) );
 add_action( 'codicts-voxel-crossposter::force_delete', lazy( 'post_controls', 'force_delete' ) );
 add_action( 'postferry_catch_up', array( Changes\Catch_Up::class, 'request' ) );
+add_action( 'postferry_site_catch_up', lazy( 'site_catch_up', 'resume' ) );
+
+foreach ( array( 'permalink_structure', 'category_base', 'tag_base', 'show_on_front', 'page_on_front' ) as $postferry_option ) {
+	add_action( "update_option_$postferry_option", lazy( 'address_watcher', 'setting_changed' ) );
+}
+add_action( 'generate_rewrite_rules', lazy( 'address_watcher', 'rules_flushed' ) );
+add_action( 'post_updated', lazy( 'address_watcher', 'post_updated' ), 10, 3 );
+add_filter( 'wp_update_term_data', lazy( 'address_watcher', 'term_updating' ), PHP_INT_MAX, 4 );
+add_action( 'profile_update', lazy( 'address_watcher', 'user_updated' ), 10, 2 );
+// Before WordPress guesses at a page with a similar slug.
+add_action( 'template_redirect', static fn() => is_404() && Kinds\Old_Links::redirect(), 9 );
 
 // Switching the plugin on again asks the hub to collect what has piled up.
 add_action(
@@ -72,6 +85,7 @@ add_action( 'wp_after_insert_post', lazy( 'watcher', 'post_saved' ), -1000 );
 add_action( 'add_attachment', lazy( 'watcher', 'attachment_added' ), -1000 );
 add_action( 'edit_attachment', lazy( 'watcher', 'attachment_saved' ), -1000 );
 add_action( 'wp_media_attach_action', lazy( 'watcher', 'media_attached' ), -1000, 3 );
+add_action( 'before_delete_post', lazy( 'watcher', 'deleting_post' ), -1000 );
 add_action( 'deleted_post', lazy( 'watcher', 'post_deleted' ), -1000, 2 );
 add_action( 'added_post_meta', lazy( 'watcher', 'post_meta' ), -1000, 3 );
 add_action( 'updated_post_meta', lazy( 'watcher', 'post_meta' ), -1000, 3 );

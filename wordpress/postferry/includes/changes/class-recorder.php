@@ -63,7 +63,7 @@ final class Recorder {
 			$this->context->note_change( $kind, $id );
 			return null;
 		}
-		if ( ! Watched_Types::includes( $type ) ) {
+		if ( ! Watched_Types::includes( $type ) && ! Watched_Types::was_sent( $kind, $id ) ) {
 			return null;
 		}
 		$site = get_current_blog_id();

@@ -113,6 +113,28 @@ final class Watcher {
 	}
 
 	/**
+	 * Marks the attachments of a post that is about to be deleted. WordPress moves them by SQL, with no hook.
+	 *
+	 * @param mixed $post_id The post's ID.
+	 */
+	public function deleting_post( $post_id ): void {
+		global $wpdb;
+		if ( ! $this->is_watching() || Site_Local::is_post_type( (string) get_post_type( (int) $post_id ) ) ) {
+			return;
+		}
+		$ids  = $wpdb->get_col( $wpdb->prepare( "SELECT ID FROM $wpdb->posts WHERE post_parent = %d AND post_type = 'attachment'", $post_id ) );
+		$mark = static function ( $deleted_id ) use ( $post_id, $ids, &$mark ): void {
+			if ( (int) $deleted_id === (int) $post_id ) {
+				remove_action( 'deleted_post', $mark );
+				array_map( 'clean_post_cache', $ids );
+			}
+		};
+		if ( $ids ) {
+			add_action( 'deleted_post', $mark );
+		}
+	}
+
+	/**
 	 * Notes that a post was deleted for good.
 	 *
 	 * @param mixed $post_id The post's ID.

@@ -111,7 +111,7 @@ final class Link {
 	/**
 	 * The hub's memo and the warnings of the last write under each identity, in case the reply was lost.
 	 *
-	 * @var array<string, array{memo: string, warnings: string[]}>
+	 * @var array<string, array{memo: string, warnings: string[], blockers?: array[]}>
 	 */
 	public array $receipts = array();
 

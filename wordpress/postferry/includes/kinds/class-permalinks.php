@@ -7,6 +7,7 @@
 
 namespace Postferry\Kinds;
 
+use Postferry\Identity\Address_Book;
 use Postferry\Storage\Db;
 
 /**
@@ -20,12 +21,10 @@ final class Permalinks {
 	 * @return array<string, array{kind: string, id: int, variant: string}>
 	 */
 	public static function describe( array $urls ): array {
-		$home  = self::plain( (string) get_option( 'home' ) );
 		$found = array();
 		foreach ( $urls as $url ) {
-			$plain = self::plain( $url );
-			$rest  = 0 === strpos( $plain, $home ) ? (string) substr( $plain, strlen( $home ) ) : '';
-			$item  = preg_match( '#^[/?].#', $rest ) ? self::by_id( $rest ) ?? self::by_slug( $url, $plain ) : null;
+			$path = Address_Book::path( $url );
+			$item = '' === $path ? null : self::by_id( $path ) ?? self::by_slug( $url ) ?? self::by_former_address( $url );
 			if ( $item ) {
 				$found[ $url ] = array_combine( array( 'kind', 'id', 'variant' ), $item );
 			}
@@ -55,8 +54,9 @@ final class Permalinks {
 	 *
 	 * @return array{string, int, string}|null
 	 */
-	private static function by_slug( string $url, string $plain ): ?array {
+	private static function by_slug( string $url ): ?array {
 		global $wpdb;
+		$plain = Address_Book::plain( $url );
 		$last  = (string) preg_replace( '#^.*[/=]#s', '', $plain );
 		$slugs = Db::texts( array( strtolower( rawurlencode( $last ) ), sanitize_title( pathinfo( $last, PATHINFO_FILENAME ) ) ) );
 		foreach ( Db::numbers( "SELECT ID FROM $wpdb->posts WHERE post_name IN ($slugs) AND post_name <> '' ORDER BY post_status = 'publish' DESC, ID LIMIT 100" ) as $id ) {
@@ -65,7 +65,7 @@ final class Permalinks {
 			}
 		}
 		foreach ( Db::numbers( "SELECT term_id FROM $wpdb->terms WHERE slug IN ($slugs, " . Db::texts( array( 'post-format-' . sanitize_key( $last ) ) ) . ') LIMIT 100' ) as $id ) {
-			$variant = array_search( $plain, array_map( array( self::class, 'plain' ), Kinds::handler( 'term' )->urls( $id ) ), true );
+			$variant = array_search( $plain, array_map( array( Address_Book::class, 'plain' ), Kinds::handler( 'term' )->urls( $id ) ), true );
 			if ( $variant ) {
 				return array( 'term', $id, $variant );
 			}
@@ -75,26 +75,42 @@ final class Permalinks {
 	}
 
 	/**
-	 * Tells whether an address is a post's, or will be once it is published.
+	 * Tries the item that the address last led to, and then the former slugs that WordPress redirects from.
+	 *
+	 * @return array{string, int, string}|null
 	 */
-	private static function is_permalink( int $id, string $plain ): bool {
+	private static function by_former_address( string $url ): ?array {
+		global $wpdb;
+		$link = Address_Book::item_at( $url );
+		if ( $link ) {
+			return array( $link->kind, $link->id, '@page' );
+		}
+		$plain = Address_Book::plain( $url );
+		$slug  = sanitize_title( pathinfo( $plain, PATHINFO_FILENAME ) );
+		foreach ( Db::numbers( "SELECT post_id FROM $wpdb->postmeta WHERE meta_key = '_wp_old_slug' AND meta_value = %s LIMIT 100", $slug ) as $id ) {
+			if ( self::is_permalink( $id, $plain, $slug ) ) {
+				return array( 'post', $id, '@page' );
+			}
+		}
+		return null;
+	}
+
+	/**
+	 * Tells whether an address is a post's, or will be once it is published.
+	 *
+	 * @param string $former_slug A slug to try in place of the post's own.
+	 */
+	private static function is_permalink( int $id, string $plain, string $former_slug = '' ): bool {
 		$post = get_post( $id );
 		if ( ! $post || ! post_type_exists( $post->post_type ) ) {
 			return false;
 		}
-		if ( in_array( $post->post_status, array( 'draft', 'pending', 'future' ), true ) ) {
+		if ( '' !== $former_slug || in_array( $post->post_status, array( 'draft', 'pending', 'future' ), true ) ) {
 			$post              = clone $post;
+			$post->post_name   = '' === $former_slug ? $post->post_name : $former_slug;
 			$post->post_status = 'publish';
 			$post->filter      = 'sample';
 		}
-		return self::plain( (string) get_permalink( $post ) ) === $plain;
-	}
-
-	/**
-	 * Reduces a URL to what decides the page: not its scheme, "www.", case, encoding or last slash.
-	 */
-	private static function plain( string $url ): string {
-		$url = strtolower( rawurldecode( str_replace( array( '&#038;', '&amp;' ), '&', $url ) ) );
-		return (string) preg_replace( array( '#^(?:https?:)?//(?:www\.)?#', '#/(?:index\.php)?(?=\?|\z)#' ), '', $url );
+		return Address_Book::plain( (string) get_permalink( $post ) ) === $plain;
 	}
 }

@@ -7,6 +7,7 @@
 
 namespace Postferry\Media;
 
+use Postferry\Pairing\Settings;
 use Postferry\Storage\Db;
 
 /**
@@ -29,6 +30,11 @@ final class Uploads {
 		// A CDN in "upload_url_path" leaves older posts with the server's own address.
 		if ( 0 === strpos( $uploads['basedir'], WP_CONTENT_DIR . '/' ) ) {
 			$prefixes[] = content_url( substr( $uploads['basedir'], strlen( WP_CONTENT_DIR ) ) );
+		}
+		$home = untrailingslashit( set_url_scheme( (string) get_option( 'home' ), 'http' ) );
+		$own  = set_url_scheme( (string) end( $prefixes ), 'http' );
+		foreach ( 0 === strpos( $own, "$home/" ) ? Settings::former_homes() : array() as $former ) {
+			$prefixes[] = $former . substr( $own, strlen( $home ) );
 		}
 
 		/**

@@ -21,7 +21,7 @@ final class Settings {
 	/**
 	 * Returns the pairing. Its "site" is empty while there is none.
 	 *
-	 * @return array{site: string, url: string, hub: string, secret: string, send_types: string[], targets: array[], user: int, last_site: string, addresses: string[]}
+	 * @return array{site: string, url: string, hub: string, secret: string, send_types: string[], targets: array[], user: int, last_site: string, addresses: string[], former: string[]}
 	 */
 	public static function pairing(): array {
 		return (array) self::option( self::PAIRING, array() ) + array(
@@ -34,6 +34,7 @@ final class Settings {
 			'user'       => 0,
 			'last_site'  => '',
 			'addresses'  => array(),
+			'former'     => array(),
 		);
 	}
 
@@ -145,6 +146,16 @@ final class Settings {
 			$served,
 			$here
 		);
+	}
+
+	/**
+	 * Lists the home addresses that the site has moved away from, which older posts may still link to.
+	 *
+	 * @return string[]
+	 */
+	public static function former_homes(): array {
+		$former = array_diff( array_map( 'hex2bin', self::pairing()['former'] ), array( self::address( get_option( 'home' ) ) ) );
+		return array_values( array_map( static fn( string $address ): string => "http://$address", $former ) );
 	}
 
 	/**

@@ -8,6 +8,7 @@
 namespace Postferry\Posts;
 
 use Postferry\Failure;
+use Postferry\Items\Parents;
 use Postferry\Items\Site_Local;
 use Postferry\Support\Permission;
 use Postferry\Writing;
@@ -46,17 +47,23 @@ final class Rules {
 		$parent = (int) ( $write->fields['parent'][0] ?? 0 );
 		if ( $parent && ! get_post( $parent ) ) {
 			$write->refuse( 'parent', 'The parent no longer exists on this site.' );
+		} elseif ( $parent && $write->id ) {
+			Parents::refuse_loop( $write, $parent, get_post_ancestors( $parent ) );
 		}
 	}
 
 	/**
-	 * Refuses a status that the site does not have.
+	 * Refuses a status that the site does not have. A copy that exists becomes a draft instead.
 	 *
 	 * @throws Failure With the cause.
 	 */
 	private static function check_status( Writing $write ): void {
 		$status = $write->fields['status'][0] ?? '';
-		if ( '' !== $status && ( ! get_post_status_object( $status ) || in_array( $status, array( 'trash', 'auto-draft' ), true ) ) ) {
+		// Failing would leave the copy published.
+		if ( $write->id && '' !== $status && ! get_post_status_object( $status ) ) {
+			$write->put( 'status', array( 'draft' ) );
+			$write->warn( "This site has no post status \"$status\", so the copy is a draft." );
+		} elseif ( '' !== $status && ( ! get_post_status_object( $status ) || in_array( $status, array( 'trash', 'auto-draft' ), true ) ) ) {
 			throw new Failure( 'unknown_status', "The site has no post status \"$status\".", 'Activate the plugin or theme that registers it, or give the route a status on arrival.' );
 		}
 	}

@@ -7,6 +7,7 @@
 
 namespace Postferry\Posts;
 
+use Postferry\Identity\Link;
 use Postferry\Identity\Links;
 use Postferry\Storage\Db;
 use Postferry\Writing;
@@ -63,12 +64,14 @@ final class Slugs {
 	}
 
 	/**
-	 * Tells whether another copy has a slug, which a later write may free.
+	 * Lists the other synced posts that have a slug, which a later write may free.
+	 *
+	 * @return int[]
 	 */
-	public static function is_held_by_copy( string $slug, int $except ): bool {
+	public static function synced_holders( string $slug, int $except ): array {
 		global $wpdb;
 		$links = Links::of( 'post', Db::numbers( "SELECT ID FROM $wpdb->posts WHERE post_name = %s AND ID <> %d", $slug, $except ) );
-		return (bool) array_filter( array_column( $links, 'rev' ) );
+		return array_keys( array_filter( $links, static fn( Link $link ): bool => ! $link->is_blank() ) );
 	}
 
 	/**

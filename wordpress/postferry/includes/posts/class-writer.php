@@ -219,9 +219,14 @@ final class Writer {
 			$this->bookkeeping[ Slugs::PARKED ] = array( "$name $this->slug" );
 			return $name;
 		}
-		if ( $name !== $this->slug && Slugs::is_held_by_copy( $this->slug, $write->id ) ) {
+		$holders = $name === $this->slug ? array() : Slugs::synced_holders( $this->slug, $write->id );
+		if ( $holders ) {
 			$this->bookkeeping[ Slugs::PARKED ] = array( "$name $this->slug" );
-			$write->warn( "The slug \"$this->slug\" is taken by another copy on this site, so this one has \"$name\" until it is free." );
+
+			$warning = "The slug \"$this->slug\" is taken by another synced post on this site, so this one has \"$name\" until it is free.";
+			$write->warn( $warning );
+			// Unrelated attachments share names all the time, and wait for nothing.
+			$write->blocked_by += 'attachment' === $write->type ? array() : array_fill_keys( $holders, $warning );
 			return $name;
 		}
 		if ( $parked ) {

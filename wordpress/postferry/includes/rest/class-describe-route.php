@@ -7,6 +7,7 @@
 
 namespace Postferry\Rest;
 
+use Postferry\Identity\Address_Book;
 use Postferry\Kinds\Permalinks;
 use Postferry\Media\Uploads;
 use Postferry\Support\Wire;
@@ -32,6 +33,9 @@ final class Describe_Route {
 			$descriptions->want_urls( $files );
 			$descriptions->want_urls( Permalinks::describe( array_diff( $urls, array_keys( $files ) ) ) );
 		}
-		return $descriptions->to_object();
+		$answer = $descriptions->to_object();
+		$pages  = array_filter( (array) $answer->urls, static fn( array $item ): bool => in_array( $item['variant'], array( '@page', '@query' ), true ) );
+		Address_Book::remember( wp_list_pluck( $pages, 'gid' ) );
+		return $answer;
 	}
 }

@@ -1,6 +1,6 @@
 <?php
 /**
- * The routes "ack" and "relink".
+ * The routes "ack", "requeue" and "relink".
  *
  * @package Postferry
  */
@@ -16,7 +16,7 @@ use Postferry\Support\Permission;
 use Postferry\Support\Wire;
 
 /**
- * Lets the hub release outbox rows and change identities.
+ * Lets the hub release and add outbox rows, and change identities.
  */
 final class Link_Routes {
 	/**
@@ -32,6 +32,23 @@ final class Link_Routes {
 		}
 		foreach ( $tokens as $kind => $by_id ) {
 			Outbox::ack( $kind, $by_id );
+		}
+		return array();
+	}
+
+	/**
+	 * Puts items into the outbox, so that their links and addresses are read again.
+	 *
+	 * @param array<string, mixed> $body The request.
+	 * @return array<string, mixed>
+	 */
+	public static function requeue( array $body ): array {
+		$ids = array();
+		foreach ( Links::by_gid( Wire::entries( $body, 'gids', 'string' ) ) as $link ) {
+			$ids[ $link->kind ][] = $link->id;
+		}
+		foreach ( $ids as $kind => $of_kind ) {
+			Outbox::put( $kind, $of_kind );
 		}
 		return array();
 	}

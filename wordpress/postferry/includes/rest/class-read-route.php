@@ -10,9 +10,11 @@ namespace Postferry\Rest;
 use Postferry\Changes\Scan;
 use Postferry\Changes\Skip_Filter;
 use Postferry\Failure;
+use Postferry\Identity\Address_Book;
 use Postferry\Identity\Link;
 use Postferry\Kinds\Kinds;
 use Postferry\Posts\Listing;
+use Postferry\Services;
 use Postferry\Storage\Clock;
 use Postferry\Storage\Outbox;
 use Postferry\Support\Budget;
@@ -66,6 +68,12 @@ final class Read_Route {
 	 * @return array<string, mixed>
 	 */
 	private function answer(): array {
+		$former_owners = Address_Book::find( array_column( $this->reply['items'], 'url' ) );
+		foreach ( $this->reply['items'] as $position => $item ) {
+			if ( ( $former_owners[ $item['url'] ] ?? $item['gid'] ) !== $item['gid'] ) {
+				$this->reply['items'][ $position ]['displaces'] = $former_owners[ $item['url'] ];
+			}
+		}
 		return $this->reply + array(
 			'site'  => Site_Routes::addresses(),
 			'known' => $this->known->to_object(),
@@ -122,6 +130,9 @@ final class Read_Route {
 			);
 		}
 		$limit = min( Wire::get( $body, 'outbox', 0 ), self::MAX_ITEMS );
+		if ( $limit > 0 ) {
+			Services::site_catch_up()->resume();
+		}
 		$found = $limit > 0 ? Outbox::oldest( $limit + 1 ) : array();
 		if ( isset( $body['list'] ) ) {
 			$listing             = new Listing( Wire::entries( $body['list'], 'types', 'string' ), Wire::get( $body['list'], 'since', '' ), Wire::get( $body['list'], 'until', '' ) );

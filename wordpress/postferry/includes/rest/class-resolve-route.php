@@ -10,6 +10,7 @@ namespace Postferry\Rest;
 use Postferry\Changes\Scan;
 use Postferry\Changes\Skip_Filter;
 use Postferry\Changes\Watched_Types;
+use Postferry\Identity\Address_Book;
 use Postferry\Identity\Aliases;
 use Postferry\Identity\Link;
 use Postferry\Identity\Links;
@@ -20,6 +21,7 @@ use Postferry\Services;
 use Postferry\Storage\Outbox;
 use Postferry\Support\Wire;
 use Postferry\Users\Users;
+use Postferry\Writes\Blockers;
 
 /**
  * Gives the hub this site's own IDs and URLs.
@@ -43,6 +45,7 @@ final class Resolve_Route {
 				$items += self::holdings( $kind, $chunk, Wire::get( $body, 'inspect', false ) );
 			}
 		}
+		self::remember_addresses( array_intersect_key( $items, array_flip( Wire::entries( $body, 'linked', 'string' ) ) ) );
 
 		$users = Wire::entries( $body, 'users', 'array' );
 		if ( $users ) {
@@ -55,6 +58,19 @@ final class Resolve_Route {
 			'uploads'       => (object) ( $uploads ? Uploads::vacant( $uploads ) : array() ),
 			'takes_guesses' => true,
 		);
+	}
+
+	/**
+	 * Notes the addresses that are about to be written into links.
+	 *
+	 * @param array<string, array<string, mixed>> $holdings Holdings by identity.
+	 */
+	private static function remember_addresses( array $holdings ): void {
+		$gids = array();
+		foreach ( $holdings as $gid => $holding ) {
+			$gids += array_fill_keys( array_intersect_key( (array) ( $holding['urls'] ?? array() ), array_flip( array( '@page', '@query' ) ) ), (string) $gid );
+		}
+		Address_Book::remember( $gids );
 	}
 
 	/**
@@ -79,6 +95,9 @@ final class Resolve_Route {
 				'gone'     => ! isset( $existing[ $link->id ] ),
 				'unlinked' => $link->unlinked,
 			);
+			if ( Blockers::have_moved( $holding['blockers'] ?? array() ) ) {
+				$holding = array( 'unblocked' => true ) + array_diff_key( $holding, array( 'blockers' => 0 ) );
+			}
 			if ( ! $holding['gone'] ) {
 				$files = Kinds::has_files( $existing[ $link->id ]['type'] ) ? Uploads::holding( $kind, $link->id ) : array();
 

@@ -25,6 +25,7 @@ final class Routes {
 		self::add( 'info', array( Site_Routes::class, 'info' ), true );
 		self::add( 'pair', array( Site_Routes::class, 'pair' ), true );
 		self::add( 'ack', array( Link_Routes::class, 'ack' ) );
+		self::add( 'requeue', array( Link_Routes::class, 'requeue' ) );
 		self::add( 'relink', array( Link_Routes::class, 'relink' ) );
 		self::add( 'read', array( Read_Route::class, 'handle' ) );
 		self::add( 'describe', array( Describe_Route::class, 'handle' ) );

@@ -7,12 +7,14 @@
 
 namespace Postferry\Rest;
 
+use Postferry\Changes\Site_Catch_Up;
 use Postferry\Failure;
 use Postferry\Identity\Links;
 use Postferry\Items\Adapters;
 use Postferry\Items\Site_Local;
 use Postferry\Media\Uploads;
 use Postferry\Pairing\Settings;
+use Postferry\Services;
 use Postferry\Storage\Db;
 use Postferry\Storage\Outbox;
 use Postferry\Storage\Value_Index;
@@ -29,6 +31,7 @@ final class Site_Routes {
 	 * @return array<string, mixed>
 	 */
 	public static function info(): array {
+		Services::site_catch_up()->resume();
 		$integrations = array();
 		foreach ( Adapters::active() as $adapter ) {
 			// The one for attachments, and those with no name, are the plugin's own parts.
@@ -45,7 +48,7 @@ final class Site_Routes {
 			'paired_as'       => Settings::pairing()['site'],
 			'enabled'         => Settings::is_enabled(),
 			'moved'           => Settings::moved(),
-			'outbox'          => Outbox::count() + \Postferry\Actions\Table::backlog(),
+			'outbox'          => Outbox::count() + Site_Catch_Up::backlog() + \Postferry\Actions\Table::backlog(),
 			'post_types'      => array_values( array_filter( get_post_types(), static fn( string $type ): bool => ! Site_Local::is_post_type( $type ) ) ),
 			'taxonomies'      => array_values( array_diff( get_taxonomies(), Site_Local::taxonomies() ) ),
 			'unfiltered_html' => current_user_can( 'unfiltered_html' ),
@@ -80,7 +83,13 @@ final class Site_Routes {
 		}
 		$new['user']      = get_current_user_id();
 		$new['last_site'] = '' === $new['site'] ? $old['last_site'] : $new['site'];
+		$has_moved        = ! $is_other_site && '' !== $new['site'] && '' !== Settings::moved();
+		$new['former']    = $is_other_site ? array() : array_values( array_unique( array_merge( $old['former'], $has_moved ? array( $old['addresses'][0] ) : array() ) ) );
 		Settings::pair( $new );
+		Services::address_watcher()->rules_flushed();
+		if ( $has_moved ) {
+			Services::site_catch_up()->request();
+		}
 		// This check reads many rows, so the frequent calls of info() go without it.
 		$info           = self::info();
 		$info['limits'] = array_merge( $info['limits'], Value_Index::advice() );
@@ -90,11 +99,12 @@ final class Site_Routes {
 	/**
 	 * Returns the URL prefixes that belong to the site.
 	 *
-	 * @return array{home: string, uploads: string[]}
+	 * @return array{home: string, former: string[], uploads: string[]}
 	 */
 	public static function addresses(): array {
 		return array(
 			'home'    => untrailingslashit( set_url_scheme( (string) get_option( 'home' ), (string) wp_parse_url( home_url(), PHP_URL_SCHEME ) ) ),
+			'former'  => Settings::former_homes(),
 			'uploads' => array_values( Uploads::prefixes() ),
 		);
 	}

@@ -19,9 +19,9 @@ final class After_Response {
 	/**
 	 * The work, which is told whether the response is complete.
 	 *
-	 * @var callable(bool): void|null
+	 * @var array<callable(bool): void>
 	 */
-	private $work = null;
+	private array $works = array();
 
 	/**
 	 * The level of the buffer that holds the output back, or 0.
@@ -34,10 +34,13 @@ final class After_Response {
 	 * @param callable(bool): void $work The work.
 	 */
 	public function run( callable $work ): void {
-		if ( $this->work ) {
+		$is_first = ! $this->works;
+		if ( ! in_array( $work, $this->works, true ) ) {
+			$this->works[] = $work;
+		}
+		if ( ! $is_first ) {
 			return;
 		}
-		$this->work = $work;
 		if ( 'cli' !== PHP_SAPI && '' === self::finisher() && ! headers_sent() && ! did_action( 'shutdown' ) ) {
 			// Such a server ends a response early only if it is told the length, so the output is held back.
 			remove_action( 'shutdown', 'wp_ob_end_flush_all', 1 );
@@ -69,10 +72,12 @@ final class After_Response {
 		if ( function_exists( 'session_status' ) && PHP_SESSION_ACTIVE === session_status() ) {
 			session_write_close();
 		}
-		$complete   = $this->end_response();
-		$work       = $this->work;
-		$this->work = null;
-		$work( $complete );
+		$complete    = $this->end_response();
+		$works       = $this->works;
+		$this->works = array();
+		foreach ( $works as $work ) {
+			$work( $complete );
+		}
 	}
 
 	/**

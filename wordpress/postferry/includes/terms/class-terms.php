@@ -11,6 +11,7 @@ use Postferry\Failure;
 use Postferry\Items\Batch_Search;
 use Postferry\Items\Kind;
 use Postferry\Items\Meta;
+use Postferry\Items\Parents;
 use Postferry\Items\Site_Local;
 use Postferry\Reading;
 use Postferry\Storage\Db;
@@ -164,6 +165,8 @@ final class Terms extends Kind {
 		$parent = (int) ( $write->fields['parent'][0] ?? 0 );
 		if ( $parent && ! get_term( $parent, $name ) instanceof \WP_Term ) {
 			$write->refuse( 'parent', 'The parent no longer exists on this site.' );
+		} elseif ( $parent && $write->id ) {
+			Parents::refuse_loop( $write, $parent, get_ancestors( $parent, $name, 'taxonomy' ) );
 		}
 	}
 

@@ -88,7 +88,9 @@ final class Writer {
 			$slug = _truncate_post_slug( $wanted, 190 ) . "-$suffix";
 		}
 		if ( $slug !== $wanted ) {
-			$write->refuse( 'slug', "Another term on this site has the slug \"$wanted\", so the copy has \"$slug\"." );
+			$warning = "Another term on this site has the slug \"$wanted\", so the copy has \"$slug\".";
+			$write->refuse( 'slug', $warning );
+			$write->blocked_by += array_fill_keys( Db::numbers( $sql, $wanted, $taxonomy, $write->id ), $warning );
 		}
 		return $slug;
 	}

@@ -200,7 +200,7 @@ final class Applier {
 		$link->receipts[ $request->gid ] = array(
 			'memo'     => $request->memo,
 			'warnings' => array_values( array_unique( $write->warnings ) ),
-		);
+		) + array_filter( array( 'blockers' => Blockers::of( $write ) ) );
 
 		$link->seq           = max( $link->seq, $seq, $this->request->seen );
 		$link->unfinished    = false;

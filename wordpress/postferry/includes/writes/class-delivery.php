@@ -274,6 +274,8 @@ final class Delivery {
 			'warnings' => array_values( array_unique( $this->write->warnings ) ),
 		);
 		if ( $link ) {
+			$result += array_intersect_key( $link->receipts[ $result['gid'] ] ?? array(), array( 'blockers' => 0 ) );
+
 			$result['id']  = $link->id;
 			$result['url'] = $link->deleted ? '' : (string) current( $this->handler->urls( $link->id ) );
 		}

@@ -1,0 +1,90 @@
+package lifecycle_test
+
+import (
+	"testing"
+
+	"github.com/postferry/postferry/e2e/internal/harness"
+)
+
+// The older item is written first, so each test runs with the roles both ways round.
+func TestAnyBatchEndsEqual(t *testing.T) {
+	t.Parallel()
+	bench := harness.NewBench(t, harness.OneWay, harness.Options{}, harness.Options{})
+	bench.Run(t, "pages swap places", pagesSwapPlaces)
+	bench.Run(t, "terms swap places and slugs", termsSwap)
+	bench.Run(t, "posts pass their slugs round", slugsRotate)
+	bench.Run(t, "a deletion moves children and attachments up", childrenMoveUp)
+}
+
+// together delivers what some code changes as one batch, which must leave no warning.
+func together(t *testing.T, hub *harness.Hub, a, b *harness.Site, items int, code string, args any) {
+	t.Helper()
+	hub.Run("site", "pause", b.Name)
+	a.PHP(code, args, nil)
+	harness.Eventually(t, "all changes wait", func() bool { return hub.StatusOf(b).Pending >= items })
+	hub.Run("site", "resume", b.Name)
+	hub.Wait()
+	harness.Expect(t, "warnings", hub.Messages("warning"), nil)
+}
+
+func pagesSwapPlaces(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+	upper := createPage(a, "upper", 0)
+	middle := createPage(a, "middle", upper)
+	lower := createPage(a, "lower", middle)
+	hub.Wait()
+	const swap = `wp_update_post( array( 'ID' => $args[1], 'post_parent' => 0 ) ); wp_update_post( array( 'ID' => $args[0], 'post_parent' => $args[1] ) );`
+	path := func(slug string) string { return harness.Eval[string](b, `return get_page_uri( $args );`, b.PostBySlug(slug).ID) }
+	together(t, hub, a, b, 2, swap, []int{upper, lower})
+	harness.Expect(t, "the tree", path("middle"), "lower/upper/middle")
+	together(t, hub, a, b, 2, swap, []int{lower, upper})
+	harness.Expect(t, "the tree, swapped back", []string{path("middle"), path("lower")}, []string{"upper/middle", "upper/lower"})
+}
+
+func termsSwap(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+	sea := a.CreateTerm("category", "Sea", nil)
+	bay := a.CreateTerm("category", "Bay", harness.Fields{"parent": sea})
+	a.CreatePost(harness.Fields{"post_title": "Filed", "post_category": []int{bay}})
+	hub.Wait()
+	tree := func() (lines []string) {
+		for _, row := range b.Query(`SELECT CONCAT(t.name, ' ', t.slug, ' in ', IFNULL(p.name, '-')) AS line FROM {prefix}terms t JOIN {prefix}term_taxonomy x USING (term_id)
+			LEFT JOIN {prefix}terms p ON p.term_id = x.parent WHERE t.name IN ('Sea', 'Bay') ORDER BY t.name`) {
+			lines = append(lines, row["line"])
+		}
+		return lines
+	}
+	const swap = `wp_update_term( $args[1], 'category', array( 'parent' => 0 ) ); wp_update_term( $args[0], 'category', array( 'parent' => $args[1] ) );`
+	together(t, hub, a, b, 2, swap, []int{sea, bay})
+	harness.Expect(t, "the tree", tree(), []string{"Bay bay in -", "Sea sea in Bay"})
+	together(t, hub, a, b, 2, swap, []int{bay, sea})
+	harness.Expect(t, "the tree, swapped back", tree(), []string{"Bay bay in Sea", "Sea sea in -"})
+	together(t, hub, a, b, 2, `
+		foreach ( array( array( $args[0], 'spare' ), array( $args[1], 'sea' ), array( $args[0], 'bay' ) ) as list( $id, $slug ) ) {
+			wp_update_term( $id, 'category', compact( 'slug' ) );
+		}`, []int{sea, bay})
+	harness.Expect(t, "the slugs", tree(), []string{"Bay sea in Sea", "Sea bay in -"})
+}
+
+func slugsRotate(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+	ids, copies := publish(hub, a, b, "red", "green", "blue")
+	together(t, hub, a, b, 3, `
+		foreach ( array( array( 2, 'spare' ), array( 1, 'blue' ), array( 0, 'green' ), array( 2, 'red' ) ) as list( $at, $slug ) ) {
+			wp_update_post( array( 'ID' => $args[ $at ], 'post_name' => $slug ) );
+		}`, ids)
+	for i, slug := range []string{"green", "blue", "red"} {
+		harness.Expect(t, "the slug", b.Post(copies[i]).Slug, slug)
+		harness.Expect(t, "the address in explain", hub.CopyOf(a, ids[i], b).URL, b.URL+"/"+slug+"/")
+	}
+}
+
+func childrenMoveUp(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+	top := createPage(a, "top", 0)
+	doomed := createPage(a, "doomed", top)
+	createPage(a, "orphan", doomed)
+	a.Upload("map.png", harness.Image(t, "map.png", 20, 20), harness.Fields{"post_parent": doomed})
+	hub.Wait()
+	a.PHP(`wp_delete_post( $args, true );`, doomed, nil)
+	hub.Wait()
+	want := b.PostBySlug("top").ID
+	harness.Expect(t, "the page's parent", b.PostBySlug("orphan").Parent, want)
+	harness.Expect(t, "the attachment's parent", b.FindPost("post_type = 'attachment' AND post_name = 'map'").Parent, want)
+}

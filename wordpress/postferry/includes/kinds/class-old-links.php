@@ -1,0 +1,48 @@
+<?php
+/**
+ * Redirects from former addresses.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Kinds;
+
+use Postferry\Failure;
+use Postferry\Identity\Address_Book;
+use Postferry\Identity\Link;
+use Postferry\Pairing\Settings;
+use Postferry\Storage\Schema;
+
+/**
+ * Sends a visitor on from an address that a synced post links to. WordPress does that only for a post's own former slug.
+ */
+final class Old_Links {
+	/**
+	 * Redirects a request for a page that was not found, if its item has moved.
+	 */
+	public static function redirect(): void {
+		if ( ! Settings::was_paired() ) {
+			return;
+		}
+		$path  = (string) wp_parse_url( esc_url_raw( wp_unslash( $_SERVER['REQUEST_URI'] ?? '' ) ), PHP_URL_PATH );
+		$asked = preg_replace( '#^(\w+://[^/]+).*#s', '$1', (string) get_option( 'home' ) ) . $path;
+		try {
+			Schema::ensure();
+			$link = Address_Book::item_at( $asked );
+		} catch ( Failure $ignored ) {
+			return;
+		}
+		$url = $link && self::is_public( $link ) ? Kinds::handler( $link->kind )->urls( $link->id )['@page'] ?? '' : '';
+		// Not permanent, because another item may take the address.
+		if ( '' !== $url && Address_Book::plain( $url ) !== Address_Book::plain( $asked ) && wp_safe_redirect( $url, 302, 'Postferry' ) ) {
+			exit;
+		}
+	}
+
+	/**
+	 * Tells whether a visitor may learn an item's address.
+	 */
+	private static function is_public( Link $link ): bool {
+		return 'post' === $link->kind ? is_post_publicly_viewable( $link->id ) : is_term_publicly_viewable( $link->id );
+	}
+}
