@@ -3,8 +3,11 @@ package twoway_test
 import (
 	"fmt"
 	"math/rand/v2"
+	"net/http"
+	"net/http/httptest"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -55,6 +58,46 @@ func states(t *testing.T, site *harness.Site) map[string]state {
 	return all
 }
 
+// ambush stops the hub's next request to one of the plugin's routes, so that the hub can be killed in the middle of it.
+type ambush struct {
+	route string
+	// afterwards lets the site carry the request out first, so that only its answer is lost.
+	afterwards     bool
+	sprung, killed chan struct{}
+}
+
+// allowAmbushes returns where to put an ambush for it to be laid on the sites.
+func allowAmbushes(sites ...*harness.Site) *atomic.Pointer[ambush] {
+	var laid atomic.Pointer[ambush]
+	for _, site := range sites {
+		site.Interpose(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+			trap := laid.Load()
+			if trap == nil || harness.Route(r) != trap.route || !laid.CompareAndSwap(trap, nil) {
+				next.ServeHTTP(w, r)
+				return
+			}
+			if trap.afterwards {
+				next.ServeHTTP(httptest.NewRecorder(), r)
+			}
+			close(trap.sprung)
+			<-trap.killed
+		})
+	}
+	return &laid
+}
+
+func (trap *ambush) kill(t *testing.T, hub *harness.Hub, linger time.Duration) {
+	defer close(trap.killed)
+	select {
+	case <-trap.sprung:
+	case <-time.After(harness.Timeout):
+		t.Fatalf("the hub made no %s request in which to kill it", trap.route)
+	}
+	// The hub's other work goes on meanwhile, and is cut off anywhere.
+	time.Sleep(linger)
+	hub.Kill()
+}
+
 func TestNothingIsLostWhenTheHubIsKilledAndATargetGoesDown(t *testing.T) {
 	if testing.Short() {
 		t.Skip("makes 500 edits")
@@ -67,14 +110,25 @@ func TestNothingIsLostWhenTheHubIsKilledAndATargetGoesDown(t *testing.T) {
 	var names []string
 	want := map[string]*state{}
 	formerTags := map[string][]string{}
-	kills := 0
+	// An edit on another site may rightly undo a trashing. Half of the posts are edited at home only, so their status is certain.
+	homes := map[string]*harness.Site{}
+	contested := map[string]bool{}
+	laid := allowAmbushes(sites[0], sites[1])
+	var doomed string
 	for edit := range 500 {
 		switch {
+		case edit%40 == 0:
+			doomed = fmt.Sprint("doomed", edit)
+			sites[0].CreatePost(fields{"post_title": doomed, "meta_input": fields{"name": doomed}})
+			want[doomed] = &state{Title: doomed, Status: "publish"}
 		case edit%40 == 20:
-			// The hub is at work on the last edits just now.
-			time.Sleep(time.Duration(random.IntN(40)) * time.Millisecond)
-			hub.Kill()
-			kills++
+			// Each kill finds a trashing on its way, of a post that b holds.
+			harness.Eventually(t, "a copy to trash", func() bool { return len(sites[1].Posts("post_title = ?", doomed)) > 0 })
+			trap := &ambush{[]string{"read", "write"}[random.IntN(2)], random.IntN(2) == 0, make(chan struct{}), make(chan struct{})}
+			laid.Store(trap)
+			sites[0].PHP(mixedEdit, fields{"name": doomed, "kind": "trash", "value": ""}, nil)
+			want[doomed].Status = "trash"
+			trap.kill(t, hub, time.Duration(random.IntN(40))*time.Millisecond)
 		case edit%40 == 24:
 			hub.Start()
 		case edit == 150:
@@ -87,10 +141,16 @@ func TestNothingIsLostWhenTheHubIsKilledAndATargetGoesDown(t *testing.T) {
 			site := sites[random.IntN(len(sites))]
 			if len(names) == 0 || random.IntN(12) == 0 {
 				site.CreatePost(fields{"post_title": value, "meta_input": fields{"name": value}})
-				names, want[value] = append(names, value), &state{Title: value}
+				names, want[value] = append(names, value), &state{Title: value, Status: "publish"}
+				if len(names)%2 == 0 {
+					homes[value] = site
+				}
 				break
 			}
 			name, kind := names[random.IntN(len(names))], []string{"title", "excerpt", "meta", "meta", "tags", "title", "trash"}[random.IntN(7)]
+			if home := homes[name]; home != nil {
+				site = home
+			}
 			if made = harness.Eval[bool](site, mixedEdit, fields{"name": name, "kind": kind, "value": value}); !made {
 				continue
 			}
@@ -104,6 +164,10 @@ func TestNothingIsLostWhenTheHubIsKilledAndATargetGoesDown(t *testing.T) {
 				slices.Sort(s.Marks)
 			case "tags":
 				formerTags[name], s.Tags = append(formerTags[name], s.Tags...), []string{value}
+			case "trash":
+				// WordPress restores a post as a draft.
+				s.Status = map[bool]string{false: "trash", true: "draft"}[s.Status == "trash"]
+				contested[name] = homes[name] == nil
 			}
 		}
 	}
@@ -113,7 +177,10 @@ func TestNothingIsLostWhenTheHubIsKilledAndATargetGoesDown(t *testing.T) {
 	latest := map[string]state{}
 	merged := 0
 	for name, s := range want {
-		s.Status = first[name].Status
+		if contested[name] {
+			// Any outcome of the race will do, if all sites agree on it.
+			s.Status = first[name].Status
+		}
 		// WordPress replaces terms in several steps, and keeps one that a delivery adds in between.
 		isFormer := func(tag string) bool { return slices.Contains(formerTags[name], tag) }
 		if tags := first[name].Tags; len(tags) == 2 && merged < 2 && slices.Equal(slices.DeleteFunc(slices.Clone(tags), isFormer), s.Tags) {
@@ -125,9 +192,6 @@ func TestNothingIsLostWhenTheHubIsKilledAndATargetGoesDown(t *testing.T) {
 		if diff := cmp.Diff(latest, states(t, site)); diff != "" {
 			t.Errorf("%s differs from the latest edits (-want +got):\n%s", site.Name, diff)
 		}
-	}
-	if kills < 10 {
-		t.Errorf("the hub was killed only %d times", kills)
 	}
 	hub.Run("verify")
 }
