@@ -12,12 +12,18 @@ TOOLS ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/postferry/tools
 PKG ?= ./...
 TESTFLAGS ?=
 SITE_TESTS := /e2e(/|$$)|/internal/testutil/wpsite
+GO_ONLY = $$(go list -f '{{.ImportPath}} {{.TestImports}} {{.XTestImports}}' ./... | grep -vE '$(SITE_TESTS)' | cut -d' ' -f1)
+
+# gotestsum prints what go test prints, and then each skipped test with its reason, and each failure.
+GOTESTSUM_VERSION := v1.13.0
+GOTESTSUM := $(TOOLS)/gotestsum-$(GOTESTSUM_VERSION)/gotestsum
+TEST_FORMAT = $(if $(filter -v,$(TESTFLAGS)),standard-verbose,standard-quiet)
 
 export TOOLS
 export AWS_EC2_METADATA_DISABLED := true
 export SAM_CLI_TELEMETRY := 0
 
-.PHONY: help setup build bin/postferry dist/postferry.zip demo test test-quick clean
+.PHONY: help setup build bin/postferry dist/postferry.zip demo test test-quick test-race clean
 
 ##@ Build and try
 
@@ -25,7 +31,7 @@ help: ## List these commands
 	@awk -F':.*## ' '/^##@ / { printf "\n%s\n", substr($$0, 5) } /^[a-z0-9-]+:.*## / { printf "  make %-14s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 setup: ## Install the system packages that are missing
-	@tools/setup.sh sites test lint
+	@tools/setup.sh sites test race lint
 
 build: bin/postferry dist/postferry.zip ## Build bin/postferry and dist/postferry.zip
 
@@ -47,17 +53,25 @@ clean: ## Delete what was built
 
 # -count=1 because Go's test cache sees neither the plugin's files nor the CLI that tests build.
 test: test-tools ## Run every test, or some: [PKG=./e2e/lifecycle] [TESTFLAGS=-v]
-	go test -count=1 -timeout 30m $(TESTFLAGS) $(PKG)
 ifeq ($(PKG)$(TESTFLAGS),./...)
 	$(MAKE) --no-print-directory fuzz
 endif
+	$(GOTESTSUM) --format $(TEST_FORMAT) -- -count=1 -timeout 30m $(TESTFLAGS) $(PKG)
 
 .PHONY: test-tools
-test-tools: aws-tools
+test-tools: aws-tools $(GOTESTSUM)
 	@tools/setup.sh sites test
 
+$(GOTESTSUM):
+	GOBIN=$(@D) go install gotest.tools/gotestsum@$(GOTESTSUM_VERSION)
+
 test-quick: ## Run the tests that need only Go
-	go test -short $(TESTFLAGS) $$(go list -f '{{.ImportPath}} {{.TestImports}} {{.XTestImports}}' ./... | grep -vE '$(SITE_TESTS)' | cut -d' ' -f1)
+	go test -short $(TESTFLAGS) $(GO_ONLY)
+
+# Tests with sites run the hub as another process, which the detector would not see.
+test-race: ## Run the tests that need only Go under the race detector
+	@tools/setup.sh race
+	CGO_ENABLED=1 go test -race -short $(TESTFLAGS) $(GO_ONLY)
 
 # In the order in which `make help` lists them. lint.mk uses the tools of aws.mk.
 include tools/make/fuzz.mk tools/make/bench.mk tools/make/aws.mk tools/make/lint.mk

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the Debian packages that the named groups need and this machine lacks.
-# Usage: tools/setup.sh [sites] [test] [lint] [python] [arm64]
+# Usage: tools/setup.sh [sites] [test] [race] [lint] [python] [arm64]
 set -euo pipefail
 PATH=$PATH:/usr/sbin:/sbin
 
@@ -50,6 +50,10 @@ check() {
 		case $group in
 		sites) check_sites ;;
 		test) check_test ;;
+		race)
+			need gcc command -v gcc
+			need libc6-dev gcc -E -include stdlib.h -x c /dev/null
+			;;
 		lint)
 			need php-codesniffer command -v phpcs
 			need npm command -v npm
