@@ -5,8 +5,8 @@ NOVERIFY_VERSION := v0.5.5
 
 GOLANGCI_LINT := $(TOOLS)/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
 NOVERIFY := $(TOOLS)/noverify-$(NOVERIFY_VERSION)/noverify
-ESLINT_HOME := $(TOOLS)/eslint-$(firstword $(shell cksum tools/lint/package-lock.json))
-ESLINT := $(ESLINT_HOME)/node_modules/.bin/eslint
+NODE_TOOLS := $(TOOLS)/node-$(firstword $(shell cksum tools/lint/package-lock.json))
+ESLINT := $(NODE_TOOLS)/node_modules/.bin/eslint
 
 PLUGIN := wordpress/postferry
 
@@ -27,9 +27,9 @@ $(GOLANGCI_LINT):
 	GOBIN=$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
 
 $(ESLINT): | lint-packages
-	mkdir -p $(ESLINT_HOME)
-	cp tools/lint/package.json tools/lint/package-lock.json $(ESLINT_HOME)
-	cd $(ESLINT_HOME) && npm ci --ignore-scripts --no-audit --no-fund
+	mkdir -p $(NODE_TOOLS)
+	cp tools/lint/package.json tools/lint/package-lock.json $(NODE_TOOLS)
+	cd $(NODE_TOOLS) && npm ci --ignore-scripts --no-audit --no-fund
 
 .PHONY: lint lint-tools lint-packages lint-go lint-php lint-noverify lint-js lint-aws
 
@@ -56,8 +56,9 @@ lint-noverify: $(NOVERIFY) lint-packages ## Run NoVerify on the plugin
 		--index-only-files '$(or $(WP_CORE),/usr/share/wordpress),tools/lint/stubs' $(PLUGIN) 2>&1 | \
 		awk -v plugin=$(PLUGIN) '/Failed parsing/ { if (!index($$0, plugin)) next; failed = 1 } { print } END { exit failed }'
 
-lint-js: $(ESLINT) ## Run ESLint on the plugin
-	NODE_PATH=$(ESLINT_HOME)/node_modules $(ESLINT) --config tools/lint/eslint.config.cjs --max-warnings 0 $(PLUGIN)
+lint-js: $(ESLINT) ## Run ESLint and TypeScript's checker on the plugin's scripts
+	NODE_PATH=$(NODE_TOOLS)/node_modules $(ESLINT) --config tools/lint/eslint.config.cjs --max-warnings 0 $(PLUGIN)
+	$(NODE_TOOLS)/node_modules/.bin/tsc --project tools/lint --typeRoots $(NODE_TOOLS)/node_modules/@types --types react
 
 lint-aws: $(SAM_BIN)/.installed ## Run cfn-lint and sam validate on the template
 	$(SAM_BIN)/cfn-lint template.yaml

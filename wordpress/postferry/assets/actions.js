@@ -6,7 +6,10 @@
 	const { __, _n, sprintf } = wp.i18n;
 	const { Button, Buttons, Loading, Message, Problem, Select, StateBadge, Table, mount, useAction, useRemote } = postferry;
 
+	/** @typedef {'actions/run' | 'actions/cancel'} ActionCommand */
+
 	const pageSize = 25;
+	/** @type {States} */
 	const statuses = {
 		pending: [ 'idle', __( 'Pending', 'postferry' ) ],
 		past_due: [ 'warn', __( 'Past due', 'postferry' ) ],
@@ -16,6 +19,7 @@
 		cancelled: [ 'idle', __( 'Cancelled', 'postferry' ) ],
 	};
 
+	/** @param {TimedAction} action */
 	function recurrence( { cron, zone, every } ) {
 		if ( cron ) {
 			return cron + ' (' + ( zone || 'UTC' ) + ')';
@@ -24,7 +28,9 @@
 		return every ? sprintf( _n( 'Every %d second', 'Every %d seconds', every, 'postferry' ), every ) : __( 'Once', 'postferry' );
 	}
 
+	/** @type {Component<{ action: TimedAction, busy: string, command: ( route: ActionCommand, id: string ) => void }>} */
 	function Row( { action, busy, command } ) {
+		/** @type {( route: ActionCommand, variant: 'link' | 'destructive', text: string ) => React.ReactElement} */
 		const button = ( route, variant, text ) => el( Button, { variant, busy, onClick: () => command( route, action.id ) }, text );
 		const notes = action.log.map( ( note, index ) => el( 'li', { key: index }, note.when, ' ', note.message ) );
 		return el(
@@ -48,13 +54,17 @@
 		);
 	}
 
+	/** @type {Component<{ filters: ActionFilters, counts: Record<string, number> | null, onChange: ( change: Partial<ActionFilters> ) => void }>} */
 	function Filters( { filters, counts, onChange } ) {
+		/** @param {React.FormEvent<HTMLFormElement>} event */
 		const submit = ( event ) => {
 			event.preventDefault();
-			const { hook, group } = event.target.elements;
-			onChange( { hook: hook.value.trim(), group: group.value.trim() } );
+			const typed = new FormData( event.currentTarget );
+			onChange( { hook: String( typed.get( 'hook' ) ).trim(), group: String( typed.get( 'group' ) ).trim() } );
 		};
+		/** @type {( name: string, label: string ) => React.ReactElement} */
 		const search = ( name, label ) => el( 'input', { type: 'search', name, placeholder: label, 'aria-label': label } );
+		/** @type {( entry: [ string, [ Tone, string ] ] ) => [ string, string ]} */
 		const option = ( [ status, [ , label ] ] ) => [ status, counts ? label + ' (' + counts[ status ] + ')' : label ];
 		return el(
 			'form',
@@ -77,10 +87,12 @@
 		const [ filters, setFilters ] = useState( { status: '', hook: '', group: '', offset: 0 } );
 		const { data, problem, reload } = useRemote( 'actions', filters, ( page, round ) => ( round < 3 ? 2000 : 0 ) );
 		const { busy, problem: refusal, run } = useAction();
+		/** @type {( route: ActionCommand, id: string ) => Promise<void>} */
 		const command = ( route, id ) => run( route, { id } ).then( reload );
+		/** @param {number} pages */
 		const turn = ( pages ) => () => setFilters( { ...filters, offset: filters.offset + pages * pageSize } );
 		const columns = [ __( 'Hook', 'postferry' ), __( 'Group', 'postferry' ), __( 'Status', 'postferry' ), __( 'Time', 'postferry' ), __( 'Log', 'postferry' ), __( 'Commands', 'postferry' ) ];
-		const unsent = data && data.unsent;
+		const unsent = data ? data.unsent : 0;
 		return el(
 			'section',
 			null,
@@ -109,9 +121,11 @@
 		);
 	}
 
+	/** @type {Component<{ wpCron: boolean }>} */
 	function WpCron( props ) {
 		const [ on, setOn ] = useState( props.wpCron );
 		const { problem, run } = useAction();
+		/** @param {React.ChangeEvent<HTMLInputElement>} event */
 		const toggle = ( event ) => run( 'actions/wp-cron', { on: event.target.checked } ).then( ( answer ) => answer && setOn( answer.on ) );
 		return el(
 			'section',
@@ -127,5 +141,8 @@
 		);
 	}
 
-	mount( 'postferry-actions', ( props ) => el( Fragment, null, el( List ), el( WpCron, props ) ) );
+	/** @type {Component<{ wpCron: boolean }>} */
+	const Actions = ( props ) => el( Fragment, null, el( List ), el( WpCron, props ) );
+
+	mount( 'postferry-actions', Actions );
 } )( window.wp, window.postferry );

@@ -6,6 +6,10 @@
 	const { __, _n, sprintf } = wp.i18n;
 	const { Button, Buttons, Loading, Message, Problem, Select, StateBadge, Table, mount, useAction, useRemote, webUrl } = postferry;
 
+	/** @typedef {{ post?: { id: number, title: string }, allUrl: string }} ActivityProps */
+	/** @typedef {{ announce: ( news: string ) => void }} Announcer */
+
+	/** @type {States} */
 	const kinds = {
 		synced: [ 'good', __( 'Synced', 'postferry' ) ],
 		skipped: [ 'idle', __( 'Skipped', 'postferry' ) ],
@@ -16,19 +20,23 @@
 		conflict: [ 'warn', __( 'Conflict', 'postferry' ) ],
 	};
 
+	/** @param {LogEntry} entry */
 	const titleOf = ( entry ) => entry.title || ( entry.gid ? __( '(no title)', 'postferry' ) : '—' );
 
+	/** @type {Component<{ entry: LogEntry }>} */
 	function PostLink( { entry } ) {
 		const url = webUrl( entry.edit_url );
 		return url ? el( 'a', { href: url }, titleOf( entry ) ) : titleOf( entry );
 	}
 
+	/** @type {Component<Announcer>} */
 	function Conflicts( { announce } ) {
 		const { data, problem, reload } = useRemote( 'conflicts', {} );
 		const action = useAction();
 		if ( ! data || ! data.conflicts.length ) {
 			return el( Problem, { problem: problem && problem.code !== 'postferry_hub_unreachable' ? problem : null } );
 		}
+		/** @type {( id: string, restore: boolean ) => Promise<void>} */
 		const settle = ( id, restore ) =>
 			action.run( 'conflicts/settle', { id, restore } ).then( ( answer ) => {
 				if ( answer ) {
@@ -36,6 +44,7 @@
 				}
 				reload();
 			} );
+		/** @type {( site: string, text: string ) => React.ReactElement} */
 		const value = ( site, text ) =>
 			el(
 				'td',
@@ -44,6 +53,7 @@
 				/* translators: %s: a website's name. */
 				el( 'p', { className: 'description' }, sprintf( __( 'Edited on %s', 'postferry' ), site ) )
 			);
+		/** @param {Conflict} conflict */
 		const row = ( conflict ) =>
 			el(
 				'tr',
@@ -74,6 +84,7 @@
 		);
 	}
 
+	/** @type {Component<{ event: LogEvent, busy: string, onRetry: ( selection: RouteArgs<'retry'> ) => void }>} */
 	function EventRow( { event, busy, onRetry } ) {
 		return el(
 			'tr',
@@ -95,17 +106,20 @@
 		);
 	}
 
+	/** @type {Component<ActivityProps & Announcer>} */
 	function Log( { post, allUrl, announce } ) {
 		const [ filters, setFilters ] = useState( { kind: '', site: '' } );
-		const [ cursors, setCursors ] = useState( [] );
+		const [ cursors, setCursors ] = useState( /** @type {string[]} */ ( [] ) );
 		const before = cursors[ cursors.length - 1 ] || '';
 		const { data, problem, reload } = useRemote( 'events', { ...filters, before, post: post ? post.id : 0 } );
 		const action = useAction();
 
+		/** @param {Partial<typeof filters>} change */
 		const filter = ( change ) => {
 			setCursors( [] );
 			setFilters( { ...filters, ...change } );
 		};
+		/** @param {RouteArgs<'retry'>} selection */
 		const retry = ( selection ) =>
 			action.run( 'retry', selection ).then( ( answer ) => {
 				const nothing = selection.gid
@@ -172,6 +186,7 @@
 		);
 	}
 
+	/** @type {Component<ActivityProps>} */
 	function Activity( props ) {
 		const [ news, announce ] = useState( '' );
 		return el(

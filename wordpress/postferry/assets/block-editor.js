@@ -8,7 +8,7 @@
 	// WordPress 6.6 moved the slots from one package to the other.
 	const { PluginDocumentSettingPanel, PluginPrePublishPanel } = wp.editor.PluginDocumentSettingPanel ? wp.editor : wp.editPost;
 
-	const names = Object.keys( settings.values );
+	const names = /** @type {( keyof PanelValues )[]} */ ( Object.keys( settings.values ) );
 
 	function useSaves() {
 		const saving = useSelect( ( select ) => select( 'core/editor' ).isSavingPost() || select( 'core/edit-post' ).isSavingMetaBoxes(), [] );
@@ -28,8 +28,9 @@
 		const saves = useSaves();
 		const { id, isNew, ...edited } = useSelect( ( select ) => {
 			const editor = select( 'core/editor' );
+			const fields = names.map( ( name ) => [ name, editor.getEditedPostAttribute( 'postferry_' + name ) ] );
 			return {
-				...Object.fromEntries( names.map( ( name ) => [ name, editor.getEditedPostAttribute( 'postferry_' + name ) ] ) ),
+				.../** @type {Partial<PanelValues>} */ ( Object.fromEntries( fields.filter( ( [ , value ] ) => value !== undefined ) ) ),
 				id: editor.getCurrentPostId(),
 				isNew: editor.isEditedPostNew(),
 			};
@@ -43,7 +44,7 @@
 			post: { id, isNew },
 			saves,
 			settings,
-			values: Object.fromEntries( names.map( ( name ) => [ name, edited[ name ] === undefined ? settings.values[ name ] : edited[ name ] ] ) ),
+			values: { ...settings.values, ...edited },
 			onChange: ( name, value ) => editPost( { [ 'postferry_' + name ]: value } ),
 		} );
 		const title = __( 'Postferry', 'postferry' );

@@ -8,6 +8,7 @@
 	const { createElement: el } = wp.element;
 	const { __ } = wp.i18n;
 
+	/** @type {States} */
 	const copyStates = {
 		synced: [ 'good', __( 'In sync', 'postferry' ) ],
 		pending: [ 'busy', __( 'Sending', 'postferry' ) ],
@@ -20,16 +21,21 @@
 		unlinked: [ 'idle', __( 'Unlinked there', 'postferry' ) ],
 	};
 
-	/** Returns the address if it is http or https, and null otherwise. */
+	/**
+	 * Returns the address if it is http or https, and null otherwise.
+	 *
+	 * @type {Postferry['webUrl']}
+	 */
 	function webUrl( address ) {
 		try {
-			const url = new URL( address );
+			const url = new URL( address || '' );
 			return [ 'http:', 'https:' ].includes( url.protocol ) ? url.href : null;
 		} catch ( error ) {
 			return null;
 		}
 	}
 
+	/** @type {Postferry['Link']} */
 	function Link( { href, children, label } ) {
 		const url = webUrl( href );
 		return url
@@ -37,22 +43,33 @@
 			: el( 'span', null, children );
 	}
 
+	/** @type {Postferry['Badge']} */
 	function Badge( { tone, children } ) {
 		return el( 'span', { className: 'postferry-badge is-' + tone }, children );
 	}
 
-	/** Returns the tone and label of a state. A newer hub may name one that the table lacks. */
+	/**
+	 * Returns the tone and label of a state. A newer hub may name one that the table lacks.
+	 *
+	 * @type {( states: States, state: string ) => [ Tone, string ]}
+	 */
 	const lookUp = ( states, state ) => states[ state ] || [ 'idle', state ];
 
+	/** @type {Postferry['copyState']} */
+	const copyState = ( state ) => lookUp( copyStates, state );
+
+	/** @type {Postferry['StateBadge']} */
 	function StateBadge( { states, state } ) {
 		const [ tone, label ] = lookUp( states, state );
 		return el( Badge, { tone }, label );
 	}
 
+	/** @type {Postferry['Notes']} */
 	function Notes( { notes } ) {
 		return notes.length > 0 && el( 'ul', { className: 'postferry-notes' }, notes.map( ( note, index ) => el( 'li', { key: index }, note ) ) );
 	}
 
+	/** @type {Postferry['Message']} */
 	function Message( { kind, children } ) {
 		return el(
 			'div',
@@ -61,6 +78,7 @@
 		);
 	}
 
+	/** @type {Postferry['Problem']} */
 	function Problem( { problem, title, kind = 'error', onRetry } ) {
 		if ( ! problem ) {
 			return null;
@@ -75,7 +93,11 @@
 		);
 	}
 
-	/** A button in wp-admin's own style. While busy it keeps the focus, which a disabled one would lose. */
+	/**
+	 * A button in wp-admin's own style. While busy it keeps the focus, which a disabled one would lose.
+	 *
+	 * @type {Postferry['Button']}
+	 */
 	function Button( { variant, busy, onClick, label, type = 'button', children } ) {
 		const classes = {
 			primary: 'button button-primary',
@@ -86,7 +108,7 @@
 			'button',
 			{
 				type,
-				className: ( classes[ variant ] || 'button' ) + ( busy ? ' disabled' : '' ),
+				className: ( variant ? classes[ variant ] : 'button' ) + ( busy ? ' disabled' : '' ),
 				'aria-disabled': busy ? true : undefined,
 				'aria-label': label,
 				onClick: busy ? ( event ) => event.preventDefault() : onClick,
@@ -95,11 +117,16 @@
 		);
 	}
 
+	/** @type {Postferry['Buttons']} */
 	function Buttons( { tag = 'p', children } ) {
 		return el( tag, { className: 'postferry-buttons' }, children );
 	}
 
-	/** The options are pairs of value and text. "all" is the text of a first one, whose value is ''. */
+	/**
+	 * The options are pairs of value and text. "all" is the text of a first one, whose value is ''.
+	 *
+	 * @type {Postferry['Select']}
+	 */
 	function Select( { all, options, onChange, ...attributes } ) {
 		return el(
 			'select',
@@ -109,6 +136,7 @@
 		);
 	}
 
+	/** @type {Postferry['Loading']} */
 	function Loading( { children } ) {
 		return el(
 			'p',
@@ -118,6 +146,7 @@
 		);
 	}
 
+	/** @type {Postferry['Table']} */
 	function Table( { className, columns, rows, empty } ) {
 		return el(
 			'div',
@@ -131,6 +160,7 @@
 		);
 	}
 
+	/** @type {Postferry['mount']} */
 	function mount( id, Component ) {
 		wp.domReady( () => {
 			const node = document.getElementById( id );
@@ -158,7 +188,7 @@
 		Select,
 		StateBadge,
 		Table,
-		copyState: ( state ) => lookUp( copyStates, state ),
+		copyState,
 		mount,
 		webUrl,
 	} );

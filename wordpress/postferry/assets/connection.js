@@ -7,6 +7,7 @@
 	const { Message, Notes, Problem } = postferry;
 
 	const wrongAddress = __( 'There is no WordPress site at this address', 'postferry' );
+	/** @type {Labels} */
 	const causes = {
 		unreachable: __( 'Nothing answers at this address', 'postferry' ),
 		not_found: wrongAddress,
@@ -29,14 +30,23 @@
 		moved: __( 'The site has moved since it was paired', 'postferry' ),
 	};
 
-	/** Names the cause of a website's problem in the user's language. The hub's own message is English. */
+	/**
+	 * Names the cause of a website's problem in the user's language. The hub's own message is English.
+	 *
+	 * @type {Postferry['causeOf']}
+	 */
 	const causeOf = ( problem ) => causes[ String( problem.code ).replace( /^postferry_/, '' ) ];
 
+	/** @type {Component<{ title: string, notes: string[] }>} */
 	function TitledNotes( { title, notes } ) {
 		return notes.length > 0 && el( Fragment, null, el( 'p', null, title ), el( Notes, { notes } ) );
 	}
 
-	/** Shows a report from the hub, or the problem that kept it from making one. */
+	/**
+	 * Shows a report from the hub, or the problem that kept it from making one.
+	 *
+	 * @type {Postferry['Connection']}
+	 */
 	function Connection( { report, problem, success } ) {
 		const failure = problem || ( report && report.problem );
 		if ( failure ) {
@@ -49,7 +59,7 @@
 		const limits = report.limits || [];
 		const integrations = Object.keys( report.integrations || {} );
 		/* translators: %s: a site's title. */
-		const heading = success || sprintf( __( 'The connection to “%s” works.', 'postferry' ), report.title || report.url );
+		const heading = success || sprintf( __( 'The connection to “%s” works.', 'postferry' ), report.title || report.url || '' );
 		return el(
 			Message,
 			{ kind: warnings.length || limits.length ? 'warning' : 'success' },

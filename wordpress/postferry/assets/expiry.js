@@ -8,16 +8,21 @@
 
 	const plain = { __nextHasNoMarginBottom: true, __next40pxDefaultSize: true };
 	const { actions, taxonomies, zone } = settings;
+	/** @param {string} name */
 	const slugsOf = ( name ) => ( taxonomies.find( ( taxonomy ) => taxonomy.name === name ) || { slugs: [] } ).slugs;
+	/** @param {string} action */
 	const takesTerms = ( action ) => action.endsWith( '_terms' );
 
+	/** @type {Component<{ value: string, onChange: ( taxonomy: string ) => void }>} */
 	function Taxonomy( { value, onChange } ) {
 		const options = taxonomies.map( ( { name, label } ) => ( { value: name, label } ) );
 		return el( SelectControl, { ...plain, label: __( 'Taxonomy', 'postferry' ), options, value, onChange } );
 	}
 
+	/** @type {Component<{ value: Expiry, change: ( members: Partial<Expiry> ) => void }>} */
 	function Action( { value, change } ) {
 		const options = Object.entries( actions ).map( ( [ name, label ] ) => ( { value: name, label } ) );
+		/** @param {string} action */
 		const choose = ( action ) => change( takesTerms( action ) ? { action, taxonomy: value.taxonomy || taxonomies[ 0 ].name } : { action, taxonomy: '', terms: [] } );
 		return el(
 			Fragment,
@@ -36,6 +41,7 @@
 		);
 	}
 
+	/** @type {Component<{ index: number, end: TermEnd, onChange: ( members: Partial<TermEnd> ) => void, onRemove: () => void }>} */
 	function TermEnd( { index, end, onChange, onRemove } ) {
 		const list = 'postferry-terms-' + index;
 		return el(
@@ -49,9 +55,12 @@
 		);
 	}
 
+	/** @type {PanelSection<Expiry>} */
 	function Expiry( { value, onChange } ) {
+		/** @param {Partial<Expiry>} members */
 		const change = ( members ) => onChange( { ...value, ...members } );
 		const { ends } = value;
+		/** @type {( end: TermEnd, index: number ) => React.ReactElement} */
 		const row = ( end, index ) =>
 			el( TermEnd, {
 				key: index,

@@ -5,10 +5,12 @@
 	const { createElement: el, useState } = wp.element;
 	const { Select } = postferry;
 
+	/** @type {Postferry['FormTable']} */
 	function FormTable( { children } ) {
 		return el( 'table', { className: 'form-table', role: 'presentation' }, el( 'tbody', null, children ) );
 	}
 
+	/** @type {Component<{ id?: string, label: string, help?: string }>} */
 	function Row( { id, label, help, children } ) {
 		return el(
 			'tr',
@@ -18,6 +20,7 @@
 		);
 	}
 
+	/** @type {Postferry['TextRow']} */
 	function TextRow( { name, label, help, value, onChange, ...attributes } ) {
 		const id = 'postferry-' + name;
 		return el(
@@ -36,9 +39,14 @@
 		);
 	}
 
-	/** Edits a list as comma-separated text, which it keeps as typed. */
+	/**
+	 * Edits a list as comma-separated text, which it keeps as typed.
+	 *
+	 * @type {Postferry['ListRow']}
+	 */
 	function ListRow( { value, onChange, ...rest } ) {
 		const [ text, setText ] = useState( ( value || [] ).join( ', ' ) );
+		/** @param {string} typed */
 		const change = ( typed ) => {
 			setText( typed );
 			onChange( typed.split( ',' ).map( ( part ) => part.trim() ).filter( Boolean ) );
@@ -46,15 +54,21 @@
 		return el( TextRow, { ...rest, value: text, onChange: change } );
 	}
 
-	function SelectRow( { name, label, help, options, value, onChange } ) {
+	/** @type {Postferry['SelectRow']} */
+	function SelectRow( { name, label, help, options, value = '', onChange } ) {
 		const id = 'postferry-' + name;
 		const offered = { ...options, [ value ]: options[ value ] || value };
 		return el( Row, { id, label, help }, el( Select, { id, value, 'aria-describedby': help && id + '-help', options: Object.entries( offered ), onChange } ) );
 	}
 
-	/** Checkboxes. A value that this site does not offer still gets one, so that it is not dropped unseen. */
+	/**
+	 * Checkboxes. A value that this site does not offer still gets one, so that it is not dropped unseen.
+	 *
+	 * @type {Postferry['ChecksRow']}
+	 */
 	function ChecksRow( { name, label, help, options, value = [], onChange } ) {
 		const [ offered ] = useState( () => [ ...new Set( [ ...Object.keys( options ), ...value ] ) ] );
+		/** @type {( option: string, on: boolean ) => void} */
 		const toggle = ( option, on ) => onChange( on ? [ ...value, option ] : value.filter( ( other ) => other !== option ) );
 		return el(
 			Row,

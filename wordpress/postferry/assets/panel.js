@@ -10,9 +10,15 @@
 	const { Button, CheckboxControl } = wp.components;
 	const { Badge, Link, Message, Notes, Problem, copyState, request, useAction, useRemote, webUrl } = postferry;
 
+	/** @type {( ( props: PanelProps ) => React.ReactNode )[]} */
 	const sections = [];
 
-	/** Asks often while a copy is on its way, and ever more rarely the longer that takes. */
+	/**
+	 * Asks often while a copy is on its way, and ever more rarely the longer that takes.
+	 *
+	 * @param {RouteAnswer<'post'>} answer
+	 * @param {number} round
+	 */
 	function nextDelay( { copies }, round ) {
 		if ( copies.some( ( copy ) => [ 'pending', 'retrying' ].includes( copy.state ) ) ) {
 			return Math.min( 700 + round * 300, 15000 );
@@ -21,6 +27,7 @@
 		return round === 0 ? 3000 : 0;
 	}
 
+	/** @type {Component<{ copy: Copy }>} */
 	function CopyState( { copy } ) {
 		const [ tone, label ] = copyState( copy.state );
 		const notes = [
@@ -46,14 +53,20 @@
 		);
 	}
 
-	/** The choice is null for every website, those added later included, or a list of names. */
+	/**
+	 * The choice is null for every website, those added later included, or a list of names.
+	 *
+	 * @type {Component<{ post: PanelPost, targets: PanelSettings['targets'], copies: Copy[], chosen: string[] | null, onChange: ( sites: string[] | null ) => void }>}
+	 */
 	function Targets( { post, targets, copies, chosen, onChange } ) {
 		const names = targets.map( ( target ) => target.site );
+		/** @type {( site: string, on: boolean ) => void} */
 		const toggle = ( site, on ) => {
 			const others = ( chosen || names ).filter( ( name ) => name !== site );
 			const next = on ? [ ...others, site ] : others;
 			onChange( names.every( ( name ) => next.includes( name ) ) ? null : next );
 		};
+		/** @param {PanelSettings['targets'][number]} target */
 		const row = ( { site, url } ) => {
 			const copy = copies.find( ( candidate ) => candidate.site === site );
 			return el(
@@ -77,9 +90,11 @@
 		);
 	}
 
+	/** @type {Component<{ post: PanelPost, origin: Origin, unlinked: boolean, onChange: ( unlinked: boolean ) => void }>} */
 	function Origin( { post, origin, unlinked, onChange } ) {
 		const action = useAction();
 		const [ behind, setBehind ] = useState( false );
+		/** @param {RouteAnswer<'post/link'>} answer */
 		const apply = ( answer ) => {
 			setBehind( !! answer.behind );
 			onChange( answer.unlinked );
@@ -109,6 +124,7 @@
 		);
 	}
 
+	/** @type {Component<PanelProps>} */
 	function Sending( { post, saves, settings, values, onChange } ) {
 		const { data, problem, reload } = useRemote( 'post', { post: post.id, saves }, post.isNew ? null : nextDelay );
 		const action = useAction();
@@ -117,7 +133,8 @@
 
 		// An autosave makes a draft without the editor's fields, and a route may send drafts.
 		const stored = useRef( Promise.resolve() );
-		const [ unstored, setUnstored ] = useState( null );
+		const [ unstored, setUnstored ] = useState( /** @type {Problem | null} */ ( null ) );
+		/** @param {string[] | null} sites */
 		const choose = ( sites ) => {
 			onChange( 'targets', { sites } );
 			if ( post.isNew ) {
@@ -128,6 +145,7 @@
 		};
 		const stuck = copies.some( ( copy ) => [ 'failed', 'retrying' ].includes( copy.state ) );
 		const unseen = data && data.saved && ! copies.length && ! settings.idle && ( ! chosen || chosen.length > 0 );
+		/** @type {( route: 'post/send' | 'post/retry', label: string ) => React.ReactElement} */
 		const command = ( route, label ) =>
 			el( Button, { variant: 'secondary', isBusy: !! action.busy, onClick: () => action.run( route, { post: post.id } ).then( reload ) }, label );
 
@@ -144,8 +162,9 @@
 		);
 	}
 
+	/** @type {Postferry['Panel']} */
 	function Panel( props ) {
-		const { post, settings, values, onChange } = props;
+		const { post, settings } = props;
 		const [ unlinked, setUnlinked ] = useState( settings.unlinked );
 		// The block editor mounts the panel afresh whenever it is opened.
 		useEffect( () => {
@@ -156,18 +175,22 @@
 			{ className: 'postferry-panel' },
 			settings.origin && el( Origin, { post, origin: settings.origin, unlinked, onChange: setUnlinked } ),
 			settings.targets.length > 0 && ! unlinked && el( Sending, props ),
-			sections
-				.filter( ( { name } ) => name in values )
-				.map( ( { name, Component } ) =>
-					el( 'div', { key: name }, el( Component, { post, value: values[ name ], onChange: ( value ) => onChange( name, value ) } ) )
-				),
+			sections.map( ( section ) => section( props ) ),
 			settings.activityUrl && ! post.isNew && el( 'p', null, el( 'a', { href: settings.activityUrl }, __( 'Activity of this post', 'postferry' ) ) )
 		);
 	}
 
-	Object.assign( postferry, {
-		Panel,
-		/** Adds the part of the panel that edits the Panel_Field of the same name. */
-		addPanelSection: ( name, Component ) => sections.push( { name, Component } ),
-	} );
+	/**
+	 * Adds the part of the panel that edits the Panel_Field of the same name.
+	 *
+	 * @type {Postferry['addPanelSection']}
+	 */
+	function addPanelSection( name, Component ) {
+		sections.push(
+			( { post, values, onChange } ) =>
+				name in values && el( 'div', { key: name }, el( Component, { post, value: values[ name ], onChange: ( value ) => onChange( name, value ) } ) )
+		);
+	}
+
+	Object.assign( postferry, { Panel, addPanelSection } );
 } )( window.wp, window.postferry );

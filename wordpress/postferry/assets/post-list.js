@@ -6,10 +6,21 @@
 	const { copyState, request, webUrl } = postferry;
 	const maxRounds = 20;
 
+	/**
+	 * @param {string} tag
+	 * @param {string} className
+	 * @param {string} text
+	 */
 	function node( tag, className, text ) {
 		return Object.assign( document.createElement( tag ), { className, textContent: text } );
 	}
 
+	/**
+	 * @param {Tone} tone
+	 * @param {string} text
+	 * @param {string} [address]
+	 * @param {string} [hint]
+	 */
 	function line( tone, text, address, hint ) {
 		const url = webUrl( address );
 		const badge = node( url ? 'a' : 'span', 'postferry-badge is-' + tone, text );
@@ -25,6 +36,10 @@
 		return item;
 	}
 
+	/**
+	 * @param {PostState} post
+	 * @param {Problem | null} problem
+	 */
 	function lines( { origin, unlinked, sent, copies }, problem ) {
 		const found = [];
 		if ( origin ) {
@@ -39,7 +54,7 @@
 			return found.length ? found : [ '—' ];
 		}
 		if ( ! copies ) {
-			return [ ...found, line( 'idle', __( 'Status unavailable', 'postferry' ), '', problem.message ) ];
+			return [ ...found, line( 'idle', __( 'Status unavailable', 'postferry' ), '', problem?.message ) ];
 		}
 		for ( const copy of copies ) {
 			const [ tone, label ] = copyState( copy.state );
@@ -52,15 +67,20 @@
 		return found.length ? found : [ line( 'idle', __( 'Not sent', 'postferry' ) ) ];
 	}
 
+	/**
+	 * @param {HTMLElement[]} cells
+	 * @param {number} round
+	 */
 	async function fill( cells, round ) {
 		if ( ! cells.length ) {
 			return;
 		}
 		const { posts, problem } = await request( 'posts', { posts: cells.map( ( cell ) => Number( cell.dataset.post ) ) } ).catch(
-			( failure ) => ( { posts: null, problem: failure } )
+			( /** @type {Problem} */ failure ) => ( { posts: null, problem: failure } )
 		);
 		const sending = cells.filter( ( cell ) => {
-			const post = posts ? posts[ cell.dataset.post ] : { sent: true };
+			/** @type {PostState | undefined} */
+			const post = posts ? posts[ Number( cell.dataset.post ) ] : { sent: true };
 			cell.replaceChildren( ...( post ? lines( post, problem ) : [ '—' ] ) );
 			return post && ( post.copies || [] ).some( ( copy ) => copy.state === 'pending' );
 		} );
@@ -76,7 +96,9 @@
 		}
 		const seen = new WeakSet();
 		const fillNew = () => {
-			const cells = [ ...list.querySelectorAll( '.column-postferry:not(.hidden) .postferry-status' ) ].filter( ( cell ) => ! seen.has( cell ) );
+			/** @type {NodeListOf<HTMLElement>} */
+			const shown = list.querySelectorAll( '.column-postferry:not(.hidden) .postferry-status' );
+			const cells = [ ...shown ].filter( ( cell ) => ! seen.has( cell ) );
 			cells.forEach( ( cell ) => seen.add( cell ) );
 			fill( cells, 0 );
 		};

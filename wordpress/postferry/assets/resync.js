@@ -6,6 +6,7 @@
 	const { __, sprintf } = wp.i18n;
 	const { Button, Buttons, Problem, Select, useAction, useRemote } = postferry;
 
+	/** @type {Labels} */
 	const outcomes = {
 		running: __( 'Re-syncing. You can close this tab; the hub carries on.', 'postferry' ),
 		done: __( 'The last re-sync finished.', 'postferry' ),
@@ -13,6 +14,7 @@
 		failed: __( 'The last re-sync failed.', 'postferry' ),
 	};
 
+	/** @type {Component<{ job: Job }>} */
 	function Progress( { job } ) {
 		const percent = job.state === 'done' ? 100 : Math.floor( job.percent );
 		return el(
@@ -45,6 +47,7 @@
 		);
 	}
 
+	/** @type {Postferry['Resync']} */
 	function Resync( { websites, postTypes } ) {
 		const [ site, setSite ] = useState( '' );
 		const [ type, setType ] = useState( '' );
@@ -62,9 +65,9 @@
 			announced.current = state;
 		}, [ state ] );
 
-		const types = new Set( websites.flatMap( ( website ) => website.routes.flatMap( ( route ) => route.post_types ) ) );
+		const types = new Set( websites.flatMap( ( website ) => website.routes.flatMap( ( route ) => route.post_types || [] ) ) );
 		const start = () => action.run( 'resync/start', { to: site ? [ site ] : [], types: type ? [ type ] : [] } ).then( reload );
-		const cancel = () => action.run( 'resync/cancel', { id: job.id } ).then( reload );
+		const cancel = () => job && action.run( 'resync/cancel', { id: job.id } ).then( reload );
 
 		return el(
 			'section',

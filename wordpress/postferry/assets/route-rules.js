@@ -6,6 +6,12 @@
 	const { __, sprintf } = wp.i18n;
 	const { ChecksRow, FormTable, ListRow, SelectRow, TextRow } = postferry;
 
+	/**
+	 * @template Value
+	 * @typedef {Omit<RowProps<Value>, 'label'>} Binding
+	 */
+	/** @typedef {'require_terms' | 'exclude_terms' | 'type_map' | 'leave'} MapRule */
+
 	const fates = {
 		keep: __( 'Leave the copy as it is', 'postferry' ),
 		draft: __( 'Make the copy a draft', 'postferry' ),
@@ -13,10 +19,19 @@
 		delete: __( 'Delete the copy permanently', 'postferry' ),
 	};
 
+	/** @param {string} value */
 	/* translators: %s: a value that a field can take. */
 	const example = ( value ) => sprintf( __( 'For example: %s', 'postferry' ), value );
 
-	/** Returns a copy of an object with one member set, or removed if the value is empty. */
+	/**
+	 * Returns a copy of an object with one member set, or removed if the value is empty.
+	 *
+	 * @template {object} Whole
+	 * @param {Whole} object
+	 * @param {keyof Whole} key
+	 * @param {unknown} value
+	 * @return {Whole}
+	 */
 	function withMember( object, key, value ) {
 		const changed = { ...object, [ key ]: value };
 		if ( ! value || ( typeof value === 'object' && ! Object.keys( value ).length ) ) {
@@ -25,26 +40,40 @@
 		return changed;
 	}
 
-	/** Returns functions that make the props of a row for a rule, or for a member of a rule. */
+	/**
+	 * Returns functions that make the props of a row for a rule, or for a member of a rule.
+	 *
+	 * @param {Route} route
+	 * @param {RulesProps['onChange']} onChange
+	 */
 	function binders( route, onChange ) {
+		/** @type {( key: keyof Route, value: unknown ) => void} */
 		const set = ( key, value ) => onChange( withMember( route, key, value ) );
 		return {
+			/** @type {<Key extends keyof Route>( key: Key, fallback?: Route[Key] ) => Binding<Route[Key]>} */
 			rule: ( key, fallback ) => ( { name: key, value: route[ key ] || fallback, onChange: ( value ) => set( key, value ) } ),
+			/** @type {<Key extends MapRule>( key: Key, member: string ) => Binding<NonNullable<Route[Key]>[string]> & React.Attributes} */
 			member: ( key, member ) => ( {
 				key: key + '-' + member,
 				name: key + '-' + member,
-				value: ( route[ key ] || {} )[ member ],
-				onChange: ( value ) => set( key, withMember( route[ key ], member, value ) ),
+				value: /** @type {NonNullable<Route[typeof key]>[string] | undefined} */ ( route[ key ]?.[ member ] ),
+				onChange: ( value ) => set( key, withMember( /** @type {Record<string, unknown>} */ ( route[ key ] || {} ), member, value ) ),
 			} ),
 		};
 	}
 
-	/** The hub refuses a type_map for a type that is not on the route, and the form has no row to clear it in. */
+	/**
+	 * The hub refuses a type_map for a type that is not on the route, and the form has no row to clear it in.
+	 *
+	 * @param {Route} route
+	 * @param {string[]} types
+	 */
 	function withPostTypes( route, types ) {
 		const mapped = Object.entries( route.type_map || {} ).filter( ( [ type ] ) => types.includes( type ) );
 		return withMember( withMember( route, 'post_types', types ), 'type_map', Object.fromEntries( mapped ) );
 	}
 
+	/** @type {Postferry['MainRules']} */
 	function MainRules( { route, onChange, choices } ) {
 		const { rule } = binders( route, onChange );
 		return el(
@@ -76,6 +105,11 @@
 		);
 	}
 
+	/**
+	 * @param {Route} route
+	 * @param {ReturnType<typeof binders>['member']} member
+	 * @param {RouteChoices['taxonomies']} taxonomies
+	 */
 	function termRows( route, member, taxonomies ) {
 		const types = route.post_types || [];
 		const named = Object.keys( { ...route.require_terms, ...route.exclude_terms } );
@@ -92,8 +126,10 @@
 		} );
 	}
 
+	/** @type {Postferry['MoreRules']} */
 	function MoreRules( { route, onChange, choices } ) {
 		const { rule, member } = binders( route, onChange );
+		/** @type {( key: keyof Route, on: true | string, label: string, text: string ) => React.ReactElement} */
 		const flag = ( key, on, label, text ) =>
 			el( ChecksRow, {
 				name: key,

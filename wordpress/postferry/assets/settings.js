@@ -6,6 +6,9 @@
 	const { __, _n, sprintf } = wp.i18n;
 	const { Badge, Loading, Message, Problem, Resync, Websites, mount, useAction, useRemote } = postferry;
 
+	/** @typedef {{ site: string, hub: string, enabled: boolean, activityUrl: string, choices: RouteChoices }} SettingsProps */
+
+	/** @type {Component<SettingsProps & { status: Status | null, problem: Problem | null, reload: () => void }>} */
 	function HubStatus( { site, hub, enabled, activityUrl, status, problem, reload } ) {
 		const action = useAction();
 		const heading = el( 'h2', null, __( 'Hub', 'postferry' ) );
@@ -16,6 +19,7 @@
 		}
 		const { outbox, failed, conflicts } = status;
 		const healthy = enabled && status.site.state === 'ok';
+		/** @param {string} text */
 		const toActivity = ( text ) => el( 'p', null, el( 'a', { href: activityUrl }, text ) );
 		return el(
 			'section',
@@ -45,9 +49,14 @@
 		);
 	}
 
-	/** As a key, it resets a choice of website or type that is no longer offered. */
+	/**
+	 * As a key, it resets a choice of website or type that is no longer offered.
+	 *
+	 * @param {Website[]} websites
+	 */
 	const resyncChoices = ( websites ) => JSON.stringify( websites.map( ( { site, routes } ) => [ site, routes.map( ( route ) => route.post_types ) ] ) );
 
+	/** @type {Component<SettingsProps>} */
 	function Settings( props ) {
 		const { choices } = props;
 		const { data, problem, reload } = useRemote( 'status', {}, ( { outbox }, round ) => ( outbox > 0 && round < 10 ? 3000 : 30000 ) );

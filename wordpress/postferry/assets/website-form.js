@@ -6,6 +6,9 @@
 	const { __, sprintf } = wp.i18n;
 	const { Button, Buttons, Connection, FormTable, Loading, MainRules, MoreRules, Select, TextRow, useAction } = postferry;
 
+	/** @typedef {{ draft: WebsiteDraft, change: ( members: Partial<WebsiteDraft> ) => void }} DraftProps */
+
+	/** @type {Omit<WebsiteDraft, 'password'>} */
 	const newWebsite = {
 		site: '',
 		url: '',
@@ -13,6 +16,7 @@
 		routes: [ { post_types: [ 'post' ], statuses: [ 'publish', 'future' ] } ],
 	};
 
+	/** @param {Website | null} website */
 	function passwordHelp( website ) {
 		if ( ! website ) {
 			return __( 'Create one on that site, under Users › Profile › Application Passwords. The hub keeps it; this site does not.', 'postferry' );
@@ -22,7 +26,9 @@
 			: __( 'Someone else connected this website. Its user name and password are needed only to send it more than before, or to change how posts arrive.', 'postferry' );
 	}
 
+	/** @type {Component<DraftProps & { website: Website | null }>} */
 	function Credentials( { website, draft, change } ) {
+		/** @type {( name: 'url' | 'username' | 'password' ) => Omit<RowProps<string>, 'label'> & InputAttributes} */
 		const field = ( name ) => ( { name, value: draft[ name ], required: ! website, onChange: ( value ) => change( { [ name ]: value } ) } );
 		return el(
 			FormTable,
@@ -39,7 +45,9 @@
 		);
 	}
 
+	/** @type {Component<DraftProps>} */
 	function WithoutPlugin( { draft, change } ) {
+		/** @param {React.ChangeEvent<HTMLInputElement>} event */
 		const onChange = ( event ) => change( { without_plugin: event.target.checked } );
 		return el(
 			'p',
@@ -53,7 +61,11 @@
 		);
 	}
 
-	/** A configuration file can give one website several routes, for different post types. */
+	/**
+	 * A configuration file can give one website several routes, for different post types.
+	 *
+	 * @type {Component<{ routes: Route[], shown: number, onChange: ( index: number ) => void }>}
+	 */
 	function RoutePicker( { routes, shown, onChange } ) {
 		return el(
 			Buttons,
@@ -68,25 +80,30 @@
 		);
 	}
 
+	/** @type {Postferry['WebsiteForm']} */
 	function WebsiteForm( { website, choices, onSaved, onCancel } ) {
 		const { site, url, username, routes } = website || newWebsite;
 		const [ draft, setDraft ] = useState( { site, url, username: username || '', routes, password: '' } );
 		const [ shown, setShown ] = useState( 0 );
-		const [ report, setReport ] = useState( null );
+		const [ report, setReport ] = useState( /** @type {SiteReport | null | undefined} */ ( null ) );
 		const action = useAction();
-		const form = useRef();
-		useEffect( () => form.current.querySelector( 'h3' ).focus(), [] );
+		const form = useRef( /** @type {HTMLFormElement | null} */ ( null ) );
+		useEffect( () => form.current?.querySelector( 'h3' )?.focus(), [] );
 
+		/** @param {Partial<WebsiteDraft>} members */
 		const change = ( members ) => setDraft( ( earlier ) => ( { ...earlier, ...members } ) );
+		/** @param {'websites/test' | 'websites/save'} route */
 		const send = ( route ) => {
 			setReport( null );
 			return action.run( route, draft );
 		};
-		const test = () => form.current.reportValidity() && send( 'websites/test' ).then( setReport );
+		const test = () => form.current?.reportValidity() && send( 'websites/test' ).then( setReport );
+		/** @param {React.FormEvent} event */
 		const save = ( event ) => {
 			event.preventDefault();
 			send( 'websites/save' ).then( ( answer ) => answer && onSaved( answer ) );
 		};
+		/** @type {RulesProps} */
 		const rules = {
 			route: draft.routes[ shown ],
 			choices,

@@ -6,6 +6,9 @@
 	const { __, _x, sprintf } = wp.i18n;
 	const { Button, Buttons, Connection, Link, Loading, StateBadge, Table, WebsiteForm, causeOf, useAction } = postferry;
 
+	/** @typedef {Record<'edit' | 'test' | 'retry' | 'remove', ( website: Website ) => void>} WebsiteCommands */
+
+	/** @type {States} */
 	const siteStates = {
 		ok: [ 'good', __( 'Working', 'postferry' ) ],
 		failing: [ 'warn', __( 'Failing, and being retried', 'postferry' ) ],
@@ -13,9 +16,12 @@
 		stopped: [ 'bad', __( 'Stopped', 'postferry' ) ],
 		paused: [ 'warn', __( 'Paused in the hub', 'postferry' ) ],
 	};
+	/** @param {Website} website */
 	const canRetry = ( { state } ) => [ 'failing', 'down', 'stopped' ].includes( state );
 
+	/** @type {Component<{ route: Route, choices: RouteChoices }>} */
 	function RouteSummary( { route, choices } ) {
+		/** @type {( keys: string[], labels: Labels ) => string} */
 		const named = ( keys, labels ) => keys.map( ( key ) => labels[ key ] || key ).join( ', ' );
 		const limits = [
 			route.statuses && named( route.statuses, choices.statuses ),
@@ -25,11 +31,13 @@
 			route.switch && sprintf( __( 'when “%s” is on', 'postferry' ), route.switch ),
 			( route.require_terms || route.exclude_terms ) && __( 'depending on terms', 'postferry' ),
 		].filter( Boolean );
-		return el( 'div', null, named( route.post_types, choices.postTypes ), limits.length > 0 && el( 'p', { className: 'description' }, limits.join( ' · ' ) ) );
+		return el( 'div', null, named( route.post_types || [], choices.postTypes ), limits.length > 0 && el( 'p', { className: 'description' }, limits.join( ' · ' ) ) );
 	}
 
+	/** @type {Component<{ website: Website, choices: RouteChoices, busy: string, on: WebsiteCommands }>} */
 	function WebsiteRow( { website, choices, busy, on } ) {
 		const { site, url, routes, state, problem } = website;
+		/** @type {( name: keyof WebsiteCommands, text: string, variant?: 'link' | 'destructive' ) => React.ReactElement} */
 		const button = ( name, text, variant = 'link' ) =>
 			/* translators: 1: an action, such as Edit, 2: a website's name. */
 			el( Button, { variant, busy, label: sprintf( _x( '%1$s: %2$s', 'an action and a website', 'postferry' ), text, site ), onClick: () => on[ name ]( website ) }, text );
@@ -60,19 +68,21 @@
 		);
 	}
 
+	/** @type {Postferry['Websites']} */
 	function Websites( { websites, choices, reload } ) {
-		const [ form, setForm ] = useState( null );
-		const [ outcome, setOutcome ] = useState( {} );
+		const [ form, setForm ] = useState( /** @type {{ website: Website | null } | null} */ ( null ) );
+		const [ outcome, setOutcome ] = useState( /** @type {Outcome} */ ( {} ) );
 		const action = useAction();
 
 		// Whatever had the focus is gone once the form closes or a row is removed.
-		const heading = useRef();
+		const heading = useRef( /** @type {HTMLHeadingElement | null} */ ( null ) );
 		const [ closings, setClosings ] = useState( 0 );
 		useEffect( () => {
 			if ( closings ) {
-				heading.current.focus();
+				heading.current?.focus();
 			}
 		}, [ closings ] );
+		/** @param {Outcome} result */
 		const conclude = ( result ) => {
 			setForm( null );
 			setOutcome( result );
@@ -80,25 +90,30 @@
 			reload();
 		};
 
+		/** @type {<Name extends 'websites/remove' | 'websites/test' | 'retry'>( route: Name, website: Website ) => Promise<RouteAnswer<Name> | undefined>} */
 		const run = ( route, { site } ) => {
 			setOutcome( {} );
 			return action.run( route, { site } );
 		};
+		/** @param {Website | null} website */
 		const open = ( website ) => {
 			setOutcome( {} );
 			setForm( { website } );
 		};
+		/** @param {Website} website */
 		const remove = ( website ) =>
 			/* translators: %s: a website's name. */
 			window.confirm( sprintf( __( 'Stop sending posts to %s? The copies that it has stay there.', 'postferry' ), website.site ) ) &&
 			/* translators: %s: a website's name. */
 			run( 'websites/remove', website ).then( ( answer ) => answer && conclude( { report: {}, success: sprintf( __( '%s was removed.', 'postferry' ), website.site ) } ) );
+		/** @type {WebsiteCommands} */
 		const on = {
 			edit: open,
 			remove,
 			test: ( website ) => run( 'websites/test', website ).then( ( report ) => setOutcome( { report } ) ),
 			retry: ( website ) => run( 'retry', website ).then( reload ),
 		};
+		/** @param {SiteReport} report */
 		/* translators: %s: a website's name. */
 		const saved = ( report ) => conclude( { report, success: sprintf( __( '%s is saved. To send the posts that you already have, use Re-sync posts.', 'postferry' ), report.site ) } );
 		const columns = [ __( 'Website', 'postferry' ), __( 'Receives', 'postferry' ), __( 'State', 'postferry' ), __( 'Actions', 'postferry' ) ];
