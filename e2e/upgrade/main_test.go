@@ -3,9 +3,14 @@
 package upgrade_test
 
 import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
+	"github.com/postferry/postferry/internal/testutil/wpsite"
 )
 
 func TestMain(m *testing.M) { harness.Main(m) }
@@ -17,4 +22,41 @@ func forEachRelease(t *testing.T, test func(*testing.T, harness.Release)) {
 	for _, release := range harness.Releases {
 		t.Run(release.String(), func(t *testing.T) { test(t, release) })
 	}
+}
+
+// expectKept reports each of the release's names that today lacks. The samples are names
+// that every release has: they show that the listing itself still works.
+func expectKept(t *testing.T, released, today []string, samples ...string) {
+	t.Helper()
+	for _, sample := range samples {
+		if !slices.Contains(released, sample) {
+			t.Errorf("%q was not found in the release, so this check sees too little of it: %q", sample, released)
+		}
+	}
+	for _, name := range slices.Compact(slices.Sorted(slices.Values(released))) {
+		if !slices.Contains(today, name) {
+			t.Errorf("removed or changed since the release: %s", name)
+		}
+	}
+}
+
+func checkoutRoot(t *testing.T) string {
+	root, err := wpsite.CheckoutRoot()
+	harness.Check(t, err)
+	return root
+}
+
+func readFile(t *testing.T, path ...string) string {
+	t.Helper()
+	content, err := os.ReadFile(filepath.Join(path...))
+	harness.Check(t, err)
+	return string(content)
+}
+
+// findAll returns the first group of each match.
+func findAll(pattern, text string) (found []string) {
+	for _, match := range regexp.MustCompile(pattern).FindAllStringSubmatch(text, -1) {
+		found = append(found, match[1])
+	}
+	return found
 }
