@@ -13,7 +13,8 @@ import (
 
 func (s *site) twinOf(w protocol.Write) *item {
 	for _, it := range s.present("post") {
-		if it.name == w.Fields.First(protocol.FieldSlug) && !slices.Contains(w.Distinct, it.gid) {
+		sameDate := it.fields.First(protocol.FieldDate) == w.Fields.First(protocol.FieldDate)
+		if it.name == w.Fields.First(protocol.FieldSlug) && (sameDate || w.MatchSlug) && !slices.Contains(w.Distinct, it.gid) {
 			return it
 		}
 	}

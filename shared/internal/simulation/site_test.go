@@ -208,6 +208,7 @@ func (s *site) apply(it *item, w protocol.Write) {
 		delete(it.edits, field)
 	}
 	it.rev, it.memo, it.seq = w.Rev, w.Memo, max(it.seq, w.Seen)
+	it.deleted = it.fields.First(protocol.FieldLife) == protocol.Deleted
 }
 
 func (s *site) hasFiles(fields protocol.Fields) bool {

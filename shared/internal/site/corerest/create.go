@@ -108,8 +108,7 @@ func (j *job) adopt(c *changes, item *stored, l *link) *link {
 		l.GID = j.GID
 	case item.Kind == protocol.Term || j.of.isMedia():
 	case l.GID == j.TakeOver:
-		delete(l.Held, l.GID)
-		l.GID = j.GID
+		l.GID = j.GID // The former identity stays in Held, as an alias.
 	default:
 		j.result.Twin = l.GID
 		j.end(protocol.Twin)

@@ -43,7 +43,7 @@ func (j *job) plan() {
 	}
 	for _, field := range slices.Sorted(maps.Keys(j.wanted)) {
 		if j.differs(field) {
-			if j.link.Pending[field] = fingerprint(j.wanted[field]); j.Overwrite && j.link.Edits[field].Seq > 0 {
+			if j.link.Pending[field] = fingerprint(j.wanted[field]); (j.Overwrite || j.Keep) && j.link.Edits[field].Seq > 0 {
 				buried = append(buried, field)
 			}
 		}

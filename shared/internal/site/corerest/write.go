@@ -139,30 +139,53 @@ func (v *visit) weigh(ctx context.Context, c *changes, jobs []*job) error {
 			j.fail(f.failed[j.link.Local])
 			continue
 		}
-		v.rule(c, j)
+		if err := v.rule(ctx, c, j); err != nil {
+			return err
+		}
 	}
 	return nil
 }
 
-func (v *visit) rule(c *changes, j *job) {
+func (v *visit) rule(ctx context.Context, c *changes, j *job) error {
 	l := j.link
 	if l == nil || l.Unborn {
 		if j.result.Outcome = protocol.Created; j.Partial {
 			j.end(protocol.Unknown)
 		}
-		return
+		return nil
 	}
-	v.seal(c, l, j.item)
+	dirty, err := v.sealForWrite(ctx, c, j)
+	if err != nil {
+		return err
+	}
 	switch rev := l.Held[j.GID].Rev; {
 	case j.item != nil && (rev > j.Rev || rev == j.Rev && !j.Again):
 		j.end(protocol.Unchanged)
-	case l.Seq > j.Seen && !j.Overwrite && l.GID == j.GID:
+	case dirty:
 		j.end(protocol.Dirty)
 	case j.item == nil && !j.Revive:
 		j.end(protocol.Gone)
 	case j.item == nil && j.Partial:
 		j.end(protocol.Unknown)
 	}
+	return nil
+}
+
+// sealForWrite seals a job's item, and reports whether an edit that the hub has not read stands in the way.
+func (v *visit) sealForWrite(ctx context.Context, c *changes, j *job) (dirty bool, err error) {
+	l, before := j.link, j.link.Seq
+	v.seal(c, l, j.item)
+	switch {
+	case j.Overwrite || l.Seq <= j.Seen:
+		return false, nil
+	case l.GID == j.GID:
+		return true, nil
+	case l.Seq > before:
+		return v.sends(l.Type), nil
+	}
+	// Readings come under the item's own identity, so under an alias Seen never catches up.
+	row, err := v.outbox.At(keyOf(l.Local)).Get(ctx, v.records)
+	return row != nil && row.Seq > 0, err
 }
 
 // carryOut sends each job's requests in turn. A refusal that names a part drops that part, so the rounds come to an end.
@@ -232,7 +255,7 @@ func (j *job) conclude() {
 		}
 	}
 	l.see(fields, j.item)
-	l.Pending, l.Unborn = nil, false
+	l.Pending, l.Unborn, l.Seq = nil, false, max(l.Seq, j.Seen)
 	l.Held[j.GID] = held{Rev: j.Rev, Memo: j.Memo, Warnings: j.result.Warnings, Borrowed: j.borrowed}
 }
 
