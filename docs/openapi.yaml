@@ -667,7 +667,7 @@ components:
         dead_letters: {type: integer}
     JobRequest:
       type: object
-      description: 'A verify refuses from, since, until and dry_run, and a resync refuses repair.'
+      description: 'A verify refuses from, since, until and dry_run, and a resync refuses repair, accept and post.'
       required: [kind]
       properties:
         kind: {type: string, enum: [resync, verify]}
@@ -678,6 +678,8 @@ components:
         until: {type: string, format: date-time, description: 'Exclusive.'}
         dry_run: {type: boolean}
         repair: {type: boolean}
+        accept: {type: boolean, description: 'Accept the altered values that are found.'}
+        post: {type: integer, format: int64, description: 'Verify only this post of the one site in to.'}
     JobList:
       type: object
       required: [jobs]
@@ -702,17 +704,20 @@ components:
         skipped: {type: integer}
         percent: {type: number}
         found: {type: integer}
+        accepted: {type: integer}
         findings: {type: array, items: {$ref: '#/components/schemas/Finding'}, description: 'The first 500.'}
     Finding:
       type: object
       required: [kind, site, gid, title]
       properties:
-        kind: {type: string, enum: [missing, stale, altered]}
+        kind: {type: string, enum: [missing, stale, altered, orphaned]}
         site: {type: string}
         gid: {type: string}
         id: {type: integer, format: int64}
         title: {type: string}
         fields: {type: array, items: {type: string}}
+        field_names: {type: string, description: 'The fields as an editor names them.'}
+        reason: {type: string}
     Notice:
       type: object
       description: At most 64 KiB and 1,000 items. With no items, the hub collects the outbox.

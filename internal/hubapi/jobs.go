@@ -27,6 +27,10 @@ type JobRequest struct {
 	DryRun bool `json:"dry_run,omitempty"`
 	// Repair makes a verify mend what it finds.
 	Repair bool `json:"repair,omitempty"`
+	// Accept makes a verify accept the altered values that it finds, until either side changes them again.
+	Accept bool `json:"accept,omitempty"`
+	// Post limits a verify of one site to the post with this ID there.
+	Post int64 `json:"post,omitempty"`
 }
 
 // The states of a job.
@@ -61,6 +65,8 @@ type Job struct {
 	// Found counts what a verify or a dry run found, and Findings lists the first 500.
 	Found    int       `json:"found"`
 	Findings []Finding `json:"findings,omitempty"`
+	// Accepted counts the copies that differ only in ways that a person has accepted.
+	Accepted int `json:"accepted,omitempty"`
 }
 
 // The kinds of finding.
@@ -68,9 +74,11 @@ const (
 	Missing = "missing"
 	Stale   = "stale"
 	Altered = "altered"
+	// Orphaned is a copy whose original is gone.
+	Orphaned = "orphaned"
 )
 
-// Finding is a copy that differs from what the ledger wants.
+// Finding is a copy that differs from its original.
 type Finding struct {
 	Kind   string   `json:"kind"`
 	Site   string   `json:"site"`
@@ -78,6 +86,9 @@ type Finding struct {
 	ID     int64    `json:"id,omitempty"`
 	Title  string   `json:"title"`
 	Fields []string `json:"fields,omitempty"`
+	// FieldNames lists Fields in an editor's words.
+	FieldNames string `json:"field_names,omitempty"`
+	Reason     string `json:"reason,omitempty"`
 }
 
 // JobList holds recent jobs.

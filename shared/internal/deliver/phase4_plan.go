@@ -131,11 +131,12 @@ func (t *task) render(field string, slot merge.Slot, target *protocol.ResolveRep
 }
 
 func (d *delivery) origin(t *task) protocol.Origin {
-	home := t.head.Members[t.head.Home]
-	if home == nil || t.head.Home == d.name {
+	origin := t.head.Original()
+	if origin.Site == "" || origin.Site == d.name {
 		return protocol.Origin{}
 	}
-	return protocol.Origin{Site: t.head.Home, URL: home.URL, Canonical: t.route.Canonical}
+	origin.Canonical = t.route.Canonical
+	return origin
 }
 
 func digestOf(field string, rows []protocol.Text) string {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/postferry/postferry/shared/internal/activity"
 	"github.com/postferry/postferry/shared/internal/addresses"
+	"github.com/postferry/postferry/shared/internal/audit"
 	"github.com/postferry/postferry/shared/internal/conflicts"
 	"github.com/postferry/postferry/shared/internal/deliver"
 	"github.com/postferry/postferry/shared/internal/health"
@@ -92,8 +93,9 @@ func New(c Config) *Engine {
 		Ledger: c.Ledger, Blobs: c.Blobs, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Lanes: dispatcher, Ingest: e.Ingest, Activity: e.Activity,
 		Addresses: follower, Metrics: c.Metrics, Now: c.Now, Parallel: c.Parallel,
 	})
+	auditor := audit.New(audit.Config{Ledger: c.Ledger, Sites: e.Sites, Lanes: dispatcher, Ingest: e.Ingest, Deliver: e.Deliver, Now: c.Now})
 	e.Jobs = jobs.New(jobs.Config{
-		Ledger: c.Ledger, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Lanes: dispatcher, Ingest: e.Ingest,
+		Ledger: c.Ledger, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Ingest: e.Ingest, Audit: auditor,
 		Now: c.Now, Parallel: c.Parallel,
 	})
 	e.Reports = reports.New(reports.Config{Ledger: c.Ledger, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Jobs: e.Jobs, Parallel: c.Parallel})

@@ -59,6 +59,8 @@ type role struct {
 	catchUp bool
 	// companion is set for items that are read because another uses them.
 	companion bool
+	// reconcile is set for a verify, which goes by values and not by reported edits.
+	reconcile bool
 	// rereads counts how often they have been read already in this go.
 	rereads int
 }
@@ -73,20 +75,27 @@ func (in *intake) readAll(ctx context.Context, items []protocol.Local, as role) 
 		if err != nil {
 			return err
 		}
-		answered := map[protocol.Local]bool{}
-		for _, item := range reply.Items {
-			answered[item.Local] = true
+		if items, err = in.unanswered(items, reply); err != nil {
+			return err
 		}
-		for _, failure := range reply.Failures {
-			answered[failure.Local] = true
-		}
-		rest := slices.DeleteFunc(slices.Clone(items), func(item protocol.Local) bool { return answered[item] })
-		if len(rest) == len(items) {
-			return &protocol.Error{Code: protocol.CodeBadReply, Message: in.name + " answered for none of the items asked for."}
-		}
-		items = rest
 	}
 	return nil
+}
+
+// unanswered returns the items that a reply stopped short of.
+func (in *intake) unanswered(items []protocol.Local, reply *protocol.ReadReply) ([]protocol.Local, error) {
+	answered := map[protocol.Local]bool{}
+	for _, item := range reply.Items {
+		answered[item.Local] = true
+	}
+	for _, failure := range reply.Failures {
+		answered[failure.Local] = true
+	}
+	rest := slices.DeleteFunc(slices.Clone(items), func(item protocol.Local) bool { return answered[item] })
+	if len(rest) == len(items) {
+		return nil, &protocol.Error{Code: protocol.CodeBadReply, Message: in.name + " answered for none of the items asked for."}
+	}
+	return rest, nil
 }
 
 func (in *intake) readAs(ctx context.Context, request protocol.ReadRequest, as role) (reply *protocol.ReadReply, err error) {

@@ -86,13 +86,23 @@ func (in *intake) revise(ctx context.Context, a *arrival, head *merge.Head, as r
 	if member := head.Members[in.name]; member != nil {
 		a.moved = member.URL != "" && item.URL != "" && member.URL != item.URL
 	}
+	fresh := absorb(revision, a, as)
+	revision.NoteOrigin(in.name, item.Origin)
+	a.revision, a.edited = revision, fresh && !isNew
+	return nil
+}
+
+// absorb takes an arrival into its head, and spreads it as its role asks. It reports whether the site held anything new.
+func absorb(revision *merge.Revision, a *arrival, as role) bool {
+	if as.reconcile {
+		return revision.Reconcile(a.Reading)
+	}
 	change, fresh := revision.Absorb(a.Reading)
 	change.Revive, change.OnlyCopies = as.listed, as.catchUp && !fresh
 	if fresh || as.listed || as.catchUp {
-		revision.Spread(in.name, change)
+		revision.Spread(a.Site, change)
 	}
-	a.revision, a.edited = revision, fresh && !isNew
-	return nil
+	return fresh
 }
 
 // commit stores the revised heads, and returns the arrivals whose heads another writer changed meanwhile.

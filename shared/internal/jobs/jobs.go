@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/audit"
 	"github.com/postferry/postferry/shared/internal/health"
 	"github.com/postferry/postferry/shared/internal/ingest"
-	"github.com/postferry/postferry/shared/internal/lanes"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/message"
 	"github.com/postferry/postferry/shared/internal/network"
@@ -28,8 +28,8 @@ type Config struct {
 	Queues store.Queues
 	Sites  *network.Directory
 	Health *health.Monitor
-	Lanes  *lanes.Dispatcher
 	Ingest *ingest.Ingester
+	Audit  *audit.Auditor
 	Now    func() time.Time
 	// Parallel is how many things are done at once. With 1, no goroutine is started.
 	Parallel int
@@ -61,7 +61,7 @@ func (r *Runner) StartJob(ctx context.Context, request hubapi.JobRequest) (*huba
 	case hubapi.Resync:
 		err = planResync(net, job)
 	case hubapi.Verify:
-		err = planVerify(net, job)
+		err = r.planVerify(ctx, net, job)
 	default:
 		err = protocol.Invalid("A job is a resync or a verify, not %q.", wording.Excerpt(request.Kind))
 	}

@@ -24,8 +24,8 @@ func planResync(net *network.Network, job *ledger.Job) error {
 	if _, known := net.Sites[request.From]; !known {
 		return network.UnknownSite(request.From)
 	}
-	if request.Repair {
-		return protocol.Invalid("repair goes only with a verify.")
+	if request.Repair || request.Accept || request.Post != 0 {
+		return protocol.Invalid("repair, accept and post go only with a verify.")
 	}
 	if !request.Since.IsZero() && !request.Until.IsZero() && !request.Since.Before(request.Until) {
 		return protocol.Invalid("The range of dates ends before it starts.")

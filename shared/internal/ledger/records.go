@@ -40,6 +40,17 @@ type Copy struct {
 // Copies holds a site's copies, by identity.
 func Copies(site string) Shelf[Copy] { return Shelf[Copy]{Partition: "copy#" + site} }
 
+// Acceptance holds the differences between a copy and its original that a person has accepted:
+// by field, a digest of both values.
+type Acceptance struct {
+	Differences map[string]string `json:"differences"`
+}
+
+// Acceptances holds a site's acceptances, by identity.
+func Acceptances(site string) Shelf[Acceptance] {
+	return Shelf[Acceptance]{Partition: "accepted#" + site}
+}
+
 // Wait says that one item must be looked at again when another is written.
 type Wait struct{}
 
@@ -96,6 +107,10 @@ type Job struct {
 	Sites    []string `json:"sites"`
 	Site     int      `json:"site,omitempty"`
 	AfterGID string   `json:"after_gid,omitempty"`
+	// Strays is set once a verify has gone on to the copies on that site that the ledger does not know.
+	Strays bool `json:"strays,omitempty"`
+	// OnlyGID limits a verify to one item.
+	OnlyGID string `json:"only_gid,omitempty"`
 	// Listed is set once everything has been handed on.
 	Listed  bool      `json:"listed,omitempty"`
 	Stepped time.Time `json:"stepped"`

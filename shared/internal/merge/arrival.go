@@ -77,7 +77,7 @@ func (p *propagation) translateStatus(rt route.Route, edit *Edit) arrival {
 
 // translateDeletion applies on_delete.
 func (p *propagation) translateDeletion(rt route.Route, edit *Edit) arrival {
-	field, value := outcome(deletionFate(rt, p.Head.Members[rt.From].Type()))
+	field, value := Outcome(deletionFate(rt, p.Head.Members[rt.From].Type()))
 	if field == "" {
 		return arrival{}
 	}

@@ -22,6 +22,8 @@ type Head struct {
 	Rev  int64 `json:"rev"`
 	// Home is the site of the original.
 	Home string `json:"home"`
+	// Recorded is where the original is by the word of a copy, until the original itself has been read.
+	Recorded protocol.Origin `json:"recorded,omitzero"`
 	// MergedInto retires this identity in favour of another of the same post.
 	MergedInto string `json:"merged_into,omitempty"`
 	// NotSent holds, by site, why the latest change did not go there.

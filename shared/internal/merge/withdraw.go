@@ -89,7 +89,7 @@ func (p *propagation) gainedPassword(rt route.Route) bool {
 
 // withdraw takes a copy out of view without sending it anything else, and the copies made from it too.
 func (p *propagation) withdraw(rt route.Route, fate route.Fate) {
-	field, value := outcome(fate)
+	field, value := Outcome(fate)
 	edit := p.byRule(p.source, value)
 	for queue := []route.Route{rt}; len(queue) > 0; queue = queue[1:] {
 		at := queue[0]
@@ -127,8 +127,8 @@ func deletionFate(rt route.Route, itemType string) route.Fate {
 	return cmp.Or(rt.OnDelete, route.Trash)
 }
 
-// outcome returns the field and value that bring a fate about.
-func outcome(fate route.Fate) (field, value string) {
+// Outcome returns the field and value that bring a fate about.
+func Outcome(fate route.Fate) (field, value string) {
 	switch fate {
 	case route.Draft:
 		return protocol.FieldStatus, "draft"

@@ -96,7 +96,7 @@ func (r *Reporter) reports(ctx context.Context, net *network.Network, site strin
 	reports := map[string]hubapi.PostReport{}
 	for _, head := range heads {
 		member := head.Members[site]
-		report := hubapi.PostReport{GID: head.GID, Title: wording.Excerpt(member.Title()), Origin: head.Home, Copies: []hubapi.CopyReport{}}
+		report := hubapi.PostReport{GID: head.GID, Title: wording.Excerpt(member.Title()), Origin: cmp.Or(head.Recorded.Site, head.Home), Copies: []hubapi.CopyReport{}}
 		downstream := net.Downstream(site, member.Type())
 		for _, other := range others {
 			if other == site || head.Members[other] == nil && !downstream[other] {

@@ -3,8 +3,6 @@ package wording
 
 import (
 	"strings"
-
-	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 // Excerpt shortens users' text for a list.
@@ -14,11 +12,6 @@ func Excerpt(text string) string {
 		return strings.ToValidUTF8(text[:limit], "") + "…"
 	}
 	return strings.ToValidUTF8(text, "\uFFFD")
-}
-
-// Type names a type of item.
-func Type(itemType string) string {
-	return Excerpt(strings.TrimSuffix(strings.TrimPrefix(itemType, protocol.TermTypePrefix), ":"))
 }
 
 // Why a site no longer follows a post.

@@ -49,7 +49,10 @@ func (a *app) watch(ctx context.Context, hub *hubapi.Client, job *hubapi.Job, ti
 	}
 	if err == nil {
 		a.sayJob(job)
-		return outcome(ctx, hub, job)
+		if err := outcome(ctx, hub, job); err != nil || !job.Request.Repair {
+			return err
+		}
+		return a.confirmRepair(ctx, hub, job, timeout)
 	}
 	a.note("The job goes on in the hub: postferry jobs watch %s, or postferry jobs cancel %[1]s", job.ID)
 	if errors.Is(err, errOutOfTime) {
@@ -102,11 +105,7 @@ func involves(request hubapi.JobRequest, network route.Network, site string) boo
 
 func (a *app) sayJob(job *hubapi.Job) {
 	if len(job.Findings) > 0 {
-		rows := [][]any{{"FOUND", "SITE", "ID", "TITLE", "FIELDS"}}
-		for _, finding := range job.Findings {
-			rows = append(rows, []any{finding.Kind, finding.Site, idText(finding.ID), finding.Title, strings.Join(finding.Fields, ", ")})
-		}
-		a.table(rows)
+		a.sayFindings(job.Findings)
 		if more := job.Found - len(job.Findings); more > 0 {
 			a.say("... and %d more.", more)
 		}
@@ -127,6 +126,9 @@ func (a *app) sayJob(job *hubapi.Job) {
 	default:
 		a.say("Read %s in %s: %d written, %d unchanged, %d skipped by rules, %d failed.", read, took, job.Written, job.Unchanged, job.Skipped, job.Failed)
 	}
+	if job.Accepted > 0 {
+		a.say("%s in ways that were accepted.", count(job.Accepted, "copy differs", "copies differ"))
+	}
 }
 
 // outcome turns a finished job into the command's result.
@@ -143,7 +145,7 @@ func outcome(ctx context.Context, hub *hubapi.Client, job *hubapi.Job) error {
 		}
 		return failed("%s", strings.Join(lines, "\n"))
 	case job.Request.Kind == hubapi.Verify && !job.Request.Repair && job.Found > 0:
-		return failed("Some copies differ from the ledger. To mend them: postferry verify --repair")
+		return failed("Some copies differ from their originals. To mend them: postferry verify --repair\n%s", acceptAdvice)
 	}
 	return nil
 }

@@ -131,6 +131,8 @@ type Item struct {
 	Skip bool `json:"skip,omitempty"`
 	// Unlinked is set on a copy that an editor has cut loose.
 	Unlinked bool `json:"unlinked,omitempty"`
+	// Origin is where the site has recorded that its copy came from. It is empty on an original.
+	Origin Origin `json:"origin,omitzero"`
 	// Token identifies the outbox row that this reading covers, or is empty.
 	Token    string   `json:"token,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`

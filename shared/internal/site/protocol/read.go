@@ -6,6 +6,8 @@ type ReadRequest struct {
 	// Outbox asks for up to this many of the oldest outbox entries.
 	Outbox int      `json:"outbox,omitempty"`
 	List   *Listing `json:"list,omitempty"`
+	// Copies asks for ReadReply.Copies, and for no items.
+	Copies *CopyListing `json:"copies,omitempty"`
 	// Suspect is set after requests have failed. An item read alone then fails alone, even if it ends PHP.
 	Suspect bool `json:"suspect,omitempty"`
 }
@@ -22,6 +24,21 @@ type Listing struct {
 	Count bool `json:"count,omitempty"`
 }
 
+// CopyListing pages through the posts that the hub has written, in the order of their identities.
+type CopyListing struct {
+	After string `json:"after"`
+	Limit int    `json:"limit"`
+}
+
+// ListedCopy is a post that the hub has written.
+type ListedCopy struct {
+	Local
+	GID  string `json:"gid"`
+	Type string `json:"type"`
+	// Origin is the site of the original. It is empty on an original, and on a copy that was unlinked.
+	Origin string `json:"origin"`
+}
+
 // ReadReply holds current items. Each item asked for is in Items or Failures, unless More is set.
 type ReadReply struct {
 	Site     Addresses     `json:"site"`
@@ -33,6 +50,8 @@ type ReadReply struct {
 	Known Descriptions `json:"known"`
 	// More is set when the reply stops short, or the outbox or the listing holds more.
 	More bool `json:"more,omitempty"`
+	// Copies answers ReadRequest.Copies. A site that cannot list them leaves it out.
+	Copies []ListedCopy `json:"copies,omitempty"`
 	// Last is the ID to list after next.
 	Last  int64 `json:"last,omitempty"`
 	Total int   `json:"total,omitempty"`

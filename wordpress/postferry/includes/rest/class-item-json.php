@@ -51,6 +51,7 @@ final class Item_Json {
 			'roles'    => $link->roles ?: Roles::of( array( 0 ), $reading ),
 			'skip'     => $link->skip,
 			'unlinked' => $link->unlinked,
+			'origin'   => (object) $link->origin,
 			'warnings' => $reading ? array_values( array_unique( $reading->warnings ) ) : array(),
 		);
 	}

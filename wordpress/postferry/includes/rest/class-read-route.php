@@ -11,6 +11,7 @@ use Postferry\Changes\Scan;
 use Postferry\Changes\Skip_Filter;
 use Postferry\Failure;
 use Postferry\Identity\Address_Book;
+use Postferry\Identity\Copy_Listing;
 use Postferry\Identity\Link;
 use Postferry\Kinds\Kinds;
 use Postferry\Posts\Listing;
@@ -57,6 +58,9 @@ final class Read_Route {
 		$wanted       = $route->wanted( $body );
 		if ( 1 === count( $wanted ) && Wire::get( $body, 'suspect', false ) ) {
 			return $route->read_suspect( $wanted[0] );
+		}
+		if ( isset( $body['copies'] ) ) {
+			$route->reply['copies'] = Copy_Listing::after( Wire::get( $body['copies'], 'after', '' ), Wire::get( $body['copies'], 'limit', 0 ) );
 		}
 		$route->read( $wanted );
 		return $route->answer();

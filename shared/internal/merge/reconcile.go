@@ -1,0 +1,79 @@
+package merge
+
+import (
+	"maps"
+
+	"github.com/postferry/postferry/shared/internal/references"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
+)
+
+// Reconcile is Absorb and Spread for a verify, which goes by the values that a site holds
+// and not by the edits that it has reported. It reports whether the site held anything new.
+func (r *Revision) Reconcile(reading Reading) (fresh bool) {
+	isNew := len(r.Head.Members) == 0
+	change, fresh := r.Absorb(r.stampUnreported(reading))
+	if fresh || r.mustMatch(reading.Site) {
+		change.OnlyCopies = !isNew && !fresh
+		r.Spread(reading.Site, change)
+	}
+	return fresh
+}
+
+// stampUnreported marks as edited whatever a site holds by its own doing and the hub has otherwise.
+// A site reports no edit when, for one, a plugin changes the value during a write by the hub.
+func (r *Revision) stampUnreported(reading Reading) Reading {
+	member := r.Head.Members[reading.Site]
+	if member == nil {
+		return reading
+	}
+	item := *reading.Item
+	item.Edits = map[string]protocol.Edit{}
+	maps.Copy(item.Edits, reading.Item.Edits)
+	for field, value := range reading.Values {
+		slot, held := member.View[field]
+		if _, stamped := item.Edits[field]; stamped || field == protocol.FieldModified {
+			continue
+		}
+		// On a site that the hub has written, a field that it never had may be the work of that site's plugins.
+		if slot.Own || !held && member.Want == 0 && !value.IsDeleted() {
+			seq := member.Seen + 1
+			if held {
+				seq = slot.Seq
+			}
+			item.Edits[field] = protocol.Edit{Seq: seq, At: r.now}
+		}
+	}
+	reading.Item = &item
+	return reading
+}
+
+// mustMatch reports whether nothing gives the copies a reason to differ from a site: no change
+// was held back, and no site that it feeds one way has passed on an edit of its own.
+func (r *Revision) mustMatch(source string) bool {
+	for site, member := range r.Head.Members {
+		if site == source || r.reaches(site, source) {
+			continue
+		}
+		for _, slot := range member.View {
+			if slot.Own && slot.Site == site {
+				return false
+			}
+		}
+	}
+	return len(r.Head.NotSent) == 0
+}
+
+// Vanish takes an item as deleted on a site that has no trace of it left, as after a restore from a backup.
+func (r *Revision) Vanish(site string) {
+	member := r.Head.Members[site]
+	if member == nil || member.Deleted() {
+		return
+	}
+	life := Edit{Value: references.Literal(protocol.Deleted), Site: site, At: r.now}
+	if slot, held := member.View[protocol.FieldLife]; held {
+		life.At = max(life.At, slot.At+1)
+	}
+	member.View[protocol.FieldLife] = Slot{Edit: &life, Rev: r.rev, Own: true}
+	r.touch()
+	r.Spread(site, Change{OnlyCopies: true})
+}
