@@ -30,7 +30,10 @@ type arrival struct {
 // makePortable replaces the IDs and URLs in a reply with references. It adds what it learns to reply.Known.
 func (in *intake) makePortable(ctx context.Context, reply *protocol.ReadReply, asked time.Time) ([]*arrival, []protocol.ReadFailure, error) {
 	skew := clockSkew(time.UnixMicro(reply.Now), asked, in.Now())
-	failures, hints := slices.Clone(reply.Failures), in.net.Hints(in.name)
+	failures, rules, scan := slices.Clone(reply.Failures), in.net.ReferenceRules(in.name), references.ScanByRules
+	if in.net.Infers(in.name) {
+		scan = references.Scan
+	}
 	var arrivals []*arrival
 	var drafts []*references.Draft
 	taken := map[string]bool{}
@@ -42,7 +45,7 @@ func (in *intake) makePortable(ctx context.Context, reply *protocol.ReadReply, a
 		}
 		taken[item.GID], in.visited[item.GID] = true, true
 		arrivals = append(arrivals, &arrival{Reading: merge.Reading{Site: in.name, Item: item, Skew: skew.Microseconds()}})
-		drafts = append(drafts, references.Scan(item, reply.Site, hints))
+		drafts = append(drafts, scan(item, reply.Site, rules))
 	}
 	known := &reply.Known
 	if questions, anything := references.Questions(drafts, known); anything {

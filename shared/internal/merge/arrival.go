@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/postferry/postferry/shared/internal/references"
+	"github.com/postferry/postferry/shared/internal/rulefile"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
@@ -32,7 +33,7 @@ func (p *propagation) translate(rt route.Route, field string) arrival {
 	case field == protocol.FieldStatus && rt.ArrivalStatus != "":
 		return p.translateStatus(rt, edit)
 	case p.carries(rt, field):
-		return p.unchanged(field, edit)
+		return p.unchanged(field, p.graph.withoutInferred(rt, edit))
 	case !held && needsFirstValue(field):
 		return arrival{field: field, edit: firstValueOf(edit, edit.Value)}
 	}
@@ -106,7 +107,7 @@ func (r *Revision) carries(rt route.Route, field string) bool {
 			return false
 		}
 	}
-	if leaves(rt, field) {
+	if leaves(rt, field) || staysHome(field) {
 		return false
 	}
 	itemType := r.Head.Members[rt.To].Type()
@@ -116,6 +117,12 @@ func (r *Revision) carries(rt route.Route, field string) bool {
 		}
 	}
 	return true
+}
+
+// staysHome reports whether a rule file keeps a field on its site. An older plugin, or none, does not know those files.
+func staysHome(field string) bool {
+	key, isMeta := strings.CutPrefix(field, protocol.MetaPrefix)
+	return isMeta && rulefile.IsLocalMeta(key)
 }
 
 func leaves(rt route.Route, field string) bool {

@@ -136,26 +136,3 @@ func (g *Graph) Inbound(h *Head, site string) (route.Route, bool) {
 	}
 	return best, bestScore > 0
 }
-
-// Hints returns the references declared on a site's routes. Those on routes into
-// it count too, or an edit made on a copy would carry raw IDs back.
-func (g *Graph) Hints(site string) []protocol.Hint {
-	var hints []protocol.Hint
-	seen := map[route.Reference]bool{}
-	for _, routes := range [][]route.Route{g.from[site], g.into[site]} {
-		for _, r := range routes {
-			for _, ref := range r.References {
-				if seen[ref] {
-					continue
-				}
-				seen[ref] = true
-				hint := protocol.Hint{Block: ref.Block, Path: ref.Path, To: ref.To}
-				if ref.Meta != "" {
-					hint.Field = protocol.MetaPrefix + ref.Meta
-				}
-				hints = append(hints, hint)
-			}
-		}
-	}
-	return hints
-}

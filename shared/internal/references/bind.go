@@ -3,78 +3,11 @@ package references
 import (
 	"cmp"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
-
-const maxWarnings = 20
-
-// Questions returns what the source must describe before the drafts can be bound.
-func Questions(drafts []*Draft, known *protocol.Descriptions) (request protocol.DescribeRequest, anything bool) {
-	if known == nil {
-		known = &protocol.Descriptions{}
-	}
-	posts, terms, users, urls := map[int64]bool{}, map[int64]bool{}, map[int64]bool{}, map[string]bool{}
-	for _, draft := range drafts {
-		for m := range draft.marks {
-			switch {
-			case m.op == opURL:
-				ask(urls, known.URLs, m.url)
-			case m.op != opID:
-			case m.to == toUser:
-				ask(users, known.Users, m.id)
-			case m.to == toTerm:
-				ask(terms, known.Terms, m.id)
-			default:
-				ask(posts, known.Posts, m.id)
-			}
-		}
-	}
-	return protocol.DescribeRequest{
-		Posts: slices.Sorted(maps.Keys(posts)),
-		Terms: slices.Sorted(maps.Keys(terms)),
-		Users: slices.Sorted(maps.Keys(users)),
-		URLs:  slices.Sorted(maps.Keys(urls)),
-	}, len(posts)+len(terms)+len(users)+len(urls) > 0
-}
-
-func ask[K comparable, V any](questions map[K]bool, known map[K]V, key K) {
-	if _, ok := known[key]; !ok {
-		questions[key] = true
-	}
-}
-
-// Bind makes the portable values. What known does not describe points at nothing.
-func (d *Draft) Bind(known *protocol.Descriptions) (fields map[string]Value, warnings map[string][]string) {
-	if known == nil {
-		known = &protocol.Descriptions{}
-	}
-	fields, warnings = make(map[string]Value, len(d.fields)), map[string][]string{}
-	for name, field := range d.fields {
-		b := binder{known: known, field: name}
-		for _, warning := range field.warnings {
-			b.warn(warning)
-		}
-		var value Value
-		for _, row := range field.rows {
-			value.rows = append(value.rows, b.row(row))
-		}
-		if value.refs = b.refs; len(b.refs) == 0 {
-			value = Literal(value.render(asRead{})...)
-		}
-		fields[name] = value
-		if more := len(b.warnings) - maxWarnings; more > 0 {
-			b.warnings = append(b.warnings[:maxWarnings], fmt.Sprintf("%s has %d more such warnings.", name, more))
-		}
-		if len(b.warnings) > 0 {
-			warnings[name] = b.warnings
-		}
-	}
-	return fields, warnings
-}
 
 // binder builds the value of one field.
 type binder struct {
@@ -87,6 +20,26 @@ type binder struct {
 	// text and pending are the row in hand and its marks that are not yet used.
 	text    string
 	pending []*mark
+
+	evidence *evidence
+	memory   *memory
+	doubts   *doubts
+	// mends is set once a number that was plain text has become a reference, which leavesPlain forbids.
+	mends, leavesPlain bool
+}
+
+func (b *binder) value(field draftField) Value {
+	for _, warning := range field.warnings {
+		b.warn(warning)
+	}
+	var value Value
+	for _, row := range field.rows {
+		value.rows = append(value.rows, b.row(row))
+	}
+	if value.refs = b.refs; len(b.refs) == 0 {
+		return Literal(value.render(asRead{})...)
+	}
+	return value
 }
 
 type refKey struct {
@@ -128,7 +81,7 @@ func (b *binder) choose(marks []mark) []*mark {
 			if m.start == settled {
 				continue
 			}
-			if m.guess && !b.confirm(m) {
+			if b.isPlain(m) || m.guess && !b.confirm(m) {
 				continue
 			}
 			settled = m.start
@@ -162,20 +115,69 @@ func (b *binder) parts(at, end int) []node {
 		if m.start > at {
 			parts = append(parts, node{text: b.text[at:m.start]})
 		}
-		parts = append(parts, node{instruction: b.instruction(m)})
+		if n := b.instruction(m); n.isInert() {
+			parts = append(parts, node{text: b.text[m.start:m.end]})
+		} else {
+			parts = append(parts, node{instruction: n})
+		}
 		at = m.end
 	}
 	if at < end {
 		parts = append(parts, node{text: b.text[at:end]})
 	}
-	return parts
+	return joinText(parts)
+}
+
+// isInert reports whether a string or a list holds no reference after all, so that its bytes will do.
+func (n instruction) isInert() bool {
+	if n.Op != opSized && n.Op != opList && n.Op != opArray {
+		return false
+	}
+	var refers func(part node) bool
+	refers = func(part node) bool {
+		if part.Op == opAll {
+			return slices.ContainsFunc(part.Parts, refers)
+		}
+		return part.Op != opText && part.Op != opCount && part.Op != opIndex
+	}
+	return !slices.ContainsFunc(n.Parts, refers)
+}
+
+// joinText makes one node of each run of text.
+func joinText(parts []node) []node {
+	joined := parts[:0]
+	for at := 0; at < len(parts); {
+		end := at + 1
+		for parts[at].Op == opText && end < len(parts) && parts[end].Op == opText {
+			end++
+		}
+		next := parts[at]
+		if end > at+1 {
+			var text strings.Builder
+			for _, part := range parts[at:end] {
+				text.WriteString(part.text)
+			}
+			next.text = text.String()
+		}
+		joined, at = append(joined, next), end
+	}
+	return joined
 }
 
 func (b *binder) instruction(m *mark) instruction {
-	n := instruction{Op: m.op, Filter: m.filter, Query: m.query, Keep: m.keep}
+	n := instruction{Op: m.op, Filter: m.filter, Query: m.query, Keep: m.keep, Home: m.home}
 	raw := b.text[m.start:m.end]
-	if m.op == opID || m.op == opURL || m.op == opIf {
+	switch {
+	case m.op == opIf && b.isPlain(m):
+		n.Op = opAll
+	case m.op == opID || m.op == opURL || m.op == opIf:
 		n.Ref = b.number(m)
+		if c := m.candidate(); c != nil {
+			n.Inferred = c.name
+		}
+		if m.op != opIf && b.wasPlain(m) {
+			n.Mended, b.mends = true, true
+		}
 	}
 	// Markup keeps its shape: an ID of nothing stays where it is, as another ID of nothing.
 	if n.Ref == 0 && m.inMarkup {
@@ -189,7 +191,7 @@ func (b *binder) instruction(m *mark) instruction {
 	switch m.op {
 	case opURL:
 		n.In = m.layers
-		if raw != m.url {
+		if raw != m.url || m.home {
 			n.Was = protocol.Text(raw)
 		}
 	case opID, opCount, opIndex:
@@ -229,8 +231,20 @@ func (b *binder) number(m *mark) int {
 }
 
 func (b *binder) describe(m *mark) (Ref, bool) {
+	if ref, ok := b.memory.mended[m.id]; ok && m.op != opURL && m.mayHaveBeenPlain() {
+		return ref, true
+	}
+	if m.candidate() != nil {
+		return b.infer(m)
+	}
 	var item protocol.Description
 	switch {
+	case m.home:
+		id := *m
+		id.op, id.home = opID, false
+		ref, ok := b.describe(&id)
+		ref.IsURL, ref.Variant = true, protocol.VariantQuery
+		return ref, ok
 	case m.op == opURL:
 		item = b.known.URLs[m.url]
 		if item.GID == "" {
@@ -250,6 +264,10 @@ func (b *binder) describe(m *mark) (Ref, bool) {
 		item = b.known.Posts[m.id]
 		item.Local = protocol.Local{Kind: protocol.Post, ID: m.id}
 	}
-	rightKind := (m.only == "" || m.only == item.Type) && (m.to != toAttachment || item.Type == protocol.AttachmentType)
-	return Ref{GID: item.GID, Type: item.Type, Slug: item.Slug, Source: item.Local}, item.GID != "" && rightKind
+	rightKind := (m.only == "" || Match(m.only, item.Type)) && (m.to != toAttachment || item.Type == protocol.AttachmentType)
+	return refTo(item), item.GID != "" && rightKind
+}
+
+func refTo(item protocol.Description) Ref {
+	return Ref{GID: item.GID, Type: item.Type, Slug: item.Slug, Source: item.Local}
 }

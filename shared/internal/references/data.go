@@ -1,13 +1,14 @@
 package references
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/postferry/postferry/shared/internal/references/tree"
 )
 
-// soleID is a declared ID that is all of its value. The zero soleID is none.
+// soleID is an ID that is all of its value. The zero soleID is none.
 type soleID struct {
 	pointer
 	// removable is set if a list that holds it can do without it.
@@ -19,11 +20,7 @@ func (s *scanner) walk(t *tree.Tree, n *tree.Node, cursors []cursor) soleID {
 	switch n.Kind {
 	case tree.Other:
 	case tree.Number:
-		for _, c := range cursors {
-			if c.claims() && c.rule.Prefix == "" {
-				return s.sole(n.Value.Of(t.Text), n.Value.Start, c)
-			}
-		}
+		return s.number(n.Value.Of(t.Text), n.Value.Start, cursors)
 	case tree.String:
 		return s.scalar(t.Text, n.Value, cursors)
 	default:
@@ -32,24 +29,68 @@ func (s *scanner) walk(t *tree.Tree, n *tree.Node, cursors []cursor) soleID {
 	return soleID{}
 }
 
+// number marks a number of a tree, by the first rule that claims it, or else as a candidate.
+func (s *scanner) number(text string, offset int, cursors []cursor) soleID {
+	for _, c := range cursors {
+		if !c.claims() || c.rule.Prefix != "" {
+			continue
+		}
+		if c.rule.To == toNone {
+			return soleID{}
+		}
+		return s.sole(text, offset, c)
+	}
+	if c, ok := s.candidate(text); ok {
+		return s.sole(text, offset, c)
+	}
+	return soleID{}
+}
+
+// numbers does the same for text, which may have a prefix or be a list.
+func (s *scanner) numbers(text string, cursors []cursor) (id soleID, found bool) {
+	for _, c := range cursors {
+		if !c.claims() {
+			continue
+		}
+		if c.rule.To == toNone {
+			return soleID{}, false
+		}
+		if id, found := s.ids(text, c); found {
+			return id, true
+		}
+	}
+	if c, ok := s.candidate(text); ok {
+		return s.ids(text, c)
+	}
+	return soleID{}, false
+}
+
 func (s *scanner) members(t *tree.Tree, n *tree.Node, cursors []cursor) {
 	settled := make([]cursor, len(cursors))
 	for i, c := range cursors {
 		settled[i] = c.settle(t.Text, n)
 	}
-	isList := len(cursors) > 0 && hasNumericKeys(n)
+	isList := (len(cursors) > 0 || s.isOpen()) && hasNumericKeys(n)
+	defer s.leave(s.position)
+	s.enterContainer(t.Text, n, isList)
+	container := s.position
 	var moved []cursor
 	var ids []pointer
 	for i := range n.Children {
 		child := &n.Children[i]
-		moved = moved[:0]
-		for _, c := range settled {
-			if c = c.enter(child.Name, isList); c.at != 0 {
-				moved = append(moved, c)
+		s.place = nil
+		s.scalar(t.Text, child.Key, nil)
+		s.position = container
+		s.enterMember(child.Name, isList)
+		moved = enterAll(moved[:0], settled, child.Name, isList)
+		first := len(s.marks)
+		id := s.walk(t, child, moved)
+		if isList {
+			if key := s.keyID(t.Text, child, settled, i, first); key.id != 0 {
+				id = key
 			}
 		}
-		s.scalar(t.Text, child.Key, nil)
-		if id := s.walk(t, child, moved); isList && id.removable {
+		if isList && id.removable {
 			if ids == nil {
 				ids = make([]pointer, len(n.Children))
 			}
@@ -60,6 +101,25 @@ func (s *scanner) members(t *tree.Tree, n *tree.Node, cursors []cursor) {
 	if isPHPObject := n.Kind == tree.Object && n.Value.End > 0; ids != nil && !t.Pinned && !isPHPObject {
 		s.list(n, ids)
 	}
+}
+
+// keyID marks a member's key if it is an ID. The member is at index in its list, and its marks start at first.
+func (s *scanner) keyID(text string, member *tree.Node, settled []cursor, index, first int) (id soleID) {
+	if member.Key.End == 0 {
+		return soleID{}
+	}
+	var c cursor
+	if at := slices.IndexFunc(settled, cursor.claimsKeys); at >= 0 {
+		c = settled[at]
+	} else if member.Name != strconv.Itoa(index) {
+		c = s.keyCandidate(first)
+	}
+	if c.rule == nil || c.rule.To == toNone {
+		return soleID{}
+	}
+	s.within(text, member.Key, func(key string) { id = s.sole(key, 0, c) })
+	id.removable = id.id != 0
+	return id
 }
 
 // hasNumericKeys tells a list, perhaps with gaps, from a record whose numbers may mean anything.
@@ -103,6 +163,9 @@ func (s *scanner) sole(text string, offset int, c cursor) soleID {
 	id, start, ok := parseID(text, c.rule.Prefix)
 	if !ok {
 		return soleID{}
+	}
+	if c.rule.candidate != nil {
+		s.countCandidate()
 	}
 	p := c.rule.pointer(id)
 	s.addSpan(opID, tree.Span{Start: offset + start, End: offset + len(text)}, p)

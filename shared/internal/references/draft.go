@@ -2,6 +2,7 @@ package references
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -11,7 +12,9 @@ import (
 
 // Draft is a scanned item, whose IDs and URLs are yet to be described.
 type Draft struct {
-	fields map[string]draftField
+	self    protocol.Local
+	fields  map[string]draftField
+	scanner *scanner
 }
 
 type draftField struct {
@@ -24,45 +27,89 @@ type draftRow struct {
 	marks []mark
 }
 
-// marks yields every mark of the draft.
-func (d *Draft) marks(yield func(*mark) bool) {
-	for _, field := range d.fields {
-		for _, row := range field.rows {
-			for i := range row.marks {
-				if !yield(&row.marks[i]) {
-					return
-				}
+// marks yields every mark of the field.
+func (f draftField) marks(yield func(*mark) bool) {
+	for _, row := range f.rows {
+		for i := range row.marks {
+			if !yield(&row.marks[i]) {
+				return
 			}
 		}
 	}
 }
 
-// Scan finds what may be references in an item of a site. The item's own hints count as declared.
-func Scan(item *protocol.Item, site protocol.Addresses, declared []protocol.Hint) *Draft {
-	s := &scanner{site: newAddresses(site)}
-	var ignored []ignoredHint
-	for _, hint := range slices.Concat(declared, item.Hints) {
-		if r, err := newRule(hint); err == nil {
-			s.declared.add(r)
-		} else {
-			ignored = append(ignored, ignoredHint{hint, err})
+func (f draftField) has(test func(*mark) bool) bool {
+	for m := range f.marks {
+		if test(m) {
+			return true
 		}
 	}
-	draft := &Draft{fields: make(map[string]draftField, len(item.Fields))}
-	for name, rows := range item.Fields {
-		field := draftField{rows: make([]draftRow, len(rows))}
-		for i, text := range rows {
-			field.rows[i].text = string(text)
+	return false
+}
+
+// Scan finds what may be references in an item of a site: what the given rules, the item's own
+// and the bundled ones name, and the numbers that evidence may show to be IDs.
+func Scan(item *protocol.Item, site protocol.Addresses, rules []protocol.Rule) *Draft {
+	return newScanner(item, site, true).scan(item, rules)
+}
+
+// ScanByRules is Scan without inference: a number that no rule names is plain text.
+func ScanByRules(item *protocol.Item, site protocol.Addresses, rules []protocol.Rule) *Draft {
+	return newScanner(item, site, false).scan(item, rules)
+}
+
+func newScanner(item *protocol.Item, site protocol.Addresses, infers bool) *scanner {
+	s := &scanner{site: newAddresses(site), itemType: item.Fields.First(protocol.FieldType), rules: [2]*ruleSet{{}, bundledRules()}}
+	s.infers, s.meta = infers, &scope{meta: item.Fields}
+	return s
+}
+
+func (s *scanner) scan(item *protocol.Item, rules []protocol.Rule) *Draft {
+	var ignored []ignoredRule
+	for _, written := range slices.Concat(rules, item.Rules) {
+		if r, err := newRule(written); err == nil {
+			s.rules[0].add(r)
+		} else {
+			ignored = append(ignored, ignoredRule{written, err})
 		}
+	}
+	draft := &Draft{self: item.Local, fields: make(map[string]draftField, len(item.Fields)), scanner: s}
+	for name, texts := range item.Fields {
+		rows := make([]string, len(texts))
+		for i, text := range texts {
+			rows[i] = string(text)
+		}
+		field := s.field(name, rows)
 		if to, isList := structural(item, name); to != "" {
 			field.markRows(to, isList)
 		} else if isSearched(name) {
-			field.search(s, name)
 			field.reportIgnored(name, ignored)
 		}
 		draft.fields[name] = field
 	}
 	return draft
+}
+
+// field marks the references in the text of a field.
+func (s *scanner) field(name string, rows []string) draftField {
+	f := draftField{rows: make([]draftRow, len(rows))}
+	var cursors []cursor
+	searched := isSearched(name)
+	if searched || name == protocol.FieldTitle || name == protocol.FieldSlug {
+		cursors = s.start(nil, fieldRules, name)
+	}
+	for i, text := range rows {
+		f.rows[i].text = text
+		if searched {
+			f.search(s, name, &f.rows[i], cursors)
+		} else if at := slices.IndexFunc(cursors, func(c cursor) bool { return c.rule.Field == name }); at >= 0 {
+			// A title or a slug can be an ID, if a rule names that very field.
+			s.marks, s.position = nil, position{}
+			s.numbers(text, cursors[at:at+1])
+			f.rows[i].marks = s.marks
+		}
+	}
+	return f
 }
 
 // markRows marks each row as one ID.
@@ -79,27 +126,35 @@ func (f *draftField) markRows(to string, isList bool) {
 	}
 }
 
-func (f *draftField) search(s *scanner, name string) {
-	cursors := coreRules.fields.start(s.declared.fields.start(nil, name), name)
-	for i := range f.rows {
-		var err error
-		if f.rows[i].marks, err = s.row(f.rows[i].text, cursors, len(f.rows) > 1); err != nil {
-			f.warnings = append(f.warnings, fmt.Sprintf("%s is copied as it is, with the source's IDs and URLs, because %v.", name, err))
-		}
+func (f *draftField) search(s *scanner, name string, row *draftRow, cursors []cursor) {
+	s.position = position{}
+	if key, isMeta := strings.CutPrefix(name, protocol.MetaPrefix); isMeta {
+		s.enterPlace(protocol.Rule{Meta: key}, s.meta)
+	} else if name == protocol.FieldContent {
+		s.enterPlace(protocol.Rule{Field: name}, nil)
+	}
+	var err error
+	row.marks, err = s.row(row.text, cursors, len(f.rows) > 1)
+	if errors.Is(err, errTooManyCandidates) {
+		f.warnings = append(f.warnings, fmt.Sprintf("In %s only the IDs that a rule names are translated, because %v.", name, err))
+		s.infers = false
+		f.search(s, name, row, cursors)
+		s.infers = true
+	} else if err != nil {
+		f.warnings = append(f.warnings, fmt.Sprintf("%s is copied as it is, with the source's IDs and URLs, because %v.", name, err))
 	}
 }
 
-type ignoredHint struct {
-	protocol.Hint
+type ignoredRule struct {
+	protocol.Rule
 	reason error
 }
 
-// reportIgnored warns of bad hints on their field, or on the content if they name none.
-func (f *draftField) reportIgnored(name string, ignored []ignoredHint) {
-	for _, hint := range ignored {
-		if Match(cmp.Or(hint.Field, protocol.FieldContent), name) {
-			f.warnings = append(f.warnings, fmt.Sprintf("The reference declared for %s is ignored, because %v.",
-				strings.TrimSpace(cmp.Or(hint.Block, hint.Shortcode, hint.Field)+" "+hint.Path), hint.reason))
+// reportIgnored warns of bad rules on their field, or on the content if they name none.
+func (f *draftField) reportIgnored(name string, ignored []ignoredRule) {
+	for _, bad := range ignored {
+		if Match(cmp.Or(fieldOf(bad.Rule), protocol.FieldContent), name) {
+			f.warnings = append(f.warnings, fmt.Sprintf("The reference rule for %s is ignored, because %v.", PlaceOf(bad.Rule), bad.reason))
 		}
 	}
 }

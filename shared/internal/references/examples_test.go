@@ -11,7 +11,7 @@ import (
 // example is a row on A and what B must store. No want means the same bytes.
 type example struct {
 	name, in, want string
-	hints          []protocol.Hint
+	rules          []protocol.Rule
 	// warning is part of the one warning that is expected.
 	warning string
 }
@@ -24,7 +24,7 @@ func run(t *testing.T, field string, examples []example) {
 			if want == "" {
 				want = in
 			}
-			value, warnings := siteA.read(t, field, e.hints, in)
+			value, warnings := siteA.read(t, field, e.rules, in)
 			same(t, "on B", siteB.render(value), []string{want})
 			if e.warning != "" {
 				if len(warnings) != 1 || !strings.Contains(warnings[0], e.warning) {
@@ -40,5 +40,5 @@ func run(t *testing.T, field string, examples []example) {
 }
 
 func allExamples() []example {
-	return slices.Concat(blockExamples, htmlExamples, urlExamples, dataExamples, hintExamples)
+	return slices.Concat(blockExamples, htmlExamples, urlExamples, dataExamples, ruleExamples, evidenceExamples, linkExamples)
 }

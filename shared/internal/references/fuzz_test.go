@@ -26,6 +26,8 @@ func FuzzHTMLAndShortcodes(f *testing.F) { fuzzRoundTrip(f, htmlExamples) }
 
 func FuzzURLs(f *testing.F) { fuzzRoundTrip(f, urlExamples) }
 
+func FuzzEvidence(f *testing.F) { fuzzRoundTrip(f, evidenceExamples) }
+
 // fuzzFormat checks that what was well-formed on A is so on B, with any path declared.
 func fuzzFormat(f *testing.F, wellFormed func(string) bool, wrap func(string) string) {
 	for _, e := range allExamples() {
@@ -55,7 +57,7 @@ func FuzzSerialized(f *testing.F) {
 
 func FuzzStoredValue(f *testing.F) {
 	for _, e := range allExamples() {
-		value, _ := siteA.read(f, "meta:k", e.hints, expand(e.in))
+		value, _ := siteA.read(f, "meta:k", e.rules, expand(e.in))
 		stored, _ := json.Marshal(value)
 		f.Add(stored)
 	}

@@ -2,6 +2,7 @@ package references
 
 import (
 	"iter"
+	"slices"
 	"strings"
 
 	"github.com/postferry/postferry/shared/internal/references/escape"
@@ -27,33 +28,74 @@ func (m *markupScanner) tag(start int) int {
 		m.waste(end - start)
 		return 0
 	}
-	var inside block
-	if len(m.open) > 0 {
-		inside = m.open[len(m.open)-1]
-	}
 	element := tree.Node{Name: strings.ToLower(m.text[start+1 : at]), Children: attributes}
-	for i := range attributes {
-		m.attribute(&attributes[i], inside)
+	inside := m.inside()
+	m.cursors = slices.DeleteFunc(m.start(m.cursors[:0], elementRules, element.Name), func(c cursor) bool {
+		return c.rule.Block != "" && !Match(c.rule.Block, inside.name)
+	})
+	for i, c := range m.cursors {
+		m.cursors[i] = c.settle(m.text, &element)
 	}
-	if id := element.Child("data-id"); id != nil {
-		m.dataID(&element, id, inside)
+	if m.infers && slices.ContainsFunc(attributes, isDataAttribute) {
+		m.enterPlace(protocol.Rule{Element: element.Name}, inside.scope)
+		m.enterContainer(m.text, &element, false)
+	}
+	onElement := m.position
+	for i := range attributes {
+		m.position = onElement
+		m.attribute(&element, &attributes[i], inside)
 	}
 	return end
 }
 
-func (m *markupScanner) attribute(n *tree.Node, inside block) {
-	raw := n.Value.Of(m.text)
+func isDataAttribute(n tree.Node) bool { return strings.HasPrefix(n.Name, "data-") }
+
+func (m *markupScanner) attribute(element, n *tree.Node, inside block) {
+	cursors := enterAll(nil, m.cursors, n.Name, false)
+	first := len(m.marks)
+	if c, claimed := claiming(cursors); !claimed || c.rule.Prefix != "" {
+		m.coreAttribute(element, n, inside)
+	}
+	if n.Name == "class" {
+		for _, c := range cursors {
+			if c.claims() && c.rule.To != toNone {
+				m.numbered(n.Value.Span, c.rule.pointer(0), c.rule.Prefix)
+			}
+		}
+		cursors = nil
+	}
+	if len(m.marks) > first || !isDataAttribute(*n) {
+		m.place = nil
+	}
+	m.enterMember(n.Name, false)
+	m.scalar(m.text, n.Value, cursors)
+}
+
+// coreAttribute marks the IDs and links that WordPress itself writes in an attribute.
+func (m *markupScanner) coreAttribute(element, n *tree.Node, inside block) {
+	raw, image := n.Value.Of(m.text), pointer{to: toAttachment}
 	switch {
 	case n.Name == "class" && strings.Contains(raw, imageClass):
 		m.within(m.text, n.Value, func(names string) { m.classes(names, inside) })
 	case n.Name == "rel":
-		m.numbered(n.Value.Span, "wp-att-")
+		m.numbered(n.Value.Span, image, "wp-att-")
 	case n.Name == "id" || n.Name == "aria-describedby":
-		m.numbered(n.Value.Span, "attachment_", "caption-attachment-")
-	case n.Name == "href" && strings.HasPrefix(raw, "/"):
-		m.within(m.text, n.Value, m.rootedLink)
+		m.numbered(n.Value.Span, image, "attachment_", "caption-attachment-")
+		if id, start, ok := parseID(raw, ""); ok && n.Name == "id" && element.Name == "a" {
+			m.linkID(tree.Span{Start: n.Value.Start + start, End: n.Value.End}, pointer{id: id, rule: linkRule}, m.valueOf(element, "type"))
+		}
+	case n.Name == "data-id":
+		m.dataID(element, n, inside)
+	case n.Name == "href" && (strings.HasPrefix(raw, "/") || strings.HasPrefix(raw, "?")):
+		m.within(m.text, n.Value, m.relativeLink)
 	}
-	m.scalar(m.text, n.Value, nil)
+}
+
+func (m *markupScanner) valueOf(element *tree.Node, attribute string) string {
+	if found := element.Child(attribute); found != nil {
+		return found.Value.Decode(m.text)
+	}
+	return ""
 }
 
 // words yields the spans of text that white space separates.
@@ -71,14 +113,15 @@ func words(text string) iter.Seq[tree.Span] {
 	}
 }
 
-// numbered marks the words of an attribute that are a prefix and an attachment's ID.
-func (m *markupScanner) numbered(value tree.Span, prefixes ...string) {
+// numbered marks the words of an attribute that are a prefix and an ID.
+func (m *markupScanner) numbered(value tree.Span, p pointer, prefixes ...string) {
 	text := value.Of(m.text)
 	for word := range words(text) {
 		for _, prefix := range prefixes {
 			if id, start, ok := parseID(word.Of(text), prefix); ok {
 				span := tree.Span{Start: value.Start + word.Start + start, End: value.Start + word.End}
-				m.addSpan(opID, span, pointer{id: id, to: toAttachment})
+				p.id = id
+				m.addSpan(opID, span, p)
 			}
 		}
 	}
@@ -120,22 +163,16 @@ func (m *markupScanner) dataID(element, attribute *tree.Node, inside block) {
 		return
 	}
 	span := tree.Span{Start: attribute.Value.Start + start, End: attribute.Value.End}
-	value := func(name string) string {
-		if found := element.Child(name); found != nil {
-			return found.Value.Decode(m.text)
-		}
-		return ""
-	}
 	switch image := (pointer{id: id, to: toAttachment}); {
 	case element.Name == "a":
-		m.linkID(span, id, value("data-type"))
+		m.linkID(span, pointer{id: id}, m.valueOf(element, "data-type"))
 	case element.Name != "img":
 	case inside.name == galleryBlock:
 		// The old gallery takes any data-id, even "0", to need a wp-image class.
 		m.addSpan(opID, span, image)
 		m.addSpan(opIf, attribute.Entry, image)
 	default:
-		class := value("class")
+		class := m.valueOf(element, "class")
 		for word := range words(class) {
 			if same, _, ok := parseID(word.Of(class), imageClass); ok && same == id {
 				m.addSpan(opID, span, image)
@@ -145,16 +182,20 @@ func (m *markupScanner) dataID(element, attribute *tree.Node, inside block) {
 	}
 }
 
-func (m *markupScanner) linkID(span tree.Span, id int64, linkType string) {
+// linkID marks the ID that the editor puts on a link, beside the type of its item.
+func (m *markupScanner) linkID(span tree.Span, link pointer, linkType string) {
+	post, term := link, link
+	post.to, term.to = toPost, toTerm
 	switch linkType {
 	case "", "URL", "link", "internal", "mailto", "tel":
 	case "post", "page", protocol.AttachmentType:
-		m.addSpan(opID, span, pointer{id: id, to: toPost})
+		m.addSpan(opID, span, post)
 	case "category", "tag", "post_tag", "post_format", "post-format":
-		m.addSpan(opID, span, pointer{id: id, to: toTerm})
+		m.addSpan(opID, span, term)
 	default:
 		// Scripts use these two attributes too, so the item must be of the type that is named.
-		for _, p := range []pointer{{id: id, to: toPost, only: linkType}, {id: id, to: toTerm, only: protocol.TermTypePrefix + linkType}} {
+		post.only, term.only = linkType, protocol.TermTypePrefix+linkType
+		for _, p := range []pointer{post, term} {
 			m.add(mark{op: opID, start: span.Start, end: span.End, pointer: p, guess: true})
 		}
 	}

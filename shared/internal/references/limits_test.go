@@ -63,6 +63,7 @@ func TestRepetitionIsLinear(t *testing.T) {
 	for _, piece := range []string{
 		"<", "<a ", `<a b="`, "<a b='<a \"", "<a b=", "[", "[gallery ", "[[gallery ]", "<!-- ", "<!-- wp:a {", "<!-- wp:a -->", "<!--wp:",
 		"/", "//a.test", " //a.test/", " /wp-content/uploads/a.", " //a.test/?", "%2", "%2F", "%252F", `\`, `\/`, "&", "&amp;/", "x:", "i:1;",
+		"[a ", "[a id=11]", `<a data-id="11" `, `<a data-id="11">`, `<!-- wp:a/b {"id":11} -->`, `{"1":`, " //a.test/?add-to-cart=1",
 	} {
 		item := &protocol.Item{Fields: protocol.Fields{"meta:k": {protocol.Text(strings.Repeat(piece, 1<<20/len(piece)))}}}
 		start := time.Now()

@@ -5,14 +5,16 @@ import (
 	"strings"
 
 	"github.com/postferry/postferry/shared/internal/references/escape"
+	"github.com/postferry/postferry/shared/route"
 )
 
-// What an ID can count, as in wire.Hint.To.
+// What an ID can count.
 const (
-	toPost       = "post"
-	toAttachment = "attachment"
-	toTerm       = "term"
-	toUser       = "user"
+	toPost       = route.ToPost
+	toAttachment = route.ToAttachment
+	toTerm       = route.ToTerm
+	toUser       = route.ToUser
+	toNone       = route.ToNone
 )
 
 const (
@@ -36,6 +38,12 @@ type mark struct {
 	inMarkup bool
 	// guess marks one reading of the text. It counts only if it points at something.
 	guess bool
+	// home marks the home address in a link that names an item by a parameter.
+	home bool
+	// scope is where a URL stands, as evidence for the numbers beside it.
+	scope *scope
+	// keyScope is that of the numeric key under which it stands, if any.
+	keyScope *scope
 }
 
 // pointer is a local ID and what it must point at.
@@ -45,6 +53,16 @@ type pointer struct {
 	// only is the one type of item that will do, or "".
 	only   string
 	filter bool
+	// rule is what named the place, or nil in WordPress's own fields and markup.
+	rule *rule
+}
+
+// candidate returns what is known of the place, if no rule names it.
+func (p pointer) candidate() *candidate {
+	if p.rule == nil {
+		return nil
+	}
+	return p.rule.candidate
 }
 
 // parseID reads text that is a prefix and a positive ID, and says where the ID's digits start.

@@ -1,11 +1,13 @@
 package references
 
 import (
+	"cmp"
 	"errors"
 	"strings"
 
 	"github.com/postferry/postferry/shared/internal/references/escape"
 	"github.com/postferry/postferry/shared/internal/references/tree"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 // markupScanner goes once through blocks, HTML, shortcodes and the text between them.
@@ -25,10 +27,23 @@ type block struct {
 	name string
 	// attachments are those that its attributes name.
 	attachments map[int64]bool
+	// scope holds its attributes and its own markup. Core blocks have none.
+	scope *scope
+}
+
+// inside returns the innermost open block, or the zero block.
+func (m *markupScanner) inside() block {
+	if len(m.open) == 0 {
+		return block{}
+	}
+	return m.open[len(m.open)-1]
 }
 
 func (s *scanner) markup(text string) {
 	m := markupScanner{scanner: s, text: text}
+	defer s.leave(s.position)
+	// No rule's path can lead into markup, so its blocks, tags and shortcodes are places of their own.
+	outside := position{scope: s.scope}
 	plain, angle, bracket := 0, -1, -1
 	for at := 0; s.err == nil; {
 		if angle < at {
@@ -42,6 +57,8 @@ func (s *scanner) markup(text string) {
 		}
 		var end int
 		found := len(s.marks)
+		around := position{scope: cmp.Or(m.inside().scope, outside.scope)}
+		s.position = around
 		switch {
 		case text[at] == '[':
 			end = m.shortcode(at)
@@ -57,9 +74,11 @@ func (s *scanner) markup(text string) {
 			at++
 			continue
 		}
+		s.position = around
 		m.plain(plain, at)
 		plain, at = end, end
 	}
+	s.position = outside
 	m.plain(plain, len(text))
 }
 
@@ -80,7 +99,7 @@ func (m *markupScanner) plain(start, end int) {
 // waste notes a false start. Limiting those keeps the scan linear.
 func (m *markupScanner) waste(bytes int) {
 	if m.wasted += bytes; m.wasted > 16*len(m.text)+1<<20 {
-		m.refuse(errUnclosedFlood)
+		m.refuse(errUnclosedTags)
 	}
 }
 
@@ -97,15 +116,15 @@ func (m *markupScanner) endsName(at int, closer byte) bool {
 	return at < len(m.text) && (tree.IsSpace(m.text[at]) || m.text[at] == '/' || m.text[at] == closer)
 }
 
-// shortcode scans one that has rules, and returns its end or 0.
+// shortcode scans one that has rules or may have candidates, and returns its end or 0.
 func (m *markupScanner) shortcode(start int) int {
 	at := m.name(start+1, "-_")
 	if at == start+1 || !m.endsName(at, ']') {
 		return 0
 	}
 	name := m.text[start+1 : at]
-	m.cursors = coreRules.shortcodes.start(m.declared.shortcodes.start(m.cursors[:0], name), name)
-	if len(m.cursors) == 0 {
+	m.cursors = m.start(m.cursors[:0], shortcodeRules, name)
+	if len(m.cursors) == 0 && !m.shortcodeHasNumber(m.text[at:]) {
 		return 0
 	}
 	length := strings.IndexByte(m.text[at:], ']')
@@ -127,6 +146,7 @@ func (m *markupScanner) shortcode(start int) int {
 			value.End--
 		}
 	}
+	m.enterPlace(protocol.Rule{Shortcode: name}, nil)
 	m.members(&tree.Tree{Text: m.text, Pinned: true}, &tree.Node{Kind: tree.Object, Children: attributes}, m.cursors)
 	return end
 }
@@ -160,6 +180,10 @@ func (m *markupScanner) delimiter(start int) int {
 	if !strings.Contains(opened.name, "/") {
 		opened.name = coreNamespace + opened.name
 	}
+	if m.infers && !strings.HasPrefix(opened.name, coreNamespace) {
+		opened.scope = &scope{}
+		m.enterPlace(protocol.Rule{Block: opened.name}, opened.scope)
+	}
 	attributes, void := strings.CutSuffix(m.text[at:at+length], "/")
 	if strings.TrimLeft(attributes, spaces) != "" {
 		m.within(m.text, tree.Text{Span: tree.Span{Start: at, End: at + len(attributes)}}, func(json string) {
@@ -176,6 +200,7 @@ func (m *markupScanner) blockAttributes(json string, opened *block) {
 	parsed, err := tree.JSON(json, escape.Block)
 	if err != nil {
 		if errors.Is(err, tree.ErrSyntax) {
+			m.place = nil
 			m.prose(json)
 		} else {
 			m.refuse(err)
@@ -183,7 +208,7 @@ func (m *markupScanner) blockAttributes(json string, opened *block) {
 		return
 	}
 	first := len(m.marks)
-	m.cursors = coreRules.blocks.start(m.declared.blocks.start(m.cursors[:0], opened.name), opened.name)
+	m.cursors = m.start(m.cursors[:0], blockRules, opened.name)
 	m.walk(parsed, &parsed.Root, m.cursors)
 	for _, found := range m.marks[first:] {
 		if found.op == opID && found.to == toAttachment {

@@ -131,7 +131,7 @@ var blockExamples = []example{
 		`{"h":"\u003cimg class=\u0022wp-image-7\u0022 src=\u0022{UB}/c.jpg\u0022\u003e"}`),
 	void("image", `{"id":11,"url":"{UA}/c.jpg",}`, `{"id":11,"url":"{UB}/c.jpg",}`),
 	{
-		name: "declared attribute", hints: []protocol.Hint{{Block: "acme/slider", Path: "ids", To: "attachment"}},
+		name: "declared attribute", rules: []protocol.Rule{{Block: "acme/slider", Path: "ids", To: "attachment"}},
 		in:   `<!-- wp:acme/slider {"ids":[11,12],"speed":11} /--><!-- wp:acme/other {"ids":[11]} /-->`,
 		want: `<!-- wp:acme/slider {"ids":[511,7],"speed":11} /--><!-- wp:acme/other {"ids":[11]} /-->`,
 	},

@@ -57,6 +57,12 @@ type instruction struct {
 	// Keep holds parameters that stood before the one that names the item.
 	Keep  string `json:"keep,omitempty"`
 	Parts []node `json:"parts,omitempty"`
+	// Home is set on a URL that is only the home address of the site that has the item.
+	Home bool `json:"home,omitempty"`
+	// Inferred is the place of an ID that no rule names, and that evidence has shown to be one.
+	Inferred string `json:"inferred,omitempty"`
+	// Mended is set on an ID that the field's previous value held as a plain number.
+	Mended bool `json:"mended,omitempty"`
 }
 
 // raw returns a URL's bytes on the source.

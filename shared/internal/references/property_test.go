@@ -31,7 +31,7 @@ func (w twin) both(change func(string) string) twin {
 	return twin{change(w.a), change(w.b)}
 }
 
-var twinHints = []protocol.Hint{{Field: "meta:k", Path: "**.ids", To: "post"}}
+var twinRules = []protocol.Rule{{Field: "meta:k", Path: "**.ids", To: "post"}}
 
 func drawMarkup(t *rapid.T) twin {
 	var out twin
@@ -75,25 +75,25 @@ func drawValue(t *rapid.T, depth int) twin {
 
 func TestCopyIsExactAndEqual(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		w, hints := drawValue(t, rapid.IntRange(0, 4).Draw(t, "depth")), twinHints
+		w, rules := drawValue(t, rapid.IntRange(0, 4).Draw(t, "depth")), twinRules
 		if !strings.Contains(w.a, "ids") && rapid.Bool().Draw(t, "in an attribute") {
 			w = w.both(func(s string) string { return `<p data-x="` + html.EscapeString(s) + `">` })
 		}
-		onA, warnings := siteA.read(t, "meta:k", hints, w.a)
+		onA, warnings := siteA.read(t, "meta:k", rules, w.a)
 		same(t, "warnings", warnings, nil)
 		same(t, "back on A", siteA.render(onA), []string{w.a})
 		same(t, "on B", siteB.render(onA), []string{w.b})
 
-		onB, _ := siteB.read(t, "meta:k", hints, w.b)
+		onB, _ := siteB.read(t, "meta:k", rules, w.b)
 		same(t, "equal", onA.Equal(onB), true)
 		same(t, "from B to A", siteA.render(onB), []string{w.a})
 	})
 }
 
 // checkRoundTrip holds for any bytes, unless an ID in them points at nothing.
-func checkRoundTrip(t failer, hints []protocol.Hint, row string) {
+func checkRoundTrip(t failer, rules []protocol.Rule, row string) {
 	t.Helper()
-	value, warnings := siteA.read(t, "meta:k", hints, row)
+	value, warnings := siteA.read(t, "meta:k", rules, row)
 	onB := siteB.render(value)
 	if len(value.Refs()) == 0 && len(warnings) == 0 {
 		same(t, "with no references", onB, []string{row})
@@ -108,14 +108,14 @@ func TestSplicedExamplesComeBack(t *testing.T) {
 	examples := allExamples()
 	rapid.Check(t, func(t *rapid.T) {
 		var row string
-		var hints []protocol.Hint
+		var rules []protocol.Rule
 		for range rapid.IntRange(1, 3).Draw(t, "pieces") {
 			e := examples[rapid.IntRange(0, len(examples)-1).Draw(t, "example")]
 			piece := expand(e.in)
 			cut := rapid.IntRange(0, len(piece)).Draw(t, "cut")
 			row = piece[:cut] + row + string(rapid.SliceOfN(rapid.Byte(), 0, 2).Draw(t, "noise")) + piece[cut:]
-			hints = append(hints, e.hints...)
+			rules = append(rules, e.rules...)
 		}
-		checkRoundTrip(t, hints, row)
+		checkRoundTrip(t, rules, row)
 	})
 }

@@ -1,26 +1,33 @@
 package references
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/postferry/postferry/shared/internal/references/tree"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
-// maxSteps leaves room in a cursor's 64 bits.
-const maxSteps = 60
+const (
+	// maxSteps leaves room in a cursor's 64 bits.
+	maxSteps = 60
+	// keysStep ends a path at an array's keys.
+	keysStep      = "#"
+	coreNamespace = "core/"
+)
 
-// rule is a hint, ready to be followed.
+// rule is a reference rule, ready to be followed.
 type rule struct {
-	protocol.Hint
+	protocol.Rule
 	steps []step
-	// only is the one type of item that will do, or "".
-	only string
+	// isCore marks WordPress's own places, whose IDs no version of the hub has copied as they were.
+	isCore bool
+	// candidate is set on the stand-in for a rule, at a place that none names.
+	candidate *candidate
 }
 
-// step is a pattern for one key, "**", or conditions on the value in hand.
+// step is a pattern for one key, "**", "#", or conditions on the value in hand.
 type step struct {
 	key        string
 	conditions []condition
@@ -31,31 +38,60 @@ type condition struct {
 	pattern string
 }
 
-func newRule(hint protocol.Hint) (*rule, error) {
-	r := &rule{Hint: hint}
-	for _, key := range splitPath(hint.At) {
+func newRule(written protocol.Rule) (*rule, error) {
+	r := &rule{Rule: written}
+	for _, key := range splitPath(r.At) {
 		r.steps = append(r.steps, step{key: key})
 	}
-	var conditions []condition
-	for path, pattern := range hint.When {
-		conditions = append(conditions, condition{splitPath(path), pattern})
-	}
-	if conditions != nil {
+	if r.When != nil && len(*r.When) > 0 {
+		var conditions []condition
+		for path, pattern := range *r.When {
+			conditions = append(conditions, condition{splitPath(path), pattern})
+		}
 		r.steps = append(r.steps, step{conditions: conditions})
 	}
-	for _, key := range splitPath(hint.Path) {
+	for _, key := range splitPath(r.Path) {
 		r.steps = append(r.steps, step{key: key})
 	}
 	if r.Block != "" && !strings.ContainsAny(r.Block, "/*") {
 		r.Block = coreNamespace + r.Block
 	}
-	if !slices.Contains([]string{toPost, toAttachment, toTerm, toUser}, hint.To) {
-		return nil, fmt.Errorf("it points at %q, not at post, attachment, term or user", hint.To)
+	if !slices.Contains([]string{toPost, toAttachment, toTerm, toUser, toNone}, r.To) {
+		return nil, fmt.Errorf("it points at %q, not at post, attachment, term, user or none", r.To)
 	}
 	if len(r.steps) > maxSteps {
 		return nil, fmt.Errorf("its path has more than %d keys", maxSteps)
 	}
 	return r, nil
+}
+
+// fieldOf returns the pattern for the fields that a rule names, or "".
+func fieldOf(written protocol.Rule) string {
+	if written.Meta != "" {
+		return protocol.MetaPrefix + written.Meta
+	}
+	return written.Field
+}
+
+// PlaceOf words a rule's place for people, as in "block acme/card, imageId".
+func PlaceOf(written protocol.Rule) string {
+	var place string
+	switch {
+	case written.Element != "":
+		place = "<" + written.Element + ">"
+	case written.Block != "":
+		place = "block " + written.Block
+	case written.Shortcode != "":
+		place = "[" + written.Shortcode + "]"
+	case written.Meta != "":
+		place = "meta " + written.Meta
+	default:
+		place = cmp.Or(written.Field, "?"+written.Query)
+	}
+	if written.Path != "" {
+		place += ", " + written.Path
+	}
+	return place
 }
 
 // splitPath cuts a path at each "." that no backslash escapes.
@@ -75,126 +111,14 @@ func splitPath(path string) []string {
 }
 
 func (r *rule) pointer(id int64) pointer {
-	return pointer{id: id, to: r.To, only: r.only, filter: r.Filter}
-}
-
-// ruleIndex finds rules by the name of a field, a block or a shortcode.
-type ruleIndex struct {
-	exact map[string][]cursor
-	wild  []wildRule
-}
-
-type wildRule struct {
-	pattern string
-	rule    *rule
-}
-
-func (x *ruleIndex) add(pattern string, r *rule) {
-	if strings.Contains(pattern, "*") {
-		x.wild = append(x.wild, wildRule{pattern, r})
-		return
+	p := pointer{id: id, to: r.To, only: r.Type, filter: r.Filter, rule: r}
+	if r.To == toTerm && r.Type != "" {
+		p.only = protocol.TermTypePrefix + r.Type
 	}
-	if x.exact == nil {
-		x.exact = map[string][]cursor{}
-	}
-	x.exact[pattern] = append(x.exact[pattern], cursor{r, 1})
+	return p
 }
 
-// start appends a cursor at the start of each rule for a name.
-func (x *ruleIndex) start(into []cursor, name string) []cursor {
-	into = append(into, x.exact[name]...)
-	for _, wild := range x.wild {
-		if Match(wild.pattern, name) {
-			into = append(into, cursor{wild.rule, 1})
-		}
-	}
-	return into
-}
-
-type ruleSet struct {
-	fields, blocks, shortcodes ruleIndex
-}
-
-func (s *ruleSet) add(r *rule) {
-	switch {
-	case r.Block != "":
-		s.blocks.add(r.Block, r)
-	case r.Shortcode != "":
-		s.shortcodes.add(r.Shortcode, r)
-	default:
-		s.fields.add(r.Field, r)
-	}
-}
-
-// cursor is how far a rule has come. Bit i of at is set if step i may be next;
-// "**" makes several possible, and the bits keep the walk linear.
-type cursor struct {
-	rule *rule
-	at   uint64
-}
-
-// inList is set on the entries of a list at which a path ended.
-const inList = 1 << 63
-
-func (c cursor) ended() bool {
-	return c.at&(1<<len(c.rule.steps)) != 0
-}
-
-// settle takes the steps that use up no key.
-func (c cursor) settle(text string, n *tree.Node) cursor {
-	for i := range c.rule.steps {
-		next := &c.rule.steps[i]
-		if c.at&(1<<i) != 0 && (next.key == "**" || next.conditions != nil && next.holds(text, n)) {
-			c.at |= 1 << (i + 1)
-		}
-	}
-	return c
-}
-
-func (s *step) holds(text string, n *tree.Node) bool {
-	for _, condition := range s.conditions {
-		found := n
-		for _, key := range condition.path {
-			if found = found.Child(key); found == nil {
-				return false
-			}
-		}
-		value := ""
-		if found.Kind != tree.Array && found.Kind != tree.Object {
-			value = found.Value.Decode(text)
-		}
-		if !Match(condition.pattern, value) {
-			return false
-		}
-	}
-	return true
-}
-
-// enter moves a settled cursor to a member. It is dead if at is 0.
-func (c cursor) enter(key string, ofList bool) cursor {
-	moved := cursor{rule: c.rule}
-	for i := range c.rule.steps {
-		switch next := &c.rule.steps[i]; {
-		case c.at&(1<<i) == 0 || next.conditions != nil:
-		case next.key == "**":
-			moved.at |= 1 << i
-		case Match(next.key, key):
-			moved.at |= 1 << (i + 1)
-		}
-	}
-	if ofList && c.ended() {
-		moved.at |= inList
-	}
-	return moved
-}
-
-// removable reports whether the ID in hand is any entry of its list, and not one that its position gives a meaning.
-func (c cursor) removable() bool {
-	steps := c.rule.steps
-	return c.at&inList != 0 || len(steps) > 0 && (steps[len(steps)-1].key == "*" || steps[len(steps)-1].key == "**")
-}
-
-// claims reports whether the path ends at the scalar in hand.
-func (c cursor) claims() bool {
-	return c.at&inList != 0 || c.settle("", &tree.Node{}).ended()
+// appliesIn reports whether the rule holds in items of a type.
+func (r *rule) appliesIn(itemType string) bool {
+	return r.In == "" || Match(r.In, itemType)
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/postferry/postferry/shared/internal/references/escape"
 	"github.com/postferry/postferry/shared/internal/references/tree"
@@ -18,19 +19,22 @@ const (
 )
 
 var (
-	errTooLarge      = fmt.Errorf("it is larger than %d MiB", maxRowSize>>20)
-	errTooEncoded    = fmt.Errorf("it nests more than %d encodings", maxEncodings)
-	errTooManyMarks  = fmt.Errorf("it has more than %d places to rewrite", maxMarks)
-	errUnclosedFlood = errors.New("it has too many tags that are never closed")
+	errTooLarge     = fmt.Errorf("it is larger than %d MiB", maxRowSize>>20)
+	errTooEncoded   = fmt.Errorf("it nests more than %d encodings", maxEncodings)
+	errTooManyMarks = fmt.Errorf("it has more than %d places to rewrite", maxMarks)
+	errUnclosedTags = errors.New("it has too many tags that are never closed")
 )
 
 // scanner finds the marks of one row at a time. Each finder marks places in the
 // text that it was given, and within moves them to the text around that.
 type scanner struct {
 	site     *addresses
-	declared ruleSet
-	marks    []mark
-	depth    int
+	itemType string
+	// rules are the route's and the item's, and then the bundled ones.
+	rules [2]*ruleSet
+	marks []mark
+	depth int
+	inference
 	// err is the limit that the row broke.
 	err error
 }
@@ -46,6 +50,7 @@ func (s *scanner) add(m mark) {
 		s.refuse(errTooManyMarks)
 		return
 	}
+	m.scope = s.scope
 	s.marks = append(s.marks, m)
 }
 
@@ -55,7 +60,7 @@ func (s *scanner) addSpan(kind op, span tree.Span, p pointer) {
 
 // row returns the marks of a row. An ID that is one of several rows takes its row with it when it is missing.
 func (s *scanner) row(text string, cursors []cursor, repeated bool) ([]mark, error) {
-	s.marks, s.err = nil, nil
+	s.marks, s.err, s.candidates = nil, nil, 0
 	if len(text) > maxRowSize {
 		if len(cursors) == 0 && !mayHold(text) {
 			return nil, nil
@@ -103,15 +108,15 @@ func (s *scanner) within(text string, part tree.Text, find func(decoded string))
 
 // scalar scans a string or a number of a tree as a value of its own.
 func (s *scanner) scalar(text string, part tree.Text, cursors []cursor) (id soleID) {
-	if len(cursors) > 0 || mayHold(part.Of(text)) {
+	if len(cursors) > 0 || mayHold(part.Of(text)) || s.mayHoldCandidate(part.Of(text)) {
 		s.within(text, part, func(decoded string) { id = s.value(decoded, cursors) })
 	}
 	return id
 }
 
-// value scans text of any format. If all of it is one declared ID, it returns that.
+// value scans text of any format. If all of it is one ID, it returns that.
 func (s *scanner) value(text string, cursors []cursor) soleID {
-	if s.err != nil || len(cursors) == 0 && !mayHold(text) {
+	if s.err != nil || len(cursors) == 0 && !mayHold(text) && !s.mayHoldCandidate(text) {
 		return soleID{}
 	}
 	if s.depth > maxEncodings {
@@ -131,15 +136,12 @@ func (s *scanner) value(text string, cursors []cursor) soleID {
 	case isEncodedData(text):
 		return s.scalar(text, tree.Text{Span: tree.Span{End: len(text)}, Codec: escape.Percent}, cursors)
 	}
-	for _, c := range cursors {
-		if !c.claims() {
-			continue
-		}
-		if id, found := s.ids(text, c); found {
-			return id
-		}
+	if id, found := s.numbers(text, cursors); found {
+		return id
 	}
-	s.markup(text)
+	if mayHold(text) {
+		s.markup(text)
+	}
 	return soleID{}
 }
 
@@ -173,7 +175,10 @@ func parse(text string) (*tree.Tree, error) {
 func isEncodedData(text string) bool {
 	for _, start := range []string{"%7B", "%5B", "a%3A"} {
 		if len(text) > len(start) && strings.EqualFold(text[:len(start)], start) {
-			return encodedRun(text) == len(text)
+			// JavaScript's encodeURI leaves these as they are.
+			return !strings.ContainsFunc(text, func(r rune) bool {
+				return r >= utf8.RuneSelf || !isEncoded(byte(r)) && !strings.ContainsRune(":/,;=?&@#$", r)
+			})
 		}
 	}
 	return false

@@ -71,6 +71,8 @@ var siteA, siteB = func() (a, b *site) {
 	return a, b
 }()
 
+var titles = map[string]string{"news": `The "News"`}
+
 func (s *site) file(id int64, gid, name string, sizes ...string) {
 	urls := map[string]string{"": s.Uploads[0] + "/" + name, protocol.VariantQuery: fmt.Sprintf("%s/?attachment_id=%d", s.Home, id)}
 	for size := range slices.Chunk(sizes, 2) {
@@ -98,7 +100,7 @@ func (s *site) describe(request protocol.DescribeRequest) *protocol.Descriptions
 		}
 	}
 	for _, item := range s.items {
-		found := protocol.Description{Local: protocol.Local{Kind: protocol.KindOf(item.itemType), ID: item.id}, GID: item.gid, Type: item.itemType, Slug: item.gid}
+		found := protocol.Description{Local: protocol.Local{Kind: protocol.KindOf(item.itemType), ID: item.id}, GID: item.gid, Type: item.itemType, Slug: item.gid, Title: titles[item.gid]}
 		if found.Kind == protocol.Post && slices.Contains(request.Posts, item.id) {
 			known.Posts[item.id] = found
 		}
@@ -144,13 +146,13 @@ type failer interface {
 }
 
 // read takes one field to the portable form, and through storage.
-func (s *site) read(t failer, field string, hints []protocol.Hint, rows ...string) (references.Value, []string) {
+func (s *site) read(t failer, field string, rules []protocol.Rule, rows ...string) (references.Value, []string) {
 	t.Helper()
 	item := &protocol.Item{Fields: protocol.Fields{field: nil}}
 	for _, row := range rows {
 		item.Fields[field] = append(item.Fields[field], protocol.Text(row))
 	}
-	draft := references.Scan(item, s.Addresses, hints)
+	draft := references.Scan(item, s.Addresses, rules)
 	request, _ := references.Questions([]*references.Draft{draft}, nil)
 	fields, warnings := draft.Bind(s.describe(request))
 	stored, err := json.Marshal(fields[field])

@@ -57,12 +57,19 @@ func (t onTarget) write(n *node, ref *Ref) string {
 	written := n.In.Decode(raw)
 	address := t.address(ref)
 	rooted := strings.HasPrefix(written, "/") && !strings.HasPrefix(written, "//")
+	onlyQuery := strings.HasPrefix(written, "?")
+	if n.Home {
+		// The item's plain address is the home address, a slash and a query.
+		address, _, _ = strings.Cut(t.holding(ref).URLs[protocol.VariantQuery], "/?")
+	}
 	switch {
-	case address == "" && rooted:
+	case address == "" && (rooted || onlyQuery):
 		// On the target, the bare path could name something unrelated.
 		address = ref.URL
 	case address == "", comparableAddress(address) == comparableAddress(ref.URL):
 		return raw
+	case onlyQuery && strings.Contains(address, "?"):
+		address = address[strings.IndexByte(address, '?'):]
 	case rooted && t.servesFromHome(ref, address):
 		_, address = splitHost(address)
 	case strings.HasPrefix(written, "//"):

@@ -74,14 +74,6 @@ func startsURL(before string) bool {
 	return before == "" || unicode.IsSpace(last) || strings.ContainsRune("\"'`(=,;|>[]{“‘", last)
 }
 
-// rootedLink marks a link such as "/?p=7", whose ID would mean another post on the target.
-func (s *scanner) rootedLink(href string) {
-	rest, ok := strings.CutPrefix(href, s.site.home.path)
-	if ok && s.site.home.host != "" && (strings.HasPrefix(rest, "/?") || strings.HasPrefix(rest, "/index.php?")) {
-		s.page(href, 0, len(href)-len(rest))
-	}
-}
-
 // addURL marks one reading of a URL. The "?" or "&" after it goes with it,
 // since the target's address may need the other.
 func (s *scanner) addURL(text string, m mark) {
@@ -118,7 +110,7 @@ func runEnd(text string, at int, extra string) int {
 			r >= utf8.RuneSelf && (unicode.IsSpace(r) || unicode.IsPunct(r)) {
 			break
 		}
-		if strings.HasPrefix(text[end:], "http://") || strings.HasPrefix(text[end:], "https://") {
+		if isEncodedDelimiter(text[end:], urlEnds) || strings.HasPrefix(text[end:], "http://") || strings.HasPrefix(text[end:], "https://") {
 			break
 		}
 		end += width
@@ -132,6 +124,9 @@ func (s *scanner) page(text string, start, at int) int {
 	path := text[at:end]
 	if path != "" && path[0] != '/' || len(path) > maxPath {
 		return end
+	}
+	if queryEnd := s.parameterLink(text, start, at, end); queryEnd > 0 {
+		return queryEnd
 	}
 	home := s.site.home.canonical
 	if path == "" || path == "/" || path == "/index.php" {
@@ -216,10 +211,10 @@ func (s *scanner) upload(text string, start, at int, uploads prefix) int {
 
 // nameEnds returns the places after at where an extension ends, up to where no name could go on.
 func nameEnds(text string, at int) []int {
-	var ends []int
+	var ends, beforeEscapes []int
 	for i := at; i < min(len(text), at+maxPath) && len(ends) < maxNames; i++ {
 		b := text[i]
-		if b < ' ' || strings.IndexByte(`"<>?#\`, b) >= 0 {
+		if b < ' ' || strings.IndexByte(`"<>?#\`, b) >= 0 || isEncodedDelimiter(text[i:], urlEnds) {
 			break
 		}
 		// A slash after these begins the next URL, and one after a space is in no folder that WordPress makes.
@@ -233,11 +228,31 @@ func nameEnds(text string, at int) []int {
 		for end < len(text) && end-i <= maxExtension && escape.IsAlphanumeric(text[end]) {
 			end++
 		}
-		if end > i+1 && !continuesName(text[end:]) {
+		switch {
+		case end == i+1:
+		case !continuesName(text[end:]) || isEncodedDelimiter(text[end:], urlEnds):
 			ends = append(ends, end)
+		case beforeEscapes == nil && isEncodedDelimiter(text[end:], " '),|]}"):
+			beforeEscapes = []int{end}
 		}
 	}
+	// "%20" and its kin are part of the name in "v1.2%20final.pdf", but not in "p.jpg%20300w".
+	if ends == nil {
+		return beforeEscapes
+	}
 	return ends
+}
+
+// urlEnds are in no URL that WordPress makes, even encoded. They show that the text around the URL is encoded.
+const urlEnds = `"<>\`
+
+// isEncodedDelimiter reports whether text starts with one of the delimiters, percent-encoded once or twice.
+func isEncodedDelimiter(text, delimiters string) bool {
+	b, ok := escape.PercentByte(text)
+	if ok && b == '%' {
+		b, ok = escape.PercentByte("%" + text[len("%25"):min(len(text), len("%2522"))])
+	}
+	return ok && strings.IndexByte(delimiters, b) >= 0
 }
 
 func continuesName(rest string) bool {

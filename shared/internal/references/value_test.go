@@ -30,17 +30,17 @@ func TestFields(t *testing.T) {
 		{"title", []string{link}, []string{link}},
 		{"file", []string{link}, []string{link}},
 	} {
-		hints := []protocol.Hint{{Field: "meta:related", To: "post"}, {Field: "order", To: "post"}}
-		value, _ := siteA.read(t, test.field, hints, test.in...)
+		rules := []protocol.Rule{{Field: "meta:related", To: "post"}, {Field: "order", To: "post"}}
+		value, _ := siteA.read(t, test.field, rules, test.in...)
 		same(t, test.field, siteB.render(value), test.want)
 	}
 }
 
-func TestTermWithItsOwnHints(t *testing.T) {
+func TestTermWithItsOwnRules(t *testing.T) {
 	term := &protocol.Item{
 		Local:  protocol.Local{Kind: protocol.Term, ID: 31},
 		Fields: protocol.Fields{"type": {"term:genre"}, "parent": {"21"}, "meta:icon": {"svg:11"}, "meta:gone": nil},
-		Hints:  []protocol.Hint{{Field: "meta:icon", To: "attachment", Prefix: "svg:"}},
+		Rules:  []protocol.Rule{{Field: "meta:icon", To: "attachment", Prefix: "svg:"}},
 	}
 	drafts := []*references.Draft{references.Scan(term, siteA.Addresses, nil)}
 	request, anything := references.Questions(drafts, nil)

@@ -123,8 +123,8 @@ type Item struct {
 	Fields Fields `json:"fields"`
 	// Edits lists the fields whose present value, or absence, was made on this site.
 	Edits map[string]Edit `json:"edits"`
-	// Hints declare references that only the site knows of.
-	Hints []Hint `json:"hints,omitempty"`
+	// Rules name the IDs that only the site knows of.
+	Rules []Rule `json:"hints,omitempty"`
 	// Roles are those of the users behind the latest edits, else the author's.
 	Roles []string `json:"roles,omitempty"`
 	// Skip is set when the site's skip filter refused the change.
@@ -146,32 +146,6 @@ type Edit struct {
 	At int64 `json:"at"`
 	// Cron is set when a scheduled task made it.
 	Cron bool `json:"cron,omitempty"`
-}
-
-// Hint declares that IDs stand in a field or in a block's attribute.
-type Hint struct {
-	// Field is a field's name; "*" in it matches any run of characters.
-	Field string `json:"field,omitempty"`
-	// Block is a block's full name, and applies wherever that block stands.
-	Block string `json:"block,omitempty"`
-	// Shortcode is a shortcode's name, and applies wherever that shortcode stands.
-	Shortcode string `json:"shortcode,omitempty"`
-	// At is a path like Path, which is followed first. When must hold where it ends.
-	At string `json:"at,omitempty"`
-	// When maps paths of plain keys to patterns that the values there must match.
-	When map[string]string `json:"when,omitempty"`
-	// Path leads into a serialized or JSON value, or into the block's attributes:
-	// keys joined by ".", with "*" for any key and "**" for any depth. What it
-	// ends at is an ID, a list of IDs or comma-separated IDs.
-	Path string `json:"path,omitempty"`
-	// To is "post", "attachment", "term" or "user".
-	To string `json:"to"`
-	// Prefix is text that stands before the ID, as in "svg:12".
-	Prefix string `json:"prefix,omitempty"`
-	// List marks text as comma-separated IDs even when it holds only one.
-	List bool `json:"list,omitempty"`
-	// Filter marks IDs that narrow a query, where none would mean everything.
-	Filter bool `json:"filter,omitempty"`
 }
 
 // FileSet is the JSON in the one row of FieldFile.

@@ -115,6 +115,8 @@ type Description struct {
 	GID  string `json:"gid"`
 	Type string `json:"type"`
 	Slug string `json:"slug,omitempty"`
+	// Title is the start of a post's title or a term's name. The first release of the plugin sends none.
+	Title string `json:"title,omitempty"`
 	// Seq is as Item.Seq, and 0 for an item that was never read or edited.
 	Seq int64 `json:"seq"`
 	// Variant says, for a URL, which address of the item it is: VariantPage,

@@ -26,7 +26,7 @@ abstract class Kind {
 	 * Names items without reading them. Those that do not exist are left out.
 	 *
 	 * @param int[] $ids Local IDs.
-	 * @return array<int, array{type: string, slug: string}>
+	 * @return array<int, array{type: string, slug: string, title?: string}>
 	 */
 	abstract public function identify( array $ids ): array;
 

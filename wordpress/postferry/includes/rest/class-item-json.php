@@ -10,7 +10,7 @@ namespace Postferry\Rest;
 use Postferry\Changes\Fingerprints;
 use Postferry\Changes\Roles;
 use Postferry\Identity\Link;
-use Postferry\Items\Declared_References;
+use Postferry\Items\Reference_Rules;
 use Postferry\Items\Kind;
 use Postferry\Reading;
 use Postferry\Support\Wire;
@@ -37,7 +37,7 @@ final class Item_Json {
 				$edits[ $field ] = compact( 'seq', 'at' ) + ( isset( $link->edits[ $field ][2] ) ? array( 'cron' => true ) : array() );
 			}
 		}
-		$hints = $reading ? Declared_References::of( $reading ) : array();
+		$hints = $reading ? Reference_Rules::of( $reading ) : array();
 		return array(
 			'kind'     => $link->kind,
 			'id'       => $link->id,

@@ -66,8 +66,9 @@ final class Terms extends Kind {
 		$local = Site_Local::taxonomies();
 		return array_map(
 			static fn( \stdClass $term ): array => array(
-				'type' => "term:$term->taxonomy",
-				'slug' => $term->slug,
+				'type'  => "term:$term->taxonomy",
+				'slug'  => $term->slug,
+				'title' => wp_check_invalid_utf8( $term->name ),
 			),
 			array_filter( $this->rows( $ids ), static fn( \stdClass $term ): bool => ! in_array( $term->taxonomy, $local, true ) )
 		);
