@@ -7,6 +7,7 @@ GOLANGCI_LINT := $(TOOLS)/golangci-lint-$(GOLANGCI_LINT_VERSION)/golangci-lint
 NOVERIFY := $(TOOLS)/noverify-$(NOVERIFY_VERSION)/noverify
 NODE_TOOLS := $(TOOLS)/node-$(firstword $(shell cksum tools/lint/package-lock.json))
 ESLINT := $(NODE_TOOLS)/node_modules/.bin/eslint
+SEMGREP_BIN := $(TOOLS)/semgrep-$(firstword $(shell cksum tools/lint/semgrep.txt))/bin
 
 PLUGIN := wordpress/postferry
 
@@ -31,13 +32,18 @@ $(ESLINT): | lint-packages
 	cp tools/lint/package.json tools/lint/package-lock.json $(NODE_TOOLS)
 	cd $(NODE_TOOLS) && npm ci --ignore-scripts --no-audit --no-fund
 
-.PHONY: lint lint-tools lint-packages lint-go lint-php lint-noverify lint-js lint-aws
+$(SEMGREP_BIN)/.installed: | $(UV)
+	$(UV) venv --quiet --clear --no-project --python python3 $(dir $(@D))
+	$(UV) pip install --quiet --python $(@D)/python --requirements tools/lint/semgrep.txt
+	touch $@
+
+.PHONY: lint lint-tools lint-packages lint-go lint-php lint-noverify lint-taint lint-js lint-aws
 
 ##@ Lint
 
-lint: lint-go lint-php lint-noverify lint-js lint-aws ## Run every linter
+lint: lint-go lint-php lint-noverify lint-taint lint-js lint-aws ## Run every linter
 
-lint-tools: $(GOLANGCI_LINT) $(NOVERIFY) $(ESLINT)
+lint-tools: $(GOLANGCI_LINT) $(NOVERIFY) $(ESLINT) $(SEMGREP_BIN)/.installed
 
 lint-packages:
 	@tools/setup.sh sites lint
@@ -55,6 +61,10 @@ lint-noverify: $(NOVERIFY) lint-packages ## Run NoVerify on the plugin
 		--cache-dir $(dir $(NOVERIFY))cache \
 		--index-only-files '$(or $(WP_CORE),/usr/share/wordpress),tools/lint/stubs' $(PLUGIN) 2>&1 | \
 		awk -v plugin=$(PLUGIN) '/Failed parsing/ { if (!index($$0, plugin)) next; failed = 1 } { print } END { exit failed }'
+
+lint-taint: $(SEMGREP_BIN)/.installed ## Look for unescaped output and unprepared SQL: [FILES=path]
+	PATH=$(SEMGREP_BIN):$$PATH semgrep scan --config tools/lint/semgrep.yml --metrics off --disable-version-check \
+		--timeout 0 --quiet --error --emacs $(or $(FILES),$(PLUGIN))
 
 lint-js: $(ESLINT) ## Run ESLint and TypeScript's checker on the plugin's scripts
 	NODE_PATH=$(NODE_TOOLS)/node_modules $(ESLINT) --config tools/lint/eslint.config.cjs --max-warnings 0 $(PLUGIN)

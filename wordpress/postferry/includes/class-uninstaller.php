@@ -54,6 +54,7 @@ final class Uninstaller {
 	 */
 	private static function delete_meta( string $kind, string $table ): void {
 		global $wpdb;
+		// nosemgrep: unprepared-sql -- One of WordPress's own tables.
 		foreach ( Db::rows( "SELECT DISTINCT meta_key FROM $table WHERE meta_key LIKE %s", $wpdb->esc_like( '_postferry_' ) . '%' ) as $row ) {
 			delete_metadata( $kind, 0, $row->meta_key, '', true );
 		}

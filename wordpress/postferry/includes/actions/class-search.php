@@ -113,12 +113,12 @@ final class Search {
 	/**
 	 * Runs the query. After an error of the database, which WordPress logs, there are no rows.
 	 *
-	 * @param string $rest What follows its condition.
+	 * @param string $rest_sql What follows its condition.
 	 * @return \stdClass[]
 	 */
-	private function rows( string $rest ): array {
+	private function rows( string $rest_sql ): array {
 		try {
-			return Db::rows( 'SELECT * FROM ' . Table::name() . " WHERE {$this->condition()} $rest" );
+			return Db::rows( 'SELECT * FROM ' . Table::name() . " WHERE {$this->condition()} $rest_sql" );
 		} catch ( Failure $ignored ) {
 			return array();
 		}

@@ -91,8 +91,8 @@ final class Table {
 	/**
 	 * Cancels the open actions that a condition selects, and counts them. One that is running only stops recurring.
 	 */
-	public static function cancel( string $condition ): int {
-		$count = Db::run( 'UPDATE ' . self::name() . " SET status = 'canceled', " . self::as_unsent() . " WHERE $condition AND " . self::IS_OPEN . " AND (status = 'pending' OR every > 0 OR cron <> '')" );
+	public static function cancel( string $condition_sql ): int {
+		$count = Db::run( 'UPDATE ' . self::name() . " SET status = 'canceled', " . self::as_unsent() . " WHERE $condition_sql AND " . self::IS_OPEN . " AND (status = 'pending' OR every > 0 OR cron <> '')" );
 		if ( $count ) {
 			self::announce();
 		}
@@ -102,12 +102,12 @@ final class Table {
 	/**
 	 * Changes a row without telling the hub, and tells whether it did.
 	 *
-	 * @param array<string, int|string> $columns   The new values.
-	 * @param string                    $condition What else must hold.
+	 * @param array<string, int|string> $columns       The new values.
+	 * @param string                    $condition_sql What else must hold.
 	 */
-	public static function update( \stdClass $row, array $columns, string $condition = 'TRUE' ): bool {
+	public static function update( \stdClass $row, array $columns, string $condition_sql = 'TRUE' ): bool {
 		$set = self::assignments( $columns + array( 'modified' => time() ) );
-		return Db::run( 'UPDATE ' . self::name() . " SET $set WHERE action_id = $row->action_id AND $condition" ) > 0;
+		return Db::run( 'UPDATE ' . self::name() . " SET $set WHERE action_id = $row->action_id AND $condition_sql" ) > 0;
 	}
 
 	/**

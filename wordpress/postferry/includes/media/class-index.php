@@ -111,6 +111,7 @@ final class Index {
 		if ( Settings::was_paired() ) {
 			Schema::ensure();
 			$item = new Stored( $id, (string) get_post_meta( $id, '_wp_attached_file', true ), get_post_meta( $id, '_wp_attachment_metadata', true ) );
+			// nosemgrep: unprepared-sql -- among() quotes the paths.
 			$wpdb->query( 'DELETE FROM ' . Schema::table( 'files' ) . ' WHERE loose = 0 AND ' . self::among( $item->paths ) );
 		}
 	}

@@ -120,12 +120,12 @@ final class Reader {
 	 *
 	 * @return array<int, array<string, int[]>>
 	 */
-	private static function terms( string $ids ): array {
+	private static function terms( string $ids_sql ): array {
 		global $wpdb;
 		$terms = array();
 		$rows  = Db::rows(
 			"SELECT r.object_id, t.taxonomy, t.term_id FROM $wpdb->term_relationships r JOIN $wpdb->term_taxonomy t USING (term_taxonomy_id)
-			WHERE r.object_id IN ($ids) ORDER BY r.term_order, t.term_id"
+			WHERE r.object_id IN ($ids_sql) ORDER BY r.term_order, t.term_id"
 		);
 		foreach ( $rows as $row ) {
 			$terms[ (int) $row->object_id ][ $row->taxonomy ][] = (int) $row->term_id;
@@ -138,12 +138,12 @@ final class Reader {
 	 *
 	 * @return array{array<int, int[]>, int[]}
 	 */
-	private static function surroundings( string $ids ): array {
+	private static function surroundings( string $ids_sql ): array {
 		global $wpdb;
 		$attached = array();
 		$stickies = array();
 		$rows     = Db::rows(
-			"SELECT post_parent, ID, NULL AS stickies FROM $wpdb->posts WHERE post_parent IN ($ids) AND post_parent > 0 AND post_type = 'attachment' AND post_status <> 'trash'
+			"SELECT post_parent, ID, NULL AS stickies FROM $wpdb->posts WHERE post_parent IN ($ids_sql) AND post_parent > 0 AND post_type = 'attachment' AND post_status <> 'trash'
 			UNION ALL SELECT 0, 0, option_value FROM $wpdb->options WHERE option_name = 'sticky_posts'"
 		);
 		// Sorting a union that holds a text column would make the database write a temporary file.

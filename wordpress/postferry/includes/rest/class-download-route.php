@@ -138,7 +138,7 @@ final class Download_Route {
 			if ( '' === $bytes ) {
 				break;
 			}
-			echo $bytes; // phpcs:ignore WordPress.Security.EscapeOutput -- The file itself.
+			echo $bytes; // nosemgrep: unescaped-output -- The file itself.
 			$length -= strlen( $bytes );
 		}
 		fclose( $handle );

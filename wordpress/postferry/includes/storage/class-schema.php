@@ -90,6 +90,7 @@ final class Schema {
 
 			// dbDelta() reports no failure. Lines that declare columns start in lower case, and keys in upper case.
 			preg_match_all( '/^\s*([a-z]\w*) /m', $definition, $columns );
+			// nosemgrep: unprepared-sql -- The names are the plugin's own.
 			if ( false === $wpdb->query( 'SELECT `' . implode( '`, `', $columns[1] ) . "` FROM $table LIMIT 1" ) ) {
 				return false;
 			}

@@ -52,7 +52,7 @@ final class Index {
 		global $wpdb;
 		$table      = str_replace( '`', '', $wpdb->prefix . $table );
 		$suppressed = $wpdb->suppress_errors();
-		$count      = $wpdb->get_var( "SELECT COUNT(*) FROM `$table` WHERE post_id = $id" );
+		$count      = $wpdb->get_var( "SELECT COUNT(*) FROM `$table` WHERE post_id = $id" ); // nosemgrep: unprepared-sql -- A quoted name.
 		$wpdb->suppress_errors( $suppressed );
 		return null === $count ? null : (int) $count;
 	}
