@@ -577,6 +577,7 @@ components:
         dead_letters: {type: integer}
         sites: {type: array, items: {$ref: '#/components/schemas/SiteStatus'}}
         jobs: {type: array, items: {$ref: '#/components/schemas/Job'}, description: 'Those that are running.'}
+        problem: {$ref: '#/components/schemas/Problem'}
     SiteStatus:
       type: object
       description: Counts stop at 10,000, or at 100,000 divided by the number of sites.
@@ -584,7 +585,7 @@ components:
       properties:
         name: {type: string}
         url: {type: string}
-        state: {type: string, enum: [ok, failing, down, stopped, paused]}
+        state: {type: string, enum: [ok, failing, down, stopped, paused, not_connected]}
         problem: {$ref: '#/components/schemas/Problem'}
         outbox: {type: integer}
         pending: {type: integer}

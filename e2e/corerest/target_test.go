@@ -35,7 +35,7 @@ func TestTarget(t *testing.T) {
 		expectRichCopy(t, a, b)
 		harness.Expect(t, "type", b.PostBySlug("fair").Type, "event")
 		const left = "Left out, because the site's REST API does not take them: "
-		harness.Expect(t, "warnings", slices.Compact(slices.Sorted(slices.Values(hub.Messages(hubapi.EventWarning)))), []string{left + "author.", left + "meta:private_note."})
+		harness.Expect(t, "warnings", slices.Compact(slices.Sorted(slices.Values(hub.Messages(hubapi.EventWarning)))), []string{left + "author.", left + `custom field "private_note".`})
 		hub.Run("verify")
 	})
 

@@ -80,7 +80,7 @@ func (b blobs) putFile(key string, size int64, body io.Reader) error {
 		}
 		return storerules.End(body)
 	})
-	if err != nil {
+	if err := b.db.fileSpace.note(err); err != nil {
 		return err
 	}
 	return b.deleteInline(key)

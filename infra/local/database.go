@@ -17,6 +17,9 @@ type change func(tx *bolt.Tx) (dirty bool, err error)
 type database struct {
 	bolt *bolt.DB
 
+	// space watches the commits, and fileSpace the files beside the database, which may be far larger.
+	space, fileSpace spaceWatch
+
 	committing sync.Mutex
 
 	mu   sync.Mutex
@@ -91,5 +94,5 @@ func (d *database) commit(changes []change) error {
 	if !anyDirty {
 		return nil
 	}
-	return tx.Commit()
+	return d.space.note(tx.Commit())
 }

@@ -18,6 +18,13 @@ type Status struct {
 	Sites       []SiteStatus `json:"sites"`
 	// Jobs lists those that are running.
 	Jobs []Job `json:"jobs"`
+	// Problem is what is wrong with the hub itself.
+	Problem *Problem `json:"problem,omitempty"`
+}
+
+// DiskFull is the problem of a hub that has no room left.
+func DiskFull() *Problem {
+	return &Problem{Code: CodeInternal, Message: "The hub's disk is full.", Remedy: "Make room in its data folder, then run postferry retry. Changes wait on their sites meanwhile."}
 }
 
 // The states of a site.
@@ -30,6 +37,8 @@ const (
 	SiteStopped = "stopped"
 	// SitePaused was paused by a person.
 	SitePaused = "paused"
+	// SiteNotConnected has never been paired at its address.
+	SiteNotConnected = "not_connected"
 )
 
 // SiteStatus is the state of one site. Counts stop at 10,000, or at 100,000 divided by the number of sites.

@@ -112,7 +112,7 @@ func (d *delivery) admit(ctx context.Context, t *task) error {
 	var routed bool
 	// A site may ask for changes to itself, as when it restores a value.
 	if t.route, routed = d.net.Inbound(t.head, d.name); !routed && t.member.Origin != d.name {
-		t.stop(hubapi.CopyNotSent, "No route leads the post to this site.")
+		t.stop(hubapi.CopyNotSent, "No route leads the post to "+d.name+".")
 	}
 	return nil
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/postferry/postferry/shared/internal/message"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/internal/telemetry"
+	"github.com/postferry/postferry/shared/internal/wording"
 )
 
 // An item that the site keeps refusing for a transient reason fails after maxAttempts, which take four to nine minutes.
@@ -105,6 +106,9 @@ func (s *settlement) add(t *task) {
 		t.retry.Delete(s.batch, s.marks, s.name, t.gid, t.snapshot.Version(ledger.Retries(s.name).At(t.gid).Key))
 	}
 	if t.problem != nil {
+		worded := *t.problem
+		worded.Message, worded.Remedy = wording.About(s.name, worded.Message), wording.About(s.name, worded.Remedy)
+		t.problem = &worded
 		event.Time, event.Message, event.Remedy = s.Now().UTC(), t.problem.Message, t.problem.Remedy
 		switch {
 		case !t.problem.Lasting && (t.blameless || t.work.Attempts+1 < maxAttempts):
@@ -158,7 +162,7 @@ func (s *settlement) recordCopy(t *task, event hubapi.Event) {
 	case !t.rewritten:
 		t.warn(slices.DeleteFunc(slices.Clone(before.Warnings), func(w string) bool { return t.state == "" && strings.HasPrefix(w, leftOut) })...)
 	}
-	after.Warnings = slices.Sorted(slices.Values(t.warnings))
+	after.Warnings = slices.Compact(slices.Sorted(slices.Values(wording.AllAbout(s.name, t.warnings))))
 	if t.member.Deleted() {
 		after.State, after.Reason, after.Held = hubapi.CopyDeleted, "It was deleted for good.", t.member.Want
 	}

@@ -20,6 +20,8 @@ const (
 	Writing Concern = "write"
 	// pause is the key of the record that stops both.
 	pause Concern = "paused"
+	// pairing is the key of the record that marks a site as never paired.
+	pairing Concern = "pairing"
 )
 
 // Record addresses the trouble that a site has with a concern.
@@ -49,18 +51,27 @@ func (m *Monitor) Circuit(ctx context.Context, site string, concern Concern) (*C
 // Circuits reads both of a site's circuits. It lists the records, which DynamoDB bills as one read:
 // asked for by key, each would be billed, found or not.
 func (m *Monitor) Circuits(ctx context.Context, site string) (read, write *Circuit, err error) {
+	healths, err := m.records(ctx, site)
+	if err != nil {
+		return nil, nil, err
+	}
+	read, write = m.circuitsOf(site, healths)
+	return read, write, nil
+}
+
+func (m *Monitor) records(ctx context.Context, site string) (map[Concern]ledger.Health, error) {
 	healths := map[Concern]ledger.Health{}
-	err = ledger.Healths(site).Each(ctx, m.Ledger, "", func(rows []ledger.Row[ledger.Health]) error {
+	return healths, ledger.Healths(site).Each(ctx, m.Ledger, "", func(rows []ledger.Row[ledger.Health]) error {
 		for _, row := range rows {
 			healths[Concern(row.Key.Sort)] = row.Value
 		}
 		return nil
 	})
-	if err != nil {
-		return nil, nil, err
-	}
+}
+
+func (m *Monitor) circuitsOf(site string, healths map[Concern]ledger.Health) (read, write *Circuit) {
 	_, paused := healths[pause]
-	return m.newCircuit(site, Reading, healths[Reading], paused), m.newCircuit(site, Writing, healths[Writing], paused), nil
+	return m.newCircuit(site, Reading, healths[Reading], paused), m.newCircuit(site, Writing, healths[Writing], paused)
 }
 
 // Keys returns the keys that CircuitIn needs in its snapshot.

@@ -141,16 +141,20 @@ func (m *Monitor) Standing(ctx context.Context, site string) (isPaused, stopped 
 
 // SiteHealth returns a site's state and what is wrong with it, in one read.
 func (m *Monitor) SiteHealth(ctx context.Context, site string) (state string, problem *hubapi.Problem, err error) {
-	read, write, err := m.Circuits(ctx, site)
+	healths, err := m.records(ctx, site)
 	if err != nil {
 		return "", nil, err
 	}
+	read, write := m.circuitsOf(site, healths)
 	worse := write
 	if !write.Stopped && (read.Stopped || read.Failures > write.Failures) {
 		worse = read
 	}
 	if worse.Failures > 0 {
 		problem = worse.Problem.Problem()
+	}
+	if mark, unpaired := healths[pairing]; unpaired && !worse.Paused && !worse.Stopped {
+		return hubapi.SiteNotConnected, mark.Problem.Problem(), nil
 	}
 	return worse.state(), problem, nil
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/postferry/postferry/shared/internal/message"
 	"github.com/postferry/postferry/shared/internal/network"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
+	"github.com/postferry/postferry/shared/store"
 )
 
 const (
@@ -52,7 +53,11 @@ func (m *Monitor) Probe(ctx context.Context, net *network.Network, name string, 
 	}
 	p.collected = p.at
 	m.probes.Store(name, p)
-	return p, message.Send(ctx, m.Queues, message.ToCollect(name, m.Now()))
+	// The answer stands although a full disk keeps the collection from being queued.
+	if err := message.Send(ctx, m.Queues, message.ToCollect(name, m.Now())); !errors.Is(err, store.ErrFull) {
+		return p, err
+	}
+	return p, nil
 }
 
 func (m *Monitor) briefInfo(ctx context.Context, net *network.Network, name string) (*protocol.Info, error) {

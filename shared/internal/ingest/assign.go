@@ -100,7 +100,7 @@ func (in *intake) eventsOf(a *arrival, as role) []hubapi.Event {
 		event.To = conflict.Lost.Site
 		event.Remedy = "postferry conflicts restore " + conflicts.ID(event.GID, conflict) + " brings the other back."
 		events = append(events, activity.With(event, hubapi.EventConflict,
-			fmt.Sprintf("%s and %s both changed %q. The change on %[1]s won.", conflict.Won.Site, conflict.Lost.Site, wording.Excerpt(conflict.Field))))
+			fmt.Sprintf("%s and %s both changed the %s. The change on %[1]s won.", conflict.Won.Site, conflict.Lost.Site, wording.Field(conflict.Field))))
 	}
 	return events
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/postferry/postferry/shared/internal/network"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/internal/telemetry"
+	"github.com/postferry/postferry/shared/internal/wording"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -182,7 +183,7 @@ func (in *intake) recordFailures(ctx context.Context, failures []protocol.ReadFa
 		}
 		event := hubapi.Event{
 			Time: in.Now().UTC(), Kind: hubapi.EventFailed, From: in.name, Trace: in.trace, Remedy: failure.Error.Remedy,
-			Message: fmt.Sprintf("Could not read %s %d: %s", failure.Kind, failure.ID, failure.Error.Message),
+			Message: fmt.Sprintf("Could not read %s %d: %s", failure.Kind, failure.ID, wording.About(in.name, failure.Error.Message)),
 		}
 		if failure.Kind == protocol.Post {
 			event.Post = failure.ID

@@ -2,6 +2,7 @@ package jobs
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"slices"
 	"strings"
@@ -89,7 +90,11 @@ func (r *Runner) Running(ctx context.Context, from string) ([]*ledger.Job, error
 			ledger.RunningJobs.At(ids[i]).Delete(ended, ledger.Always)
 		}
 	}
-	return running, ended.Save(ctx)
+	// A full disk must not keep status from saying so. The marks are removed another time.
+	if err := ended.Save(ctx); !errors.Is(err, store.ErrFull) {
+		return running, err
+	}
+	return running, nil
 }
 
 // WakeStalled steps the jobs that have lost their message, and ends those that are done.

@@ -24,6 +24,12 @@ func New(table store.Table, blobs store.Blobs, now func() time.Time) *Ledger {
 	return &Ledger{table: table, blobs: blobs, now: now}
 }
 
+// IsFull reports whether the back end has run out of room.
+func (l *Ledger) IsFull() bool {
+	bounded, can := l.table.(store.Bounded)
+	return can && bounded.IsFull()
+}
+
 // Snapshot holds records that were read together, still encoded.
 type Snapshot map[store.Key]entry
 

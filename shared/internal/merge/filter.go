@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/postferry/postferry/shared/internal/site/protocol"
+	"github.com/postferry/postferry/shared/internal/wording"
 	"github.com/postferry/postferry/shared/route"
 )
 
@@ -28,12 +29,12 @@ func (r *Revision) disqualify(rt route.Route) string {
 	}
 	for _, taxonomy := range slices.Sorted(maps.Keys(rt.RequireTerms)) {
 		if slugs := rt.RequireTerms[taxonomy]; firstTerm(view, taxonomy, slugs) == "" {
-			return fmt.Sprintf("The post has none of the required %s terms: %s.", taxonomy, listed(slugs))
+			return fmt.Sprintf("The post has none of the required %s terms: %s.", wording.Type(protocol.TermTypePrefix+taxonomy), listed(slugs))
 		}
 	}
 	for _, taxonomy := range slices.Sorted(maps.Keys(rt.ExcludeTerms)) {
 		if slug := firstTerm(view, taxonomy, rt.ExcludeTerms[taxonomy]); slug != "" {
-			return fmt.Sprintf("The post has the excluded %s term %q.", taxonomy, slug)
+			return fmt.Sprintf("The post has the excluded %s term %q.", wording.Type(protocol.TermTypePrefix+taxonomy), slug)
 		}
 	}
 	return ""

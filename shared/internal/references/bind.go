@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/postferry/postferry/shared/internal/site/protocol"
+	"github.com/postferry/postferry/shared/internal/wording"
 )
 
 // binder builds the value of one field.
@@ -99,7 +100,7 @@ func (b *binder) choose(marks []mark) []*mark {
 func (b *binder) confirm(guess *mark) bool {
 	_, ok := b.describe(guess)
 	if !ok && guess.uncopied {
-		b.warn(fmt.Sprintf("%s links to %q, which is not in the media library and is not copied. The link stays as it is.", b.field, guess.url))
+		b.warn(fmt.Sprintf("A link in the %s leads to %q, which is not in the media library and is not copied. The link stays as it is.", wording.Field(b.field), guess.url))
 	}
 	return ok
 }
@@ -211,13 +212,13 @@ func (b *binder) number(m *mark) int {
 	ref, ok := b.describe(m)
 	if !ok {
 		if m.op == opID {
-			b.warn(fmt.Sprintf("%s refers to %s %d, which does not exist on the source. It refers to nothing in copies either.",
-				b.field, cmp.Or(m.only, m.to), m.id))
+			b.warn(fmt.Sprintf("The %s refers to %s %d, which does not exist on the source. It refers to nothing in copies either.",
+				wording.Field(b.field), cmp.Or(m.only, m.to), m.id))
 		}
 		return 0
 	}
 	if ref.Upload != "" {
-		b.warn(fmt.Sprintf("%s links to the upload %q, which does not exist on the source.", b.field, ref.Upload))
+		b.warn(fmt.Sprintf("A link in the %s leads to the upload %q, which does not exist on the source.", wording.Field(b.field), ref.Upload))
 	}
 	key := refKey{ref.identity(), ref.URL, ref.Source.ID}
 	if b.numbers[key] == 0 {

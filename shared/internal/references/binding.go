@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/postferry/postferry/shared/internal/site/protocol"
+	"github.com/postferry/postferry/shared/internal/wording"
 )
 
 const maxWarnings = 20
@@ -49,7 +50,7 @@ func (d *Draft) BindAfter(known *protocol.Descriptions, pasts map[string]Past) B
 			binding.Mended[name] = unmended.value(field).Equal(b.memory.Value)
 		}
 		if more := len(b.warnings) - maxWarnings; more > 0 {
-			b.warnings = append(b.warnings[:maxWarnings], fmt.Sprintf("%s has %d more such warnings.", name, more))
+			b.warnings = append(b.warnings[:maxWarnings], fmt.Sprintf("There are %d more such warnings about the %s.", more, wording.Field(name)))
 		}
 		if len(b.warnings) > 0 {
 			binding.Warnings[name] = b.warnings

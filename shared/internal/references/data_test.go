@@ -53,7 +53,7 @@ func at(path, to string) []protocol.Rule {
 var ruleExamples = []example{
 	{name: "number", rules: at("", "post"), in: "21", want: "621"},
 	{name: "not on the target", rules: at("", "post"), in: "23", want: "0"},
-	{name: "nothing", rules: at("", "term"), in: "99", want: "0", warning: "meta:k refers to term 99"},
+	{name: "nothing", rules: at("", "term"), in: "99", want: "0", warning: "custom field \"k\" refers to term 99"},
 	{name: "not IDs", rules: at("", "post"), in: `[0,-21,"",null,true,21.5,"21a","{NONE}",99999999999999999999]`},
 	{name: "padding", rules: at("", "post"), in: " 021\n", want: " 0621\n"},
 	{name: "another key", rules: []protocol.Rule{{Field: "meta:kk", To: "post"}}, in: "21"},

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/postferry/postferry/shared/internal/site/protocol"
+	"github.com/postferry/postferry/shared/internal/wording"
 )
 
 // Draft is a scanned item, whose IDs and URLs are yet to be described.
@@ -136,12 +137,12 @@ func (f *draftField) search(s *scanner, name string, row *draftRow, cursors []cu
 	var err error
 	row.marks, err = s.row(row.text, cursors, len(f.rows) > 1)
 	if errors.Is(err, errTooManyCandidates) {
-		f.warnings = append(f.warnings, fmt.Sprintf("In %s only the IDs that a rule names are translated, because %v.", name, err))
+		f.warnings = append(f.warnings, fmt.Sprintf("In the %s only the IDs that a rule names are translated, because %v.", wording.Field(name), err))
 		s.infers = false
 		f.search(s, name, row, cursors)
 		s.infers = true
 	} else if err != nil {
-		f.warnings = append(f.warnings, fmt.Sprintf("%s is copied as it is, with the source's IDs and URLs, because %v.", name, err))
+		f.warnings = append(f.warnings, fmt.Sprintf("The %s is copied as it is, with the source's IDs and URLs, because %v.", wording.Field(name), err))
 	}
 }
 

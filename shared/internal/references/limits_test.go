@@ -55,7 +55,7 @@ func TestWarningsAreBounded(t *testing.T) {
 		fmt.Fprintf(&content, `<img class="wp-image-%d">`, 1000+id)
 	}
 	_, warnings := siteA.read(t, "content", nil, content.String())
-	same(t, "the rest", warnings[20:], []string{"content has 30 more such warnings."})
+	same(t, "the rest", warnings[20:], []string{"There are 30 more such warnings about the content."})
 }
 
 // Each of these takes minutes if a finder reads the rest of the text again at every repetition.

@@ -50,12 +50,14 @@ func (r *Reporter) Status(ctx context.Context, probe bool) (*hubapi.Status, erro
 		site := &status.Sites[i]
 		site.Outbox = p.Outbox
 		status.Pending += p.Outbox
-		status.Idle = status.Idle && p.Outbox == 0 && p.Problem == nil
+		// A site that sends no posts holds nothing up by being down, but is not "ok" either.
+		holdsUp := p.Problem == errNotAsked || p.Problem != nil && net.IsSource(site.Name)
+		status.Idle = status.Idle && p.Outbox == 0 && !holdsUp
 		if p.Problem == nil || site.Problem != nil {
 			continue
 		}
 		switch site.Problem = p.Problem.Problem(); {
-		case p.Problem.Lasting:
+		case p.Problem.Lasting && holdsUp:
 			site.State = hubapi.SiteStopped
 		case p.Problem != errNotAsked:
 			site.State = hubapi.SiteFailing
@@ -72,6 +74,9 @@ func (r *Reporter) ledgerStatus(ctx context.Context, net *network.Network) (*hub
 		return nil, err
 	}
 	status := &hubapi.Status{Sites: make([]hubapi.SiteStatus, len(net.Sites)), Jobs: []hubapi.Job{}}
+	if r.Ledger.IsFull() {
+		status.Problem = hubapi.DiskFull()
+	}
 	for _, job := range jobs {
 		status.Jobs = append(status.Jobs, job.Job)
 	}
@@ -136,10 +141,8 @@ func (r *Reporter) probeAll(ctx context.Context, net *network.Network, status *h
 		case limited && time.Until(deadline) < health.ProbeTimeout+timeslice.WrapUp:
 			probes[i].Problem = errNotAsked
 		default:
-			// Any site may hold timed actions, but one that sends no posts holds nothing up by being down.
-			if probes[i], err = r.Health.Probe(ctx, net, site, quiet); !isSource {
-				probes[i].Problem = nil
-			}
+			// A site that sends no posts may still hold timed actions.
+			probes[i], err = r.Health.Probe(ctx, net, site, quiet)
 		}
 		return err
 	})

@@ -125,6 +125,8 @@ interface PanelSettings {
 	/** Why nothing is sent now, or "". */
 	idle: string;
 	activityUrl: string;
+	/** What the last write to this copy changed or left out. */
+	warnings: string[];
 }
 
 interface PanelPost {

@@ -174,6 +174,7 @@
 			'div',
 			{ className: 'postferry-panel' },
 			settings.origin && el( Origin, { post, origin: settings.origin, unlinked, onChange: setUnlinked } ),
+			! unlinked && el( Notes, { notes: settings.warnings } ),
 			settings.targets.length > 0 && ! unlinked && el( Sending, props ),
 			sections.map( ( section ) => section( props ) ),
 			settings.activityUrl && ! post.isNew && el( 'p', null, el( 'a', { href: settings.activityUrl }, __( 'Activity of this post', 'postferry' ) ) )

@@ -14,6 +14,7 @@
 		failing: [ 'warn', __( 'Failing, and being retried', 'postferry' ) ],
 		down: [ 'bad', __( 'Down; catches up when it is back', 'postferry' ) ],
 		stopped: [ 'bad', __( 'Stopped', 'postferry' ) ],
+		not_connected: [ 'bad', __( 'Not connected', 'postferry' ) ],
 		paused: [ 'warn', __( 'Paused in the hub', 'postferry' ) ],
 	};
 	/** @param {Website} website */

@@ -90,6 +90,8 @@ func TestOutcomes(t *testing.T) {
 	idle, busy := hubapi.Status{Idle: true, Waiting: 2, Conflicts: 1}, statusOf(hubapi.SiteStatus{Name: "b", State: hubapi.SiteDown, Retrying: 3})
 	stopped := statusOf(hubapi.SiteStatus{Name: "b", State: hubapi.SiteStopped, Problem: revoked})
 	broken := statusOf(hubapi.SiteStatus{Name: "b", Failed: 1, Failures: []hubapi.Event{{To: "b", Title: "Gala", Message: "No such type."}}})
+	brokenAndBusy := broken
+	brokenAndBusy.Sites = []hubapi.SiteStatus{{Name: "c", State: hubapi.SiteOK, Pending: 4}, broken.Sites[0]}
 	running := hubapi.Job{ID: "j", State: hubapi.JobRunning, Request: hubapi.JobRequest{Kind: hubapi.Resync, From: "a"}}
 	drift := hubapi.Job{State: hubapi.JobDone, Request: hubapi.JobRequest{Kind: hubapi.Verify}, Found: 1, Findings: []hubapi.Finding{{Kind: hubapi.Stale, Title: "Gala"}}}
 	mended := drift
@@ -117,6 +119,9 @@ func TestOutcomes(t *testing.T) {
 		"wait outlasts a restart":    {"wait", status(busy, hangUp{}, hangUp{}, hangUp{}, idle), 0, "has arrived"},
 		"wait fails on a failure":    {"wait --timeout 0", status(broken), 1, `b "Gala": No such type.`},
 		"wait fails on a stop":       {"wait --timeout 0", status(stopped), 1, "b is stopped. Revoked. Make another."},
+		"wait outlasts a failure":    {"wait", status(brokenAndBusy, brokenAndBusy, brokenAndBusy, broken), 1, "No such type.\nEvery other change has arrived."},
+		"wait reports both":          {"wait --timeout 2", status(brokenAndBusy), 1, "No such type.\nTimed out after 2s, still waiting for:\n  c (ok): 0 in its outbox, 4 pending"},
+		"wait names a full disk":     {"wait", status(hubapi.Status{Problem: hubapi.DiskFull()}, idle), 0, "disk is full"},
 		"wait fails on dead letters": {"wait", status(hubapi.Status{Idle: true, DeadLetters: 2}), 1, "dead letters"},
 		"wait says what is left":     {"wait --timeout 2", status(busy), 5, "b (down): 0 in its outbox, 0 pending, 3 to retry"},
 		"wait with no hub":           {"wait --timeout 2", status(hangUp{}), 3, "cannot be reached"},

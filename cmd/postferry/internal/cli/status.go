@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -40,9 +41,12 @@ func (a *app) sayStatus(status *hubapi.Status, probed bool) {
 		if probed {
 			outbox = strconv.Itoa(site.Outbox)
 		}
-		rows = append(rows, []any{site.Name, site.State, outbox, site.Pending, site.Retrying, site.Waiting, site.Failed, site.URL})
+		rows = append(rows, []any{site.Name, strings.ReplaceAll(site.State, "_", " "), outbox, site.Pending, site.Retrying, site.Waiting, site.Failed, site.URL})
 	}
 	a.table(rows)
+	if status.Problem != nil {
+		a.say("%s", problemText(status.Problem))
+	}
 	for _, site := range status.Sites {
 		if site.Problem != nil {
 			a.say("%s: %s", site.Name, problemText(site.Problem))

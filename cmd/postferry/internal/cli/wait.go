@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -22,8 +23,8 @@ func (a *app) waitCommand() *cobra.Command {
 		Short: "Wait until every change has arrived",
 		Long: `Wait until no outbox, queue, retry or job holds anything.
 
-It fails at once if a copy has failed or a site is stopped. Warnings, conflicts
-and references that wait for a post do not count.`,
+If a copy has failed or a site is stopped, it waits for the other work and then
+fails. Warnings, conflicts and references that wait for a post do not count.`,
 		Args: cobra.NoArgs,
 		RunE: a.withHub(func(ctx context.Context, hub *hubapi.Client, _ []string) error {
 			return a.wait(ctx, hub, timeout)
@@ -35,16 +36,34 @@ and references that wait for a post do not count.`,
 
 func (a *app) wait(ctx context.Context, hub *hubapi.Client, timeout time.Duration) error {
 	var last *hubapi.Status
+	wasStill := false
 	err := a.poll(ctx, timeout, probePause, func(ctx context.Context) (bool, error) {
 		status, err := hub.Status(ctx, true)
 		if err != nil {
 			return false, err
 		}
-		last = status
-		return status.Idle, trouble(status)
+		if status.Problem != nil && (last == nil || last.Problem == nil) {
+			a.note("%s", problemText(status.Problem))
+		}
+		// Work that passes from an outbox to a queue can slip by one look, but not by two.
+		still := trouble(status) != nil && !isMoving(status)
+		done := status.Idle || still && wasStill
+		last, wasStill = status, still
+		return done, nil
 	})
-	if errors.Is(err, errOutOfTime) {
+	var failure error
+	if last != nil {
+		failure = trouble(last)
+	}
+	switch outOfTime := errors.Is(err, errOutOfTime); {
+	case outOfTime && failure != nil:
+		err = failed("%v\nTimed out after %s, still waiting for:\n%s", failure, timeout, outstanding(last))
+	case outOfTime:
 		err = timedOut("Timed out after %s, still waiting for:\n%s", timeout, outstanding(last))
+	case err == nil && failure != nil && slices.ContainsFunc(last.Sites, isUnsure):
+		err = failed("%v\nNothing else is queued, but not every site could be asked:\n%s", failure, outstanding(last))
+	case err == nil && failure != nil:
+		err = failed("%v\nEvery other change has arrived.", failure)
 	}
 	if _, hubFault := errors.AsType[*hubapi.Error](err); last != nil && !hubFault {
 		a.printJSON(last)
@@ -55,12 +74,26 @@ func (a *app) wait(ctx context.Context, hub *hubapi.Client, timeout time.Duratio
 	return err
 }
 
+// isMoving reports whether any work can still arrive with no help from a person.
+func isMoving(status *hubapi.Status) bool {
+	return len(status.Jobs) > 0 || slices.ContainsFunc(status.Sites, func(site hubapi.SiteStatus) bool {
+		return site.State != hubapi.SiteStopped && site.Outbox+site.Pending+site.Retrying > 0
+	})
+}
+
+func isUnsure(site hubapi.SiteStatus) bool {
+	return site.State != hubapi.SiteStopped && site.Problem != nil
+}
+
 // outstanding lists what keeps a network from being idle, one thing a line.
 func outstanding(status *hubapi.Status) string {
 	if status == nil {
 		return "  an answer from the hub"
 	}
 	var lines []string
+	if status.Problem != nil {
+		lines = append(lines, safe("  the hub: "+problemText(status.Problem)))
+	}
 	for _, site := range status.Sites {
 		if site.Outbox+site.Pending+site.Retrying > 0 || site.State != hubapi.SiteOK || site.Problem != nil {
 			lines = append(lines, safe(fmt.Sprintf("  %s (%s): %d in its outbox, %d pending, %d to retry. %s",

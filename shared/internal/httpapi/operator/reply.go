@@ -9,6 +9,7 @@ import (
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
+	"github.com/postferry/postferry/shared/store"
 )
 
 const (
@@ -48,6 +49,9 @@ func WriteError(w http.ResponseWriter, log *slog.Logger, err error) {
 			log.Error("request failed", "error", err)
 		}
 		refusal = &hubapi.Error{Problem: hubapi.Problem{Code: hubapi.CodeInternal, Message: "The hub failed.", Remedy: "Try again; its log has the cause."}}
+		if errors.Is(err, store.ErrFull) {
+			refusal.Problem = *hubapi.DiskFull()
+		}
 	}
 	status, ok := statuses[refusal.Code]
 	if !ok {

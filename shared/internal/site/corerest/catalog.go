@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/postferry/postferry/shared/internal/site/protocol"
@@ -34,6 +35,9 @@ type collection struct {
 	// taxonomies gives the property that holds each taxonomy of a post type.
 	taxonomies map[string]string
 
+	// extras is nil until extrasOf has looked.
+	extras atomic.Pointer[[]string]
+
 	mu     sync.Mutex
 	schema *schema
 }
@@ -42,6 +46,7 @@ type collection struct {
 type schema struct {
 	batches    bool
 	properties map[string]bool
+	readOnly   map[string]bool
 	statuses   []string
 	meta       map[string]metaSchema
 }
@@ -167,6 +172,7 @@ func (c *client) schemaOf(ctx context.Context, of *collection) (*schema, error) 
 		Schema struct {
 			Properties map[string]struct {
 				Enum       []string
+				ReadOnly   bool
 				Properties object[metaSchema]
 			}
 		}
@@ -177,9 +183,9 @@ func (c *client) schemaOf(ctx context.Context, of *collection) (*schema, error) 
 	if len(properties) == 0 {
 		return nil, protocol.Refuse(codeUnsupported, "Apply the configuration again if it was removed.", "The REST API does not describe %s.", of.path)
 	}
-	found := &schema{properties: map[string]bool{}, statuses: properties["status"].Enum, meta: properties["meta"].Properties}
-	for name := range properties {
-		found.properties[name] = true
+	found := &schema{properties: map[string]bool{}, readOnly: map[string]bool{}, statuses: properties["status"].Enum, meta: properties["meta"].Properties}
+	for name, property := range properties {
+		found.properties[name], found.readOnly[name] = true, property.ReadOnly
 	}
 	for _, endpoint := range options.Endpoints {
 		found.batches = found.batches || endpoint.AllowBatch.V1

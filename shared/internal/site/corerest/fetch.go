@@ -7,6 +7,7 @@ import (
 	"maps"
 	"net/http"
 	"slices"
+	"strings"
 
 	"github.com/postferry/postferry/shared/internal/site/plugin"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
@@ -25,6 +26,13 @@ func (v *visit) page(ctx context.Context, c *collection, d depth, query params) 
 	case c.kind() == protocol.Post:
 		// "any" leaves out the statuses that are hidden from search.
 		base["status"] = append([]string{"any", "trash"}, s.statuses...)
+	}
+	if d == whole && v.sends(c.itemType) {
+		extras, err := v.extrasOf(ctx, c, s, with(base, query))
+		if err != nil {
+			return nil, 0, err
+		}
+		base["_fields"] = strings.Join(append([]string{c.wanted(d)}, extras...), ",")
 	}
 	looked := v.siteTime()
 	var rows []json.RawMessage

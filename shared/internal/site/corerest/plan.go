@@ -10,10 +10,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/postferry/postferry/shared/internal/site/protocol"
+	"github.com/postferry/postferry/shared/internal/wording"
 )
-
-// mostNamed bounds the fields that one warning lists.
-const mostNamed = 20
 
 // unspoken fields are left out with no warning: the site sets them, or a type without them has no use for them.
 var unspoken = []string{protocol.FieldType, protocol.FieldModified, "mime", "comment_status", "ping_status"}
@@ -33,7 +31,7 @@ func (j *job) plan() {
 	}
 	j.planLife()
 	if len(left) > 0 {
-		j.warn("Left out, because the site's REST API does not take them: %s.", listed(left))
+		j.warn("Left out, because the site's REST API does not take them: %s.", wording.Fields(left))
 	}
 	if j.Origin.Canonical {
 		j.warn("The canonical URL needs the plugin on that site.")
@@ -49,7 +47,7 @@ func (j *job) plan() {
 		}
 	}
 	if len(buried) > 0 {
-		j.warn("Edits made on the site were overwritten: %s.", listed(buried))
+		j.warn("Edits made on this site were overwritten: %s.", wording.Fields(buried))
 	}
 }
 
@@ -202,7 +200,7 @@ func (j *job) dropRefused(r refusal, quote func(string) string) bool {
 		}
 	}
 	if len(dropped) > 0 {
-		j.warn("Left out %s, which the site refused. (%s)", listed(dropped), quote(r.Message))
+		j.warn("Left out %s, which the site refused. (%s)", wording.Fields(dropped), quote(r.Message))
 	}
 	return len(dropped) > 0
 }
@@ -216,17 +214,10 @@ func (j *job) reportAltered() {
 		}
 	}
 	if len(altered) > 0 {
-		j.warn("The site stored other values than were sent for: %s.", listed(altered))
+		j.warn("The site stored other values than were sent for: %s.", wording.Fields(altered))
 	}
 }
 
 func (j *job) looksUndated(field string) bool {
 	return field == protocol.FieldDate && j.wanted.First(field) == j.item.modified.Format(time.DateTime)
-}
-
-func listed(fields []string) string {
-	if len(fields) > mostNamed {
-		return strings.Join(fields[:mostNamed], ", ") + " and more"
-	}
-	return strings.Join(fields, ", ")
 }

@@ -48,7 +48,11 @@ func (v *visit) seal(c *changes, l *link, item *stored) {
 		}
 		l.Edits[field], l.Seq, edited = stamp, stamp.Seq, true
 	}
-	// The time alone is no edit: every write by the hub changes it.
+	// A save that changed only what cannot travel is sent all the same, so that its copies get the warning.
+	if item != nil && len(item.extras) > 0 && len(l.Pending) == 0 && !l.Modified.IsZero() && !item.modified.Equal(l.Modified) && l.Edits != nil {
+		l.Seq, edited = stamp.Seq, true
+	}
+	// Otherwise the time alone is no edit: every write by the hub changes it.
 	if edited && item != nil && !item.modified.IsZero() {
 		l.Edits[protocol.FieldModified] = stamp
 	}

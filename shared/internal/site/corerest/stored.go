@@ -101,6 +101,8 @@ type stored struct {
 	fields           protocol.Fields
 	modified, looked time.Time
 	upload           upload
+	// extras names what the item has that cannot travel.
+	extras []string
 }
 
 var trashSuffix = regexp.MustCompile(`__trashed(-\d+)?$`)
@@ -118,7 +120,7 @@ func parseStored(c *collection, s *schema, data json.RawMessage, looked time.Tim
 	if json.Unmarshal(data, &head) != nil || json.Unmarshal(data, &values) != nil || head.ID <= 0 {
 		return nil, badReply()
 	}
-	item := &stored{Local: protocol.Local{Kind: c.kind(), ID: head.ID}, of: c, url: head.Link, looked: looked, upload: head.upload}
+	item := &stored{Local: protocol.Local{Kind: c.kind(), ID: head.ID}, of: c, url: head.Link, looked: looked, upload: head.upload, extras: c.filledExtras(values)}
 	item.modified, _ = time.Parse(restTime, head.Modified) // Terms have none.
 	item.fields = protocol.Fields{protocol.FieldType: {protocol.Text(c.itemType)}, protocol.FieldLife: {protocol.Live}}
 	for key, value := range head.Meta {

@@ -7,6 +7,7 @@
 
 namespace Postferry\Admin;
 
+use Postferry\Changes\Unrecorded;
 use Postferry\Pairing\Settings;
 
 /**
@@ -63,6 +64,10 @@ final class Health {
 		}
 		if ( ! Settings::is_enabled() ) {
 			return array( 'recommended', __( 'Postferry is switched off', 'postferry' ), array( __( 'Changes are kept, and catch up when it is on again.', 'postferry' ) ) );
+		}
+		$unrecorded = Unrecorded::recover();
+		if ( $unrecorded ) {
+			return array( 'critical', __( 'Postferry cannot queue changes', 'postferry' ), array( $unrecorded->getMessage(), $unrecorded->remedy ) );
 		}
 		$status = Hub_Calls::read( 'status', array(), true );
 		if ( is_wp_error( $status ) ) {

@@ -8,6 +8,7 @@
 namespace Postferry\Admin;
 
 use Postferry\Failure;
+use Postferry\Identity\Links;
 use Postferry\Pairing\Settings;
 
 /**
@@ -60,6 +61,8 @@ final class Panel {
 		$fields = Settings::is_paired() ? Panel_Fields::of( $post ) : array();
 		try {
 			$origin = postferry_get_origin( $post->ID );
+			$link   = $origin ? Links::get( 'post', $post->ID ) : null;
+			$notes  = $link ? $link->receipts[ $link->gid ]['warnings'] ?? array() : array();
 			$values = array_map( static fn( Panel_Field $field ): array => $field->value( $post ), $fields );
 		} catch ( Failure $ignored ) {
 			// WordPress has logged the database's error, and the editor must open all the same.
@@ -74,6 +77,7 @@ final class Panel {
 			'values'      => (object) $values,
 			'targets'     => isset( $fields['targets'] ) ? Settings::websites( $post->post_type ) : array(),
 			'origin'      => $origin,
+			'warnings'    => $notes,
 			'unlinked'    => $origin && $origin['unlinked'],
 			'idle'        => Settings::is_enabled() ? Settings::moved() : __( 'Postferry is switched off on this site. Changes are sent when it is on again.', 'postferry' ),
 			'activityUrl' => Page::has_hub() && current_user_can( Page::CAPABILITY ) ? add_query_arg( 'post', $post->ID, Page::url( 'activity' ) ) : '',

@@ -7,6 +7,7 @@
 
 namespace Postferry\Admin;
 
+use Postferry\Changes\Unrecorded;
 use Postferry\Identity\Link;
 use Postferry\Identity\Links;
 use Postferry\Pairing\Settings;
@@ -42,7 +43,7 @@ final class Post_States {
 				'origin'   => $link && $link->origin ? $link->origin : null,
 				'unlinked' => $link && $link->unlinked,
 				'sent'     => (bool) Settings::websites( (string) get_post_type( $id ) ),
-				'copies'   => is_wp_error( $reports ) ? null : self::copies( $id, $link, $reports, isset( $unsent[ $id ] ) ),
+				'copies'   => is_wp_error( $reports ) ? null : self::copies( $id, $link, $reports, $unsent[ $id ] ?? array() ),
 			);
 		}
 		return array(
@@ -71,22 +72,31 @@ final class Post_States {
 		}
 		return array(
 			'saved'  => true,
-			'copies' => self::copies( $id, $links[ $id ] ?? null, $reports, (bool) $unsent ),
+			'copies' => self::copies( $id, $links[ $id ] ?? null, $reports, $unsent[ $id ] ?? array() ),
 		);
 	}
 
 	/**
-	 * Returns, as keys, those of the posts with a change that the hub has not taken.
+	 * Returns the state of those of the posts with a change that the hub has not taken, by ID.
 	 *
 	 * @param int[] $ids Post IDs.
-	 * @return array<int, int>
+	 * @return array<int, array<string, string>>
 	 */
 	private static function unsent( array $ids ): array {
 		if ( ! $ids || ! Settings::was_paired() ) {
 			return array();
 		}
 		$outbox = Schema::table( 'outbox' );
-		return array_flip( Db::numbers( "SELECT object_id FROM $outbox WHERE kind = 'post' AND object_id IN (" . Db::ids( $ids ) . ')' ) );
+		$queued = Db::numbers( "SELECT object_id FROM $outbox WHERE kind = 'post' AND object_id IN (" . Db::ids( $ids ) . ')' );
+		$states = array_fill_keys( $queued, array( 'state' => Settings::is_enabled() ? 'pending' : 'held' ) );
+		foreach ( Unrecorded::of_posts( $ids ) as $id => $failure ) {
+			$states[ $id ] = array(
+				'state'  => 'failed',
+				'reason' => $failure->getMessage(),
+				'remedy' => $failure->remedy,
+			);
+		}
+		return $states;
 	}
 
 	/**
@@ -106,11 +116,11 @@ final class Post_States {
 	/**
 	 * Returns a post's state on each website that its type goes to, where anything is known.
 	 *
-	 * @param array<string, array> $reports The hub's reports.
-	 * @param bool                 $unsent  Whether the post has a change that those reports cannot know of.
+	 * @param array<string, array>  $reports The hub's reports.
+	 * @param array<string, string> $unsent  The state of a change that those reports cannot know of, if there is one.
 	 * @return array[]
 	 */
-	private static function copies( int $id, ?Link $link, array $reports, bool $unsent ): array {
+	private static function copies( int $id, ?Link $link, array $reports, array $unsent ): array {
 		if ( $link && $link->unlinked ) {
 			return array();
 		}
@@ -120,10 +130,9 @@ final class Post_States {
 		foreach ( Settings::websites( (string) get_post_type( $id ) ) as list( 'site' => $site ) ) {
 			$copy = $reported[ $site ] ?? null;
 			if ( $unsent && ( null === $chosen || in_array( $site, $chosen, true ) || ! empty( $copy['url'] ) ) ) {
-				$copy = array(
-					'site'  => $site,
-					'state' => Settings::is_enabled() ? 'pending' : 'held',
-					'url'   => $copy['url'] ?? '',
+				$copy = $unsent + array(
+					'site' => $site,
+					'url'  => $copy['url'] ?? '',
 				);
 			}
 			$copies[] = $copy;

@@ -7,6 +7,7 @@
 
 namespace Postferry\Changes;
 
+use Postferry\Failure;
 use Postferry\Identity\Link;
 use Postferry\Identity\Links;
 use Postferry\Pairing\Hub;
@@ -82,7 +83,7 @@ final class Recorder {
 		if ( ! $item->is_covered() ) {
 			$item->covered_until = Clock::now() + Outbox::COVER;
 			$item->user          = get_current_user_id();
-			Best_Effort::run( fn() => $this->write_row( $item ) );
+			Best_Effort::run( fn() => $this->record( $item ) );
 		}
 		return $item;
 	}
@@ -119,6 +120,21 @@ final class Recorder {
 			if ( $switched ) {
 				restore_current_blog();
 			}
+		}
+	}
+
+	/**
+	 * Writes an item's outbox row, or else keeps the change where the editor, Site Health and the hub will find it.
+	 *
+	 * @throws Failure If the row could not be written.
+	 */
+	private function record( Pending_Change $item ): void {
+		try {
+			$this->write_row( $item );
+		} catch ( Failure $failure ) {
+			Unrecorded::add( $item->kind, $item->id, $failure->getMessage() );
+			$this->request_collection();
+			throw $failure;
 		}
 	}
 

@@ -10,6 +10,7 @@ namespace Postferry\Posts;
 use Postferry\Failure;
 use Postferry\Items\Parents;
 use Postferry\Items\Site_Local;
+use Postferry\Support\Field_Names;
 use Postferry\Support\Permission;
 use Postferry\Writing;
 
@@ -74,7 +75,7 @@ final class Rules {
 	private static function check_forms( Writing $write ): void {
 		foreach ( array_intersect_key( self::FORMS, array_filter( $write->fields ) ) as $field => $form ) {
 			if ( ! preg_match( $form, $write->fields[ $field ][0] ) ) {
-				$write->refuse( $field, "The field \"$field\" was left as it is, because its value is not valid." );
+				$write->refuse( $field, 'The ' . Field_Names::of( $field ) . ' was left as it is, because its value is not valid.' );
 			}
 		}
 	}
@@ -123,11 +124,11 @@ final class Rules {
 			}
 			$name = substr( $field, 4 );
 			if ( ! is_object_in_taxonomy( $write->type, $name ) ) {
-				$write->refuse( $field, "The terms of \"$name\" were left out, because the type \"$write->type\" has no such taxonomy on this site." );
+				$write->refuse( $field, 'The ' . Field_Names::of( $field ) . " were left out, because the type \"$write->type\" has no such taxonomy on this site." );
 			} elseif ( in_array( $name, Site_Local::taxonomies(), true ) ) {
-				$write->refuse( $field, "The terms of \"$name\" were left out, because this site keeps that taxonomy to itself." );
+				$write->refuse( $field, 'The ' . Field_Names::of( $field ) . ' were left out, because this site keeps that taxonomy to itself.' );
 			} elseif ( ! current_user_can( get_taxonomy( $name )->cap->assign_terms ) ) {
-				$write->refuse( $field, "The terms of \"$name\" were left out, because the sync user may not assign them." );
+				$write->refuse( $field, 'The ' . Field_Names::of( $field ) . ' were left out, because the sync user may not assign them.' );
 			}
 		}
 	}

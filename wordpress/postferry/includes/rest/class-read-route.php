@@ -9,6 +9,7 @@ namespace Postferry\Rest;
 
 use Postferry\Changes\Scan;
 use Postferry\Changes\Skip_Filter;
+use Postferry\Changes\Unrecorded;
 use Postferry\Failure;
 use Postferry\Identity\Address_Book;
 use Postferry\Identity\Copy_Listing;
@@ -137,7 +138,7 @@ final class Read_Route {
 		if ( $limit > 0 ) {
 			Services::site_catch_up()->resume();
 		}
-		$found = $limit > 0 ? Outbox::oldest( $limit + 1 ) : array();
+		$found = $limit > 0 ? self::outbox( $limit + 1 ) : array();
 		if ( isset( $body['list'] ) ) {
 			$listing             = new Listing( Wire::entries( $body['list'], 'types', 'string' ), Wire::get( $body['list'], 'since', '' ), Wire::get( $body['list'], 'until', '' ) );
 			$limit               = Wire::get( $body['list'], 'limit', 0 );
@@ -156,6 +157,21 @@ final class Read_Route {
 			$unique[ "{$item['kind']}:{$item['id']}" ] = $item;
 		}
 		return array_values( $unique );
+	}
+
+	/**
+	 * Lists the oldest changes, those that the outbox had refused included.
+	 *
+	 * @return array<array{kind: string, id: int}>
+	 * @throws Failure If it still refuses some, and holds no others. The hub then shows the site as failing.
+	 */
+	private static function outbox( int $limit ): array {
+		$failure = Unrecorded::recover();
+		$found   = Outbox::oldest( $limit );
+		if ( $failure && ! $found ) {
+			throw $failure;
+		}
+		return $found;
 	}
 
 	/**

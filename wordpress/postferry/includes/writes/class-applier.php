@@ -19,6 +19,7 @@ use Postferry\Kinds\Kinds;
 use Postferry\Pairing\Settings;
 use Postferry\Posts\Dates;
 use Postferry\Reading;
+use Postferry\Support\Field_Names;
 use Postferry\Writing;
 
 /**
@@ -76,7 +77,7 @@ final class Applier {
 			throw new Failure( 'save_failed', 'A plugin on the site kept the item from being created.' );
 		}
 		foreach ( array_keys( array_diff_key( array_filter( $write->fields ), array_flip( array( 'type', 'life' ) ) ) ) as $field ) {
-			$write->refuse( $field, "The field \"$field\" was left out, because nothing on this site can store it." );
+			$write->refuse( $field, 'The ' . Field_Names::of( $field ) . ' was left out, because nothing on this site can store it.' );
 		}
 		if ( 'deleted' !== $write->first( 'life' ) ) {
 			foreach ( Adapters::active() as $adapter ) {
@@ -154,8 +155,14 @@ final class Applier {
 		if ( ! $kept && 'post' === $write->kind ) {
 			throw new Failure( 'save_failed', 'WordPress did not save a revision of what would be overwritten.', '', false );
 		}
+		if ( in_array( 'life', $fields, true ) && 'trashed' === $write->before->first( 'life' ) ) {
+			$write->warn( 'This site had moved its copy to the trash. The update took it out again.' );
+			$fields = array_diff( $fields, array( 'life' ) );
+		}
 		$what = $write->adopting ? 'An existing item was adopted, and these fields were overwritten: ' : 'Edits made on this site were overwritten: ';
-		$write->warn( $what . implode( ', ', $fields ) . ( $kept ? '. A revision keeps them.' : '.' ) );
+		if ( $fields ) {
+			$write->warn( $what . Field_Names::listed( $fields ) . ( $kept ? '. A revision keeps them.' : '.' ) );
+		}
 	}
 
 	/**
@@ -172,7 +179,7 @@ final class Applier {
 			}
 		}
 		if ( $rewritten ) {
-			$this->write->warn( 'WordPress or a plugin on this site changed these fields while saving: ' . implode( ', ', $rewritten ) . '.' );
+			$this->write->warn( 'WordPress or a plugin on this site changed these fields while saving: ' . Field_Names::listed( $rewritten ) . '.' );
 		}
 	}
 

@@ -42,7 +42,7 @@ final class Writer {
 	public static function prepare( Writing $write ): void {
 		foreach ( array_merge( array_keys( Reader::OPTIONAL ), Reader::DERIVED ) as $key ) {
 			if ( isset( $write->fields[ "meta:$key" ] ) ) {
-				$write->refuse( "meta:$key", "The field \"meta:$key\" was left out, because the shop keeps it to itself." );
+				$write->refuse( "meta:$key", "The custom field \"$key\" was left out, because the shop keeps it to itself." );
 			}
 		}
 		$type = $write->take( Reader::TYPE )[0] ?? 'simple';
