@@ -169,16 +169,17 @@ func (b *binder) instruction(m *mark) instruction {
 	n := instruction{Op: m.op, Filter: m.filter, Query: m.query, Keep: m.keep, Home: m.home}
 	raw := b.text[m.start:m.end]
 	switch {
-	case m.op == opIf && b.isPlain(m):
+	case m.op == opIf && (b.isPlain(m) || b.keepsEntry(m)):
 		n.Op = opAll
 	case m.op == opID || m.op == opURL || m.op == opIf:
 		n.Ref = b.number(m)
+		if m.op == opID && n.Ref > 0 && b.leavesGap(m, b.refs[n.Ref-1]) {
+			n.Filter = true
+		}
 		if c := m.candidate(); c != nil {
 			n.Inferred = c.name
 		}
-		if m.op != opIf && b.wasPlain(m) {
-			n.Mended, b.mends = true, true
-		}
+		b.mends = b.mends || b.wasPlain(m)
 	}
 	// Markup keeps its shape: an ID of nothing stays where it is, as another ID of nothing.
 	if n.Ref == 0 && m.inMarkup {
@@ -232,8 +233,9 @@ func (b *binder) number(m *mark) int {
 }
 
 func (b *binder) describe(m *mark) (Ref, bool) {
-	if ref, ok := b.memory.mended[m.id]; ok && m.op != opURL && m.mayHaveBeenPlain() {
-		return ref, true
+	if m.isGap() {
+		ref, ok := b.memory.filled[m]
+		return ref, ok
 	}
 	if m.candidate() != nil {
 		return b.infer(m)

@@ -26,6 +26,17 @@ func (d *Draft) Bind(known *protocol.Descriptions) (fields map[string]Value, war
 	return binding.Values, binding.Warnings
 }
 
+// NeedsPast reports whether the item has numbers whose meaning depends on how they came to be there.
+// If not, Bind gives all that BindAfter would.
+func (d *Draft) NeedsPast() bool {
+	for _, field := range d.fields {
+		if field.has((*mark).mayHaveBeenPlain) {
+			return true
+		}
+	}
+	return false
+}
+
 // BindAfter is Bind for an item whose fields may have a past. A number that was copied here as text
 // is another site's, and stays text. An ID that evidence once showed stays one.
 func (d *Draft) BindAfter(known *protocol.Descriptions, pasts map[string]Past) Binding {
@@ -42,7 +53,7 @@ func (d *Draft) BindAfter(known *protocol.Descriptions, pasts map[string]Past) B
 		}
 		b := binder{known: known, field: name, evidence: shown, doubts: &doubted, memory: &memory{}}
 		if past, ok := pasts[name]; ok && field.has((*mark).mayHaveBeenPlain) {
-			b.memory = d.remember(name, past)
+			b.memory = d.remember(name, past, known)
 		}
 		binding.Values[name] = b.value(field)
 		if b.mends {

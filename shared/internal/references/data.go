@@ -161,6 +161,9 @@ func (s *scanner) list(n *tree.Node, ids []pointer) {
 // sole marks text, which stands at offset, if it is one ID.
 func (s *scanner) sole(text string, offset int, c cursor) soleID {
 	id, start, ok := parseID(text, c.rule.Prefix)
+	if c.rule.leavesGaps() && text == c.rule.Prefix+gapText {
+		id, start, ok = noSuchID, len(c.rule.Prefix), true
+	}
 	if !ok {
 		return soleID{}
 	}

@@ -4,31 +4,38 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 // Past is what the hub knows of a field on the site that is read.
 type Past struct {
-	// Value is the one that the site should hold.
+	// Value is the one from which the site's present value started.
 	Value Value
-	// Pending is set if the site has yet to receive it.
-	Pending bool
 	// Owns reports whether a number that Value holds as plain text was written on this site.
 	Owns func(number int64) bool
 }
 
 // occurrence is a number, or a relative link, at a place.
 type occurrence struct {
-	rule  *rule
-	place string
-	id    int64
-	url   string
+	rule *rule
+	name string
+	id   int64
+	url  string
 }
 
 func (m *mark) occurrence() occurrence {
+	o := m.place()
+	o.id, o.url = m.id, m.url
+	return o
+}
+
+// place returns what all occurrences at a mark's place share.
+func (m *mark) place() occurrence {
 	if c := m.candidate(); c != nil {
-		return occurrence{place: c.name, id: m.id}
+		return occurrence{name: c.name}
 	}
-	return occurrence{rule: m.rule, id: m.id, url: m.url}
+	return occurrence{rule: m.rule}
 }
 
 // mayHaveBeenPlain reports whether an earlier reading, under other rules or with less evidence, may have left the mark as text.
@@ -43,8 +50,10 @@ type memory struct {
 	plain map[occurrence]bool
 	// inferred holds the items that evidence has shown at each place. Evidence can fade, as when a term is renamed.
 	inferred map[inferredRef]bool
-	// mended holds the references whose source's numbers the site may still hold.
-	mended map[int64]Ref
+	// sequences holds, by place, what each number referred to. Plain numbers have the zero Ref.
+	sequences map[occurrence][]Ref
+	// filled holds the references that the present gaps stand for.
+	filled map[*mark]Ref
 }
 
 type inferredRef struct {
@@ -52,23 +61,23 @@ type inferredRef struct {
 	identity
 }
 
-func (d *Draft) remember(field string, past Past) *memory {
-	m := &memory{Past: past, plain: map[occurrence]bool{}, inferred: map[inferredRef]bool{}, mended: map[int64]Ref{}}
-	for earlier := range d.scanner.field(field, past.Value.render(withoutIDs{})).marks {
-		if earlier.mayHaveBeenPlain() && (earlier.op == opID || earlier.op == opURL) {
-			m.plain[earlier.occurrence()] = true
+func (d *Draft) remember(field string, past Past, known *protocol.Descriptions) *memory {
+	m := &memory{Past: past, plain: map[occurrence]bool{}, inferred: map[inferredRef]bool{}, sequences: map[occurrence][]Ref{}}
+	tags := &tagged{}
+	for earlier := range d.scanner.field(field, past.Value.render(tags)).marks {
+		if !earlier.mayHaveBeenPlain() || earlier.op != opID && earlier.op != opURL {
+			continue
+		}
+		ref, isReference := tags.find(earlier.id)
+		m.plain[earlier.occurrence()] = !isReference && !earlier.isGap()
+		if earlier.op == opID {
+			m.sequences[earlier.place()] = append(m.sequences[earlier.place()], ref)
 		}
 	}
+	m.filled = m.fillGaps(d.fields[field], known)
 	walkNodes(past.Value.rows, func(n *node) {
-		if n.Op != opID || n.Ref == 0 {
-			return
-		}
-		ref := past.Value.refs[n.Ref-1]
-		if n.Inferred != "" {
-			m.inferred[inferredRef{n.Inferred, ref.identity()}] = true
-		}
-		if n.Mended && past.Pending {
-			m.mended[ref.Source.ID] = ref
+		if n.Op == opID && n.Ref > 0 && n.Inferred != "" {
+			m.inferred[inferredRef{n.Inferred, past.Value.refs[n.Ref-1].identity()}] = true
 		}
 	})
 	return m
@@ -81,17 +90,36 @@ func walkNodes(nodes []node, visit func(*node)) {
 	}
 }
 
-// withoutIDs writes every ID that is a reference as 0, so that the numbers that remain are plain text.
-type withoutIDs struct{}
+// firstTag is above any ID of a site, and leaves room below noSuchID for all of a field's references.
+const firstTag = noSuchID / 2
 
-func (withoutIDs) has(*Ref) bool { return true }
+// tagged writes each ID that is a reference as a number of its own, so that a scan can tell it from plain text.
+type tagged struct {
+	refs []Ref
+}
 
-func (withoutIDs) write(n *node, ref *Ref) string {
-	if n.Op == opID || strings.HasPrefix(n.In.Decode(n.raw(ref)), "?") {
-		return "0"
+func (*tagged) has(*Ref) bool { return true }
+
+func (t *tagged) write(n *node, ref *Ref) string {
+	switch {
+	case n.Op == opID:
+		t.refs = append(t.refs, *ref)
+		return strconv.FormatInt(firstTag+int64(len(t.refs)-1), 10)
+	case strings.HasPrefix(n.In.Decode(n.raw(ref)), "?"):
+		return ""
 	}
 	return n.raw(ref)
 }
+
+func (t *tagged) find(id int64) (Ref, bool) {
+	if at := id - firstTag; 0 <= at && at < int64(len(t.refs)) {
+		return t.refs[at], true
+	}
+	return Ref{}, false
+}
+
+// Texts returns the rows as the source has them.
+func (v Value) Texts() []string { return v.render(asRead{}) }
 
 // HasInferred reports whether the value has an ID that only evidence has shown to be one.
 func (v Value) HasInferred() (found bool) {

@@ -33,11 +33,24 @@ func TestTheSiteThatOwnsANumberMendsIt(t *testing.T) {
 	onA := siteA.bind(itemOf("content", row), nil, after(references.Literal(row), true))
 	same(t, "mended", []any{onA.Mended["content"], siteB.render(onA.Values["content"])}, []any{true, []string{`<!-- wp:kadence/image {"id":511} /-->`}})
 	same(t, "with other bytes", siteA.bind(itemOf("content", row+" "), nil, after(references.Literal(row), true)).Mended["content"], false)
+}
 
-	// B is edited before the mended value reaches it.
-	pending := map[string]references.Past{"content": {Value: onA.Values["content"], Pending: true, Owns: func(int64) bool { return false }}}
-	onB := siteB.bind(itemOf("content", row+" edited"), nil, pending)
-	same(t, "back on A", siteA.render(onB.Values["content"]), []string{row + " edited"})
+// Post 23 is not on B.
+func TestAnEditOfTheCopyKeepsTheIDsOfPostsThatItLacks(t *testing.T) {
+	picked := func(ids string) string {
+		return `<!-- wp:woocommerce/handpicked-products {"products":[` + ids + `]} /-->`
+	}
+	related := func(id string) string { return acme(`{"id":` + id + `,"slug":"local"}`) }
+	first := siteA.bind(itemOf("content", picked("21,23,22")+related("23")), nil, nil).Values["content"]
+	same(t, "on B", siteB.render(first), []string{expand(picked("621,{NONE},622") + related("{NONE}"))})
+	for onB, onA := range map[string]string{
+		picked("621,{NONE},622") + related("{NONE}"): picked("21,23,22") + related("23"),
+		picked("{NONE},622,621,626") + related("0"):  picked("23,22,21,26") + related("0"),
+		picked("626,{NONE},622"):                     picked("26,23,22"),
+		picked("621,622"):                            picked("21,22"),
+	} {
+		same(t, onB, siteA.render(siteB.bind(itemOf("content", onB), nil, after(first, false)).Values["content"]), []string{onA})
+	}
 }
 
 func TestAnInferredIDOutlastsItsEvidence(t *testing.T) {

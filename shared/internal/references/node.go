@@ -61,8 +61,6 @@ type instruction struct {
 	Home bool `json:"home,omitempty"`
 	// Inferred is the place of an ID that no rule names, and that evidence has shown to be one.
 	Inferred string `json:"inferred,omitempty"`
-	// Mended is set on an ID that the field's previous value held as a plain number.
-	Mended bool `json:"mended,omitempty"`
 }
 
 // raw returns a URL's bytes on the source.

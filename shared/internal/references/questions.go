@@ -19,7 +19,7 @@ func Questions(drafts []*Draft, known *protocol.Descriptions) (request protocol.
 				if m.op == opURL && !m.home {
 					ask(urls, known.URLs, m.url)
 				}
-				if m.op != opID {
+				if m.op != opID || m.isGap() {
 					continue
 				}
 				if m.mayCount(toUser) {

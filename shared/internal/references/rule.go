@@ -21,8 +21,8 @@ const (
 type rule struct {
 	protocol.Rule
 	steps []step
-	// isCore marks WordPress's own places, whose IDs no version of the hub has copied as they were.
-	isCore bool
+	// isCore marks, among the bundled rules, WordPress's own, whose IDs no version of the hub has copied as they were.
+	isBundled, isCore bool
 	// candidate is set on the stand-in for a rule, at a place that none names.
 	candidate *candidate
 }

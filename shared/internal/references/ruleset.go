@@ -38,7 +38,7 @@ func compile(files []rulefile.File) *ruleSet {
 			if err != nil {
 				panic(fmt.Errorf("a rule of %s: %w", file.Slug, err))
 			}
-			r.isCore = file.Slug == coreFile
+			r.isBundled, r.isCore = true, file.Slug == coreFile
 			set.add(r)
 		}
 	}

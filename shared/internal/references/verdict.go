@@ -7,6 +7,8 @@ func (b *binder) isPlain(m *mark) bool {
 	switch {
 	case m.rule == nil:
 		return false
+	case m.isGap():
+		return b.memory.filled[m].GID == ""
 	case b.wasPlain(m) && (b.leavesPlain || !b.owns(m)):
 		return true
 	case m.candidate() == nil && !m.rule.IfFound:
