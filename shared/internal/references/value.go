@@ -31,6 +31,8 @@ type Ref struct {
 	User *protocol.User `json:"user,omitempty"`
 	// Upload is a path under the source's uploads at which there is no file.
 	Upload string `json:"upload,omitempty"`
+	// Site is where the reference was read. It is set only in a value that was merged from those of several sites.
+	Site string `json:"site,omitempty"`
 }
 
 // UserKey identifies a user on every site. It is "" for other references.
