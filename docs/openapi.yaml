@@ -649,10 +649,21 @@ components:
         gid: {type: string}
         title: {type: string}
         field: {type: string}
+        part: {type: string, description: 'The part that lost, if the rest of the field was merged.'}
         lost_site: {type: string}
-        lost: {type: string, description: 'The start of the value.'}
+        lost: {type: string, description: 'An excerpt, from near the first difference.'}
         won_site: {type: string}
         won: {type: string}
+        diff:
+          type: array
+          description: The two texts, compared word by word. Long stretches are shortened.
+          items: {$ref: '#/components/schemas/DiffSpan'}
+    DiffSpan:
+      type: object
+      required: [kind, text]
+      properties:
+        kind: {type: string, enum: [same, won, lost]}
+        text: {type: string}
     RetryRequest:
       type: object
       description: With no members, everything is retried, dead letters included.

@@ -13,12 +13,29 @@ type Conflict struct {
 	GID   string    `json:"gid"`
 	Title string    `json:"title"`
 	Field string    `json:"field"`
-	// Lost and Won are the start of each value, as text.
+	// Part names the part that lost, such as "paragraph block", if the rest of the field was merged.
+	Part string `json:"part,omitempty"`
+	// Lost and Won are excerpts of the two texts, from near their first difference.
 	LostSite string `json:"lost_site"`
 	Lost     string `json:"lost"`
 	WonSite  string `json:"won_site"`
 	Won      string `json:"won"`
+	// Diff compares the two texts word by word. Long stretches are shortened with "…".
+	Diff []DiffSpan `json:"diff,omitempty"`
 }
+
+// DiffSpan is a stretch of a conflict's texts.
+type DiffSpan struct {
+	Kind string `json:"kind"`
+	Text string `json:"text"`
+}
+
+// The kinds of DiffSpan say which of the two texts have it.
+const (
+	DiffSame = "same"
+	DiffWon  = "won"
+	DiffLost = "lost"
+)
 
 // ConflictList holds open conflicts.
 type ConflictList struct {

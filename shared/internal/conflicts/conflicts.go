@@ -3,10 +3,7 @@ package conflicts
 
 import (
 	"context"
-	"crypto/sha256"
-	"fmt"
 	"regexp"
-	"strings"
 	"time"
 
 	"github.com/postferry/postferry/internal/hubapi"
@@ -35,24 +32,14 @@ type Store struct {
 // New returns a Store.
 func New(config Config) *Store { return &Store{Config: config} }
 
-// MaxListed keeps the reply within what API Gateway carries.
-const MaxListed = 2000
+// MaxListed and maxListedDiffs keep the reply within what API Gateway carries.
+// Once the diffs of a list take that many bytes, older conflicts have only their excerpts.
+const (
+	MaxListed      = 2000
+	maxListedDiffs = 512 << 10
+)
 
 var conflictIDPattern = regexp.MustCompile(`^[0-9a-f]{12}$`)
-
-// ID names a conflict. It is the same for each try at one merge, so a conflict is listed once.
-func ID(gid string, conflict merge.Conflict) string {
-	sum := sha256.Sum256(fmt.Appendf(nil, "%s %q %s %d %q", gid, conflict.Field, conflict.Lost.Site, conflict.Lost.Seq, conflict.Lost.Value.Text()))
-	return fmt.Sprintf("%x", sum[:6])
-}
-
-// Describe returns the record of a conflict that was found when a site was read.
-func Describe(head *merge.Head, site string, conflict merge.Conflict, now time.Time) *ledger.Conflict {
-	return &ledger.Conflict{Edit: conflict.Lost, Conflict: hubapi.Conflict{
-		ID: ID(head.GID, conflict), Time: now.UTC(), GID: head.GID, Title: wording.Excerpt(head.Members[site].Title()), Field: conflict.Field,
-		LostSite: conflict.Lost.Site, Lost: preview(conflict.Field, conflict.Lost), WonSite: conflict.Won.Site, Won: preview(conflict.Field, conflict.Won),
-	}}
-}
 
 // Keep stores the values that lost, and then lists them.
 // One that an earlier try stored keeps its time, which is its place in the lists.
@@ -101,21 +88,6 @@ func entriesOf(c hubapi.Conflict) []ledger.Ref[hubapi.Conflict] {
 	return []ledger.Ref[hubapi.Conflict]{ledger.Conflicts("").At(key), ledger.Conflicts(c.LostSite).At(key), ledger.Conflicts(c.WonSite).At(key)}
 }
 
-// preview shows a value in a list of conflicts.
-func preview(field string, edit *merge.Edit) string {
-	switch {
-	case field == protocol.FieldPassword:
-		return "(hidden)"
-	case strings.HasPrefix(field, protocol.TaxonomyPrefix):
-		var slugs []string
-		for _, ref := range edit.Value.Refs() {
-			slugs = append(slugs, ref.Slug)
-		}
-		return wording.Excerpt(strings.Join(slugs, ", "))
-	}
-	return wording.Excerpt(edit.Value.Text())
-}
-
 func concerns(conflict hubapi.Conflict, site string) bool {
 	return site == "" || site == conflict.LostSite || site == conflict.WonSite
 }
@@ -124,8 +96,15 @@ func concerns(conflict hubapi.Conflict, site string) bool {
 func (s *Store) Conflicts(ctx context.Context, site string) ([]hubapi.Conflict, error) {
 	rows, err := ledger.Conflicts(site).List(ctx, s.Ledger, store.Query{Descending: true, Limit: MaxListed})
 	conflicts := make([]hubapi.Conflict, len(rows))
+	size := 0
 	for i, row := range rows {
 		conflicts[i] = row.Value
+		for _, span := range row.Value.Diff {
+			size += sizeOf(span)
+		}
+		if size > maxListedDiffs {
+			conflicts[i].Diff = nil
+		}
 	}
 	return conflicts, err
 }
@@ -158,7 +137,7 @@ func (s *Store) SettleConflict(ctx context.Context, site, id string, restore boo
 	return value.Save(ctx)
 }
 
-// restore makes the value that lost a new edit of its site, without calling that site.
+// restore makes the value or the part that lost a new edit of its site, without calling that site.
 // The edit reaches it, and wherever its own edits would.
 func (s *Store) restore(ctx context.Context, conflict *ledger.Conflict) error {
 	site := conflict.LostSite
@@ -171,8 +150,16 @@ func (s *Store) restore(ctx context.Context, conflict *ledger.Conflict) error {
 		if r.Head.Members[site] == nil || r.Head.MergedInto != "" {
 			return unknown
 		}
-		r.Amend(site, map[string]*merge.Edit{conflict.Field: conflict.Edit})
-		return nil
+		if conflict.Merged == nil {
+			r.Amend(site, map[string]*merge.Edit{conflict.Field: conflict.Edit})
+			return nil
+		}
+		r.Reapply(site, conflict.Field, *conflict.Merged, conflict.Edit.Value)
+		var displaced []*ledger.Conflict
+		for _, later := range r.Conflicts {
+			displaced = append(displaced, Describe(r.Head, site, later, s.Now()))
+		}
+		return s.Keep(ctx, displaced)
 	})
 	if err != nil {
 		return err

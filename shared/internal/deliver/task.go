@@ -1,6 +1,7 @@
 package deliver
 
 import (
+	"cmp"
 	"iter"
 	"slices"
 
@@ -152,7 +153,7 @@ func (t *task) refs() iter.Seq2[references.Ref, string] {
 				continue
 			}
 			for _, ref := range slot.Value.Refs() {
-				if !yield(ref, slot.Site) {
+				if !yield(ref, cmp.Or(ref.Site, slot.Site)) {
 					return
 				}
 			}

@@ -42,6 +42,9 @@ func (in *intake) record(ctx context.Context, arrivals []*arrival, known *protoc
 		if in.isDryRun() {
 			return in.preview(ctx, arrivals)
 		}
+		if err := in.prunePast(ctx, pending); err != nil {
+			return err
+		}
 		// What an item uses is in the ledger before the item is.
 		if err := in.takeCompanions(ctx, pending, known); err != nil {
 			return err

@@ -5,6 +5,7 @@ import (
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/merge"
+	"github.com/postferry/postferry/shared/internal/references"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
@@ -86,6 +87,8 @@ func Failures(site string) Shelf[Failure] { return Shelf[Failure]{Partition: "fa
 type Conflict struct {
 	hubapi.Conflict
 	Edit *merge.Edit `json:"edit"`
+	// Merged is set if only a part lost. It is the value that was kept, which differs from Edit's in that part alone.
+	Merged *references.Value `json:"merged,omitempty"`
 }
 
 // ConflictAt addresses a conflict. It is kept apart from the lists, which are read far more often.

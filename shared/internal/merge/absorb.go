@@ -16,6 +16,9 @@ type Reading struct {
 	Warnings map[string][]string
 	// Skew is how far the site's clock is behind the hub's, in microseconds.
 	Skew int64
+	// Bases holds, by field, the base of each edit that started from an older state than
+	// the site held, as when a person saves from an editor that was opened earlier.
+	Bases map[string]Base
 }
 
 // Absorb takes a site's edits into its view. It returns the change to spread, if there is one.
@@ -38,7 +41,7 @@ func (r *Revision) Absorb(reading Reading) (Change, bool) {
 	deletion := edits[protocol.FieldLife] != nil && item.Fields.First(protocol.FieldLife) == protocol.Deleted
 	r.resolveTrashing(member, reading, edits)
 	for _, field := range slices.Sorted(maps.Keys(edits)) {
-		r.take(member, field, edits[field], item.Rev)
+		r.take(reading, field, edits[field])
 	}
 	// The deletion lost to a peer's edit, so the site gets the post again.
 	if deletion && !member.Deleted() {
@@ -109,14 +112,30 @@ func namesNewChildren(slot Slot, edit *Edit) bool {
 	return slices.ContainsFunc(edit.Value.Refs(), func(ref references.Ref) bool { return !known[ref.GID] })
 }
 
-// take settles one edit, made on revision base, against the slot that it replaces.
-func (r *Revision) take(member *Member, field string, edit *Edit, base int64) {
+// take settles one edit against the slot that it replaces.
+func (r *Revision) take(reading Reading, field string, edit *Edit) {
+	member, base := r.Head.Members[reading.Site], reading.baseOf(field)
 	slot := member.View[field]
-	switch verdict, why := decideEdit(localEdit{field: field, edit: edit, slot: slot, base: base}); verdict {
+	e := localEdit{
+		site: reading.Site, field: field, edit: edit, slot: slot, held: reading.Item.Rev, base: base,
+		original: member.valueAt(reading.Site, field, base), format: formatOf(field),
+		isNewCopy: r.FirstRead && reading.Item.Rev == 0,
+	}
+	verdict, why := decideEdit(e)
+	if verdict == combine {
+		if r.combine(e) {
+			return
+		}
+		e.format = 0
+		verdict, why = decideEdit(e)
+	}
+	switch verdict {
 	case reject:
+		r.overrule(e)
 		return
 	case lose:
 		r.conflict(field, edit, slot.Edit)
+		r.overrule(e)
 		return
 	case win:
 		r.conflict(field, slot.Edit, edit)
@@ -130,13 +149,13 @@ func (r *Revision) take(member *Member, field string, edit *Edit, base int64) {
 			edit.At = max(edit.At, slot.At+1)
 		}
 	}
-	member.View[field] = Slot{Edit: edit, Rev: r.rev, Own: true}
+	r.setSlot(reading.Site, field, Slot{Edit: edit, Rev: r.rev, Own: true})
 	r.touch()
 }
 
 func (r *Revision) conflict(field string, lost, won *Edit) {
 	if field != protocol.FieldModified {
-		r.Conflicts = append(r.Conflicts, Conflict{field, lost, won})
+		r.Conflicts = append(r.Conflicts, Conflict{Field: field, Lost: lost, Won: won})
 	}
 }
 

@@ -22,6 +22,8 @@ func lostOwnEdit(field string, slot Slot, reading Reading) bool {
 
 // resendLostEdits sends a restored site what it had made and lost.
 func (r *Revision) resendLostEdits(member *Member, reading Reading) {
+	// Nothing says which of its former values the site holds again, so its edits have no base.
+	member.Past = nil
 	for field, slot := range member.View {
 		if slot.Own && reading.Item.Edits[field].Seq <= member.Seen {
 			slot.Own = false

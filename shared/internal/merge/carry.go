@@ -100,7 +100,7 @@ func (p *propagation) offer(site string, arriving arrival, oneWay bool) verdict 
 	})
 	switch {
 	case verdict == accept:
-		target.View[arriving.field] = Slot{Edit: edit, Rev: p.rev}
+		p.setSlot(site, arriving.field, Slot{Edit: edit, Rev: p.rev})
 	case verdict == agree && !edit.ByRule && (edit.after(slot.Edit) || slot.ByRule):
 		// Nothing is sent, but later edits must be compared with the latest time.
 		slot.Edit = edit

@@ -1,6 +1,10 @@
 package merge
 
-import "github.com/postferry/postferry/shared/internal/site/protocol"
+import (
+	"github.com/postferry/postferry/shared/internal/references"
+	"github.com/postferry/postferry/shared/internal/site/protocol"
+	"github.com/postferry/postferry/shared/internal/threeway"
+)
 
 // A field of a view can get a new value in two ways: the site edits it, or a route offers it one.
 // This file decides both. Its functions change nothing; absorb.go and carry.go act on their verdicts.
@@ -19,6 +23,8 @@ const (
 	win
 	// lose rejects the new value, and lists it as a conflict.
 	lose
+	// combine merges the two values part by part.
+	combine
 )
 
 // reason explains a verdict.
@@ -32,6 +38,8 @@ const (
 	addsChildren     reason = "the list of children only says what travels with the post"
 	deletesCopy      reason = "a copy that was deleted for good cannot be overwritten"
 	upstreamWins     reason = "a one-way source wins over the sites that it feeds"
+	untouched        reason = "the value is the one that the editor started from"
+	sharedBase       reason = "both values are edits of one that is known, and it has parts"
 	laterEdit        reason = "the new value is the later edit"
 	earlierEdit      reason = "the new value is the earlier edit"
 	backToReview     reason = "the post left public view, so its copy goes back to review"
@@ -43,11 +51,17 @@ const (
 
 // localEdit is a site's edit of one field, and the slot of that field in the site's own view.
 type localEdit struct {
-	field string
-	edit  *Edit
-	slot  Slot
-	// base is the revision that the site held when the edit was made.
-	base int64
+	site, field string
+	edit        *Edit
+	slot        Slot
+	// held is the revision that the site holds, and base the state that the edit started from.
+	held int64
+	base Base
+	// original is the field's value in that state, or nil if that is not known.
+	original *references.Value
+	format   threeway.Format
+	// isNewCopy is set when the site's post has never been in step with the others, as with a clone.
+	isNewCopy bool
 }
 
 // decideEdit settles a site's edit against its own view.
@@ -55,9 +69,9 @@ func decideEdit(e localEdit) (verdict, reason) {
 	switch {
 	case e.slot.isEmpty():
 		return accept, firstValue
-	case e.slot.sameValue(e.edit):
+	case e.slot.sameValue(e.edit) && !e.areSeparateSales():
 		return agree, sameValue
-	case !e.slot.unseenAt(e.base):
+	case !e.isConcurrent():
 		return accept, sawCurrentValue
 	case e.slot.ByRule:
 		return accept, replacesRule
@@ -67,12 +81,25 @@ func decideEdit(e localEdit) (verdict, reason) {
 		return accept, deletesCopy
 	case e.slot.Imposed:
 		return reject, upstreamWins
+	case e.isUntouched():
+		return reject, untouched
+	case e.original != nil && e.format != 0:
+		return combine, sharedBase
 	case e.edit.after(e.slot.Edit):
 		return win, laterEdit
 	default:
 		return lose, earlierEdit
 	}
 }
+
+func (e localEdit) isConcurrent() bool { return !e.base.includes(e.slot, e.site) }
+
+// areSeparateSales is true of concurrent changes to a count. Two shops that each sell three arrive at equal values.
+func (e localEdit) areSeparateSales() bool {
+	return e.format == threeway.Count && e.isConcurrent() && !e.isNewCopy && !e.slot.Imposed && !e.edit.Value.IsDeleted()
+}
+
+func (e localEdit) isUntouched() bool { return e.original != nil && e.original.Equal(e.edit.Value) }
 
 func (e localEdit) deletesForGood() bool {
 	return e.field == protocol.FieldLife && e.edit.Value.Text() == protocol.Deleted

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/postferry/postferry/shared/internal/references"
+	"github.com/postferry/postferry/shared/internal/threeway"
 )
 
 func editOf(value, site string, at int64) *Edit {
@@ -17,6 +18,7 @@ func ruleOf(value string, once bool) *Edit {
 // Site b edits a field. Its view got a's value, made at time 20, in revision 5.
 func TestDecideEdit(t *testing.T) {
 	fromA := Slot{Edit: editOf("a's", "a", 20), Rev: 5}
+	original := references.Literal("original")
 	imposed := Slot{Edit: fromA.Edit, Rev: 5, Imposed: true}
 	earlier, later := editOf("b's", "b", 10), editOf("b's", "b", 30)
 	for name, c := range map[string]struct {
@@ -24,18 +26,24 @@ func TestDecideEdit(t *testing.T) {
 		verdict
 		reason
 	}{
-		"a new field":                {localEdit{edit: earlier}, accept, firstValue},
-		"the same value":             {localEdit{edit: editOf("a's", "b", 30), slot: fromA, base: 4}, agree, sameValue},
-		"after the delivery":         {localEdit{edit: earlier, slot: fromA, base: 5}, accept, sawCurrentValue},
-		"over its own value":         {localEdit{edit: later, slot: Slot{Edit: editOf("old", "b", 5), Rev: 5, Own: true}}, accept, sawCurrentValue},
-		"over a rule's value":        {localEdit{edit: earlier, slot: Slot{Edit: ruleOf("draft", false), Rev: 5}, base: 4}, accept, replacesRule},
-		"children":                   {localEdit{field: "attached", edit: earlier, slot: fromA, base: 4}, accept, addsChildren},
-		"against a one-way source":   {localEdit{edit: later, slot: imposed, base: 4}, reject, upstreamWins},
-		"trashing against a source":  {localEdit{field: "life", edit: editOf("trashed", "b", 30), slot: imposed, base: 4}, reject, upstreamWins},
-		"deleting against a source":  {localEdit{field: "life", edit: editOf("deleted", "b", 10), slot: imposed, base: 4}, accept, deletesCopy},
-		"concurrent and later":       {localEdit{edit: later, slot: fromA, base: 4}, win, laterEdit},
-		"concurrent and earlier":     {localEdit{edit: earlier, slot: fromA, base: 4}, lose, earlierEdit},
-		"a tie goes by site's names": {localEdit{edit: editOf("b's", "b", 20), slot: fromA, base: 4}, win, laterEdit},
+		"a new field":                        {localEdit{edit: earlier}, accept, firstValue},
+		"the same value":                     {localEdit{edit: editOf("a's", "b", 30), slot: fromA, base: Base{Rev: 4}}, agree, sameValue},
+		"after the delivery":                 {localEdit{edit: earlier, slot: fromA, base: Base{Rev: 5}}, accept, sawCurrentValue},
+		"over its own value":                 {localEdit{edit: later, slot: Slot{Edit: editOf("old", "b", 5), Rev: 5, Own: true}}, accept, sawCurrentValue},
+		"over a rule's value":                {localEdit{edit: earlier, slot: Slot{Edit: ruleOf("draft", false), Rev: 5}, base: Base{Rev: 4}}, accept, replacesRule},
+		"children":                           {localEdit{field: "attached", edit: earlier, slot: fromA, base: Base{Rev: 4}}, accept, addsChildren},
+		"against a one-way source":           {localEdit{edit: later, slot: imposed, base: Base{Rev: 4}}, reject, upstreamWins},
+		"trashing against a source":          {localEdit{field: "life", edit: editOf("trashed", "b", 30), slot: imposed, base: Base{Rev: 4}}, reject, upstreamWins},
+		"deleting against a source":          {localEdit{field: "life", edit: editOf("deleted", "b", 10), slot: imposed, base: Base{Rev: 4}}, accept, deletesCopy},
+		"over its own, from an older editor": {localEdit{site: "b", edit: later, slot: Slot{Edit: &Edit{Site: "b", Seq: 9}, Own: true}, base: Base{Seq: 8}}, win, laterEdit},
+		"left as the editor found it":        {localEdit{edit: later, slot: fromA, original: &later.Value}, reject, untouched},
+		"content with a known base":          {localEdit{edit: later, slot: fromA, original: &original, format: threeway.Content}, combine, sharedBase},
+		"content with no known base":         {localEdit{edit: later, slot: fromA, format: threeway.Content}, win, laterEdit},
+		"equal stock":                        {localEdit{edit: editOf("a's", "b", 30), slot: fromA, original: &original, format: threeway.Count}, combine, sharedBase},
+		"equal stock on a clone":             {localEdit{edit: editOf("a's", "b", 30), slot: fromA, format: threeway.Count, isNewCopy: true}, agree, sameValue},
+		"concurrent and later":               {localEdit{edit: later, slot: fromA, base: Base{Rev: 4}}, win, laterEdit},
+		"concurrent and earlier":             {localEdit{edit: earlier, slot: fromA, base: Base{Rev: 4}}, lose, earlierEdit},
+		"a tie goes by site's names":         {localEdit{edit: editOf("b's", "b", 20), slot: fromA, base: Base{Rev: 4}}, win, laterEdit},
 	} {
 		if verdict, reason := decideEdit(c.localEdit); verdict != c.verdict || reason != c.reason {
 			t.Errorf("%s: verdict %d because %s, want %d because %s", name, verdict, reason, c.verdict, c.reason)

@@ -21,7 +21,14 @@ type plainHead Head
 
 type storedMember struct {
 	*Member
-	View int `json:"view"`
+	View int             `json:"view"`
+	Past []storedVersion `json:"past,omitempty"`
+}
+
+// storedVersion is a slot, and its Until less the head's first revision.
+type storedVersion struct {
+	Slot  storedSlot `json:"slot"`
+	Until int64      `json:"until"`
 }
 
 // storedSlot is an index into Edits and Fields, the slot's revision less the head's first, and flags.
@@ -36,24 +43,30 @@ const (
 func (h *Head) MarshalJSON() ([]byte, error) {
 	stored := storedHead{plainHead: (*plainHead)(h), Members: make(map[string]storedMember, len(h.Members))}
 	indexes := map[*Edit]int64{}
+	store := func(field string, slot Slot) storedSlot {
+		index, known := indexes[slot.Edit]
+		if !known {
+			index = int64(len(stored.Edits))
+			indexes[slot.Edit] = index
+			stored.Edits, stored.Fields = append(stored.Edits, slot.Edit), append(stored.Fields, field)
+		}
+		return storedSlot{index, slot.Rev - h.Born, flag(slot.Own, flagOwn) | flag(slot.Imposed, flagImposed)}
+	}
 	for _, site := range h.Sites() {
 		member := h.Members[site]
 		view := make([]storedSlot, 0, len(member.View))
+		var past []storedVersion
 		for _, field := range member.View.Fields() {
-			slot := member.View[field]
-			index, known := indexes[slot.Edit]
-			if !known {
-				index = int64(len(stored.Edits))
-				indexes[slot.Edit] = index
-				stored.Edits, stored.Fields = append(stored.Edits, slot.Edit), append(stored.Fields, field)
+			view = append(view, store(field, member.View[field]))
+			for _, version := range member.Past[field] {
+				past = append(past, storedVersion{store(field, version.Slot), version.Until - h.Born})
 			}
-			view = append(view, storedSlot{index, slot.Rev - h.Born, flag(slot.Own, flagOwn) | flag(slot.Imposed, flagImposed)})
 		}
 		at := slices.IndexFunc(stored.Views, func(other []storedSlot) bool { return slices.Equal(view, other) })
 		if at < 0 {
 			at, stored.Views = len(stored.Views), append(stored.Views, view)
 		}
-		stored.Members[site] = storedMember{member, at}
+		stored.Members[site] = storedMember{member, at, past}
 	}
 	return quickjson.Marshal(stored)
 }
@@ -87,13 +100,32 @@ func (h *Head) UnmarshalJSON(data []byte) error {
 		}
 		member.View = make(View, len(stored.Views[entry.View]))
 		for _, slot := range stored.Views[entry.View] {
-			index, rev, flags := slot[0], slot[1]+h.Born, slot[2]
-			if index < 0 || index >= int64(len(stored.Edits)) {
+			field, loaded := stored.load(slot)
+			if loaded.isEmpty() {
 				return errDamaged
 			}
-			member.View[stored.Fields[index]] = Slot{stored.Edits[index], rev, flags&flagOwn != 0, flags&flagImposed != 0}
+			member.View[field] = loaded
+		}
+		for _, version := range entry.Past {
+			field, loaded := stored.load(version.Slot)
+			if loaded.isEmpty() {
+				return errDamaged
+			}
+			if member.Past == nil {
+				member.Past = map[string][]Version{}
+			}
+			member.Past[field] = append(member.Past[field], Version{loaded, version.Until + h.Born})
 		}
 		h.Members[site] = member
 	}
 	return nil
+}
+
+// load returns an empty slot if the stored one names no edit.
+func (s *storedHead) load(slot storedSlot) (field string, loaded Slot) {
+	index, rev, flags := slot[0], slot[1]+s.Born, slot[2]
+	if index < 0 || index >= int64(len(s.Edits)) {
+		return "", Slot{}
+	}
+	return s.Fields[index], Slot{s.Edits[index], rev, flags&flagOwn != 0, flags&flagImposed != 0}
 }

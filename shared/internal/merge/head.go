@@ -36,6 +36,10 @@ type Head struct {
 type Member struct {
 	// View is what the site should hold.
 	View View `json:"-"`
+	// Past holds, by field and oldest first, the former values on which the site's edits may be based.
+	// Only a site with peers has any. Confirmed is a revision that the site is known to have reached.
+	Past      map[string][]Version `json:"-"`
+	Confirmed int64                `json:"confirmed,omitempty"`
 	// Want is the revision that the site must be brought to, or 0.
 	Want int64 `json:"want,omitempty"`
 	// ReviveAt is the revision that undid the site's deletion of the item.
@@ -81,6 +85,8 @@ type Edit struct {
 	Site  string           `json:"site"`
 	At    int64            `json:"at"`
 	Seq   int64            `json:"seq,omitempty"`
+	// MadeAt is set on an edit that was merged with others. It is the time that At had before.
+	MadeAt int64 `json:"made_at,omitempty"`
 	// ByRule is set on a value that a route's rule made, such as an arrival status. No person wrote it.
 	ByRule bool `json:"by_rule,omitempty"`
 	// Once is set on a first value, which the target is free to change.

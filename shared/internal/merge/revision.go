@@ -32,6 +32,8 @@ type Conflict struct {
 	Field string `json:"field"`
 	Lost  *Edit  `json:"lost"`
 	Won   *Edit  `json:"won"`
+	// Part is set if the rest of the field was merged. Won is then the merged value, and Lost the same with the part that lost.
+	Part *Part `json:"-"`
 }
 
 // Decision says why a change did not go to a site.
@@ -88,7 +90,7 @@ func (r *Revision) Amend(site string, edits map[string]*Edit) {
 		if slot, ok := member.View[field]; ok {
 			edit.At = max(edit.At, slot.At+1)
 		}
-		member.View[field] = Slot{Edit: edit, Rev: r.rev}
+		r.setSlot(site, field, Slot{Edit: edit, Rev: r.rev})
 	}
 	if wasDeleted && !member.Deleted() {
 		member.ReviveAt = r.rev

@@ -37,6 +37,9 @@ func (w *world) observeWrite(s *site, it *item, write protocol.Write, existed bo
 		w.written++
 	}
 	w.tell("    write to %s: %s %v", s.name, it.name, write.Fields)
+	if w.rules != nil {
+		w.observeRules(s, write)
+	}
 	for _, field := range textFields {
 		value := write.Fields.First(field)
 		if value == "" || !existed {
@@ -71,6 +74,9 @@ func (w *world) check() {
 		}
 		w.checkLatestWins(name, copies)
 		w.checkNothingLost(name, copies, conflicts)
+		if strings.HasPrefix(name, "post") {
+			w.checkParts(name, copies, conflicts)
+		}
 	}
 }
 
@@ -123,7 +129,7 @@ func (w *world) checkPeersAgree(name string, copies map[string]*item) {
 			if x == nil || y == nil || w.wasDeleted(name) && !isLive(x) {
 				continue
 			}
-			for _, field := range slices.Concat(textFields, referenceFields) {
+			for _, field := range slices.Concat(textFields, referenceFields, partFields, []string{stockField}) {
 				if p, q := a.value(x, field), b.value(y, field); p != q && !w.wasDeleted(p) && !w.wasDeleted(q) && (field != protocol.FieldParent || !w.hadDeletedParent(name)) {
 					w.violate("%s %s is %q on %s and %q on %s", name, field, p, a.name, q, b.name)
 				}

@@ -23,6 +23,8 @@ type item struct {
 	deleted  bool
 	aliases  []string
 	token    string
+	// roles are those of the user who last saved it.
+	roles []string
 	// sent holds the fields that the hub has written.
 	sent map[string]bool
 }
@@ -115,7 +117,7 @@ func (s *site) read(request protocol.ReadRequest) *protocol.ReadReply {
 }
 
 func (it *item) onWire() protocol.Item {
-	read := protocol.Item{Local: it.Local, GID: it.gid, Rev: it.rev, Seq: it.seq, Token: it.token, Fields: maps.Clone(it.fields), Edits: maps.Clone(it.edits)}
+	read := protocol.Item{Local: it.Local, GID: it.gid, Rev: it.rev, Seq: it.seq, Token: it.token, Roles: it.roles, Fields: maps.Clone(it.fields), Edits: maps.Clone(it.edits)}
 	if it.deleted {
 		maps.DeleteFunc(read.Fields, func(field string, _ []protocol.Text) bool {
 			return field != protocol.FieldType && field != protocol.FieldLife
@@ -218,10 +220,18 @@ func (s *site) hasFiles(fields protocol.Fields) bool {
 
 // value returns a field with names in place of IDs, so that sites can be compared.
 func (s *site) value(it *item, field string) string {
-	text := it.fields.First(field)
-	if !slices.Contains(referenceFields, field) {
-		return text
+	if field != termField && !slices.Contains(referenceFields, field) {
+		return it.fields.First(field)
 	}
+	var names []string
+	for _, id := range it.fields[field] {
+		names = append(names, s.nameOf(string(id)))
+	}
+	slices.Sort(names)
+	return strings.Join(names, " ")
+}
+
+func (s *site) nameOf(text string) string {
 	id, _ := strconv.ParseInt(text, 10, 64)
 	switch other := s.byID(id); {
 	case id == 0:

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"time"
@@ -21,7 +22,7 @@ const (
 
 var (
 	textFields      = []string{protocol.FieldTitle, protocol.FieldExcerpt, protocol.MetaPrefix + "colour"}
-	referenceFields = []string{protocol.FieldParent, termField, imageField}
+	referenceFields = []string{protocol.FieldParent, imageField}
 )
 
 // change is one field that a user set.
@@ -33,9 +34,13 @@ type change struct {
 
 // history is what users did, in order. Every text that they write is unique.
 type history struct {
-	changes []change
-	homes   map[string]string
-	counter int
+	changes     []change
+	partChanges []partChange
+	// favouriteParts lists the fields whose parts users edit.
+	favouriteParts []string
+	everPassed     passes
+	homes          map[string]string
+	counter        int
 	// written counts the writes that changed a site, and violations lists those that should not have.
 	written    int
 	violations []string
@@ -75,6 +80,9 @@ func (w *world) create(s *site, itemType string) *item {
 	}
 	w.homes[name] = s.name
 	fields := protocol.Fields{protocol.FieldType: rows(itemType), protocol.FieldSlug: rows(name), protocol.FieldLife: rows(protocol.Live), protocol.FieldTitle: rows(w.unique("text"))}
+	if itemType == "post" {
+		maps.Copy(fields, w.firstParts())
+	}
 	if itemType == protocol.AttachmentType {
 		hash := fmt.Sprintf("%x", sha256.Sum256([]byte(name)))
 		s.files[hash] = name
@@ -111,7 +119,7 @@ func (w *world) act(deleting bool) {
 	case kind == 1:
 		link(protocol.FieldParent, w.someOrNew(s, "post"))
 	case kind == 2:
-		link(termField, w.someOrNew(s, termType))
+		w.editTerms(s, post)
 	case kind == 3:
 		link(imageField, w.someOrNew(s, protocol.AttachmentType))
 	case kind == 4 && len(s.present(termType)) > 0:
@@ -125,6 +133,8 @@ func (w *world) act(deleting bool) {
 		w.set(s, post, protocol.Fields{protocol.FieldLife: rows(protocol.Trashed)})
 	case post.fields.First(protocol.FieldLife) == protocol.Trashed:
 		w.set(s, post, protocol.Fields{protocol.FieldLife: rows(protocol.Live)})
+	case kind < 12:
+		w.editPart(s, post)
 	default:
 		w.set(s, post, protocol.Fields{pick(w, textFields): rows(w.unique("text"))})
 	}

@@ -27,6 +27,8 @@ type world struct {
 	engine *engine.Engine
 	sites  []*site
 	routes map[string][]string
+	// rules holds the routes of a schedule that gives them rules.
+	rules []route.Route
 
 	faultRate float64
 	faults    int
@@ -42,6 +44,7 @@ type world struct {
 
 func newWorld(seed uint64) *world {
 	w := &world{random: rand.New(rand.NewPCG(seed, 0)), clock: time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC), routes: map[string][]string{}}
+	w.favouriteParts = append([]string{stockField, protocol.FieldContent}, partFields...)
 	w.store = memstore.New(w.now)
 	network := route.Network{Sites: map[string]route.Site{}}
 	for i := range 2 + w.random.IntN(3) {
@@ -54,7 +57,7 @@ func newWorld(seed uint64) *world {
 		for _, to := range w.sites {
 			if from != to && (w.chance(density) || from.name == "a" && to.name == "b") {
 				w.routes[from.name] = append(w.routes[from.name], to.name)
-				network.Routes = append(network.Routes, route.Route{From: from.name, To: to.name, PostTypes: []string{"post"}})
+				network.Routes = append(network.Routes, route.Route{From: from.name, To: to.name, PostTypes: []string{"post"}, Include: []string{"stock"}})
 			}
 		}
 	}
