@@ -1,0 +1,36 @@
+package main
+
+// mutant is a deliberate bug: wrong in place of right, in a file under shared/internal.
+type mutant struct {
+	name, file   string
+	right, wrong string
+	// test is the test of the simulation that must fail.
+	test string
+}
+
+const (
+	promises = "TestSchedulesKeepThePromises"
+	rules    = "TestSchedulesKeepTheRoutesRules"
+	parts    = "TestSchedulesKeepEveryPart"
+)
+
+var mutants = []mutant{
+	{"release-newer-work", "deliver/phase6_settle.go", "t.row.Delete(release, t.row.Version)", "t.row.Delete(release, ledger.Always)", promises},
+	{"overwrite-newer-head", "ledger/heads.go", "ref.Put(batch, head, snapshot.Version(ref.Key))", "ref.Put(batch, head, Always)", promises},
+	{"lose-work-in-a-crash", "ingest/assign.go", "append(assignments, behind...)", "append(assignments, behind[:0]...)", promises},
+	{"earlier-edit-wins", "merge/head.go", "return e.At > other.At", "return e.At < other.At", promises},
+	{"forget-the-loser", "ingest/record.go", "in.Conflicts.Keep(ctx, lost)", "in.Conflicts.Keep(ctx, lost[:0])", promises},
+	{"send-own-fields-back", "deliver/task.go", "(!slot.Own || t.full)", "(true)", promises},
+	{"overwrite-unread-edits", "deliver/phase4_plan.go", "Overwrite: t.overwrite", "Overwrite: true", promises},
+	{"wake-no-waiting-reference", "deliver/waits.go", "if at < 0 {", "if at < 0 || true {", promises},
+	{"tick-wakes-no-lane", "recovery/tick.go", "len(rows) > 0 && write.Ready", "false", promises},
+
+	{"ignore-the-switch", "merge/filter.go", `rt.Switch != "" &&`, "false &&", rules},
+	{"left-fields-flow-back", "merge/arrival.go", "leaves(back, field)", "false", rules},
+	{"ignore-arrival-status", "merge/arrival.go", `field == protocol.FieldStatus && rt.ArrivalStatus != ""`, "false", rules},
+	{"withdraw-nothing", "merge/withdraw.go", "!decided && fate != route.Keep", "!decided && false", rules},
+
+	{"equal-sales-count-once", "merge/decide.go", " && !e.areSeparateSales()", "", parts},
+	{"merge-an-edit-twice", "merge/combine.go", "r.remember(e.site, e.field, Version{Slot{Edit: e.edit, Rev: r.rev, Own: true}, r.rev})", "", parts},
+	{"drop-their-new-blocks", "threeway/sequence.go", "theirs.insertedAt(start))", "nil)", parts},
+}
