@@ -78,6 +78,14 @@ func TestVerifyComparesTheSitesThemselves(t *testing.T) {
 		harness.Expect(t, "the copies", []string{b.Post(copies[0]).Status, b.Post(copies[1]).Status}, []string{"trash", "trash"})
 	})
 
+	bench.Run(t, "a repair applies no newer rule to an older post", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+		a.CreatePost(fields{"post_title": "older"})
+		hub.Wait()
+		hub.Apply(`[{from: a, to: [b], post_types: [post, page], switch: send, on_delete: delete}]`, a, b)
+		expectFindings(t, hub, nil)
+		hub.Apply(harness.OneWay, a, b)
+	})
+
 	bench.Run(t, "a source that has only lost its links", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 		id := a.CreatePost(fields{"post_title": "unlinked"})
 		hub.Wait()

@@ -2,9 +2,11 @@ package merge
 
 import (
 	"maps"
+	"slices"
 
 	"github.com/postferry/postferry/shared/internal/references"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
+	"github.com/postferry/postferry/shared/route"
 )
 
 // Reconcile is Absorb and Spread for a verify, which goes by the values that a site holds
@@ -47,20 +49,36 @@ func (r *Revision) stampUnreported(reading Reading) Reading {
 	return reading
 }
 
-// mustMatch reports whether nothing gives the copies a reason to differ from a site: no change
-// was held back, and no site that it feeds one way has passed on an edit of its own.
+// mustMatch reports whether nothing gives the copies a reason to differ from a site. A change
+// may have been held back, or a site that it feeds one way may have passed on an edit of its own.
+// And a route withdraws a copy only when its post changes, so a verify must not apply a newer rule to an older post.
 func (r *Revision) mustMatch(source string) bool {
-	for site, member := range r.Head.Members {
-		if site == source || r.reaches(site, source) {
-			continue
-		}
-		for _, slot := range member.View {
-			if slot.Own && slot.Site == site {
-				return false
-			}
+	if len(r.Head.NotSent) > 0 || r.Head.Members[source].Deleted() {
+		return false
+	}
+	for site := range r.Head.Members {
+		if r.filtersOut(site) || site != source && !r.reaches(site, source) && r.hasOwnEdits(site) {
+			return false
 		}
 	}
-	return len(r.Head.NotSent) == 0
+	return true
+}
+
+// filtersOut reports whether a route from a site would now refuse a post whose copy its target has.
+func (r *Revision) filtersOut(site string) bool {
+	member := r.Head.Members[site]
+	return slices.ContainsFunc(r.graph.From(site), func(rt route.Route) bool {
+		return r.Head.Members[rt.To] != nil && rt.Carries(member.Type()) && (r.disqualify(rt) != "" || refuseRoles(rt, member.Roles) != "")
+	})
+}
+
+func (r *Revision) hasOwnEdits(site string) bool {
+	for _, slot := range r.Head.Members[site].View {
+		if slot.Own && slot.Site == site {
+			return true
+		}
+	}
+	return false
 }
 
 // Vanish takes an item as deleted on a site that has no trace of it left, as after a restore from a backup.
