@@ -9,6 +9,8 @@ import (
 	"fmt"
 	"net/http"
 	"reflect"
+
+	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 // The limits of one notice.
@@ -42,7 +44,7 @@ func Parse(body []byte) (Notice, error) {
 		return n, malformed("A notice names at most %d items, and this one names %d.", MaxItems, len(n.Items))
 	}
 	for i, item := range n.Items {
-		if item.ID <= 0 || item.Kind != "post" && item.Kind != "term" && item.Kind != "file" {
+		if item.ID <= 0 || !protocol.Kind(item.Kind).IsKnown() {
 			return n, malformed(`Item %d needs a "kind" of post, term or file, and a positive "id".`, i+1)
 		}
 	}

@@ -51,6 +51,7 @@ type Query struct {
 type Table interface {
 	// Get returns those of the items that exist. It takes any number of keys, repeats included.
 	Get(ctx context.Context, keys ...Key) (map[Key]Item, error)
+	// Query returns the items that a query selects, in its order. A partition with none is no error.
 	Query(ctx context.Context, query Query) ([]Item, error)
 	// Apply runs any number of operations on distinct keys, each atomic and
 	// durable by itself, in no order. refused[i] is true when the condition of

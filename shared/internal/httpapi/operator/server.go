@@ -18,17 +18,29 @@ import (
 
 // Engine is what the API needs of the sync engine. A caller's mistake is a *protocol.Error.
 type Engine interface {
+	// Status reports on the whole network. With probe it also asks the sites, and can tell whether all is idle.
 	Status(ctx context.Context, probe bool) (*hubapi.Status, error)
+	// Events returns one page of the activity log.
 	Events(ctx context.Context, query hubapi.EventQuery) (*hubapi.EventPage, error)
+	// Explain reads a post from its site, and says where it stands on each of the others.
 	Explain(ctx context.Context, site string, postID int64) (*hubapi.PostReport, error)
+	// Conflicts lists the open conflicts that a site had a part in, or with no site all, newest first.
 	Conflicts(ctx context.Context, site string) ([]hubapi.Conflict, error)
+	// SettleConflict takes a conflict off the list, after putting back the value that lost if asked to. A site may settle only its own.
 	SettleConflict(ctx context.Context, site, id string, restore bool) error
+	// Retry queues again what has failed or is set aside, and counts it.
 	Retry(ctx context.Context, request hubapi.RetryRequest) (*hubapi.RetryReply, error)
+	// StartJob checks and stores a job, which then runs in the background.
 	StartJob(ctx context.Context, request hubapi.JobRequest) (*hubapi.Job, error)
+	// Job returns a job's progress, or an error with protocol.CodeNotFound.
 	Job(ctx context.Context, id string) (*hubapi.Job, error)
+	// Jobs returns the running jobs and the latest, newest first. With a site, only those that read it.
 	Jobs(ctx context.Context, from string) ([]hubapi.Job, error)
+	// CancelJob stops a job, and keeps what it has written. One that has ended is returned as it is.
 	CancelJob(ctx context.Context, id string) (*hubapi.Job, error)
+	// Pause stops reading and writing a site. Its changes wait.
 	Pause(ctx context.Context, site string) error
+	// Resume ends a pause, and tries the site at once.
 	Resume(ctx context.Context, site string) error
 }
 

@@ -35,16 +35,26 @@ const (
 
 // Engine is what the calls need of the sync engine.
 type Engine interface {
+	// SiteHealth returns one of hubapi's site states, and what is wrong, if anything. It calls no site.
 	SiteHealth(ctx context.Context, site string) (state string, problem *hubapi.Problem, err error)
+	// Events returns one page of the activity log.
 	Events(ctx context.Context, query hubapi.EventQuery) (*hubapi.EventPage, error)
+	// Reports says where a site's posts stand on its targets, from the ledger alone. It leaves out those that the site does not hold.
 	Reports(ctx context.Context, site string, gids []string) (map[string]hubapi.PostReport, error)
+	// Conflicts lists the open conflicts that a site had a part in, or with no site all, newest first.
 	Conflicts(ctx context.Context, site string) ([]hubapi.Conflict, error)
+	// SettleConflict takes a conflict off the list, after putting back the value that lost if asked to. A site may settle only its own.
 	SettleConflict(ctx context.Context, site, id string, restore bool) error
+	// Retry queues again what has failed or is set aside, and counts it.
 	Retry(ctx context.Context, request hubapi.RetryRequest) (*hubapi.RetryReply, error)
+	// Reconnect clears a site's failures, and tries it at once. A pause stays.
 	Reconnect(ctx context.Context, site string) error
 	CatchUp(ctx context.Context, site, gid string) error
+	// StartJob checks and stores a job, which then runs in the background.
 	StartJob(ctx context.Context, request hubapi.JobRequest) (*hubapi.Job, error)
+	// Jobs returns the running jobs and the latest, newest first. With a site, only those that read it.
 	Jobs(ctx context.Context, from string) ([]hubapi.Job, error)
+	// CancelJob stops a job, and keeps what it has written. One that has ended is returned as it is.
 	CancelJob(ctx context.Context, id string) (*hubapi.Job, error)
 }
 

@@ -47,6 +47,16 @@ func prefixOf(itemType string) string { return itemType[:strings.IndexByte(itemT
 // KindOf returns the kind of an item of the given type, or NoKind.
 func KindOf(itemType string) Kind { return kinds[prefixOf(itemType)].kind }
 
+// IsKnown reports whether the kind is registered.
+func (k Kind) IsKnown() bool {
+	for _, registered := range kinds {
+		if registered.kind == k {
+			return true
+		}
+	}
+	return false
+}
+
 // IsCompanion reports whether items of a type travel with the posts that use
 // them, without a route naming the type.
 func IsCompanion(itemType string) bool {
