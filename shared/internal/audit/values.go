@@ -159,8 +159,13 @@ func (a accounts) showsEmails() bool {
 	return len(a) == 0 || slices.ContainsFunc(slices.Collect(maps.Values(a)), func(user protocol.User) bool { return user.Email != "" })
 }
 
-// find matches a user by email address, or else by login. It gives 0 for none.
+// find matches a user by identity, by email address, or else by login. It gives 0 for none.
 func (a accounts) find(wanted protocol.UserRequest) (byLogin int64) {
+	for id, user := range a {
+		if wanted.Identity != "" && (slices.Contains(slices.Concat(user.CreatedFor, user.Matched), wanted.Identity) || slices.Contains(wanted.CreatedFor, user.Identity)) {
+			return id
+		}
+	}
 	for id, user := range a {
 		if !wanted.Existing && user.Email != "" && strings.EqualFold(user.Email, wanted.Email) {
 			return id

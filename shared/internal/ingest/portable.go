@@ -25,6 +25,8 @@ type arrival struct {
 	// reread asks for another reading, under newGID if that is set.
 	reread bool
 	newGID string
+	// hidden says who may not read the items that it refers to.
+	hidden hiddenItems
 }
 
 // makePortable replaces the IDs and URLs in a reply with references. It adds what it learns to reply.Known.
@@ -49,6 +51,7 @@ func (in *intake) makePortable(ctx context.Context, reply *protocol.ReadReply, a
 	}
 	known := &reply.Known
 	if questions, anything := references.Questions(drafts, known); anything {
+		questions.Readers = protocol.Readers(reply.Items)
 		answers, err := in.site.Describe(ctx, questions)
 		if err != nil {
 			return nil, nil, err
@@ -59,7 +62,10 @@ func (in *intake) makePortable(ctx context.Context, reply *protocol.ReadReply, a
 	dropInvalid(known.Posts)
 	dropInvalid(known.Terms)
 	dropInvalid(known.URLs)
+	dropForeignIdentities(in.name, known.Users)
+	hidden := hiddenIn(known)
 	for i, a := range arrivals {
+		a.hidden = hidden
 		a.Values, a.Warnings = drafts[i].Bind(known)
 	}
 	return arrivals, failures, nil

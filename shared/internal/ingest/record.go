@@ -89,7 +89,9 @@ func (in *intake) revise(ctx context.Context, a *arrival, head *merge.Head, as r
 	if member := head.Members[in.name]; member != nil {
 		a.moved = member.URL != "" && item.URL != "" && member.URL != item.URL
 	}
+	a.withholdHidden(head.Members[in.name])
 	fresh := absorb(revision, a, as)
+	revision.RecordLimit(in.name, item)
 	revision.NoteOrigin(in.name, item.Origin)
 	a.revision, a.edited = revision, fresh && !isNew
 	return nil

@@ -56,6 +56,7 @@ type Member struct {
 	Seen    int64    `json:"seen,omitempty"`
 	Roles   []string `json:"roles,omitempty"`
 	Targets []string `json:"targets,omitempty"`
+	Limit   Limit    `json:"limit,omitempty"`
 	// Warnings concern the item as a whole.
 	Warnings []string `json:"warnings,omitempty"`
 }

@@ -33,10 +33,20 @@ type Ref struct {
 	Upload string `json:"upload,omitempty"`
 	// Site is where the reference was read. It is set only in a value that was merged from those of several sites.
 	Site string `json:"site,omitempty"`
+	// Withheld is the identity of an item that may not travel. GID is then empty.
+	Withheld string `json:"withheld,omitempty"`
 }
 
-// UserKey identifies a user on every site. It is "" for other references.
+// UserKey names a user in a request for accounts, where two who claim one address must stay two. It is "" for other references.
 func (r Ref) UserKey() string {
+	if r.User != nil && r.User.Identity != "" {
+		return r.person() + "#" + r.User.Identity
+	}
+	return r.person()
+}
+
+// person identifies a user on every site.
+func (r Ref) person() string {
 	switch {
 	case r.User == nil:
 		return ""
@@ -48,12 +58,12 @@ func (r Ref) UserKey() string {
 
 // identity is the part of a Ref that is the same on every site.
 type identity struct {
-	gid, variant, user, upload string
-	isURL                      bool
+	gid, withheld, variant, user, upload string
+	isURL                                bool
 }
 
 func (r Ref) identity() identity {
-	return identity{r.GID, r.Variant, r.UserKey(), r.Upload, r.IsURL}
+	return identity{r.GID, r.Withheld, r.Variant, r.person(), r.Upload, r.IsURL}
 }
 
 // Literal returns a value with no references. With no rows it is deleted.

@@ -136,6 +136,8 @@ type Item struct {
 	// Token identifies the outbox row that this reading covers, or is empty.
 	Token    string   `json:"token,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`
+	// Editors is nil from a site that does not know them, and empty if all are administrators.
+	Editors []Editor `json:"editors,omitzero"`
 }
 
 // Edit stamps one local change. Both numbers are Unix microseconds on the site's clock.

@@ -99,6 +99,8 @@ type DescribeRequest struct {
 	Terms []int64  `json:"terms,omitempty"`
 	Users []int64  `json:"users,omitempty"`
 	URLs  []string `json:"urls,omitempty"`
+	// Readers are the users to check for Description.HiddenFrom.
+	Readers []int64 `json:"readers,omitempty"`
 }
 
 // Descriptions answers a DescribeRequest. What points at nothing is left out.
@@ -122,6 +124,8 @@ type Description struct {
 	// Variant says, for a URL, which address of the item it is: VariantPage,
 	// VariantQuery, or a FileInfo.Variant.
 	Variant string `json:"variant,omitempty"`
+	// HiddenFrom lists those who may not read the item, among the Readers asked for or the editors of the items read.
+	HiddenFrom []int64 `json:"hidden_from,omitempty"`
 }
 
 // The addresses of an item that are not files.
@@ -139,4 +143,5 @@ type User struct {
 	Roles []string `json:"roles,omitempty"`
 	// Profile holds display_name, first_name, description and the like.
 	Profile map[string]string `json:"profile,omitempty"`
+	Credentials
 }

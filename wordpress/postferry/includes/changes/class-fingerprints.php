@@ -125,7 +125,7 @@ final class Fingerprints {
 	 *
 	 * @param string[] $rows The rows.
 	 */
-	private static function of( array $rows ): string {
+	public static function of( array $rows ): string {
 		return $rows ? substr( md5( serialize( $rows ) ), 0, 16 ) : '';
 	}
 }

@@ -40,6 +40,11 @@ final class Pending_Change {
 	public string $token      = '';
 
 	/**
+	 * The fingerprint of the title that a post had before its latest save. See Reused_Ids.
+	 */
+	public string $title = '';
+
+	/**
 	 * What the skip filter said while the post was being saved.
 	 */
 	public bool $skipped = false;
@@ -62,6 +67,17 @@ final class Pending_Change {
 		$this->id         = $id;
 		$this->needs_link = $needs_link;
 		$this->since      = Clock::now();
+	}
+
+	/**
+	 * Notes a post's title as the request first sees it, and as each save begins. Another title needs the outbox row written again.
+	 */
+	public function note_title( string $title ): void {
+		$fingerprint = '' === $this->title || doing_action( 'pre_post_update' ) ? Fingerprints::of( array( $title ) ) : $this->title;
+		if ( $fingerprint !== $this->title ) {
+			$this->title         = $fingerprint;
+			$this->covered_until = 0;
+		}
 	}
 
 	/**

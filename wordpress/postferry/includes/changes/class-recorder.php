@@ -57,9 +57,10 @@ final class Recorder {
 	 * Records that an item changed or is about to. A failure is logged, and never breaks the save.
 	 *
 	 * @param bool $indirect Whether it is only a side effect, as of a comment. That matters only to an item that was scanned before.
+	 * @param string|null $title A post's title.
 	 * @return Pending_Change|null The record, if the item is watched.
 	 */
-	public function mark( string $kind, int $id, string $type, bool $indirect = false ): ?Pending_Change {
+	public function mark( string $kind, int $id, string $type, bool $indirect = false, ?string $title = null ): ?Pending_Change {
 		if ( $this->context->is_hub_writing() ) {
 			$this->context->note_change( $kind, $id );
 			return null;
@@ -79,6 +80,9 @@ final class Recorder {
 		if ( $item->is_indirect && ! $indirect ) {
 			$item->is_indirect   = false;
 			$item->covered_until = 0;
+		}
+		if ( null !== $title ) {
+			$item->note_title( $title );
 		}
 		if ( ! $item->is_covered() ) {
 			$item->covered_until = Clock::now() + Outbox::COVER;
@@ -147,7 +151,7 @@ final class Recorder {
 			$item->apply_link( Links::get( $item->kind, $item->id ) );
 		}
 		if ( ! $item->depends_on_link() ) {
-			$item->token = Outbox::open( $item->kind, $item->id, $item->user );
+			$item->token = Outbox::open( $item->kind, $item->id, $item->user, $item->title );
 		}
 	}
 

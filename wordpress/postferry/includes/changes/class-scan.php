@@ -90,6 +90,7 @@ final class Scan {
 		$this->failures = array();
 		$this->links    = Links::of( $kind, $ids );
 		$this->readings = Kinds::read( $kind, $ids, $this->failures );
+		$this->links    = Reused_Ids::separate( array_diff_key( $this->links, $this->failures ), $this->readings ) + array_intersect_key( $this->links, $this->failures );
 
 		$unlinked = array_filter( $this->readings, fn( Reading $reading ): bool => $this->links[ $reading->id ]->deleted ?? true );
 		foreach ( Links::ensure( $kind, wp_list_pluck( $unlinked, 'type' ) ) as $id => $link ) {
@@ -110,9 +111,7 @@ final class Scan {
 				continue;
 			}
 			$changed = Fingerprints::stamp_edits( $link, $reading );
-			if ( $link->seq !== $before->seq ) {
-				$link->roles = Roles::of( $this->entries[ $id ]['actors'] ?? array(), $reading );
-			}
+			$this->attribute( $link, $before, $reading );
 			try {
 				$link->skip = $skip( $link, $changed, isset( $this->entries[ $id ] ) );
 			} catch ( \Throwable $thrown ) {
@@ -122,10 +121,28 @@ final class Scan {
 			if ( $changed ) {
 				$this->changed[ $id ] = true;
 			}
-			if ( $changed || $link->skip !== $before->skip || $link->deleted !== $before->deleted ) {
+			if ( $changed || $link->skip !== $before->skip || $link->editors !== $before->editors || $link->deleted !== $before->deleted ) {
 				$saves[] = $link;
 			}
 		}
 		return $saves;
+	}
+
+	/**
+	 * Records in a link who is behind the item's changes, and what tells its post from another.
+	 *
+	 * @param Link $before The link before this scan.
+	 */
+	private function attribute( Link $link, Link $before, ?Reading $reading ): void {
+		$actors = $this->entries[ $link->id ]['actors'] ?? array();
+		if ( $link->seq !== $before->seq ) {
+			$link->roles     = Roles::of( $actors, $reading );
+			$link->reuses_id = $link->reuses_id && ! $before->fingerprints;
+			$link->guid      = 'post' === $link->kind ? Reused_Ids::guid_of( $link->id ) : '';
+			$actors          = $actors ?: array( 0 );
+		}
+		if ( $reading ) {
+			Editors::note( $link, $reading, $actors );
+		}
 	}
 }

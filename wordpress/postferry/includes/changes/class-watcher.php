@@ -233,12 +233,15 @@ final class Watcher {
 	}
 
 	/**
-	 * Keeps a new term from inheriting the link of a term that had its ID.
+	 * Keeps a new term from inheriting the link of a term that had its ID, and notes who made it.
 	 *
 	 * @param mixed $term_id The term's ID.
 	 */
 	public function term_created( $term_id ): void {
 		$this->release_id( 'term', (int) $term_id );
+		if ( ! $this->context->is_hub_writing() && $this->is_watching() ) {
+			Best_Effort::run( static fn() => Editors::note_term_creator( (int) $term_id ) );
+		}
 	}
 
 	/**
@@ -285,7 +288,7 @@ final class Watcher {
 		if ( ! $post || 'auto-draft' === $post->post_status || Site_Local::is_post_type( $post->post_type ) ) {
 			return null;
 		}
-		return $this->recorder->mark( 'post', $post->ID, $post->post_type, $indirect );
+		return $this->recorder->mark( 'post', $post->ID, $post->post_type, $indirect, $post->post_title );
 	}
 
 	/**

@@ -30,6 +30,9 @@ final class Link {
 		'kept'          => array(),
 		'receipts'      => array(),
 		'unfinished'    => false,
+		'editors'       => null,
+		'guid'          => '',
+		'reuses_id'     => false,
 	);
 
 	/**
@@ -82,6 +85,23 @@ final class Link {
 	 * @var string[]
 	 */
 	public array $roles = array();
+	/**
+	 * The seq of each editor's latest edit, by user ID, or null if none was recorded. See Changes\Editors.
+	 *
+	 * @var array<int, int>|null
+	 */
+	public ?array $editors = null;
+
+	/**
+	 * The fingerprint of a post's guid column, which no edit changes.
+	 */
+	public string $guid = '';
+
+	/**
+	 * Set until the next edit if the post was found in the place of another.
+	 */
+	public bool $reuses_id = false;
+
 	public bool $skip   = false;
 
 	/**

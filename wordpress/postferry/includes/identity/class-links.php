@@ -183,6 +183,14 @@ final class Links {
 	}
 
 	/**
+	 * Removes a link with its aliases, as if the site had never held the item.
+	 */
+	public static function forget( Link $link ): void {
+		self::remove( $link );
+		Db::run( 'DELETE FROM ' . Schema::table( 'aliases' ) . ' WHERE link_id = %d', $link->link_id );
+	}
+
+	/**
 	 * Keeps others from saving a link until the transaction ends.
 	 */
 	public static function lock( int $link_id ): void {

@@ -95,4 +95,11 @@ abstract class Kind {
 	 * @param int[] $ids Local IDs.
 	 */
 	public function lock( array $ids ): void {}
+
+	/**
+	 * Tells whether an item is closed to a user, who then may not have it sent by referring to it.
+	 */
+	public function is_hidden_from( int $id, int $user ): bool {
+		return false;
+	}
 }

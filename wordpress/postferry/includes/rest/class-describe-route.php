@@ -24,6 +24,7 @@ final class Describe_Route {
 	public static function handle( array $body ): object {
 		wp_raise_memory_limit( 'admin' );
 		$descriptions = new Descriptions();
+		$descriptions->check_readers( Wire::entries( $body, 'readers', 'integer' ) );
 		foreach ( array( 'post', 'term', 'user' ) as $kind ) {
 			$descriptions->want( $kind, Wire::entries( $body, "{$kind}s", 'integer' ) );
 		}

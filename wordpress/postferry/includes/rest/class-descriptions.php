@@ -7,6 +7,7 @@
 
 namespace Postferry\Rest;
 
+use Postferry\Changes\Reused_Ids;
 use Postferry\Identity\Links;
 use Postferry\Kinds\Kinds;
 use Postferry\Reading;
@@ -29,6 +30,22 @@ final class Descriptions {
 	 * @var array<string, array{kind: string, id: int, variant: string}>
 	 */
 	private array $urls = array();
+
+	/**
+	 * The users for whom to say what they may not read.
+	 *
+	 * @var int[]
+	 */
+	private array $readers = array();
+
+	/**
+	 * Asks which of the items each of some users may not read.
+	 *
+	 * @param int[] $users User IDs.
+	 */
+	public function check_readers( array $users ): void {
+		$this->readers = array_unique( $users );
+	}
 
 	/**
 	 * Asks for items or users.
@@ -79,7 +96,7 @@ final class Descriptions {
 		}
 		$found = array();
 		foreach ( Kinds::names() as $kind ) {
-			$found[ $kind ] = isset( $wanted[ $kind ] ) ? self::items( $kind, array_keys( $wanted[ $kind ] ) ) : array();
+			$found[ $kind ] = isset( $wanted[ $kind ] ) ? $this->items( $kind, array_keys( $wanted[ $kind ] ) ) : array();
 		}
 		$urls = array();
 		foreach ( $this->urls as $url => $target ) {
@@ -101,7 +118,7 @@ final class Descriptions {
 	 * @param int[] $ids Local IDs.
 	 * @return array<int, array<string, int|string>>
 	 */
-	private static function items( string $kind, array $ids ): array {
+	private function items( string $kind, array $ids ): array {
 		$handler = Kinds::handler( $kind );
 		$names   = $handler->identify( $ids );
 		if ( ! current_user_can( 'manage_options' ) ) {
@@ -109,13 +126,22 @@ final class Descriptions {
 			$names = array_filter( $names, static fn( int $id ): bool => $handler->can_read( $id ) || ( 'post' === $kind && is_post_publicly_viewable( $id ) ), ARRAY_FILTER_USE_KEY );
 		}
 		$items = array();
-		foreach ( Links::ensure( $kind, wp_list_pluck( $names, 'type' ) ) as $id => $link ) {
+		$links = Links::ensure( $kind, wp_list_pluck( $names, 'type' ) );
+		if ( $this->readers ) {
+			$handler->prime( array_keys( $names ) );
+		}
+		foreach ( array_replace( $links, Reused_Ids::separate_by_slug( $links, $names ) ) as $id => $link ) {
 			$items[ $id ] = $names[ $id ] + array(
 				'kind' => $kind,
 				'id'   => $id,
 				'gid'  => $link->gid,
 				'seq'  => $link->seq,
 			);
+
+			$hidden_from = array_filter( $this->readers, static fn( int $user ): bool => $handler->is_hidden_from( $id, $user ) );
+			if ( $hidden_from ) {
+				$items[ $id ]['hidden_from'] = array_values( $hidden_from );
+			}
 		}
 		return $items;
 	}

@@ -7,6 +7,7 @@
 
 namespace Postferry\Rest;
 
+use Postferry\Changes\Reused_Ids;
 use Postferry\Changes\Scan;
 use Postferry\Changes\Skip_Filter;
 use Postferry\Changes\Watched_Types;
@@ -82,6 +83,8 @@ final class Resolve_Route {
 	private static function holdings( string $kind, array $links, bool $inspect ): array {
 		$handler  = Kinds::handler( $kind );
 		$existing = $handler->identify( array_column( wp_list_filter( $links, array( 'deleted' => false ) ), 'id' ) );
+		$reused   = Reused_Ids::separate_by_slug( $links, $existing );
+		$links    = array_filter( $links, static fn( Link $link ): bool => ! isset( $reused[ $link->id ] ) );
 		$scanned  = $inspect ? self::scan( $kind, $links ) : array();
 		$handler->prime( array_keys( $existing ) );
 

@@ -22,18 +22,21 @@ final class Outbox {
 	/**
 	 * Records a change, and returns the row's new token.
 	 *
-	 * @param int $user The acting user, or 0.
+	 * @param int    $user  The acting user, or 0.
+	 * @param string $title The fingerprint of the title that a post had, or "". The row keeps the latest few.
 	 */
-	public static function open( string $kind, int $id, int $user ): string {
+	public static function open( string $kind, int $id, int $user, string $title ): string {
 		$token = self::token();
 		Db::run(
-			'INSERT INTO ' . self::table() . ' (kind, object_id, token, actors, open_until) VALUES (%s, %d, %s, %s, %d)
+			'INSERT INTO ' . self::table() . ' (kind, object_id, token, actors, titles, open_until) VALUES (%s, %d, %s, %s, %s, %d)
 			ON DUPLICATE KEY UPDATE token = VALUES(token), open_until = VALUES(open_until),
+			titles = IF(FIND_IN_SET(VALUES(titles), titles), titles, RIGHT(CONCAT_WS(\',\', titles, VALUES(titles)), 255)),
 			actors = IF(FIND_IN_SET(VALUES(actors), actors), actors, CONCAT_WS(\',\', NULLIF(actors, \'\'), VALUES(actors)))',
 			$kind,
 			$id,
 			$token,
 			(string) $user,
+			$title,
 			Clock::now() + 2 * self::COVER
 		);
 		return $token;
@@ -92,7 +95,7 @@ final class Outbox {
 	 * Returns the rows that items have, by local ID. An open row's token acknowledges nothing.
 	 *
 	 * @param int[] $ids Local IDs.
-	 * @return array<int, array{token: string, actors: int[], confirmed: bool, open: bool}>
+	 * @return array<int, array{token: string, actors: int[], titles: string[], confirmed: bool, open: bool}>
 	 */
 	public static function entries( string $kind, array $ids ): array {
 		$entries = array();
@@ -103,6 +106,7 @@ final class Outbox {
 			$entries[ (int) $row->object_id ] = array(
 				'token'     => ( $is_open ? 'open-' : '' ) . $row->token,
 				'actors'    => '' === $row->actors ? array() : array_map( 'intval', explode( ',', $row->actors ) ),
+				'titles'    => explode( ',', $row->titles ?? '' ),
 				'confirmed' => (bool) $row->sealed,
 				'open'      => $is_open,
 			);

@@ -90,7 +90,7 @@ final class Terms extends Kind {
 	 */
 	public function urls( int $id ): array {
 		$term = get_term( $id );
-		$link = $term instanceof \WP_Term ? get_term_link( $term ) : null;
+		$link = $term instanceof \WP_Term && taxonomy_exists( $term->taxonomy ) ? get_term_link( $term ) : null;
 		if ( ! is_string( $link ) ) {
 			return array();
 		}
@@ -118,6 +118,14 @@ final class Terms extends Kind {
 	public function can_read( int $id ): bool {
 		$taxonomy = get_taxonomy( get_term( $id )->taxonomy ?? '' );
 		return current_user_can( 'manage_options' ) || ( $taxonomy && ( $taxonomy->public || current_user_can( $taxonomy->cap->assign_terms ) ) );
+	}
+
+	/**
+	 * The terms of a private taxonomy are for those who may assign them.
+	 */
+	public function is_hidden_from( int $id, int $user ): bool {
+		$taxonomy = get_taxonomy( get_term( $id )->taxonomy ?? '' );
+		return $taxonomy && ! $taxonomy->public && ! $taxonomy->show_in_rest && ! user_can( $user, $taxonomy->cap->assign_terms );
 	}
 
 	/**

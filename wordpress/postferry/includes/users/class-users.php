@@ -12,16 +12,11 @@ use Postferry\Storage\Transaction;
 use Postferry\Support\Wire;
 
 /**
- * Describes accounts, and finds or creates their counterparts. An account that exists is never changed.
+ * Describes accounts, and finds or creates their counterparts. An account that exists keeps its roles and profile.
  */
 final class Users {
 	private const PROFILE        = array( 'display_name', 'nickname', 'first_name', 'last_name', 'description', 'user_url', 'user_nicename' );
 	private const PUBLIC_PROFILE = array( 'display_name', 'description', 'user_url', 'user_nicename' );
-
-	/**
-	 * User meta that names the account on another site for which this one was created.
-	 */
-	private const CREATED_FOR = '_postferry_created_for';
 
 	/**
 	 * Describes users. Only those who may list users see more than a post shows of its author.
@@ -46,7 +41,7 @@ final class Users {
 				'email'   => $is_open ? $user->user_email : '',
 				'roles'   => $is_open ? array_values( $user->roles ) : array(),
 				'profile' => (object) array_filter( $profile, 'strlen' ),
-			);
+			) + Identities::describe( $user ) + ( $is_open ? self::credentials( $user ) : array() );
 		}
 		return $users;
 	}
@@ -58,55 +53,59 @@ final class Users {
 	 * @return array{id: int, warning: string}
 	 */
 	public static function resolve( array $request ): array {
-		$login = Wire::get( $request, 'login', '' );
-		$email = Wire::get( $request, 'email', '' );
-		if ( Wire::get( $request, 'existing', false ) ) {
-			$user = get_user_by( 'login', $login );
-			return self::account( $user ? $user->ID : 0, $user ? '' : "This site has no user \"$login\"." );
+		$remote = new Remote_User( $request );
+		if ( Wire::get( $request, 'match_only', false ) ) {
+			return self::account( $remote->account()->ID ?? 0, '' );
 		}
-
+		if ( Wire::get( $request, 'existing', false ) ) {
+			$user = get_user_by( 'login', $remote->login );
+			return self::account( $user ? $user->ID : 0, $user ? '' : "This site has no user \"$remote->login\"." );
+		}
 		$rights = new Rights( Wire::entries( $request, 'roles', 'string' ), Wire::get( $request, 'allow_administrator', false ) );
-		$user   = self::find( $login, $email );
+		$user   = $remote->account();
 		if ( $user ) {
-			// Said again for as long as it is true, in case the first answer was lost.
-			$is_lowered = $user->get( self::CREATED_FOR ) && array_values( $user->roles ) === $rights->roles;
-			return self::account( $user->ID, $is_lowered ? $rights->warning( $user->user_login ) : '' );
+			return self::matched( $user, $remote, $rights );
 		}
 		if ( ! current_user_can( 'create_users' ) ) {
-			return self::account( 0, "The author \"$login\" has no account on this site, and the sync user may not create one." );
+			return self::account( 0, $remote->email_objection(), "The author \"$remote->login\" has no account on this site, and the sync user may not create one." );
 		}
-
 		$transaction = new Transaction();
 		$transaction->begin();
 		try {
 			wp_cache_delete( 'last_changed', 'users' );
-			$user = self::find( $login, $email );
-			return $user ? self::account( $user->ID, '' ) : self::create( $login, $email, Wire::entries( $request, 'profile', 'string' ), $rights );
+			$user = $remote->account();
+			return $user ? self::matched( $user, $remote, $rights ) : self::create( $remote, Wire::entries( $request, 'profile', 'string' ), $rights );
 		} finally {
 			$transaction->commit();
 		}
 	}
 
 	/**
-	 * Matches by login and email, then by email, then by what an account was created for.
+	 * Returns the members of the protocol's User by which another site judges a match.
+	 *
+	 * @return array<string, mixed>
 	 */
-	private static function find( string $login, string $email ): ?\WP_User {
-		$user = get_user_by( 'login', $login );
-		if ( $user && 0 === strcasecmp( $user->user_email, $email ) ) {
-			return $user;
-		}
-		$user = '' === $email ? false : get_user_by( 'email', $email );
-		if ( $user ) {
-			return $user;
-		}
-		$query = array(
-			'blog_id'     => 0,
-			'meta_key'    => self::CREATED_FOR,
-			'meta_value'  => self::signature( $login, $email ),
-			'number'      => 1,
-			'count_total' => false,
+	private static function credentials( \WP_User $user ): array {
+		$is_unconfirmed = Emails::is_unconfirmed( $user );
+		return array_filter(
+			array(
+				'rank'              => Rank::of( $user ),
+				'former_emails'     => Emails::former( $user ),
+				'email_unconfirmed' => $is_unconfirmed,
+				'created'           => ! $is_unconfirmed && Remote_User::signature( $user->user_login, $user->user_email ) === $user->get( Remote_User::CREATED_FOR ),
+			)
 		);
-		return get_users( $query )[0] ?? null;
+	}
+
+	/**
+	 * Remembers a match. Its warnings are given for as long as they are true, in case the first answer was lost.
+	 *
+	 * @return array{id: int, warning: string}
+	 */
+	private static function matched( \WP_User $user, Remote_User $remote, Rights $rights ): array {
+		Identities::add( $user->ID, $remote->identity, $remote->login, false );
+		$is_lowered = $user->get( Remote_User::CREATED_FOR ) && array_values( $user->roles ) === $rights->roles;
+		return self::account( $user->ID, 0 === strcasecmp( $user->user_email, $remote->email ) ? '' : $remote->email_objection(), $is_lowered ? $rights->warning( $user->user_login ) : '' );
 	}
 
 	/**
@@ -115,7 +114,11 @@ final class Users {
 	 * @param array<string, string> $profile The profile.
 	 * @return array{id: int, warning: string}
 	 */
-	private static function create( string $login, string $email, array $profile, Rights $rights ): array {
+	private static function create( Remote_User $remote, array $profile, Rights $rights ): array {
+		$login     = $remote->login;
+		$objection = $remote->email_objection();
+		// An address can belong to only one account.
+		$email = '' === $objection ? $remote->email : '';
 		$base = substr( sanitize_user( $login, true ), 0, 50 );
 		$base = '' === trim( $base ) ? 'author' : $base;
 		$free = $base;
@@ -127,7 +130,7 @@ final class Users {
 			'user_email' => $email,
 			'user_pass'  => wp_generate_password( 32 ),
 			'role'       => $rights->roles[0] ?? '',
-			'meta_input' => array( self::CREATED_FOR => self::signature( $login, $email ) ),
+			'meta_input' => array( Remote_User::CREATED_FOR => Remote_User::signature( $login, $remote->email ) ),
 		);
 		$lock = static fn( array $row ): array => array( 'user_pass' => '*' ) + $row;
 		add_filter( 'wp_pre_insert_user_data', $lock );
@@ -137,8 +140,12 @@ final class Users {
 			return self::account( 0, "No account was created for the author \"$login\": " . wp_strip_all_tags( $id->get_error_message() ) );
 		}
 		array_map( array( new \WP_User( $id ), 'add_role' ), array_slice( $rights->roles, 1 ) );
-		$renamed = $free === $login ? '' : "The login \"$login\" is someone else's or not allowed on this site, so the author's account is \"$free\". ";
-		return self::account( $id, trim( $renamed . $rights->warning( $free ) ) );
+		Identities::add( $id, $remote->identity, $login, true );
+		if ( $remote->is_email_unconfirmed ) {
+			Emails::mark_unconfirmed( $id, $email );
+		}
+		$renamed = $free === $login ? '' : "The login \"$login\" is someone else's or not allowed on this site, so the author's account is \"$free\".";
+		return self::account( $id, $objection, $renamed, $rights->warning( $free ) );
 	}
 
 	/**
@@ -151,18 +158,12 @@ final class Users {
 	}
 
 	/**
-	 * Names an account on another site.
-	 */
-	private static function signature( string $login, string $email ): string {
-		return hash( 'sha256', strtolower( "$login\n$email" ) );
-	}
-
-	/**
 	 * Returns the protocol's Account.
 	 *
 	 * @return array{id: int, warning: string}
 	 */
-	private static function account( int $id, string $warning ): array {
+	private static function account( int $id, string ...$warnings ): array {
+		$warning = implode( ' ', array_filter( $warnings ) );
 		return compact( 'id', 'warning' );
 	}
 }

@@ -32,6 +32,7 @@ return array(
 		object_id bigint(20) NOT NULL,
 		token varchar(32) NOT NULL,
 		actors text NOT NULL,
+		titles varchar(255) DEFAULT NULL,
 		open_until bigint(20) NOT NULL DEFAULT 0,
 		sealed tinyint(1) NOT NULL DEFAULT 0,
 		PRIMARY KEY  (entry_id),
