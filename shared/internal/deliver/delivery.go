@@ -25,10 +25,12 @@ type delivery struct {
 	tasks map[string]*task
 	// successors maps the retired identities that this round's tasks refer to, to those that replaced them.
 	successors map[string]string
+	// withdrawn holds the linked items whose copies are out of view.
+	withdrawn map[string]bool
 }
 
 func (s *Deliverer) newDelivery(net *network.Network, site, lane string) *delivery {
-	return &delivery{Deliverer: s, net: net, name: site, lane: lane, tasks: map[string]*task{}}
+	return &delivery{Deliverer: s, net: net, name: site, lane: lane, tasks: map[string]*task{}, withdrawn: map[string]bool{}}
 }
 
 // run delivers work. A *protocol.Error is a failure of the site, and leaves the rest of the work in its lane.

@@ -17,6 +17,9 @@ const maxGuessBytes = 256 << 10
 // same request, and the site checks the guess. No answer comes back once they have been written.
 func (d *delivery) askOrWrite(ctx context.Context, tasks []*task) (*protocol.ResolveReply, error) {
 	guess := protocol.Guess{Question: d.questions(tasks)}
+	if err := d.findWithdrawn(ctx, guess.Question.Linked); err != nil {
+		return nil, err
+	}
 	var writes []*write
 	if d.lane == ledger.Live {
 		writes = d.planOnGuess(tasks, &guess)

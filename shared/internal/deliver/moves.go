@@ -7,11 +7,13 @@ import (
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
-// followMoves sees to the links that lead to copies whose addresses have changed.
+// followMoves sees to the links that lead to copies whose addresses have changed, or that have left or entered view.
 func (d *delivery) followMoves(ctx context.Context, tasks []*task) error {
 	move := addresses.Move{Site: d.name, Lane: d.lane}
 	for _, t := range tasks {
-		if now := t.holding.URLs[protocol.VariantPage]; now != "" && t.copy.URL != "" && now != t.copy.URL && t.state == "" {
+		now := t.holding.URLs[protocol.VariantPage]
+		moved := now != "" && t.copy.URL != "" && now != t.copy.URL && t.state == ""
+		if moved || t.problem == nil && t.copy.Withdrawn != d.isWithdrawn(t) {
 			move.GIDs, move.Trace = append(move.GIDs, t.gid), t.work.Trace
 		}
 	}

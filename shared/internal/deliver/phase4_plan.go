@@ -42,6 +42,7 @@ func (d *delivery) plan(ctx context.Context, tasks []*task, target *protocol.Res
 
 // planWrite returns what must be written for a task, or nil.
 func (d *delivery) planWrite(t *task, target *protocol.ResolveReply) *write {
+	target = d.withoutWithdrawnAddresses(target)
 	w := &write{task: t, Write: protocol.Write{
 		GID: t.gid, Type: t.member.Type(), Rev: cmp.Or(t.member.Want, t.head.Born), Fields: protocol.Fields{}, Once: map[string]int64{},
 		Seen: t.member.Seen, Overwrite: t.overwrite, Partial: !t.full && t.hasOwnFields(), Revive: t.revives(),

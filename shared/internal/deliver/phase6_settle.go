@@ -149,6 +149,7 @@ func (s *settlement) retry(t *task, event hubapi.Event) {
 func (s *settlement) recordCopy(t *task, event hubapi.Event) {
 	before, after := t.copy, t.copy
 	after.State, after.Reason, after.Waiting = t.state, t.reason, nil
+	after.Withdrawn = s.isWithdrawn(t)
 	if len(t.waiting) > 0 {
 		after.Waiting = t.waiting
 	}

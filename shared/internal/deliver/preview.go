@@ -23,6 +23,9 @@ func (s *Deliverer) Preview(ctx context.Context, net *network.Network, site stri
 		tasks[i].route, _ = net.Inbound(head, site)
 	}
 	question := d.questions(tasks)
+	if err := d.findWithdrawn(ctx, question.Linked); err != nil {
+		return nil, err
+	}
 	users := question.Users
 	question.Users = nil
 	target, err := d.site.Resolve(ctx, question)

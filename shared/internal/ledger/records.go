@@ -36,6 +36,8 @@ type Copy struct {
 	Warnings []string `json:"warnings,omitempty"`
 	// Waiting maps the identities that the copy waits for to their names.
 	Waiting map[string]string `json:"waiting,omitempty"`
+	// Withdrawn is set while a route keeps the copy out of view, so that no link leads to it.
+	Withdrawn bool `json:"withdrawn,omitempty"`
 }
 
 // Copies holds a site's copies, by identity.

@@ -110,7 +110,7 @@ func (p *propagation) withdraw(rt route.Route, fate route.Fate) {
 }
 
 // isWithdrawal reports whether withdraw set the slot.
-func (s Slot) isWithdrawal() bool { return s.ByRule && !s.Once }
+func (s Slot) isWithdrawal() bool { return !s.isEmpty() && s.ByRule && !s.Once }
 
 // isCopyFrom reports whether the target has a copy that came by this route. A rule may withdraw no other.
 func (p *propagation) isCopyFrom(rt route.Route) bool {
@@ -139,4 +139,11 @@ func Outcome(fate route.Fate) (field, value string) {
 	default:
 		return "", ""
 	}
+}
+
+// IsWithdrawnFrom reports whether a route has taken a site's copy out of view, although its original was not deleted.
+func (h *Head) IsWithdrawnFrom(site string) bool {
+	member, home := h.Members[site], h.Members[h.Home]
+	return member != nil && home != nil && home.life() == protocol.Live && h.NotSent[site] != "" &&
+		(member.View[protocol.FieldStatus].isWithdrawal() || member.View[protocol.FieldLife].isWithdrawal())
 }
