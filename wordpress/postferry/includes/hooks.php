@@ -58,6 +58,17 @@ add_action( 'generate_rewrite_rules', lazy( 'address_watcher', 'rules_flushed' )
 add_action( 'post_updated', lazy( 'address_watcher', 'post_updated' ), 10, 3 );
 add_filter( 'wp_update_term_data', lazy( 'address_watcher', 'term_updating' ), PHP_INT_MAX, 4 );
 add_action( 'profile_update', lazy( 'address_watcher', 'user_updated' ), 10, 2 );
+add_action(
+	'wp_after_insert_post',
+	static function ( $id, $post, $updated = false, $before = null ): void {
+		// The addresses in the hub's writes were noted when it asked for them.
+		if ( $post instanceof \WP_Post && ! Services::write_context()->is_hub_writing() ) {
+			Changes\Link_Watcher::post_saved( $post, $before instanceof \WP_Post ? $before : null );
+		}
+	},
+	10,
+	4
+);
 // Before WordPress guesses at a page with a similar slug.
 add_action( 'template_redirect', static fn() => is_404() && Kinds\Old_Links::redirect(), 9 );
 
