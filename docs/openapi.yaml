@@ -514,12 +514,27 @@ components:
         if_found: {type: boolean}
         path: {type: string}
         to: {type: string, enum: [post, attachment, term, user, none]}
+    Access:
+      type: object
+      properties:
+        basic_auth: {$ref: '#/components/schemas/BasicAuth'}
+        headers: {type: object, additionalProperties: {type: string}}
+    BasicAuth:
+      type: object
+      required: [username, password]
+      properties:
+        username: {type: string}
+        password: {type: string}
     ApplyRequest:
       type: object
       required: [config]
       properties:
         config: {$ref: '#/components/schemas/Config'}
         passwords: {type: object, additionalProperties: {type: string}, description: 'By site. One that the hub has may be left out.'}
+        access:
+          type: object
+          description: "By site: the web server's own login and headers, kept as secrets. What is left out is dropped if the site is in passwords, and otherwise kept."
+          additionalProperties: {$ref: '#/components/schemas/Access'}
         hub: {type: string, description: 'The address that sites are given, unless the hub knows its own.'}
         dry_run: {type: boolean}
         force: {type: boolean, description: 'The request wins clashes with wp-admin.'}

@@ -44,22 +44,6 @@ const faultyPlugin = `
 	}, 10, 2 );
 	add_action( 'save_post_post', fn( $id ) => get_option( 'half_done' ) && update_post_meta( $id, 'saw_rolled_back_option', 1 ), 9 );`
 
-// persistentCache outlives the request, as Redis does.
-const persistentCache = `<?php
-	require ABSPATH . WPINC . '/class-wp-object-cache.php';
-	function wp_cache_init() {
-		$file                       = WP_CONTENT_DIR . '/cache.ser';
-		$GLOBALS['wp_object_cache'] = is_file( $file ) ? unserialize( file_get_contents( $file ) ) : new WP_Object_Cache();
-	}
-	function wp_cache_close() { file_put_contents( WP_CONTENT_DIR . '/cache.ser', serialize( $GLOBALS['wp_object_cache'] ) ); }
-	function wp_cache_flush() { throw new Exception( 'The whole cache was flushed' ); }
-	function wp_cache_get( $key, $group = '', $force = false, &$found = null ) { return $GLOBALS['wp_object_cache']->get( $key, $group, $force, $found ); }
-	function wp_cache_set( ...$args ) { return $GLOBALS['wp_object_cache']->set( ...$args ); }
-	function wp_cache_add( ...$args ) { return $GLOBALS['wp_object_cache']->add( ...$args ); }
-	function wp_cache_delete( ...$args ) { return $GLOBALS['wp_object_cache']->delete( ...$args ); }
-	function wp_cache_add_global_groups() {}
-	function wp_cache_add_non_persistent_groups() {}`
-
 // deliver sends writes until none is deferred, as the hub does.
 func (s site) deliver(writes ...write) []result {
 	s.t.Helper()
@@ -143,7 +127,7 @@ func TestOneWriteCannotHarmAnother(t *testing.T) {
 	})
 
 	s.run("a persistent object cache", func(t *testing.T, s site) {
-		s.PHP(`file_put_contents( WP_CONTENT_DIR . '/object-cache.php', $args );`, persistentCache, nil)
+		harness.Check(t, s.UseRedis(t.Context()))
 		w := newWrite("post", object{"title": "Kept", "meta:a": "kept"})
 		id := s.write(w, "created").ID
 		s.fails(w.next(object{"title": "Undone", "meta:a": "undone", "excerpt": "throw"}), "php_error")

@@ -20,6 +20,8 @@ type ApplyRequest struct {
 	Config Config `json:"config"`
 	// Passwords may leave out a site whose password the hub already has.
 	Passwords map[string]string `json:"passwords,omitempty"`
+	// Access is by site. For a site in Passwords it replaces what the hub has; for any other, only the members given do.
+	Access map[string]Access `json:"access,omitempty"`
 	// Hub is the address that sites are given, unless the hub knows its own.
 	Hub    string `json:"hub,omitempty"`
 	DryRun bool   `json:"dry_run,omitempty"`

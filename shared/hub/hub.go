@@ -9,6 +9,7 @@ import (
 	"io"
 	"log/slog"
 	"net/http"
+	"sync"
 	"time"
 
 	"github.com/postferry/postferry/internal/hubapi"
@@ -17,17 +18,12 @@ import (
 	"github.com/postferry/postferry/shared/internal/httpapi/receiver"
 	"github.com/postferry/postferry/shared/internal/httpapi/site"
 	"github.com/postferry/postferry/shared/internal/ledger"
-	"github.com/postferry/postferry/shared/internal/media"
 	"github.com/postferry/postferry/shared/internal/message"
 	"github.com/postferry/postferry/shared/internal/netguard"
 	"github.com/postferry/postferry/shared/internal/scheduler"
 	"github.com/postferry/postferry/shared/internal/setup"
-	"github.com/postferry/postferry/shared/internal/site/corerest"
-	"github.com/postferry/postferry/shared/internal/site/plugin"
-	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/internal/telemetry"
 	"github.com/postferry/postferry/shared/notice"
-	"github.com/postferry/postferry/shared/route"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -53,6 +49,7 @@ type Hub struct {
 	options  Options
 	guard    netguard.Options
 	client   *http.Client
+	paces    sync.Map
 	ledger   *ledger.Ledger
 	engine   *engine.Engine
 	actions  *scheduler.Scheduler
@@ -78,18 +75,10 @@ func New(options Options) *Hub {
 		Now: options.Now, CollectEvery: options.CollectEvery,
 	})
 	h.actions = scheduler.New(scheduler.Config{
-		Ledger: h.ledger, Queues: options.Queues, Engine: servicesOf(h.engine), Client: h.client,
+		Ledger: h.ledger, Queues: options.Queues, Engine: servicesOf(h.engine), Visitor: h.visitor,
 		Log: options.Log, Now: options.Now, CollectEvery: options.CollectEvery,
 	})
 	return h
-}
-
-func (h *Hub) open(name string, site route.Site, password string) protocol.Site {
-	if !site.HasPlugin() {
-		config := corerest.Config{Client: h.client, Ledger: h.ledger, Files: media.Opener(h.options.Blobs), Now: h.options.Now}
-		return corerest.New(config, name, site, password)
-	}
-	return corerest.Successor(plugin.New(h.client, name, site.URL, site.Username, password), h.ledger)
 }
 
 // Receiver serves POST /v1/notices/{site}.

@@ -19,6 +19,8 @@ type delivery struct {
 	net        *network.Network
 	name, lane string
 	site       protocol.Site
+	// isImport is set for the work of a resync or a repair. It covers the whole batch, as WP_IMPORTING covers a whole request.
+	isImport bool
 	// called is set once the site has answered.
 	called bool
 	// tasks holds all that this batch has taken on, companions included, by identity.
@@ -42,6 +44,7 @@ func (d *delivery) run(ctx context.Context, rows []ledger.Row[ledger.Work]) (err
 	for i, row := range rows {
 		tasks[i] = taskFor(row)
 		d.tasks[tasks[i].gid] = tasks[i]
+		d.isImport = d.isImport || d.lane == ledger.Bulk && row.Value.Job != ""
 	}
 	if tasks, err = d.dropCancelled(ctx, tasks); err != nil {
 		return err

@@ -54,8 +54,8 @@ type Config struct {
 	Ledger *ledger.Ledger
 	Queues store.Queues
 	Engine Engine
-	// Client requests wp-cron.php.
-	Client *http.Client
+	// Visitor returns the client that requests wp-cron.php from the site with a name and an address.
+	Visitor func(ctx context.Context, site, address string) (*http.Client, error)
 
 	Log *slog.Logger
 	Now func() time.Time

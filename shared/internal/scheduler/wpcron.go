@@ -34,7 +34,11 @@ func (v *visit) requestWPCron(ctx context.Context, args json.RawMessage) result 
 		return result{Outcome: failed, Message: err.Error()}
 	}
 	request.Header.Set("User-Agent", "Postferry")
-	response, err := v.Client.Do(request)
+	client, err := v.Visitor(ctx, v.site, v.url)
+	if err != nil {
+		return result{Outcome: failed, Message: err.Error()}
+	}
+	response, err := client.Do(request)
 	if err != nil {
 		return result{Outcome: failed, Message: err.Error()}
 	}

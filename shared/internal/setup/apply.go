@@ -30,15 +30,15 @@ func (s *Setup) Apply(ctx context.Context, request hubapi.ApplyRequest) (*hubapi
 	if err != nil {
 		return nil, err
 	}
-	passwords, err := s.newPasswords(ctx, before.Network, after.Network, request.Passwords)
+	credentials, err := s.newCredentials(ctx, before.Network, after.Network, request)
 	if err != nil {
 		return nil, err
 	}
-	reply := s.describe(*before, after, passwords)
+	reply := s.describe(*before, after, credentials)
 	if request.DryRun {
 		return reply, nil
 	}
-	if err := s.storeSecrets(ctx, before.Network, after.Network, passwords); err != nil {
+	if err := s.storeSecrets(ctx, before.Network, after.Network, credentials); err != nil {
 		return nil, err
 	}
 	err = s.config.Ledger.UpdateSettings(ctx, func(current *ledger.Settings) error {
@@ -151,10 +151,10 @@ func (s *Setup) plan(settings ledger.Settings, request hubapi.ApplyRequest) (led
 	return settings, nil
 }
 
-func (s *Setup) storeSecrets(ctx context.Context, before, after route.Network, passwords map[string]string) error {
+func (s *Setup) storeSecrets(ctx context.Context, before, after route.Network, credentials map[string]credentialChange) error {
 	for _, name := range after.Names() {
-		if password, ok := passwords[name]; ok {
-			if err := s.putPassword(ctx, name, password); err != nil {
+		if change, ok := credentials[name]; ok {
+			if err := s.putPassword(ctx, name, change.after); err != nil {
 				return err
 			}
 		}
@@ -168,16 +168,16 @@ func (s *Setup) storeSecrets(ctx context.Context, before, after route.Network, p
 	return nil
 }
 
-func (s *Setup) describe(before, after ledger.Settings, passwords map[string]string) *hubapi.ApplyReply {
+func (s *Setup) describe(before, after ledger.Settings, credentials map[string]credentialChange) *hubapi.ApplyReply {
 	reply := &hubapi.ApplyReply{
 		Changes:  diff(before.Network, after.Network),
 		Kept:     diff(after.Applied, after.Network),
 		Warnings: doubts(after.Applied),
 		Sites:    after.Network.Names(),
 	}
-	for _, name := range keysOf(passwords) {
+	for _, name := range keysOf(credentials) {
 		if _, existed := before.Network.Sites[name]; existed {
-			reply.Changes = append(reply.Changes, hubapi.Change{Action: hubapi.Changed, Subject: "password of " + name})
+			reply.Changes = append(reply.Changes, credentials[name].describe(name)...)
 		}
 	}
 	for _, key := range keysOf(s.config.Sections) {

@@ -13,6 +13,7 @@ import (
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/routekeys"
+	"github.com/postferry/postferry/shared/internal/site/access"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
@@ -24,6 +25,7 @@ type candidate struct {
 	// site has the user name that was given, and password is "" if none was.
 	site     route.Site
 	password string
+	access   hubapi.Access
 	routes   []route.Route
 	isNew    bool
 }
@@ -40,13 +42,18 @@ func (s *Setup) candidate(ctx context.Context, from string, request TargetReques
 	if c.isNew && request.WithoutPlugin {
 		c.site.Plugin = new(false)
 	}
+	c.access = access.Tidy(request.Access)
+	mistakes := c.credentials().Mistakes(c.site)
 	username := strings.TrimSpace(request.Username)
 	switch {
 	case c.to == from:
 		return nil, protocol.Refuse(hubapi.CodeInvalid, "Give the address of another site.", "That is this site's own address.")
 	case passwordFault(c.password) != "":
 		return nil, protocol.Invalid("%s", passwordFault(c.password))
-	case c.password == "" && len(c.link.routes(settings.Network)) == 0,
+	case len(mistakes) > 0:
+		return nil, protocol.Refuse(hubapi.CodeInvalid, mistakes[0].Remedy, "%s", mistakes[0].Message)
+	case c.password == "" && (c.access.BasicAuth != nil || len(c.access.Headers) > 0),
+		c.password == "" && len(c.link.routes(settings.Network)) == 0,
 		c.password == "" && username != "" && username != c.site.Username,
 		c.password != "" && username == "":
 		return nil, protocol.Refuse(hubapi.CodeInvalid, "Make one on that site, under Users > Profile.", "A user name and its Application Password are needed.")
@@ -103,6 +110,10 @@ func nameFor(address string, network route.Network) string {
 		name = fmt.Sprintf("%s-%d", base, n)
 	}
 	return name
+}
+
+func (c *candidate) credentials() access.Credentials {
+	return access.Credentials{Password: c.password, Access: c.access}
 }
 
 func (c *candidate) storesCredentials() bool {

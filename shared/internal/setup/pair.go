@@ -2,7 +2,9 @@ package setup
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
@@ -30,7 +32,7 @@ func (s *Setup) Test(ctx context.Context, name string) (*hubapi.SiteReport, erro
 	if err != nil {
 		return reportOn(settings.Network, name, nil, err)
 	}
-	info, err := probe(ctx, site)
+	info, err := probe(ctx, site, isTarget(settings.Network, name))
 	if err == nil && info.PairedAs != name {
 		err = protocol.Refuse("not_paired", "Run postferry apply.", "The site answers, but is not paired with this hub as %s.", name)
 	}
@@ -41,12 +43,28 @@ func (s *Setup) Test(ctx context.Context, name string) (*hubapi.SiteReport, erro
 	return report, err
 }
 
-func probe(ctx context.Context, site protocol.Site) (*protocol.Info, error) {
+func isTarget(network route.Network, name string) bool {
+	return slices.ContainsFunc(network.Routes, func(r route.Route) bool { return r.To == name })
+}
+
+// probe asks a site about itself, and sends a target a post that it does not store.
+func probe(ctx context.Context, site protocol.Site, isTarget bool) (*protocol.Info, error) {
 	ctx, cancel := context.WithTimeout(ctx, siteTimeout)
 	defer cancel()
 	info, err := site.Info(ctx)
-	if err == nil && !info.Enabled {
+	switch {
+	case err != nil:
+		return nil, err
+	case !info.Enabled:
 		return nil, switchedOff()
+	case !isTarget || info.Moved != "":
+		return info, nil
+	case info.CannotReceive != nil:
+		return nil, info.CannotReceive
+	}
+	err = protocol.Rehearse(ctx, site)
+	if failure, ok := errors.AsType[*protocol.Error](err); ok {
+		failure.Message = "The site answers, but a test post did not get through. " + failure.Message
 	}
 	return info, err
 }
@@ -72,6 +90,9 @@ func (s *Setup) pair(ctx context.Context, settings *ledger.Settings, name string
 	}
 	if err := checkDistinct(settings.Network, name, info); err != nil {
 		return nil, err
+	}
+	if info.CannotReceive != nil && isTarget(settings.Network, name) {
+		return nil, info.CannotReceive
 	}
 	if info, err = site.Pair(limited, pairing(settings, name, keys.Current)); err != nil {
 		return nil, err

@@ -47,8 +47,8 @@ type Config struct {
 	Ledger  Ledger
 	Secrets store.Secrets
 	Engine  Engine
-	// Open returns a site whose errors are *protocol.Error.
-	Open func(name string, site route.Site, password string) protocol.Site
+	// Open returns a site whose errors are *protocol.Error. The secret holds access.Credentials.
+	Open func(name string, site route.Site, secret string) protocol.Site
 	// Guard is what Open's client allows.
 	Guard    netguard.Options
 	Sections map[string]Section

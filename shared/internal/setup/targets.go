@@ -27,6 +27,8 @@ type TargetRequest struct {
 	URL      string `json:"url"`
 	Username string `json:"username"`
 	Password string `json:"password"`
+	// Access is given, and stored, only together with Password.
+	hubapi.Access
 	// WithoutPlugin marks a new target as one that is reached through core REST.
 	WithoutPlugin bool `json:"without_plugin"`
 	// Routes replace all those from the sender to the target.
@@ -100,7 +102,7 @@ func (s *Setup) SaveTarget(ctx context.Context, from string, request TargetReque
 	}
 	stale := []string{from}
 	if c.storesCredentials() {
-		if err := s.putPassword(ctx, c.to, c.password); err != nil {
+		if err := s.putPassword(ctx, c.to, c.credentials()); err != nil {
 			return nil, err
 		}
 		if c.isNew {
@@ -128,7 +130,7 @@ func (s *Setup) admit(ctx context.Context, c *candidate) (*hubapi.SiteReport, er
 	}
 	// The route will write with someone else's credentials, so those given must
 	// be good for as much. Being allowed to pair proves that.
-	if _, err := s.pair(ctx, c.settings, c.to, s.config.Open(c.to, c.site, c.password)); err != nil {
+	if _, err := s.pair(ctx, c.settings, c.to, s.config.Open(c.to, c.site, c.credentials().Secret())); err != nil {
 		return nil, err
 	}
 	report.Warnings = append(report.Warnings, "The hub already has credentials for this site, and keeps using them.")
@@ -136,14 +138,14 @@ func (s *Setup) admit(ctx context.Context, c *candidate) (*hubapi.SiteReport, er
 }
 
 func (s *Setup) verify(ctx context.Context, c *candidate) (*protocol.Info, error) {
-	site := s.config.Open(c.to, c.site, c.password)
+	site := s.config.Open(c.to, c.site, c.credentials().Secret())
 	if c.password == "" {
 		var err error
 		if site, err = s.open(ctx, c.to, c.site); err != nil {
 			return nil, err
 		}
 	}
-	info, err := probe(ctx, site)
+	info, err := probe(ctx, site, true)
 	if err != nil || !c.isNew {
 		return info, err
 	}

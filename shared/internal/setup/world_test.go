@@ -14,6 +14,7 @@ import (
 	"github.com/postferry/postferry/internal/testutil/memstore"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/setup"
+	"github.com/postferry/postferry/shared/internal/site/access"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/notice"
 	"github.com/postferry/postferry/shared/route"
@@ -46,6 +47,10 @@ func (c connection) Info(context.Context) (*protocol.Info, error) {
 		Enabled: true, UnfilteredHTML: true, PairedAs: c.site.pairing.Site,
 		PostTypes: []string{"post", "page"}, Addresses: protocol.Addresses{Home: c.site.home},
 	}, nil
+}
+
+func (connection) Write(context.Context, []protocol.Write) ([]protocol.Result, error) {
+	return []protocol.Result{{Outcome: protocol.Unknown}}, nil
 }
 
 func (c connection) Pair(ctx context.Context, pairing protocol.Pairing) (*protocol.Info, error) {
@@ -85,7 +90,7 @@ func newWorld(t *testing.T) *world {
 	w.config = setup.Config{
 		Ledger: ledger.New(backend.Table, backend.Blobs, now), Secrets: backend.Secrets, Engine: w, Now: now,
 		Open: func(_ string, site route.Site, password string) protocol.Site {
-			return connection{site: w.sites[strings.TrimSuffix(strings.TrimPrefix(site.URL, "https://"), ".test")], password: password}
+			return connection{site: w.sites[strings.TrimSuffix(strings.TrimPrefix(site.URL, "https://"), ".test")], password: access.FromSecret(password).Password}
 		},
 	}
 	w.Setup = setup.New(w.config)

@@ -52,6 +52,8 @@ interface Website {
 }
 
 interface WebsiteDraft {
+	basic_auth?: { username: string; password: string };
+	headers?: Record<string, string>;
 	site: string;
 	url: string;
 	username: string;

@@ -39,6 +39,15 @@
 		);
 	}
 
+	/** @type {Postferry['LinesRow']} */
+	function LinesRow( { name, label, help, value, onChange } ) {
+		const id = 'postferry-' + name;
+		/** @param {React.ChangeEvent<HTMLTextAreaElement>} event */
+		const change = ( event ) => onChange( event.target.value );
+		const attributes = { id, className: 'regular-text code', rows: 2, spellCheck: false, autoComplete: 'off', 'aria-describedby': help && id + '-help' };
+		return el( Row, { id, label, help }, el( 'textarea', { ...attributes, value, onChange: change } ) );
+	}
+
 	/**
 	 * Edits a list as comma-separated text, which it keeps as typed.
 	 *
@@ -97,5 +106,5 @@
 		);
 	}
 
-	Object.assign( postferry, { ChecksRow, FormTable, ListRow, SelectRow, TextRow } );
+	Object.assign( postferry, { ChecksRow, FormTable, LinesRow, ListRow, SelectRow, TextRow } );
 } )( window.wp, window.postferry );

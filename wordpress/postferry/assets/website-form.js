@@ -4,7 +4,7 @@
 
 	const { createElement: el, useEffect, useRef, useState } = wp.element;
 	const { __, sprintf } = wp.i18n;
-	const { Button, Buttons, Connection, FormTable, Loading, MainRules, MoreRules, Select, TextRow, useAction } = postferry;
+	const { Button, Buttons, Connection, FormTable, LinesRow, Loading, MainRules, MoreRules, Select, TextRow, useAction } = postferry;
 
 	/** @typedef {{ draft: WebsiteDraft, change: ( members: Partial<WebsiteDraft> ) => void }} DraftProps */
 
@@ -43,6 +43,56 @@
 				help: passwordHelp( website ),
 			} )
 		);
+	}
+
+	/** @typedef {{ server_username: string, server_password: string, headers: string }} TypedAccess */
+
+	/**
+	 * What the website's web server or proxy asks for. The hub keeps it with the Application Password, so a new one replaces both.
+	 *
+	 * @type {Component<{ website: Website | null, access: TypedAccess, onChange: ( access: TypedAccess ) => void }>}
+	 */
+	function ServerAccess( { website, access, onChange } ) {
+		/** @type {( name: keyof TypedAccess ) => Omit<RowProps<string>, 'label'>} */
+		const field = ( name ) => ( { name, value: access[ name ], onChange: ( value ) => onChange( { ...access, [ name ]: value } ) } );
+		return el(
+			'details',
+			{ className: 'postferry-access' },
+			el( 'summary', null, __( 'Server access', 'postferry' ) ),
+			el(
+				'p',
+				{ className: 'description' },
+				__( 'Only for a website whose web server or proxy asks for a login or a header before WordPress is reached.', 'postferry' ),
+				website && ' ' + __( 'Give these together with the Application Password, whenever either changes.', 'postferry' )
+			),
+			el(
+				FormTable,
+				null,
+				el( TextRow, { ...field( 'server_username' ), label: __( 'Server’s user name', 'postferry' ), autoComplete: 'off' } ),
+				el( TextRow, { ...field( 'server_password' ), label: __( 'Server’s password', 'postferry' ), type: 'password', autoComplete: 'new-password' } ),
+				el( LinesRow, { ...field( 'headers' ), label: __( 'Headers', 'postferry' ), help: __( 'One on each line, such as X-Access-Key: 1234', 'postferry' ) } )
+			)
+		);
+	}
+
+	/**
+	 * Turns what was typed under "Server access" into members of a request. The hub checks them.
+	 *
+	 * @param {TypedAccess} typed
+	 */
+	function accessMembers( typed ) {
+		const login = { username: typed.server_username.trim(), password: typed.server_password };
+		const headers = typed.headers
+			.split( '\n' )
+			.filter( ( line ) => line.trim() )
+			.map( ( line ) => {
+				const [ name, ...value ] = line.split( ':' );
+				return [ name, value.join( ':' ) ];
+			} );
+		return {
+			basic_auth: login.username || login.password ? login : undefined,
+			headers: headers.length ? Object.fromEntries( headers ) : undefined,
+		};
 	}
 
 	/** @type {Component<DraftProps>} */
@@ -84,6 +134,7 @@
 	function WebsiteForm( { website, choices, onSaved, onCancel } ) {
 		const { site, url, username, routes } = website || newWebsite;
 		const [ draft, setDraft ] = useState( { site, url, username: username || '', routes, password: '' } );
+		const [ access, setAccess ] = useState( { server_username: '', server_password: '', headers: '' } );
 		const [ shown, setShown ] = useState( 0 );
 		const [ report, setReport ] = useState( /** @type {SiteReport | null | undefined} */ ( null ) );
 		const action = useAction();
@@ -95,7 +146,7 @@
 		/** @param {'websites/test' | 'websites/save'} route */
 		const send = ( route ) => {
 			setReport( null );
-			return action.run( route, draft );
+			return action.run( route, { ...draft, ...accessMembers( access ) } );
 		};
 		const test = () => form.current?.reportValidity() && send( 'websites/test' ).then( setReport );
 		/** @param {React.FormEvent} event */
@@ -117,6 +168,7 @@
 			{ className: 'postferry-form', ref: form, onSubmit: save, 'aria-label': title },
 			el( 'h3', { tabIndex: -1 }, title ),
 			el( Credentials, { website, draft, change } ),
+			el( ServerAccess, { website, access, onChange: setAccess } ),
 			! website && el( WithoutPlugin, { draft, change } ),
 			draft.routes.length > 1 && el( RoutePicker, { routes: draft.routes, shown, onChange: setShown } ),
 			el( MainRules, { ...rules, key: 'main' + shown } ),

@@ -42,6 +42,18 @@ if ( isset( $_SERVER['HTTP_X_POSTFERRY_AUTHORIZATION'] ) ) {
 	Rest\Auth::restore_credentials();
 }
 
+// Before WordPress looks up what to show, to a visitor or over REST.
+add_action(
+	'parse_request',
+	static function (): void {
+		if ( in_array( $_SERVER['REQUEST_METHOD'] ?? '', array( 'GET', 'HEAD' ), true ) ) {
+			Storage\Write_Flag::await_commit();
+			Actions\Overdue_Expiries::run();
+		}
+	},
+	-1000
+);
+
 add_filter( 'get_canonical_url', array( Canonical::class, 'filter' ), 10, 2 );
 
 add_action( 'postferry_force_sync', lazy( 'post_controls', 'force_sync' ) );

@@ -27,6 +27,7 @@ var sections = map[string]reflect.Type{hubapi.SchedulesSection: reflect.TypeFor[
 type siteEntry struct {
 	route.Site
 	Password string `json:"application_password"`
+	hubapi.Access
 }
 
 type routeEntry struct {
@@ -38,6 +39,7 @@ type routeEntry struct {
 type File struct {
 	Config    hubapi.Config
 	Passwords map[string]string
+	Access    map[string]hubapi.Access
 
 	name  string
 	lines map[string]int
@@ -82,7 +84,7 @@ func Parse(name string, data []byte, getenv func(string) string) (*File, error) 
 		return nil, newError(name, *mistake)
 	}
 	d := &decoder{getenv: getenv, lines: map[string]int{}}
-	file := &File{name: name, lines: d.lines, Passwords: map[string]string{}}
+	file := &File{name: name, lines: d.lines, Passwords: map[string]string{}, Access: map[string]hubapi.Access{}}
 	keys := append([]string{"sites", "routes"}, slices.Sorted(maps.Keys(sections))...)
 	for _, member := range d.members(root, "the file", plainKey) {
 		d.lines[member.key] = member.line
@@ -119,6 +121,9 @@ func (f *File) readSites(d *decoder, node *yaml.Node) {
 		f.Config.Sites[name] = entry.Site
 		if password := route.TidyPassword(entry.Password); password != "" {
 			f.Passwords[name] = password
+		}
+		if entry.BasicAuth != nil || entry.Headers != nil {
+			f.Access[name] = entry.Access
 		}
 	}
 }

@@ -44,7 +44,7 @@ routes:
 `
 
 const exportHeader = `# Exported from a Postferry hub, which keeps each site's password.
-# For another hub, give each site an application_password.
+# For another hub, give each site an application_password, and any basic_auth and headers.
 `
 
 // Format writes a configuration as a file that Parse reads back to the same.

@@ -93,6 +93,8 @@ type client struct {
 	lead atomic.Int64
 	// unbatched is set once the site has refused /batch/v1.
 	unbatched atomic.Bool
+	// likeEditor is switched by a firewall's refusal, unless it has worked, which sets likeEditorWorks.
+	likeEditor, likeEditorWorks atomic.Bool
 }
 
 // siteTime is never later than the site's own clock.
@@ -113,7 +115,7 @@ func (c *client) do(ctx context.Context, r request) (answer, error) {
 	if r.Method != http.MethodPost {
 		route += "&_method=" + r.Method
 	}
-	post, err := c.endpoint.NewRequest(ctx, http.MethodPost, route, bytes.NewReader(body))
+	post, err := c.newPost(ctx, route, bytes.NewReader(body))
 	if err != nil {
 		return answer{}, err
 	}
@@ -126,6 +128,17 @@ func (c *client) do(ctx context.Context, r request) (answer, error) {
 }
 
 func (c *client) send(post *http.Request) (answer, error) {
+	wasLikeEditor := strings.HasSuffix(post.URL.Path, "/index.php")
+	a, err := c.exchange(post)
+	if isBlocked(err) {
+		c.likeEditor.Store(!wasLikeEditor || c.likeEditorWorks.Load())
+	} else if err == nil && wasLikeEditor {
+		c.likeEditorWorks.Store(true)
+	}
+	return a, err
+}
+
+func (c *client) exchange(post *http.Request) (answer, error) {
 	response, err := c.endpoint.Do(post)
 	if err != nil {
 		return answer{}, err

@@ -151,7 +151,7 @@ func (s *site) hash(ctx context.Context, address string) (file protocol.FileInfo
 
 var errUnavailable = errors.New("the file is not open to visitors")
 
-// download fetches a file as a visitor. The site chooses the address, so no credential goes along.
+// download fetches a file as a visitor. The site chooses the address, so the Application Password stays behind.
 func (s *site) download(ctx context.Context, address string, take func(io.Reader) error) error {
 	ctx, cancel := context.WithTimeout(ctx, transferTimeout)
 	defer cancel()

@@ -46,9 +46,9 @@ type site struct {
 }
 
 // New returns the site that the hub knows as name. It is safe for concurrent use.
-func New(config Config, name string, address route.Site, password string) protocol.Site {
-	endpoint := plugin.NewEndpoint(config.Client, address.URL, address.Username, password)
-	return &site{Config: config, client: &client{endpoint: endpoint, now: config.Now}, name: name, url: address.URL, turn: make(chan struct{}, 1)}
+func New(config Config, name string, login plugin.Login) protocol.Site {
+	endpoint := plugin.NewEndpoint(config.Client, login)
+	return &site{Config: config, client: &client{endpoint: endpoint, now: config.Now}, name: name, url: login.URL, turn: make(chan struct{}, 1)}
 }
 
 // visit is one call of a protocol.Site method.

@@ -52,13 +52,11 @@ func (v *visit) createAttachment(ctx context.Context, c *changes, j *job) error 
 	ctx, cancel := context.WithTimeout(ctx, transferTimeout)
 	defer cancel()
 	route := j.of.path + "&_envelope=1&slug=" + placeholderSlug(j.GID) + "&_fields=" + j.of.wanted(whole)
-	post, err := v.endpoint.NewRequest(ctx, http.MethodPost, route, io.NopCloser(body))
+	post, err := v.newPost(ctx, route, io.NopCloser(body))
 	if err != nil {
 		return err
 	}
-	post.ContentLength = file.Size
-	post.Header.Set("Content-Type", "application/octet-stream")
-	post.Header.Set("Content-Disposition", `attachment; filename="`+notInHeader.ReplaceAllString(string(file.Name), "")+`"`)
+	v.setUpload(post, file, func() (io.ReadCloser, error) { return v.Files(ctx, file.SHA256, 0) })
 	looked := v.siteTime()
 	a, err := v.send(post)
 	if failure, ok := errors.AsType[*protocol.Error](err); ok && failure.Code == protocol.CodeTooLarge {

@@ -2,11 +2,19 @@ package plugin
 
 import (
 	"context"
-	"encoding/base64"
 	"io"
 	"net/http"
+	"slices"
 	"strings"
+
+	"github.com/postferry/postferry/shared/internal/site/access"
 )
+
+// Login says where a site is, and how the hub gets in.
+type Login struct {
+	URL, Username string
+	access.Credentials
+}
 
 // Endpoint is the REST API of one WordPress site, with or without the plugin.
 // It sends authenticated requests and explains their failures.
@@ -16,18 +24,25 @@ type Endpoint struct {
 	// authorization is the value of the header.
 	authorization string
 	secrets       []string
+	// hasServerLogin is set when the web server's own login is given, and withPlugin unless core's routes are called.
+	hasServerLogin, withPlugin bool
 }
 
-// NewEndpoint returns the API of the site at url. It follows no redirect, whatever client does.
-func NewEndpoint(client *http.Client, url, username, password string) *Endpoint {
+// NewEndpoint returns the API of a site. It follows no redirect, whatever client does.
+// The client is to add the web server's own login and headers; see access.Client.
+func NewEndpoint(client *http.Client, login Login) *Endpoint {
 	direct := *client
 	direct.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	credentials := base64.StdEncoding.EncodeToString([]byte(username + ":" + password))
+	credentials := access.Basic(login.Username, login.Password)
+	secrets := append(login.Sensitive(), credentials)
+	// Longest first, or a secret that holds another would be left in part.
+	slices.SortFunc(secrets, func(a, b string) int { return len(b) - len(a) })
 	return &Endpoint{
-		client:        &direct,
-		url:           strings.TrimRight(url, "/"),
-		authorization: "Basic " + credentials,
-		secrets:       []string{credentials, password, strings.ReplaceAll(password, " ", "")},
+		client:         &direct,
+		url:            strings.TrimRight(login.URL, "/"),
+		authorization:  "Basic " + credentials,
+		secrets:        secrets,
+		hasServerLogin: login.TakesAuthorization(),
 	}
 }
 

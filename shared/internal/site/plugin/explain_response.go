@@ -7,10 +7,11 @@ import (
 	"net/http"
 	"net/url"
 	"regexp"
-	"strconv"
+	"slices"
 	"strings"
 	"time"
 
+	"github.com/postferry/postferry/shared/internal/site/pace"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
@@ -20,10 +21,8 @@ const (
 	CodeRejected    = "rejected"
 )
 
-const (
-	longestRetryAfter = time.Hour
-	firewallRemedy    = "Have the site's firewall, CDN or security plugin let the hub's POST requests to /?rest_route= through."
-)
+const firewallRemedy = "Have the site's firewall, CDN or security plugin let the hub's POST requests to /?rest_route= through. " +
+	"If it asks for an access header, give that under headers."
 
 // Explain says why a response, whose body has been read, is not the one that was asked for.
 func (e *Endpoint) Explain(response *http.Response, body []byte) *protocol.Error {
@@ -35,7 +34,7 @@ func (e *Endpoint) Explain(response *http.Response, body []byte) *protocol.Error
 	} else {
 		failure = e.explainPage(response, body)
 	}
-	failure.RetryAfter = retryAfter(response.Header.Get("Retry-After"), time.Now())
+	failure.RetryAfter = pace.RetryAfter(response.Header, time.Now())
 	return failure
 }
 
@@ -45,7 +44,7 @@ func (e *Endpoint) explainRedirect(response *http.Response) *protocol.Error {
 	failure := &protocol.Error{
 		Code:    protocol.CodeRedirect,
 		Message: fmt.Sprintf("%s answered with a redirect (HTTP %d).", e.url, response.StatusCode),
-		Remedy:  "Check the site's URL, and exempt /?rest_route= from any login, language or maintenance redirect.",
+		Remedy:  "Check the site's URL, and exempt /?rest_route= from any login, language or maintenance redirect. An access proxy's token goes under headers.",
 	}
 	location, err := response.Location()
 	if err != nil {
@@ -98,7 +97,12 @@ func (e *Endpoint) explainREST(response *http.Response, refusal restError) *prot
 	lasting := func(code, message, remedy string) *protocol.Error {
 		return &protocol.Error{Code: code, Message: message + " " + seen, Remedy: remedy, Lasting: true}
 	}
-	switch refusal.Code {
+	code := refusal.Code
+	if e.withPlugin && e.hasServerLogin && slices.Contains([]string{"incorrect_password", "invalid_username", "invalid_email"}, code) {
+		// The plugin would have answered in its own words. Without it, WordPress has tried the web server's login.
+		code = "rest_no_route"
+	}
+	switch code {
 	case "incorrect_password", "invalid_username", "invalid_email", "invalid_application_password", "rest_not_logged_in":
 		return lasting(protocol.CodeCredentials, "The site did not accept the user name and Application Password.",
 			"Make a new Application Password under Users > Profile on that site, and enter it with that user's login name.")
@@ -165,7 +169,7 @@ func (e *Endpoint) explainPage(response *http.Response, body []byte) *protocol.E
 	case status == http.StatusUnauthorized && response.Header.Get("WWW-Authenticate") != "":
 		return &protocol.Error{
 			Code: protocol.CodeFirewall, Message: "The web server asks for a password of its own before WordPress is reached. " + seen,
-			Remedy: "Exempt /?rest_route= from the server's password protection.", Lasting: true,
+			Remedy: e.serverLoginRemedy(), Lasting: true,
 		}
 	case status == http.StatusNotFound || status == http.StatusMethodNotAllowed || status == http.StatusGone:
 		// Not lasting: some proxies answer so while the site behind them is down.
@@ -180,6 +184,17 @@ func (e *Endpoint) explainPage(response *http.Response, body []byte) *protocol.E
 		Code: protocol.CodeFirewall, Message: "A web page came back in place of WordPress's answer, as from a firewall. " + seen,
 		Remedy: firewallRemedy,
 	}
+}
+
+func (e *Endpoint) serverLoginRemedy() string {
+	switch {
+	case !e.withPlugin:
+		return "Without the plugin, the server and WordPress read the same login. Add the sync user with its Application Password, " +
+			"without spaces, to the server's password file, or install the plugin."
+	case e.hasServerLogin:
+		return "It did not accept the login that was given as basic_auth. Check that user name and password."
+	}
+	return "Give that user name and password as basic_auth, or in wp-admin under Server access."
 }
 
 func (e *Endpoint) notWordPress(seen string) *protocol.Error {
@@ -207,14 +222,4 @@ func describe(status int, excerpt string) string {
 		return fmt.Sprintf("(HTTP %d)", status)
 	}
 	return fmt.Sprintf("(HTTP %d: %s)", status, excerpt)
-}
-
-func retryAfter(header string, now time.Time) time.Duration {
-	if seconds, err := strconv.ParseInt(header, 10, 64); err == nil {
-		return time.Duration(min(max(seconds, 0), int64(longestRetryAfter/time.Second))) * time.Second
-	}
-	if date, err := http.ParseTime(header); err == nil {
-		return min(max(date.Sub(now), 0), longestRetryAfter)
-	}
-	return 0
 }

@@ -7,12 +7,14 @@ import (
 	"io"
 	"net/http"
 	"regexp"
+	"strings"
 	"time"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/postferry/postferry/shared/internal/quickjson"
+	"github.com/postferry/postferry/shared/internal/site/pace"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
@@ -28,6 +30,8 @@ const (
 type envelope struct {
 	Data  data            `json:"data"`
 	Error *protocol.Error `json:"error"`
+	// Form confirms that the request was read from a form. An older plugin takes one for an empty request.
+	Form bool `json:"form"`
 }
 
 // data decodes straight into the caller's reply, since a copy of its text would take megabytes.
@@ -110,8 +114,11 @@ func (s *site) unwrap(response *http.Response, text []byte, reply any) error {
 	if failure := found.Error; failure != nil {
 		failure.Message = s.endpoint.plainText(failure.Message, longestMessage)
 		failure.Remedy = s.endpoint.plainText(failure.Remedy, longestMessage)
-		failure.RetryAfter = retryAfter(response.Header.Get("Retry-After"), time.Now())
+		failure.RetryAfter = pace.RetryAfter(response.Header, time.Now())
 		return failure
+	}
+	if isForm := strings.HasPrefix(response.Request.Header.Get("Content-Type"), "multipart/"); isForm && !found.Form {
+		return formIgnored()
 	}
 	if !found.Data.found {
 		return s.badReply(response, errors.New("it holds no data"))

@@ -19,6 +19,9 @@ const (
 	callTimeout     = 90 * time.Second
 	transferTimeout = 4 * time.Minute
 	drainTimeout    = 100 * time.Millisecond
+
+	// routeInfo is always called plainly, since its answer says what else the plugin takes.
+	routeInfo = "info"
 )
 
 type site struct {
@@ -28,21 +31,36 @@ type site struct {
 	connecting bool
 	// bodyLimit is the size of upload that the web server is thought to take.
 	bodyLimit *atomic.Int64
+	encoding  *encoding
 }
 
-// New returns the site at url, which the hub knows as name. It is safe for concurrent use.
-func New(client *http.Client, name, url, username, password string) protocol.Site {
-	s := &site{endpoint: NewEndpoint(client, url, username, password), name: name, bodyLimit: new(atomic.Int64)}
+// New returns the site that the hub knows as name. It is safe for concurrent use. Memory may be nil.
+func New(client *http.Client, name string, login Login, memory FormMemory) protocol.Site {
+	s := &site{endpoint: NewEndpoint(client, login), name: name, bodyLimit: new(atomic.Int64), encoding: &encoding{memory: memory}}
+	s.endpoint.withPlugin = true
 	s.bodyLimit.Store(largestUpload)
 	return s
 }
 
 func (s *site) Info(ctx context.Context) (*protocol.Info, error) {
-	return s.connect(ctx, "info", struct{}{}, "")
+	return s.connect(ctx, routeInfo, struct{}{}, "")
 }
 
+// Pair also finds out afresh whether a firewall objects to posts, so that no delivery has to.
 func (s *site) Pair(ctx context.Context, pairing protocol.Pairing) (*protocol.Info, error) {
-	return s.connect(ctx, "pair", pairing, pairing.Secret)
+	if _, err := s.encoding.current(ctx); err != nil {
+		return nil, err
+	}
+	s.encoding.try(nil)
+	info, err := s.connect(ctx, "pair", struct {
+		protocol.Pairing
+		Sample string `json:"sample"`
+	}{pairing, protocol.SampleContent}, pairing.Secret)
+	// Next as a form, if the site takes one, and last plainly, should the firewall refuse that too.
+	for tries := 0; tries < 2 && isBlocked(err); tries++ {
+		info, err = s.connect(ctx, "pair", pairing, pairing.Secret)
+	}
+	return info, err
 }
 
 func (s *site) connect(ctx context.Context, route string, request any, secret string) (*protocol.Info, error) {
@@ -134,12 +152,31 @@ func jsonBody(request any) (requestBody, error) {
 	encoder := json.NewEncoder(&text)
 	encoder.SetEscapeHTML(false)
 	err := encoder.Encode(request)
-	open := func() io.ReadCloser { return io.NopCloser(bytes.NewReader(text.Bytes())) }
-	return requestBody{"application/json", int64(text.Len()), open}, err
+	return bytesBody("application/json", text.Bytes()), err
+}
+
+func bytesBody(contentType string, content []byte) requestBody {
+	return requestBody{contentType, int64(len(content)), func() io.ReadCloser { return io.NopCloser(bytes.NewReader(content)) }}
 }
 
 // post calls a route of the plugin, and returns the bytes after its reply for the caller to close.
 func (s *site) post(ctx context.Context, route string, body requestBody, timeout time.Duration, reply any) (io.ReadCloser, error) {
+	if route == routeInfo {
+		return s.send(ctx, route, body, timeout, reply)
+	}
+	form, err := s.encoding.current(ctx)
+	if err == nil && form != nil {
+		body, err = asForm(body, form)
+	}
+	if err != nil {
+		return nil, err
+	}
+	rest, err := s.send(ctx, route, body, timeout, reply)
+	s.adapt(ctx, form, err)
+	return rest, err
+}
+
+func (s *site) send(ctx context.Context, route string, body requestBody, timeout time.Duration, reply any) (io.ReadCloser, error) {
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	request, err := s.endpoint.NewRequest(ctx, http.MethodPost, "/postferry/v1/"+route, body.open())
 	if err != nil {
@@ -150,6 +187,9 @@ func (s *site) post(ctx context.Context, route string, body requestBody, timeout
 	request.GetBody = func() (io.ReadCloser, error) { return body.open(), nil }
 	request.Header.Set("Content-Type", body.contentType)
 	request.Header.Set("X-Postferry-Authorization", s.endpoint.authorization)
+	if s.endpoint.hasServerLogin {
+		request.Header.Del("Authorization")
+	}
 	request.Header.Set("X-Postferry-Site", s.name)
 	// Never sent. It lets net/http try again when a kept connection turns out to be closed.
 	request.Header["Idempotency-Key"] = nil

@@ -15,13 +15,15 @@ import (
 	"time"
 
 	"github.com/postferry/postferry/shared/internal/netguard"
+	"github.com/postferry/postferry/shared/internal/site/access"
+	"github.com/postferry/postferry/shared/internal/site/pace"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 const password = "abcd EFGH 1234 ijkl MNOP 6789"
 
 func siteAt(url string) protocol.Site {
-	return New(netguard.NewClient(netguard.Options{AllowPrivate: true}), "city", url, "sync", password)
+	return New(netguard.NewClient(netguard.Options{AllowPrivate: true}), "city", Login{URL: url, Username: "sync", Credentials: access.Credentials{Password: password}}, nil)
 }
 
 func serve(t *testing.T, handler http.HandlerFunc) (protocol.Site, string) {
@@ -159,7 +161,7 @@ func TestConnectingTellsAnotherSiteFromAFirewall(t *testing.T) {
 func TestNoClientFollowsARedirect(t *testing.T) {
 	_, other := serve(t, func(http.ResponseWriter, *http.Request) { t.Error("the redirect was followed") })
 	_, url := serve(t, answer(308, "", "Location", other))
-	_, err := New(new(http.Client), "city", url, "sync", password).Info(t.Context())
+	_, err := New(new(http.Client), "city", Login{URL: url}, nil).Info(t.Context())
 	expectFailure(t, err, protocol.CodeRedirect, true, other)
 }
 
@@ -168,7 +170,7 @@ func TestRetryAfter(t *testing.T) {
 	for header, want := range map[string]time.Duration{
 		"-3": 0, "soon": 0, "99999999999999": time.Hour, "Tue, 01 Jan 2030 00:02:00 GMT": 2 * time.Minute,
 	} {
-		if got := retryAfter(header, now); got != want {
+		if got := pace.RetryAfter(http.Header{"Retry-After": {header}}, now); got != want {
 			t.Errorf("%q: got %v, want %v", header, got, want)
 		}
 	}
@@ -204,7 +206,7 @@ func TestConnectionFailures(t *testing.T) {
 		"no TLS":      {siteAt(strings.Replace(plain, "http", "https", 1)), protocol.CodeTLS, true, "does not speak HTTPS"},
 		"hangs up":    {hangsUp, protocol.CodeUnreachable, false, "failed"},
 		"no URL":      {siteAt("news"), protocol.CodeNotWordPress, true, "not a web address"},
-		"private":     {New(netguard.NewClient(netguard.Options{}), "", plain, "", ""), protocol.CodeAddressDenied, true, "--allow-private-sites"},
+		"private":     {New(netguard.NewClient(netguard.Options{}), "", Login{URL: plain}, nil), protocol.CodeAddressDenied, true, "--allow-private-sites"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			_, err := c.site.Info(t.Context())

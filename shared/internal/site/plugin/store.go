@@ -64,6 +64,13 @@ func (s *site) StoreFiles(ctx context.Context, files []protocol.FileInfo, open p
 }
 
 func (s *site) upload(ctx context.Context, queue []pending, phpLimit int64, open protocol.Opener) error {
+	form, err := s.encoding.current(ctx)
+	if err != nil {
+		return err
+	}
+	if form != nil {
+		phpLimit = min(phpLimit, formRoom(form))
+	}
 	limit := max(min(phpLimit, s.bodyLimit.Load()), smallestUpload)
 	breaks := 0
 	for len(queue) > 0 {

@@ -90,6 +90,17 @@ type Info struct {
 	Integrations map[string]json.RawMessage `json:"integrations,omitempty"`
 	// Limits says what cannot travel to or from this site.
 	Limits []string `json:"limits,omitempty"`
+	// Form is set by a plugin that also takes a request as the files of a form.
+	Form *FormLimits `json:"form,omitempty"`
+	// CannotReceive says why no write to this site can work.
+	CannotReceive *Error `json:"cannot_receive,omitempty"`
+}
+
+// FormLimits are PHP's limits on one form: its size, its number of files, and the size of each.
+type FormLimits struct {
+	Bytes     int64 `json:"bytes"`
+	Files     int   `json:"files"`
+	FileBytes int64 `json:"file_bytes"`
 }
 
 // Error is a failure that a person may have to act on.

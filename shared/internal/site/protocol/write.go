@@ -90,6 +90,8 @@ type Write struct {
 	Revive bool `json:"revive,omitempty"`
 	// AwaitsParent is set while the item's parent has not arrived.
 	AwaitsParent bool `json:"awaits_parent,omitempty"`
+	// Import marks a write that brings an existing post over, so that the site's plugins do not announce it as new.
+	Import bool `json:"import,omitempty"`
 	// MatchSlug adopts a post by type and slug alone.
 	MatchSlug bool `json:"match_slug,omitempty"`
 	// TakeOver names the identity of a Twin that is to get this one instead.

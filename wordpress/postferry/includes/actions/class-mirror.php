@@ -50,6 +50,7 @@ final class Mirror {
 		$overdue = array();
 		if ( Wire::get( $body, 'overdue', false ) ) {
 			Post_Timers::catch_up();
+			Overdue_Expiries::plan();
 			$overdue = Db::rows( "$select WHERE unsent = 0 AND " . Table::IS_OPEN . ' AND due < %d ORDER BY due LIMIT %d', time() - self::OVERDUE, intdiv( $limit, 4 ) );
 		}
 		$unsent = Db::rows( "$select WHERE unsent = 1 ORDER BY due LIMIT %d", $limit );

@@ -70,6 +70,7 @@ final class Post_Timers {
 			if ( $key === $own_key && $post_id > 0 ) {
 				$times = array_column( wp_list_filter( Expiries::of( $post_id, $key ), array( 'done' => false ) ), 'at' );
 				self::keep( $kind, $post_id, $times ? min( $times ) : 0 );
+				Best_Effort::run( array( Overdue_Expiries::class, 'plan' ) );
 			}
 		}
 	}

@@ -155,6 +155,7 @@ final class Timed_Change {
 		$transaction = new Transaction();
 		$cache       = new Cache_Journal();
 		$transaction->begin();
+		$cache->hold_page_views();
 		try {
 			$transaction->begin_step();
 			Kinds::handler( 'post' )->lock( array( $this->id ) );

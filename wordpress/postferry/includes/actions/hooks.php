@@ -46,6 +46,11 @@ foreach ( array( 'added_post_meta', 'updated_post_meta', 'deleted_post_meta' ) a
 		3
 	);
 }
+// A page view does this too, but one that a cache answers never gets here.
+if ( wp_doing_cron() ) {
+	add_action( 'wp_loaded', array( Overdue_Expiries::class, 'run' ) );
+}
+
 foreach ( array( 'add_option_cron', 'update_option_cron', 'add_option_postferry_wp_cron', 'update_option_postferry_wp_cron' ) as $postferry_hook ) {
 	add_action( $postferry_hook, array( Wp_Cron::class, 'follow' ), 10, 0 );
 }

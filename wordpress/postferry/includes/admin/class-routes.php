@@ -101,6 +101,17 @@ final class Routes {
 			'url'            => self::TEXT,
 			'username'       => self::TEXT,
 			'password'       => self::TEXT,
+			'basic_auth'     => array(
+				'type'       => 'object',
+				'properties' => array(
+					'username' => self::TEXT,
+					'password' => self::TEXT,
+				),
+			),
+			'headers'        => array(
+				'type'                 => 'object',
+				'additionalProperties' => self::TEXT,
+			),
 			'without_plugin' => array( 'type' => 'boolean' ),
 			'routes'         => array(
 				'type'    => 'array',

@@ -7,6 +7,8 @@
 
 namespace Postferry\Media;
 
+use Postferry\Storage\Database;
+
 /**
  * Takes apart the names that WordPress gives to files, and makes remote names safe.
  */
@@ -74,7 +76,7 @@ final class Names {
 	 * Makes the start of a name safe. Some servers run "x.php.jpg" as PHP.
 	 */
 	public static function safe_stem( string $stem ): string {
-		$stem = (string) preg_replace( '/[\x00-\x1f\x7f]/', '', $stem );
+		$stem = (string) preg_replace( '/[\x00-\x1f\x7f]/', '', Database::fit_file_name( $stem ) );
 		// A known extension keeps sanitize_file_name() from taking the end of the stem for one.
 		$stem = self::bare( sanitize_file_name( "$stem.jpg" ) );
 		$stem = (string) preg_replace( '/\.(?=(' . self::EXECUTABLE . '|x?html?|svgz?|js)(\.|\z))/i', '-', $stem );

@@ -73,6 +73,10 @@ final class Reply {
 			'postferry' => \Postferry\PROTOCOL,
 			$member     => $value,
 		);
+		// The hub must tell this from the reply of an older version, which takes a form for an empty request.
+		if ( Form::was_sent() ) {
+			$body['form'] = true;
+		}
 		return new \WP_REST_Response( $body, $status );
 	}
 }

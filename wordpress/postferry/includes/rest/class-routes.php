@@ -70,6 +70,9 @@ final class Routes {
 				Auth::require_hub( (string) $request->get_header( 'X-Postferry-Site' ) );
 			}
 			Schema::ensure();
+			if ( Form::was_sent() ) {
+				Form::unwrap( $request );
+			}
 			return Reply::data( $handler( (array) $request->get_json_params(), $request ) );
 		} catch ( \Throwable $thrown ) {
 			return Reply::error( Failure::from( $thrown ) );

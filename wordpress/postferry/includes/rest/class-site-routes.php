@@ -15,6 +15,7 @@ use Postferry\Items\Site_Local;
 use Postferry\Media\Uploads;
 use Postferry\Pairing\Settings;
 use Postferry\Services;
+use Postferry\Storage\Database;
 use Postferry\Storage\Db;
 use Postferry\Storage\Outbox;
 use Postferry\Storage\Value_Index;
@@ -39,6 +40,7 @@ final class Site_Routes {
 				$integrations[ $adapter->name() ] = (object) $adapter->report();
 			}
 		}
+		$unfit = Database::cannot_receive();
 		return array(
 			'protocol'        => \Postferry\PROTOCOL,
 			'plugin'          => \Postferry\VERSION,
@@ -54,6 +56,8 @@ final class Site_Routes {
 			'unfiltered_html' => current_user_can( 'unfiltered_html' ),
 			'integrations'    => (object) $integrations,
 			'limits'          => self::limits(),
+			'form'            => Form::limits(),
+			'cannot_receive'  => $unfit ? $unfit->to_array() : null,
 		);
 	}
 

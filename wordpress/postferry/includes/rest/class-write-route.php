@@ -13,6 +13,7 @@ use Postferry\Identity\Links;
 use Postferry\Items\Batch_Search;
 use Postferry\Services;
 use Postferry\Storage\Cache_Journal;
+use Postferry\Storage\Database;
 use Postferry\Storage\Transaction;
 use Postferry\Support\Budget;
 use Postferry\Support\Scoped_Hooks;
@@ -35,6 +36,11 @@ final class Write_Route {
 	private Cache_Journal $cache;
 
 	private Batch_Search $batch;
+
+	/**
+	 * Whether every write only brings an existing post over, as in a resync.
+	 */
+	private bool $is_import = false;
 
 	/**
 	 * The result of each write.
@@ -63,8 +69,13 @@ final class Write_Route {
 	 *
 	 * @param array<string, mixed> $body The request.
 	 * @return array{results?: array[], answer?: array<string, mixed>}
+	 * @throws Failure If the database can take no write.
 	 */
 	public static function handle( array $body ): array {
+		$unfit = Database::cannot_receive();
+		if ( $unfit ) {
+			throw $unfit;
+		}
 		if ( isset( $body['guess'] ) ) {
 			$body   = Wire::get( $body, 'guess', array() );
 			$answer = Resolve_Route::handle( Wire::get( $body, 'question', array() ) );
@@ -124,6 +135,11 @@ final class Write_Route {
 
 		ignore_user_abort( true );
 		Services::side_effects()->contain();
+		$this->is_import = $writes && count( array_filter( array_column( $writes, 'import' ) ) ) === count( $writes );
+		if ( $this->is_import && ! defined( 'WP_IMPORTING' ) ) {
+			// Plugins that announce or share new posts hold back on this.
+			define( 'WP_IMPORTING', true ); // phpcs:ignore WordPress.NamingConventions.PrefixAllGlobals -- WordPress's own constant.
+		}
 		wp_defer_term_counting( true );
 		add_action( 'shutdown', array( $this, 'rescue' ), PHP_INT_MIN );
 		add_filter( 'postferry_memory_limit', static fn(): int => memory_get_usage( true ) + 32 * MB_IN_BYTES );
@@ -163,6 +179,10 @@ final class Write_Route {
 		} catch ( Failure $ignored ) {
 			return false;
 		}
+		// An import may take hours, and its new posts make no page wrong.
+		if ( ! $this->is_import ) {
+			$this->cache->hold_page_views();
+		}
 		$this->position = $position;
 		try {
 			$this->current = new Delivery( new Write_Request( $json ), Services::write_context(), $this->batch, fn() => $this->restart_transaction() );
@@ -188,6 +208,7 @@ final class Write_Route {
 	 */
 	private function restart_transaction(): void {
 		$this->commit( true );
+		$this->cache->hold_page_views();
 		$this->transaction->begin_step();
 	}
 

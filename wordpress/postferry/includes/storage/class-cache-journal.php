@@ -1,6 +1,6 @@
 <?php
 /**
- * The object cache and transactions.
+ * Caches and transactions.
  *
  * @package Postferry
  */
@@ -8,7 +8,7 @@
 namespace Postferry\Storage;
 
 /**
- * Keeps the object cache honest. It may hold what was rolled back, or what another request read before a commit.
+ * Keeps caches honest. They may hold what was rolled back, or what another request read before a commit.
  */
 final class Cache_Journal {
 	/**
@@ -18,14 +18,19 @@ final class Cache_Journal {
 	 */
 	private array $stale = array();
 
+	private Page_Caches $pages;
+	private Write_Flag $flag;
+
 	/**
-	 * Starts listening. Only a cache that outlives the request needs a journal.
+	 * Starts listening. Only an object cache that outlives the request needs a journal.
 	 */
 	public function __construct() {
+		$this->pages = new Page_Caches();
+		$this->flag  = new Write_Flag();
 		if ( ! wp_using_ext_object_cache() ) {
 			return;
 		}
-		add_action( 'clean_post_cache', array( $this, 'note_post' ) );
+		add_action( 'clean_post_cache', array( $this, 'note_post' ), Page_Caches::OWN_PRIORITY );
 		add_action( 'clean_term_cache', array( $this, 'note_terms' ), 10, 2 );
 		add_action( 'set_object_terms', array( $this, 'note_post' ) );
 		foreach ( array( 'added', 'updated', 'deleted' ) as $verb ) {
@@ -63,11 +68,20 @@ final class Cache_Journal {
 	}
 
 	/**
-	 * Drops what a commit has made stale.
+	 * Keeps visitors from having a page cached between now and the commit.
+	 */
+	public function hold_page_views(): void {
+		$this->flag->raise();
+	}
+
+	/**
+	 * Drops what a commit has made stale, and lets page views go on.
 	 */
 	public function committed(): void {
 		$this->drop();
 		$this->stale = array();
+		$this->flag->lower();
+		$this->pages->purge();
 	}
 
 	/**

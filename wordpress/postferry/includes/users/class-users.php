@@ -7,6 +7,7 @@
 
 namespace Postferry\Users;
 
+use Postferry\Storage\Database;
 use Postferry\Storage\Db;
 use Postferry\Storage\Transaction;
 use Postferry\Support\Wire;
@@ -134,7 +135,8 @@ final class Users {
 		);
 		$lock = static fn( array $row ): array => array( 'user_pass' => '*' ) + $row;
 		add_filter( 'wp_pre_insert_user_data', $lock );
-		$id = wp_insert_user( wp_slash( $data + wp_array_slice_assoc( $profile, self::PROFILE ) ) );
+		$fit = static fn( string $text ): string => Database::fit_text( $text, $GLOBALS['wpdb']->users, 'display_name' );
+		$id  = wp_insert_user( wp_slash( $data + array_map( $fit, wp_array_slice_assoc( $profile, self::PROFILE ) ) ) );
 		remove_filter( 'wp_pre_insert_user_data', $lock );
 		if ( is_wp_error( $id ) ) {
 			return self::account( 0, "No account was created for the author \"$login\": " . wp_strip_all_tags( $id->get_error_message() ) );

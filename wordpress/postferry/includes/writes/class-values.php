@@ -9,6 +9,7 @@ namespace Postferry\Writes;
 
 use Postferry\Items\Serialized;
 use Postferry\Items\Site_Local;
+use Postferry\Storage\Database;
 use Postferry\Writing;
 
 /**
@@ -30,6 +31,40 @@ final class Values {
 			'content' => 'wp_filter_kses',
 		),
 	);
+
+	/**
+	 * By kind and field, the table and column of the texts that are shown as HTML.
+	 */
+	private const TEXT_COLUMNS = array(
+		'post' => array(
+			'title'            => array( 'posts', 'post_title' ),
+			'content'          => array( 'posts', 'post_content' ),
+			'excerpt'          => array( 'posts', 'post_excerpt' ),
+			'content_filtered' => array( 'posts', 'post_content_filtered' ),
+		),
+		'term' => array(
+			'title'   => array( 'terms', 'name' ),
+			'content' => array( 'term_taxonomy', 'description' ),
+		),
+	);
+
+	/**
+	 * Returns those texts that the database can store only with HTML entities, in that form.
+	 *
+	 * @param array<string, string[]> $fields A write's fields.
+	 * @return array<string, string[]>
+	 */
+	public static function fit_charset( string $kind, array $fields ): array {
+		global $wpdb;
+		$fitted = array();
+		foreach ( array_intersect_key( self::TEXT_COLUMNS[ $kind ] ?? array(), $fields ) as $field => list( $table, $column ) ) {
+			$rows = array_map( static fn( string $row ): string => Database::fit_text( $row, $wpdb->$table, $column ), $fields[ $field ] );
+			if ( $rows !== $fields[ $field ] ) {
+				$fitted[ $field ] = $rows;
+			}
+		}
+		return $fitted;
+	}
 
 	/**
 	 * Checks the fields that are to be written.

@@ -70,6 +70,13 @@ final class Write_Request {
 	public array $origin;
 
 	/**
+	 * The fields whose text had to be changed to fit the database.
+	 *
+	 * @var string[]
+	 */
+	private array $encoded = array();
+
+	/**
 	 * Reads a write.
 	 *
 	 * @param mixed $json The decoded write.
@@ -116,6 +123,10 @@ final class Write_Request {
 			$this->fields[ $field ] = array_map( array( Wire::class, 'decode' ), array_values( Wire::get( $fields, $field, array() ) ) );
 		}
 		$this->fields['type'] = array( $this->type );
+		// Before anything is compared, since what the site holds was stored the same way.
+		$fitted        = Values::fit_charset( $this->kind, $this->fields );
+		$this->encoded = array_keys( $fitted );
+		$this->fields  = array_replace( $this->fields, $fitted );
 		if ( ! in_array( $this->fields['life'][0] ?? 'live', array( 'live', 'trashed', 'deleted' ), true ) ) {
 			throw new Failure( 'bad_request', 'The field "life" must be live, trashed or deleted.' );
 		}
@@ -147,6 +158,9 @@ final class Write_Request {
 		$write->options       = $this->options;
 		$write->awaits_parent = $this->awaits_parent;
 		$write->sent          = $this->fields_after( 0 );
+		foreach ( $this->encoded as $field ) {
+			$write->warn( "Emoji in the $field were stored as HTML entities, because this site's tables are utf8mb3. Convert them to utf8mb4 for exact copies." );
+		}
 		return $write;
 	}
 
