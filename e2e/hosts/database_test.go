@@ -4,7 +4,6 @@ import (
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
-	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/internal/testutil/wpsite"
 )
 
@@ -62,20 +61,17 @@ func useSQLite(t *testing.T, site *harness.Site) {
 	harness.Check(t, site.Activate(t.Context(), "postferry"))
 }
 
-func TestATargetOnSQLiteIsRefusedPlainly(t *testing.T) {
+func TestASiteOnSQLiteIsRefusedPlainly(t *testing.T) {
 	t.Parallel()
 	hub, a, b := harness.StartHub(t), harness.NewSite(t, "a", harness.Options{}), harness.NewSite(t, "b", harness.Options{})
 	useSQLite(t, b)
 	expectRefusal(t, tryApply(hub, harness.OneWay, a, b), "runs on SQLite", "MySQL or MariaDB")
 	expectRefusal(t, hub.Try("site", "test", "b"), "runs on SQLite")
 
-	// As a source it is taken, and a route to it that is added later says why it stops.
-	hub.Apply(`[{from: b, to: [a], post_types: [post]}]`, a, b)
-	arrived := sendPicture(b, "from-studio")
+	// The remedy that it names works.
+	b.Settings = "plugin: false"
+	hub.Apply(harness.OneWay, a, b)
+	a.CreatePost(harness.Fields{"post_title": "For Studio"})
 	hub.Wait()
-	arrived(t, a)
-	expectRefusal(t, tryApply(hub, harness.TwoWay, a, b), "runs on SQLite")
-	a.CreatePost(harness.Fields{"post_title": "Refused"})
-	harness.Eventually(t, "the site to be stopped", func() bool { return hub.StatusOf(b).State == hubapi.SiteStopped })
-	harness.ExpectMention(t, "status", []string{hub.StatusOf(b).Problem.Message}, "runs on SQLite")
+	harness.Expect(t, "the copy", harness.Eval[string](b, `return get_page_by_path( 'for-studio', OBJECT, 'post' )->post_title;`, nil), "For Studio")
 }

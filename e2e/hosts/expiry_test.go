@@ -30,6 +30,10 @@ func TestAnOverdueExpiryDoesNotWaitForTheHub(t *testing.T) {
 		return harness.Eval[[]string](site, `return array_values( preg_grep( '/postferry/', file( WP_CONTENT_DIR . '/queries' ) ) );`, nil)
 	}
 	offer, lasting := a.CreatePost(harness.Fields{"post_title": "Offer"}), a.CreatePost(harness.Fields{"post_title": "Lasting"})
+	for _, site := range []*harness.Site{a, b} {
+		// The theme saves a menu at the first view.
+		harness.Get(t, site.URL+"/")
+	}
 	harness.Expect(t, "queries with no expiry", expectPage(a, "offer", http.StatusOK), nil)
 	a.PHP(`return postferry_set_expiry( $args, time() + DAY_IN_SECONDS );`, lasting, nil)
 	hub.Wait()

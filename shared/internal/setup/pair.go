@@ -59,8 +59,6 @@ func probe(ctx context.Context, site protocol.Site, isTarget bool) (*protocol.In
 		return nil, switchedOff()
 	case !isTarget || info.Moved != "":
 		return info, nil
-	case info.CannotReceive != nil:
-		return nil, info.CannotReceive
 	}
 	err = protocol.Rehearse(ctx, site)
 	if failure, ok := errors.AsType[*protocol.Error](err); ok {
@@ -90,9 +88,6 @@ func (s *Setup) pair(ctx context.Context, settings *ledger.Settings, name string
 	}
 	if err := checkDistinct(settings.Network, name, info); err != nil {
 		return nil, err
-	}
-	if info.CannotReceive != nil && isTarget(settings.Network, name) {
-		return nil, info.CannotReceive
 	}
 	if info, err = site.Pair(limited, pairing(settings, name, keys.Current)); err != nil {
 		return nil, err

@@ -58,7 +58,7 @@ type InputAttributes = Omit< JSX.IntrinsicElements[ 'input' ], 'value' | 'onChan
 interface Postferry {
 	ChecksRow: Component< RowProps< string[] > & { options: Labels } >;
 	FormTable: Component;
-	LinesRow: Component<RowProps<string>>;
+	LinesRow: Component< RowProps< string > >;
 	ListRow: Component< RowProps< string[] > & InputAttributes >;
 	SelectRow: Component< RowProps< string > & { options: Labels } >;
 	TextRow: Component< RowProps< string > & InputAttributes >;

@@ -84,8 +84,8 @@ func (e *Endpoint) explainTLS(err error) *protocol.Error {
 	case isA[x509.HostnameError](err):
 		problem.Remedy = "Use the name that the certificate was issued for, or have it issued for this one."
 	case isA[*tls.CertificateVerificationError](err):
-		problem.Remedy = "If the certificate is from a private authority, start the hub with SSL_CERT_FILE naming that authority's PEM file. " +
-			"Otherwise install one from a public authority, with its intermediate certificates."
+		problem.Remedy = "If it is from a private authority, start the hub with SSL_CERT_FILE naming that authority's PEM file. " +
+			"Otherwise install a certificate from a public authority, with its intermediate certificates."
 	case errors.Is(err, http.ErrSchemeMismatch) || isA[tls.RecordHeaderError](err):
 		problem.Remedy = "The server does not speak HTTPS on this port. Turn HTTPS on, or correct the URL."
 	case strings.Contains(err.Error(), "tls: "):

@@ -92,8 +92,6 @@ type Info struct {
 	Limits []string `json:"limits,omitempty"`
 	// Form is set by a plugin that also takes a request as the files of a form.
 	Form *FormLimits `json:"form,omitempty"`
-	// CannotReceive says why no write to this site can work.
-	CannotReceive *Error `json:"cannot_receive,omitempty"`
 }
 
 // FormLimits are PHP's limits on one form: its size, its number of files, and the size of each.

@@ -10,6 +10,7 @@ namespace Postferry\Rest;
 use Postferry\Actions\Mirror;
 use Postferry\Actions\Runner;
 use Postferry\Failure;
+use Postferry\Storage\Database;
 use Postferry\Storage\Schema;
 use Postferry\Support\Hub_Request;
 
@@ -66,6 +67,7 @@ final class Routes {
 	 */
 	private static function run( callable $handler, \WP_REST_Request $request, bool $always ): \WP_REST_Response {
 		try {
+			Database::require_supported();
 			if ( ! $always ) {
 				Auth::require_hub( (string) $request->get_header( 'X-Postferry-Site' ) );
 			}

@@ -15,7 +15,6 @@ use Postferry\Items\Site_Local;
 use Postferry\Media\Uploads;
 use Postferry\Pairing\Settings;
 use Postferry\Services;
-use Postferry\Storage\Database;
 use Postferry\Storage\Db;
 use Postferry\Storage\Outbox;
 use Postferry\Storage\Value_Index;
@@ -40,7 +39,6 @@ final class Site_Routes {
 				$integrations[ $adapter->name() ] = (object) $adapter->report();
 			}
 		}
-		$unfit = Database::cannot_receive();
 		return array(
 			'protocol'        => \Postferry\PROTOCOL,
 			'plugin'          => \Postferry\VERSION,
@@ -57,7 +55,6 @@ final class Site_Routes {
 			'integrations'    => (object) $integrations,
 			'limits'          => self::limits(),
 			'form'            => Form::limits(),
-			'cannot_receive'  => $unfit ? $unfit->to_array() : null,
 		);
 	}
 

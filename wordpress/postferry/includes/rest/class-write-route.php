@@ -13,7 +13,6 @@ use Postferry\Identity\Links;
 use Postferry\Items\Batch_Search;
 use Postferry\Services;
 use Postferry\Storage\Cache_Journal;
-use Postferry\Storage\Database;
 use Postferry\Storage\Transaction;
 use Postferry\Support\Budget;
 use Postferry\Support\Scoped_Hooks;
@@ -69,13 +68,8 @@ final class Write_Route {
 	 *
 	 * @param array<string, mixed> $body The request.
 	 * @return array{results?: array[], answer?: array<string, mixed>}
-	 * @throws Failure If the database can take no write.
 	 */
 	public static function handle( array $body ): array {
-		$unfit = Database::cannot_receive();
-		if ( $unfit ) {
-			throw $unfit;
-		}
 		if ( isset( $body['guess'] ) ) {
 			$body   = Wire::get( $body, 'guess', array() );
 			$answer = Resolve_Route::handle( Wire::get( $body, 'question', array() ) );

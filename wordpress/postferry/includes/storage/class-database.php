@@ -16,18 +16,18 @@ final class Database {
 	private const FOUR_BYTES = '/[\x{10000}-\x{10FFFF}]/u';
 
 	/**
-	 * Says why the database can take no write from the hub, or returns null.
+	 * Refuses a database that a drop-in has put in MySQL's place, and that cannot do its work.
+	 *
+	 * @throws Failure If it is SQLite.
 	 */
-	public static function cannot_receive(): ?Failure {
-		global $wpdb;
-		if ( false === stripos( get_class( $wpdb ), 'sqlite' ) ) {
-			return null;
+	public static function require_supported(): void {
+		if ( false !== stripos( get_class( $GLOBALS['wpdb'] ), 'sqlite' ) ) {
+			throw new Failure(
+				'unsupported_database',
+				'The site runs on SQLite, as in WordPress Studio and Playground. The Postferry plugin needs MySQL or MariaDB.',
+				'Move the site to one of those. To sync less without that, give it plugin: false in the file.'
+			);
 		}
-		return new Failure(
-			'unsupported_database',
-			'The site runs on SQLite, as in WordPress Studio and Playground. Postferry needs the row locks and savepoints of MySQL or MariaDB to receive posts.',
-			'Move the site to MySQL or MariaDB. To sync less without that, give it plugin: false in the file.'
-		);
 	}
 
 	/**
