@@ -105,3 +105,20 @@ func TestSiteTestTriesARealisticWrite(t *testing.T) {
 		expectRefusal(t, hub.Try("site", "test", name), "a test post did not get through", "Blocked by rule 7")
 	}
 }
+
+func TestTheReleasedPluginBehindALoginAndAFirewall(t *testing.T) {
+	t.Parallel()
+	hub, a, b := gatedHub(t), harness.NewSite(t, "a", harness.Options{}), harness.FirstRelease.NewSite(t, "b", harness.Options{})
+	b.Settings = basicAuth + "\n" + headers
+	b.Interpose(gate(b, false))
+	hub.Apply(harness.OneWay, a, b)
+	hub.Run("site", "test", "b")
+	arrived := sendPicture(a, "let-in")
+	hub.Wait()
+	arrived(t, b)
+
+	startFirewall(t, b)
+	expectRefusal(t, hub.Try("site", "test", "b"), "a test post did not get through", "Update the Postferry plugin")
+	b.UpgradePlugin()
+	hub.Run("site", "test", "b")
+}
