@@ -11,11 +11,11 @@ import (
 	"github.com/postferry/postferry/internal/testutil/memstore"
 	"github.com/postferry/postferry/internal/testutil/wpsite"
 	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/site/access"
 	"github.com/postferry/postferry/shared/internal/site/corerest"
 	"github.com/postferry/postferry/shared/internal/site/plugin"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/internal/site/writerules"
-	"github.com/postferry/postferry/shared/route"
 )
 
 func check(t *testing.T, err error) {
@@ -56,11 +56,11 @@ func TestOnRealSites(t *testing.T) {
 
 func connect(implementation writerules.Implementation, site *wpsite.Site) protocol.Site {
 	if implementation == writerules.Plugin {
-		return plugin.New(http.DefaultClient, "here", site.URL, site.Username, site.AppPassword)
+		return plugin.New(http.DefaultClient, "here", loginOf(site), nil)
 	}
 	memory := memstore.New(time.Now)
 	config := corerest.Config{Client: http.DefaultClient, Ledger: ledger.New(memory.Table, memory.Blobs, time.Now), Now: time.Now}
-	return corerest.New(config, "here", route.Site{URL: site.URL, Username: site.Username}, site.AppPassword)
+	return corerest.New(config, "here", loginOf(site))
 }
 
 type editor struct {
@@ -116,4 +116,8 @@ func (e editor) Unlink(id int64) { e.php(nil, `postferry_unlink( $args[0] );`, i
 func (e editor) RevisionTitles(id int64) (titles []string) {
 	e.php(&titles, `return array_column( wp_get_post_revisions( $args[0] ), 'post_title' );`, id)
 	return titles
+}
+
+func loginOf(site *wpsite.Site) plugin.Login {
+	return plugin.Login{URL: site.URL, Username: site.Username, Credentials: access.Credentials{Password: site.AppPassword}}
 }
