@@ -18,6 +18,9 @@ func TestSource(t *testing.T) {
 	// More than a page of posts, so that a poll cannot see them all at once.
 	bench.A.Query(`INSERT INTO {prefix}posts (post_name, post_title, post_date, post_date_gmt, post_modified, post_modified_gmt, post_content, post_excerpt, to_ping, pinged, post_content_filtered)
 		SELECT CONCAT('old-', seq), 'Old', d, d, d, d, '', '', '', '', '' FROM (SELECT seq, '2021-01-01' + INTERVAL seq DAY AS d FROM seq_1_to_120) days`)
+	bench.A.MUPlugin("extras", `<?php
+		add_action( 'after_setup_theme', fn() => add_theme_support( 'post-formats', array( 'aside' ) ) );
+		add_action( 'rest_api_init', fn() => register_rest_field( 'post', 'mood', array( 'get_callback' => fn( $post ) => get_post_meta( $post['id'], '_mood', true ) ) ) );`)
 	bench.Hub.Apply(routes, bench.A, bench.B)
 
 	bench.Run(t, "a poll finds a backdated post, and no old one", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
@@ -33,6 +36,15 @@ func TestSource(t *testing.T) {
 		hub.Wait()
 		harness.Expect(t, "meta", b.PostBySlug("rich").Meta["subtitle"], []string{"new"})
 		harness.Expect(t, "renamed tags", len(b.Query("SELECT 1 FROM {prefix}terms WHERE name = 'Ocean'")), 1)
+	})
+
+	bench.Run(t, "what the API shows and cannot send is named", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+		id := a.CreatePost(harness.Fields{"post_name": "note", "post_title": "Note", "post_date": "2020-01-01 00:00:00"})
+		hub.Wait()
+		harness.Expect(t, "the warnings of a plain post", hub.CopyOf(a, id, b).Warnings, nil)
+		a.PHP(`set_post_format( $args, 'aside' ); update_post_meta( $args, '_mood', 'calm' ); wp_update_post( array( 'ID' => $args ) );`, id, nil)
+		hub.Wait()
+		harness.Expect(t, "the warnings", hub.CopyOf(a, id, b).Warnings, []string{`Not copied, because a does not have the plugin: the format "aside", the field "mood".`})
 	})
 
 	bench.Run(t, "trash and deletion", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {

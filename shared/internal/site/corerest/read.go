@@ -117,7 +117,7 @@ func (v *visit) present(ctx context.Context, l *link, item *stored) (protocol.It
 	if item == nil {
 		read.Fields = protocol.Fields{protocol.FieldType: {protocol.Text(l.Type)}, protocol.FieldLife: {protocol.Deleted}}
 	} else {
-		read.URL, read.Fields = item.url, maps.Clone(item.fields)
+		read.URL, read.Fields, read.Warnings = item.url, maps.Clone(item.fields), item.warnings(v.name)
 		if !item.modified.IsZero() {
 			read.Fields[protocol.FieldModified] = []protocol.Text{protocol.Text(item.modified.Format(time.DateTime))}
 		}
