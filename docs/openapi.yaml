@@ -165,6 +165,19 @@ paths:
             application/json:
               schema: {$ref: '#/components/schemas/EventPage'}
         default: {$ref: '#/components/responses/Refusal'}
+  /v1/sites/{site}/references:
+    get:
+      operationId: listDoubts
+      summary: Numbers in a site's posts that may be IDs, by place
+      parameters:
+        - {$ref: '#/components/parameters/Site'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/DoubtList'}
+        default: {$ref: '#/components/responses/Refusal'}
   /v1/conflicts:
     get:
       operationId: listConflicts
@@ -650,6 +663,32 @@ components:
         remedy: {type: string}
         warnings: {type: array, items: {type: string}}
         waiting: {type: array, items: {type: string}}
+    DoubtList:
+      type: object
+      required: [doubts]
+      properties:
+        doubts: {type: array, items: {$ref: '#/components/schemas/Doubt'}}
+        more: {type: boolean, description: 'Further places show once these are settled.'}
+    Doubt:
+      type: object
+      required: [id, place, rule, items, examples]
+      properties:
+        id: {type: string}
+        place: {type: string}
+        rule: {$ref: '#/components/schemas/Reference'}
+        items: {type: integer}
+        more_items: {type: boolean, description: 'The count stopped short.'}
+        examples: {type: array, items: {$ref: '#/components/schemas/DoubtExample'}}
+    DoubtExample:
+      type: object
+      required: [kind, id, title, number, named_type, named_title]
+      properties:
+        kind: {type: string, enum: [post, term]}
+        id: {type: integer}
+        title: {type: string}
+        number: {type: integer}
+        named_type: {type: string}
+        named_title: {type: string}
     ConflictList:
       type: object
       required: [conflicts]
@@ -697,6 +736,7 @@ components:
       description: 'A verify refuses from, since, until and dry_run, and a resync refuses repair, accept and post.'
       required: [kind]
       properties:
+        doubt: {type: string, description: 'Limits a resync to reading again the items that have the doubt with this ID.'}
         kind: {type: string, enum: [resync, verify]}
         from: {type: string, description: 'The site that a resync reads.'}
         to: {type: array, items: {type: string}}

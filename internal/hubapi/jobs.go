@@ -23,6 +23,8 @@ type JobRequest struct {
 	// Since and Until bound the publish date; Until is exclusive.
 	Since time.Time `json:"since,omitzero"`
 	Until time.Time `json:"until,omitzero"`
+	// Doubt limits a resync to reading again the items that have the doubt with this ID.
+	Doubt string `json:"doubt,omitempty"`
 	// DryRun makes a resync count what it would send.
 	DryRun bool `json:"dry_run,omitempty"`
 	// Repair makes a verify mend what it finds.

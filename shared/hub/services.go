@@ -3,6 +3,7 @@ package hub
 import (
 	"github.com/postferry/postferry/shared/internal/activity"
 	"github.com/postferry/postferry/shared/internal/conflicts"
+	"github.com/postferry/postferry/shared/internal/doubts"
 	"github.com/postferry/postferry/shared/internal/engine"
 	"github.com/postferry/postferry/shared/internal/health"
 	"github.com/postferry/postferry/shared/internal/jobs"
@@ -18,11 +19,12 @@ type services struct {
 	*activity.Log
 	*health.Monitor
 	*conflicts.Store
+	*doubts.Lister
 	*jobs.Runner
 	*reports.Reporter
 	*recovery.Supervisor
 }
 
 func servicesOf(e *engine.Engine) services {
-	return services{e.Sites, e.Activity, e.Health, e.Conflicts, e.Jobs, e.Reports, e.Recovery}
+	return services{e.Sites, e.Activity, e.Health, e.Conflicts, e.Doubts, e.Jobs, e.Reports, e.Recovery}
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/postferry/postferry/shared/internal/audit"
 	"github.com/postferry/postferry/shared/internal/conflicts"
 	"github.com/postferry/postferry/shared/internal/deliver"
+	"github.com/postferry/postferry/shared/internal/doubts"
 	"github.com/postferry/postferry/shared/internal/health"
 	"github.com/postferry/postferry/shared/internal/ingest"
 	"github.com/postferry/postferry/shared/internal/jobs"
@@ -55,6 +56,7 @@ type Engine struct {
 	Activity  *activity.Log
 	Health    *health.Monitor
 	Conflicts *conflicts.Store
+	Doubts    *doubts.Lister
 	Ingest    *ingest.Ingester
 	Deliver   *deliver.Deliverer
 	Jobs      *jobs.Runner
@@ -85,6 +87,7 @@ func New(c Config) *Engine {
 	})
 	e.Conflicts = conflicts.New(conflicts.Config{Ledger: c.Ledger, Sites: e.Sites, Lanes: dispatcher, Now: c.Now})
 	follower := addresses.New(addresses.Config{Ledger: c.Ledger, Queues: c.Queues, Sites: e.Sites, Lanes: dispatcher, Now: c.Now})
+	e.Doubts = &doubts.Lister{Ledger: c.Ledger, Sites: e.Sites}
 	e.Ingest = ingest.New(ingest.Config{
 		Ledger: c.Ledger, Blobs: c.Blobs, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Lanes: dispatcher, Conflicts: e.Conflicts, Activity: e.Activity,
 		Addresses: follower, Log: c.Log, Metrics: c.Metrics, Now: c.Now, Parallel: c.Parallel,

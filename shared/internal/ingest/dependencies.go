@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -26,7 +27,7 @@ func (in *intake) takeCompanions(ctx context.Context, arrivals []*arrival, known
 		}
 		for _, field := range slices.Sorted(maps.Keys(a.Values)) {
 			for _, ref := range a.Values[field].Refs() {
-				if ref.IsCompanion() && !in.visited[ref.GID] {
+				if ref.IsCompanion() && !in.visited[ref.GID] && cmp.Or(ref.Site, in.name) == in.name {
 					in.visited[ref.GID] = true
 					refs, gids = append(refs, ref), append(gids, ref.GID)
 				}

@@ -16,6 +16,7 @@ import (
 // arrival is one item on its way into the ledger.
 type arrival struct {
 	merge.Reading
+	numbers
 	// revision is nil when the item is not taken as it was read.
 	revision *merge.Revision
 	// edited is set when the reading brought a change to an item that the ledger knew.
@@ -67,6 +68,7 @@ func (in *intake) makePortable(ctx context.Context, reply *protocol.ReadReply, a
 	for i, a := range arrivals {
 		a.hidden = hidden
 		a.Values, a.Warnings = drafts[i].Bind(known)
+		a.draft, a.known = drafts[i], known
 	}
 	return arrivals, failures, nil
 }

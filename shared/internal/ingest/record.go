@@ -55,6 +55,9 @@ func (in *intake) record(ctx context.Context, arrivals []*arrival, known *protoc
 		if err := in.followAddresses(ctx, pending, as); err != nil {
 			return err
 		}
+		if err := in.indexDoubts(ctx, pending); err != nil {
+			return err
+		}
 		if pending, err = in.commit(ctx, pending, snapshot); err != nil {
 			return err
 		}
@@ -90,7 +93,9 @@ func (in *intake) revise(ctx context.Context, a *arrival, head *merge.Head, as r
 		a.moved = member.URL != "" && item.URL != "" && member.URL != item.URL
 	}
 	a.withholdHidden(head.Members[in.name])
+	a.rebind(head)
 	fresh := absorb(revision, a, as)
+	a.formerDoubts = revision.NoteDoubts(in.name, a.doubts)
 	revision.RecordLimit(in.name, item)
 	revision.NoteOrigin(in.name, item.Origin)
 	a.revision, a.edited = revision, fresh && !isNew

@@ -27,6 +27,9 @@ func planResync(net *network.Network, job *ledger.Job) error {
 	if request.Repair || request.Accept || request.Post != 0 {
 		return protocol.Invalid("repair, accept and post go only with a verify.")
 	}
+	if request.Doubt != "" && request.DryRun {
+		return protocol.Invalid("doubt does not go with a dry run.")
+	}
 	if !request.Since.IsZero() && !request.Until.IsZero() && !request.Since.Before(request.Until) {
 		return protocol.Invalid("The range of dates ends before it starts.")
 	}
@@ -74,16 +77,16 @@ func (r *Runner) resyncPage(ctx context.Context, net *network.Network, job *ledg
 	if !circuit.Ready {
 		return false, r.holdJob(ctx, job.ID, circuit)
 	}
+	if request.Doubt != "" {
+		return r.doubtedPage(ctx, net, job, circuit)
+	}
 	listing := &protocol.Listing{Types: request.Types, After: job.After, Limit: circuit.BatchSizeIn(ledger.Bulk), Since: sqlTime(request.Since), Until: sqlTime(request.Until)}
 	if job.After == 0 {
 		listing.Limit, listing.Count = min(listing.Limit, firstPage), true
 	}
 	page, err := lister.ReadPage(ctx, net, job, listing, circuit)
 	if err != nil {
-		if err := r.Health.Failed(ctx, circuit, job.Trace(), err); err != nil {
-			return false, err
-		}
-		return false, r.holdJob(ctx, job.ID, circuit)
+		return false, r.readFailed(ctx, job, circuit, err)
 	}
 	if err := r.Health.Succeeded(ctx, circuit); err != nil {
 		return false, err
@@ -102,6 +105,13 @@ func (r *Runner) resyncPage(ctx context.Context, net *network.Network, job *ledg
 		stored.Unchanged += page.Unchanged
 		addFindings(stored, page.Findings)
 	})
+}
+
+func (r *Runner) readFailed(ctx context.Context, job *ledger.Job, circuit *health.Circuit, cause error) error {
+	if err := r.Health.Failed(ctx, circuit, job.Trace(), cause); err != nil {
+		return err
+	}
+	return r.holdJob(ctx, job.ID, circuit)
 }
 
 // holdJob shows why a job's source cannot be read, and ends the job if that will last.

@@ -14,6 +14,8 @@ type Reading struct {
 	Item     *protocol.Item
 	Values   map[string]references.Value
 	Warnings map[string][]string
+	// Mended names the fields in which nothing changed but that plain numbers have become references.
+	Mended map[string]bool
 	// Skew is how far the site's clock is behind the hub's, in microseconds.
 	Skew int64
 	// Bases holds, by field, the base of each edit that started from an older state than
@@ -79,8 +81,8 @@ func (r *Revision) newEdits(member *Member, reading Reading, first bool) map[str
 		case first:
 			// The hub once wrote this value and has lost track of it, so any edit is later.
 			edit.At = 0
-		case stamped && held && slot.Own && !slot.sameValue(edit):
-			// The same bytes now mean something else, as when a reference is newly declared.
+		case stamped && held && slot.Own && !slot.sameValue(edit), reading.Mended[field] && !slot.unseenAt(item.Rev):
+			// The same bytes now mean something else, as after a new reference rule.
 			edit.At = slot.At + 1
 		default:
 			return

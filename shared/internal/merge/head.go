@@ -57,6 +57,8 @@ type Member struct {
 	Roles   []string `json:"roles,omitempty"`
 	Targets []string `json:"targets,omitempty"`
 	Limit   Limit    `json:"limit,omitempty"`
+	// Doubts are about numbers that were written on this site.
+	Doubts []references.Doubt `json:"doubts,omitempty"`
 	// Warnings concern the item as a whole.
 	Warnings []string `json:"warnings,omitempty"`
 }

@@ -149,7 +149,7 @@ func (r *Reporter) copyReport(snapshot ledger.Snapshot, head *merge.Head, site s
 	if held.Held < member.Seen && member.URL != "" && member.Want <= held.Held {
 		report.URL = member.URL
 	}
-	report.Warnings, report.Waiting = wording.AllAbout(site, held.Warnings), slices.Sorted(maps.Values(held.Waiting))
+	report.Warnings, report.Waiting = slices.Concat(wording.AllAbout(site, held.Warnings), head.DoubtWarnings()), slices.Sorted(maps.Values(held.Waiting))
 	queued := snapshot.Has(ledger.Lane(site, ledger.Live).At(head.GID).Key) || snapshot.Has(ledger.Lane(site, ledger.Bulk).At(head.GID).Key)
 
 	switch {

@@ -14,6 +14,8 @@ interface AdminRoutes {
 	'post/send': { args: { post: number }; answer: object };
 	'post/targets': { args: { post: number; sites: string[] | null }; answer: object };
 	posts: { args: { posts: number[] }; answer: { posts: Record< number, PostState >; problem: Problem | null } };
+	references: { args: {}; answer: { doubts: Doubt[]; more?: boolean } };
+	'references/settle': { args: { id: string; confirm: boolean }; answer: object };
 	resync: { args: {}; answer: { job: Job | null } };
 	'resync/cancel': { args: { id: string }; answer: object };
 	'resync/start': { args: { to: string[]; types: string[] }; answer: object };
@@ -152,6 +154,24 @@ interface Conflict extends LogEntry {
 	lost_site: string;
 	won: string;
 	won_site: string;
+}
+
+interface Doubt {
+	id: string;
+	place: string;
+	items: number;
+	more_items?: boolean;
+	examples: DoubtExample[];
+}
+
+interface DoubtExample {
+	kind: string;
+	id: number;
+	title: string;
+	edit_url: string | null;
+	number: number;
+	named_label: string;
+	named_title: string;
 }
 
 interface ActionFilters {

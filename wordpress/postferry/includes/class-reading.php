@@ -30,7 +30,7 @@ final class Reading {
 	public array $fields;
 
 	/**
-	 * Declared references.
+	 * Reference rules, in the form that docs/references.md gives.
 	 *
 	 * @var array<array<string, string>>
 	 */
@@ -98,9 +98,9 @@ final class Reading {
 	}
 
 	/**
-	 * Declares that IDs stand in a field or in a block's attribute.
+	 * Adds a reference rule.
 	 *
-	 * @param array{to: string, field?: string, block?: string, path?: string, prefix?: string} $hint The declaration.
+	 * @param array<string, mixed> $hint The rule; see docs/references.md.
 	 */
 	public function hint( array $hint ): void {
 		$this->hints[] = $hint;

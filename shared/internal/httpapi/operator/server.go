@@ -29,6 +29,7 @@ type Engine interface {
 	// SettleConflict takes a conflict off the list, after putting back the value that lost if asked to. A site may settle only its own.
 	SettleConflict(ctx context.Context, site, id string, restore bool) error
 	// Retry queues again what has failed or is set aside, and counts it.
+	Doubts(ctx context.Context, site string) (*hubapi.DoubtList, error)
 	Retry(ctx context.Context, request hubapi.RetryRequest) (*hubapi.RetryReply, error)
 	// StartJob checks and stores a job, which then runs in the background.
 	StartJob(ctx context.Context, request hubapi.JobRequest) (*hubapi.Job, error)

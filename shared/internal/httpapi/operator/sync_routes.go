@@ -22,6 +22,9 @@ func (s *Server) syncRoutes() {
 	s.handle("GET /v1/status", s.status)
 	s.handle("GET /v1/events", s.events)
 	s.handle("GET /v1/sites/{site}/posts/{id}", s.explain)
+	s.handle("GET /v1/sites/{site}/references", func(r *http.Request) (any, error) {
+		return engine.Doubts(r.Context(), r.PathValue("site"))
+	})
 	s.handle("POST /v1/sites/{site}/pause", s.onSite(engine.Pause))
 	s.handle("POST /v1/sites/{site}/resume", s.onSite(engine.Resume))
 	s.handle("GET /v1/conflicts", s.conflicts)

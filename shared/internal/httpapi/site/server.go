@@ -46,6 +46,7 @@ type Engine interface {
 	// SettleConflict takes a conflict off the list, after putting back the value that lost if asked to. A site may settle only its own.
 	SettleConflict(ctx context.Context, site, id string, restore bool) error
 	// Retry queues again what has failed or is set aside, and counts it.
+	Doubts(ctx context.Context, site string) (*hubapi.DoubtList, error)
 	Retry(ctx context.Context, request hubapi.RetryRequest) (*hubapi.RetryReply, error)
 	// Reconnect clears a site's failures, and tries it at once. A pause stays.
 	Reconnect(ctx context.Context, site string) error

@@ -28,6 +28,7 @@ final class Assets {
 		'resync'         => array( 'components', 'wp-a11y' ),
 		// The other tabs, and post lists.
 		'activity'       => array( 'components' ),
+		'references'     => array( 'components' ),
 		'actions'        => array( 'components' ),
 		'post-list'      => array( 'components' ),
 		// The editors.

@@ -37,11 +37,12 @@ final class Posts extends Kind {
 	public function identify( array $ids ): array {
 		global $wpdb;
 		$found = array();
-		foreach ( Db::rows( "SELECT ID, post_type, post_name, post_status FROM $wpdb->posts WHERE ID IN (" . Db::ids( $ids ) . ") AND post_status <> 'auto-draft' ORDER BY ID" ) as $post ) {
+		foreach ( Db::rows( "SELECT ID, post_type, post_name, post_status, SUBSTR( post_title, 1, 200 ) AS title FROM $wpdb->posts WHERE ID IN (" . Db::ids( $ids ) . ") AND post_status <> 'auto-draft' ORDER BY ID" ) as $post ) {
 			if ( ! Site_Local::is_post_type( $post->post_type ) ) {
 				$found[ (int) $post->ID ] = array(
-					'type' => $post->post_type,
-					'slug' => Slugs::real( $post->post_name, 'trash' === $post->post_status, array() ),
+					'type'  => $post->post_type,
+					'slug'  => Slugs::real( $post->post_name, 'trash' === $post->post_status, array() ),
+					'title' => wp_check_invalid_utf8( $post->title ),
 				);
 			}
 		}
