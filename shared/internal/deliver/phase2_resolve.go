@@ -33,6 +33,7 @@ func (d *delivery) questions(tasks []*task) protocol.ResolveRequest {
 		if login := t.route.Author; login != "" {
 			request.Users[fixedAuthorKey(login)] = protocol.UserRequest{User: protocol.User{Login: login}, Existing: true}
 		}
+		t.askForRealAuthor(&request)
 		for ref, source := range t.refs() {
 			switch {
 			case ref.User != nil:

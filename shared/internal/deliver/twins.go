@@ -13,7 +13,7 @@ import (
 
 // settleTwin decides what to do when the post to adopt has an identity already:
 // sites that began as clones, or lost their links, name one post twice.
-func (d *delivery) settleTwin(ctx context.Context, t *task, twin string) error {
+func (d *delivery) settleTwin(ctx context.Context, t *task, twin string, guarded bool) error {
 	if !protocol.IsGID(twin) {
 		t.fail(&protocol.Error{Code: protocol.CodeBadReply, Message: d.name + " named a twin with no identity.", Lasting: true})
 		return nil
@@ -22,7 +22,16 @@ func (d *delivery) settleTwin(ctx context.Context, t *task, twin string) error {
 	if err != nil {
 		return err
 	}
-	if t.phase = loading; other == nil {
+	t.phase = loading
+	if allowed, err := d.mayJoin(ctx, t.head, other, guarded); err != nil {
+		return err
+	} else if !allowed {
+		if t.distinct = append(t.distinct, twin); guarded {
+			t.warn(protocol.NotAdopted)
+		}
+		return nil
+	}
+	if other == nil {
 		// It was never read, but other posts may refer to it already.
 		other = merge.NewHead(twin, d.name, d.Now())
 		other.MergedInto = t.gid

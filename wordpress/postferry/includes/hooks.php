@@ -99,6 +99,8 @@ add_action( 'delete_attachment', array( Media\Index::class, 'forget_attachment' 
 add_action( 'postferry_sweep_staging', array( Media\Staging::class, 'sweep' ) );
 add_action( 'postferry_file_replaced', static fn( int $id ) => postferry_mark_changed( $id, 'file' ) );
 
+add_action( 'profile_update', array( Users\Emails::class, 'note_change' ), -1000, 2 );
+
 // Early, so that a change is in the outbox before another plugin's hook can end PHP.
 add_action( 'pre_post_update', lazy( 'watcher', 'post' ), -1000 );
 add_action( 'clean_post_cache', lazy( 'watcher', 'post_cache_cleaned' ), -1000, 2 );

@@ -61,7 +61,12 @@ func (v *visit) adoptOrCreate(ctx context.Context, c *changes, jobs []*job) erro
 }
 
 func (v *visit) adopt(ctx context.Context, c *changes, j *job, candidates []*stored, links map[protocol.Local]*link) error {
-	if at := slices.IndexFunc(candidates, func(item *stored) bool { return item.slug() == placeholderSlug(j.GID) }); at >= 0 {
+	// Anyone can give a post that slug, but such a post's copy is not unborn.
+	isOwnPlaceholder := func(item *stored) bool {
+		l := links[item.Local]
+		return item.slug() == placeholderSlug(j.GID) && (l == nil || l.Unborn)
+	}
+	if at := slices.IndexFunc(candidates, isOwnPlaceholder); at >= 0 {
 		j.beginWith(c, candidates[at])
 		return v.finishUpload(ctx, j)
 	}
@@ -74,7 +79,11 @@ func (v *visit) adopt(ctx context.Context, c *changes, j *job, candidates []*sto
 		if err != nil {
 			return err
 		}
-		if same {
+		if same && !j.allowsAdopting(item) && (l == nil || l.GID != j.TakeOver) {
+			if j.passOver(item, l); j.done {
+				return nil
+			}
+		} else if same {
 			links[item.Local] = j.adopt(c, item, l)
 			return nil
 		}
@@ -116,7 +125,7 @@ func (j *job) adopt(c *changes, item *stored, l *link) *link {
 	}
 	// Slugs are unique in a taxonomy, so a different term with this slug has to do.
 	name := item.fields.First(protocol.FieldTitle)
-	if j.borrowed = item.Kind == protocol.Term && name != j.Fields.First(protocol.FieldTitle); j.borrowed {
+	if j.borrowed = item.Kind == protocol.Term && (name != j.Fields.First(protocol.FieldTitle) || j.Limits != nil); j.borrowed {
 		j.warn("The site's own term %q has the same slug, and is used as it is.", name)
 	}
 	j.attach(c, l, item, protocol.Adopted)

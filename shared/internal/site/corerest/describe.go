@@ -55,6 +55,9 @@ func (v *visit) describe(ctx context.Context, request protocol.DescribeRequest) 
 			known.URLs[address] = protocol.Description{Local: protocol.Local{Kind: protocol.File, ID: 1}, GID: gid, Type: protocol.FileType}
 		}
 	}
+	if err := v.markHidden(ctx, &known, f.found, request.Readers); err != nil {
+		return known, err
+	}
 	known.Users, err = v.describeUsers(ctx, request.Users)
 	return known, err
 }

@@ -191,9 +191,10 @@ func (v *visit) surround(ctx context.Context, reply *protocol.ReadReply) error {
 		}
 		for _, author := range idsIn(item.Fields[protocol.FieldAuthor]) {
 			item.Roles = reply.Known.Users[author].Roles
+			item.Editors = editorsOf(item, author, reply.Known.Users[author])
 		}
 	}
-	return nil
+	return v.markHidden(ctx, &reply.Known, f.found, protocol.Readers(reply.Items))
 }
 
 func (s *site) Ack(ctx context.Context, acks []protocol.Ack) error {

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
@@ -26,22 +27,23 @@ var profileProperties = map[string]string{
 }
 
 type user struct {
-	ID          int64    `json:"id"`
-	Login       string   `json:"username"`
-	Slug        string   `json:"slug"`
-	Email       string   `json:"email"`
-	Roles       []string `json:"roles"`
-	Name        string   `json:"name"`
-	Nickname    string   `json:"nickname"`
-	FirstName   string   `json:"first_name"`
-	LastName    string   `json:"last_name"`
-	Description string   `json:"description"`
-	URL         string   `json:"url"`
+	ID           int64          `json:"id"`
+	Login        string         `json:"username"`
+	Slug         string         `json:"slug"`
+	Email        string         `json:"email"`
+	Roles        []string       `json:"roles"`
+	Name         string         `json:"name"`
+	Nickname     string         `json:"nickname"`
+	FirstName    string         `json:"first_name"`
+	LastName     string         `json:"last_name"`
+	Description  string         `json:"description"`
+	URL          string         `json:"url"`
+	Capabilities map[string]any `json:"capabilities"`
 }
 
 // users shows only what visitors see of authors, unless the sync user may list users.
 func (v *visit) users(ctx context.Context, query params) ([]user, error) {
-	base := params{"per_page": pageSize, "_fields": "id,username,slug,email,roles,name,nickname,first_name,last_name,description,url"}
+	base := params{"per_page": pageSize, "_fields": "id,username,slug,email,roles,capabilities,name,nickname,first_name,last_name,description,url"}
 	if v.can["list_users"] {
 		base["context"] = "edit"
 	}
@@ -59,44 +61,51 @@ func (v *visit) describeUsers(ctx context.Context, ids []int64) (map[int64]proto
 		if err != nil {
 			return nil, err
 		}
+		known, err := ledger.GetAll(ctx, v.Ledger, some, v.identitiesOf)
+		if err != nil {
+			return nil, err
+		}
 		for _, u := range found {
 			profile := map[string]string{
 				"display_name": u.Name, "nickname": u.Nickname, "first_name": u.FirstName, "last_name": u.LastName,
 				"description": u.Description, "user_url": u.URL, "user_nicename": u.Slug,
 			}
 			maps.DeleteFunc(profile, func(_, value string) bool { return value == "" })
-			described[u.ID] = protocol.User{Login: cmp.Or(u.Login, u.Slug), Email: u.Email, Roles: u.Roles, Profile: profile}
+			described[u.ID] = protocol.User{Login: cmp.Or(u.Login, u.Slug), Email: u.Email, Roles: u.Roles, Profile: profile, Credentials: v.credentials(u, known[u.ID])}
 		}
 	}
 	return described, nil
 }
 
-// account matches an author by email address, which also finds an account whose creation went unanswered.
+// account finds or creates an author's account. Matching by address also finds one whose creation went unanswered.
 func (v *visit) account(ctx context.Context, wanted protocol.UserRequest) (protocol.Account, error) {
-	byLogin := wanted.Existing || wanted.Email == ""
-	search := wanted.Email
-	if byLogin {
-		search = wanted.Login
+	if wanted.Existing && !wanted.MatchOnly {
+		found, err := v.findUser(ctx, wanted.Login, func(u user) bool { return u.hasLogin(wanted.Login) })
+		if err == nil && found.ID == 0 {
+			return protocol.Account{Warning: fmt.Sprintf("This site shows no user %q.", wanted.Login)}, nil
+		}
+		return protocol.Account{ID: found.ID}, err
 	}
-	found, err := v.users(ctx, params{"search": search})
-	if err != nil {
-		return protocol.Account{}, err
-	}
-	for _, u := range found {
-		sameLogin := strings.EqualFold(cmp.Or(u.Login, u.Slug), wanted.Login)
-		if wanted.Existing && sameLogin || !wanted.Existing && strings.EqualFold(u.Email, wanted.Email) && (!byLogin || sameLogin) {
-			return protocol.Account{ID: u.ID}, nil
+	found, objection, err := v.match(ctx, wanted)
+	account := protocol.Account{ID: found.ID}
+	switch {
+	case err != nil || wanted.MatchOnly:
+		return account, err
+	case found.ID != 0:
+	case wanted.Email == "":
+		account.Warning = fmt.Sprintf("The author %q has no email address, without which the REST API creates no account.", wanted.Login)
+	case !v.can["create_users"] || !v.can["list_users"]:
+		account.Warning = fmt.Sprintf("The author %q was not found on this site, and the sync user may not create accounts.", wanted.Login)
+	default:
+		if objection != "" {
+			wanted.Email = standInEmail(wanted.User)
+		}
+		if account, err = v.createAccount(ctx, wanted); err != nil {
+			return account, err
 		}
 	}
-	switch {
-	case wanted.Existing:
-		return protocol.Account{Warning: fmt.Sprintf("This site shows no user %q.", wanted.Login)}, nil
-	case byLogin:
-		return protocol.Account{Warning: fmt.Sprintf("The author %q has no email address, without which the REST API creates no account.", wanted.Login)}, nil
-	case !v.can["create_users"] || !v.can["list_users"]:
-		return protocol.Account{Warning: fmt.Sprintf("The author %q was not found on this site, and the sync user may not create accounts.", wanted.Login)}, nil
-	}
-	return v.createAccount(ctx, wanted)
+	account.Warning = strings.TrimSpace(objection + " " + account.Warning)
+	return account, v.remember(ctx, account.ID, wanted, found.ID == 0)
 }
 
 func (v *visit) createAccount(ctx context.Context, wanted protocol.UserRequest) (protocol.Account, error) {

@@ -20,6 +20,8 @@ type UserRequest struct {
 	Existing bool `json:"existing,omitempty"`
 	// AllowAdministrator lets a created account keep administrator rights.
 	AllowAdministrator bool `json:"allow_administrator,omitempty"`
+	// MatchOnly finds the account as usual, whatever Existing says, but creates and records nothing.
+	MatchOnly bool `json:"match_only,omitempty"`
 }
 
 // ResolveReply answers a ResolveRequest.
@@ -105,6 +107,8 @@ type Write struct {
 	Memo string `json:"memo,omitempty"`
 	// Trace is the ID that the hub's logs carry for this change.
 	Trace string `json:"trace,omitempty"`
+	// Limits is nil if the item's editors may change any post on their own site.
+	Limits *Limits `json:"limits,omitempty"`
 }
 
 // Origin says where a copy came from.
@@ -151,6 +155,8 @@ type Result struct {
 	Warnings []string  `json:"warnings,omitempty"`
 	Blockers []Blocker `json:"blockers,omitempty"`
 	Error    *Error    `json:"error,omitempty"`
+	// TwinGuarded is set if the write's Limits forbid adopting Twin, unless it is the copy of this very post.
+	TwinGuarded bool `json:"twin_guarded,omitempty"`
 }
 
 // Blocker is another copy that keeps a write from being exact: it has the slug that the item

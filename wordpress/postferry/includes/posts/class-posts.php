@@ -156,4 +156,11 @@ final class Posts extends Kind {
 			clean_object_term_cache( $id, (string) get_post_type( $id ) );
 		}
 	}
+
+	/**
+	 * A post is hidden by its status or password, or by its parent's.
+	 */
+	public function is_hidden_from( int $id, int $user ): bool {
+		return Visibility::is_hidden_from( $id, $user );
+	}
 }

@@ -7,11 +7,12 @@
 
 namespace Postferry\Rest;
 
+use Postferry\Changes\Editors;
 use Postferry\Changes\Fingerprints;
 use Postferry\Changes\Roles;
 use Postferry\Identity\Link;
-use Postferry\Items\Reference_Rules;
 use Postferry\Items\Kind;
+use Postferry\Items\Reference_Rules;
 use Postferry\Reading;
 use Postferry\Support\Wire;
 
@@ -37,6 +38,9 @@ final class Item_Json {
 				$edits[ $field ] = compact( 'seq', 'at' ) + ( isset( $link->edits[ $field ][2] ) ? array( 'cron' => true ) : array() );
 			}
 		}
+		if ( $reading && $link->reuses_id ) {
+			$reading->warn( "The ID $link->id held another post before this site's database was changed. This one is sent as a new post, and the copies of the former are kept." );
+		}
 		$hints = $reading ? Reference_Rules::of( $reading ) : array();
 		return array(
 			'kind'     => $link->kind,
@@ -49,6 +53,7 @@ final class Item_Json {
 			'edits'    => (object) $edits,
 			'hints'    => $hints,
 			'roles'    => $link->roles ?: Roles::of( array( 0 ), $reading ),
+			'editors'  => Editors::describe( $link, $reading ),
 			'skip'     => $link->skip,
 			'unlinked' => $link->unlinked,
 			'origin'   => (object) $link->origin,

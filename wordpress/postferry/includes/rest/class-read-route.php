@@ -73,6 +73,7 @@ final class Read_Route {
 	 * @return array<string, mixed>
 	 */
 	private function answer(): array {
+		$this->known->check_readers( array_column( array_merge( array(), ...array_column( $this->reply['items'], 'editors' ) ), 'id' ) );
 		$former_owners = Address_Book::find( array_column( $this->reply['items'], 'url' ) );
 		foreach ( $this->reply['items'] as $position => $item ) {
 			if ( ( $former_owners[ $item['url'] ] ?? $item['gid'] ) !== $item['gid'] ) {

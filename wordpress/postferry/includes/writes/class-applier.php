@@ -8,6 +8,7 @@
 namespace Postferry\Writes;
 
 use Postferry\Changes\Fingerprints;
+use Postferry\Changes\Reused_Ids;
 use Postferry\Changes\Write_Context;
 use Postferry\Failure;
 use Postferry\Identity\Aliases;
@@ -56,6 +57,9 @@ final class Applier {
 		$write       = $this->write;
 		$write->sent = Dates::for_this_zone( $write->sent );
 		$this->pick_fields();
+		if ( $this->request->limits ) {
+			$this->request->limits->protect_term( $write, $this->link );
+		}
 		Values::filter_html( $write );
 		foreach ( Adapters::active() as $adapter ) {
 			$adapter->prepare( $write );
@@ -211,6 +215,7 @@ final class Applier {
 
 		$link->seq           = max( $link->seq, $seq, $this->request->seen );
 		$link->unfinished    = false;
+		$link->guid          = $after && 'post' === $link->kind ? Reused_Ids::guid_of( $link->id ) : '';
 		$link->awaits_parent = $request->awaits_parent;
 		if ( $link->gid === $request->gid ) {
 			$link->rev = $request->rev;

@@ -8,6 +8,7 @@
 namespace Postferry\Writes;
 
 use Postferry\Changes\Fingerprints;
+use Postferry\Changes\Reused_Ids;
 use Postferry\Changes\Skip_Filter;
 use Postferry\Changes\Watched_Types;
 use Postferry\Changes\Write_Context;
@@ -93,6 +94,9 @@ final class Delivery {
 		$request = $this->request;
 		$held    = Aliases::rev( $link, $request->gid );
 		$reading = $link->deleted ? null : Kinds::read_one( $link->kind, $link->id );
+		if ( $reading && array( $link->id => $link ) !== Reused_Ids::separate( array( $link->id => $link ), array( $link->id => $reading ) ) ) {
+			return $this->to_new( null );
+		}
 		if ( $link->unlinked && ( $reading || ! $request->revive ) ) {
 			return $this->result( 'unlinked', $link, $held );
 		}
@@ -167,7 +171,7 @@ final class Delivery {
 		}
 		list( $id, $twin ) = $this->find_adoptee();
 		if ( ! $id && $twin ) {
-			return array( 'twin' => $twin->gid ) + $this->result( 'twin', $twin, 0 );
+			return array( 'twin' => $twin->gid ) + array_filter( array( 'twin_guarded' => ! $this->may_adopt( $twin->id ) ) ) + $this->result( 'twin', $twin, 0 );
 		}
 		if ( ! $id && 'deleted' === $write->first( 'life' ) ) {
 			return $this->result( 'gone', null, 0 );
@@ -214,8 +218,14 @@ final class Delivery {
 		$ids   = array_merge( $ids, $alike );
 		$links = Links::of( $write->kind, $ids );
 		$twin  = null;
+
+		$passed_over = false;
 		foreach ( $ids as $id ) {
 			$link = $links[ $id ] ?? null;
+			if ( $this->is_off_limits( $id, $link ) ) {
+				$passed_over = ! Kinds::is_shareable( $write->type );
+				continue;
+			}
 			if ( ! $link || $link->deleted || $link->gid === $this->request->take_over ) {
 				return array( $id, null );
 			}
@@ -227,7 +237,25 @@ final class Delivery {
 			}
 			$twin ??= $link;
 		}
+		if ( $passed_over ) {
+			$write->warn( 'A post on this site looks like this one, but a user who edited this one may not replace it. The copy is a separate post.' );
+		}
 		return array( 0, $twin );
+	}
+
+	/**
+	 * Tells whether the write's limits let it adopt an item.
+	 */
+	private function may_adopt( int $id ): bool {
+		return ! $this->request->limits || $this->request->limits->allow_adopting( $this->write->kind, $id );
+	}
+
+	/**
+	 * Tells whether the limits rule an item out. A copy of a post is left to the hub, which knows whose copy it is.
+	 */
+	private function is_off_limits( int $id, ?Link $link ): bool {
+		$is_copy = $link && ! $link->deleted && $link->rev > 0 && ! Kinds::is_shareable( $link->type );
+		return ! $is_copy && ! $this->may_adopt( $id );
 	}
 
 	/**

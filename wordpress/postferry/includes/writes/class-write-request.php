@@ -32,6 +32,11 @@ final class Write_Request {
 	public bool $awaits_parent;
 	public bool $match_slug;
 	public string $take_over;
+
+	/**
+	 * Null if the item's editors may change any post on their own site.
+	 */
+	public ?Limits $limits;
 	public string $memo;
 
 	/**
@@ -99,6 +104,7 @@ final class Write_Request {
 		$this->once          = Wire::entries( $json, 'once', 'integer' );
 		$this->distinct      = Wire::entries( $json, 'distinct', 'string' );
 		$this->options       = Wire::entries( $json, 'options', 'string' );
+		$this->limits        = isset( $json['limits'] ) ? new Limits( $json['limits'] ) : null;
 		if ( ! preg_match( '/^[\w:.\x80-\xff-]{1,64}\z/', $this->type ) || $this->rev < 1 ) {
 			throw new Failure( 'bad_request', 'A write needs a type and a revision above 0.' );
 		}
