@@ -66,7 +66,7 @@ func EventOn(head *merge.Head, from, trace string) hubapi.Event {
 	event := hubapi.Event{From: from, GID: head.GID, Trace: trace}
 	if member := head.Members[from]; member != nil {
 		event.Title = wording.Excerpt(member.Title())
-		if protocol.IsCompanion(member.Type()) {
+		if head.IsCompanion(member.Type()) {
 			event.Title += " (" + wording.Type(member.Type()) + ")"
 		}
 		if protocol.KindOf(member.Type()) == protocol.Post {

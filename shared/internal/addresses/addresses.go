@@ -121,7 +121,7 @@ func (f *Follower) visit(ctx context.Context, net *network.Network, move Move, m
 			toWrite = append(toWrite, ledger.Assignment{Site: move.Site, Lane: move.Lane, GID: gid, Work: ledger.Work{Since: f.Now(), Trace: move.Trace}})
 		}
 		// The original's address is its copies' canonical URL, wherever its parent was chosen.
-		if (madeHere || received && head.Home == move.Site) && net.Sends(move.Site, member.Type()) {
+		if (madeHere || received && head.Home == move.Site) && net.For(head).Sends(move.Site, member.Type()) {
 			toRead = append(toRead, gid)
 		}
 	}

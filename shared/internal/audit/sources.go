@@ -50,7 +50,7 @@ func (p *page) sourcesOf(it *item) []string {
 		member := it.head.Members[source]
 		// A post that has changed its type may be on no route, and must still be followed.
 		return member == nil || !p.net.Downstream(source, protocol.AttachmentType)[p.name] ||
-			!p.net.Downstream(source, member.Type())[p.name] && it.head.NotSent[p.name] == ""
+			!p.net.For(it.head).Downstream(source, member.Type())[p.name] && it.head.NotSent[p.name] == ""
 	})
 }
 
@@ -128,7 +128,7 @@ func (p *page) traceOriginals(ctx context.Context, source string, items []*item)
 		case reading == nil && failure.Code != protocol.CodeNotFound:
 			return &failure
 		case reading != nil && same(protocol.FieldType) && (same(protocol.FieldSlug) || same(protocol.FieldTitle) || same(protocol.FieldDate)):
-			if !protocol.IsCompanion(view.Text(protocol.FieldType)) {
+			if !it.head.IsCompanion(view.Text(protocol.FieldType)) {
 				it.found(hubapi.Stale, source+" has lost the link between the post and its copies.")
 				it.readAgain(source, locals[i])
 			} else {

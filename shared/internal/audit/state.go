@@ -34,9 +34,9 @@ func (p *page) checkStates(ctx context.Context, items []*item) (current []*item,
 func (p *page) checkState(it *item) bool {
 	member, holding := it.head.Members[p.name], it.holding
 	_, receives := p.net.Inbound(it.head, p.name)
-	sends := p.net.Sends(p.name, member.Type())
+	sends := p.net.For(it.head).Sends(p.name, member.Type())
 	// A term or file that was adopted keeps its edits under another identity.
-	unread := sends && holding.Seq != member.Seen && holding.ID != 0 && (member.ID != 0 || !protocol.IsCompanion(member.Type()))
+	unread := sends && holding.Seq != member.Seen && holding.ID != 0 && (member.ID != 0 || !it.head.IsCompanion(member.Type()))
 	switch {
 	case holding.Unlinked || !receives && !sends || member.Deleted() && !holding.Exists():
 		return false

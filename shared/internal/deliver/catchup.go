@@ -37,7 +37,7 @@ func (s *Deliverer) catchUp(ctx context.Context, net *network.Network, circuit *
 			continue
 		}
 		member := head.Members[site]
-		if net.Sends(site, member.Type()) || net.IsSource(site) && feedsAny(head, site) {
+		if net.For(head).Sends(site, member.Type()) || net.IsSource(site) && feedsAny(head, site) {
 			toRead = append(toRead, protocol.Local{Kind: protocol.KindOf(member.Type()), ID: held.Value.ID})
 		}
 		if net.Follows(head, site) && held.Value.State == "" {

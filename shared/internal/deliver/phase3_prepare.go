@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/references"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
@@ -49,7 +50,7 @@ func (d *delivery) bringCompanions(ctx context.Context, tasks []*task, target *p
 	var needed []*task
 	for _, t := range tasks {
 		for ref, source := range t.refs() {
-			if holding := target.Items[ref.GID]; !ref.IsCompanion() || holding.Exists() && !holding.FileMissing {
+			if holding := target.Items[ref.GID]; !d.brings(ref, source) || holding.Exists() && !holding.FileMissing {
 				continue
 			}
 			companion := d.tasks[ref.GID]
@@ -74,6 +75,11 @@ func (d *delivery) bringCompanions(ctx context.Context, tasks []*task, target *p
 	return len(needed) > 0, nil
 }
 
+// brings reports whether an item comes with the post that uses it, and not on a route of its own.
+func (d *delivery) brings(ref references.Ref, source string) bool {
+	return ref.IsCompanion() && !d.net.Governs(source, d.name, ref.Type)
+}
+
 // warnOfAccounts keeps what an answer says of users, since a site tells only once how it made an account.
 func (t *task) warnOfAccounts(target *protocol.ResolveReply) {
 	for ref := range t.refs() {
@@ -88,7 +94,7 @@ func (d *delivery) followRetired(ctx context.Context, tasks []*task, target *pro
 	var missing []string
 	for _, t := range tasks {
 		for ref := range t.refs() {
-			if ref.GID != "" && !ref.IsCompanion() && !target.Items[ref.GID].Exists() {
+			if ref.GID != "" && !protocol.IsCompanion(ref.Type) && !target.Items[ref.GID].Exists() {
 				missing = append(missing, ref.GID)
 			}
 		}

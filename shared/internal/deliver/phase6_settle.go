@@ -114,7 +114,7 @@ func (s *settlement) add(t *task) {
 		case !t.problem.Lasting && (t.blameless || t.work.Attempts+1 < maxAttempts):
 			s.retry(t, event)
 			return
-		case t.source == "" && (t.member == nil || !protocol.IsCompanion(t.member.Type())):
+		case t.source == "" && (t.member == nil || !t.isCompanion()):
 			event.Kind = hubapi.EventFailed
 			failure.Put(s.batch, &ledger.Failure{Event: event}, ledger.Always)
 			s.events = append(s.events, event)

@@ -37,14 +37,14 @@ func (d *delivery) withdraw(ctx context.Context, t *task) error {
 	}
 	_, err = d.site.Write(ctx, []protocol.Write{{
 		GID: t.gid, Type: held.Fields.First(protocol.FieldType), Rev: max(held.Rev, 1), Fields: fields, Again: true, Partial: true,
-		Seen: t.member.Seen, Overwrite: !d.net.Sends(d.name, t.member.Type()), Trace: t.work.Trace,
+		Seen: t.member.Seen, Overwrite: !d.net.For(t.head).Sends(d.name, t.member.Type()), Trace: t.work.Trace,
 	}})
 	return err
 }
 
 // withdrawalAfter returns the least that hides a copy as its view does, of what was set after a revision.
 func (t *task) withdrawalAfter(rev int64) protocol.Fields {
-	if protocol.IsCompanion(t.member.Type()) {
+	if t.isCompanion() {
 		return nil
 	}
 	pending := func(field string) (string, bool) {

@@ -14,7 +14,7 @@ import (
 
 // travels reports whether an item goes anywhere, so that what it uses is worth reading.
 func (a *arrival) travels() bool {
-	return a.revision != nil && (len(a.revision.Head.Members) > 1 || protocol.IsCompanion(a.Item.Fields.First(protocol.FieldType)))
+	return a.revision != nil && (len(a.revision.Head.Members) > 1 || a.revision.Head.IsCompanion(a.Item.Fields.First(protocol.FieldType)))
 }
 
 // takeCompanions reads the terms, attachments and patterns that arrivals use, unless the ledger has their latest edits.
@@ -27,8 +27,10 @@ func (in *intake) takeCompanions(ctx context.Context, arrivals []*arrival, known
 		}
 		for _, field := range slices.Sorted(maps.Keys(a.Values)) {
 			for _, ref := range a.Values[field].Refs() {
-				if ref.IsCompanion() && !in.visited[ref.GID] && cmp.Or(ref.Site, in.name) == in.name {
-					in.visited[ref.GID] = true
+				// An item that was read before anything was known to embed it is read again.
+				isNew := !in.visited[ref.GID] || ref.Embedded && !in.embedded[ref.GID]
+				if ref.IsCompanion() && isNew && cmp.Or(ref.Site, in.name) == in.name {
+					in.visited[ref.GID], in.embedded[ref.GID] = true, in.embedded[ref.GID] || ref.Embedded
 					refs, gids = append(refs, ref), append(gids, ref.GID)
 				}
 			}
@@ -48,7 +50,8 @@ func (in *intake) takeCompanions(ctx context.Context, arrivals []*arrival, known
 	}
 	var stale []protocol.Local
 	for _, ref := range refs {
-		if head := heads[ref.GID]; head == nil || head.Members[in.name] == nil || head.Members[in.name].Seen < seqs[ref.GID] {
+		head := heads[ref.GID]
+		if head == nil || head.Members[in.name] == nil || head.Members[in.name].Seen < seqs[ref.GID] || ref.Embedded && !head.Embedded && head.Home == in.name {
 			stale = append(stale, ref.Source)
 		}
 	}

@@ -33,6 +33,8 @@ type intake struct {
 	resync *Page
 	// visited holds the identities read so far, which ends cycles of companions.
 	visited map[string]bool
+	// embedded holds the identities that the items read so far embed.
+	embedded map[string]bool
 	// seenBefore holds, for items that came back older than the ledger, how far the
 	// ledger was. If a later reading is as old, the site went back in time.
 	seenBefore map[string]int64
@@ -43,7 +45,7 @@ type intake struct {
 func (s *Ingester) newIntake(net *network.Network, site, trace, lane string) *intake {
 	return &intake{
 		Ingester: s, net: net, name: site, trace: trace, lane: lane, since: s.Now(),
-		visited: map[string]bool{}, seenBefore: map[string]int64{},
+		visited: map[string]bool{}, embedded: map[string]bool{}, seenBefore: map[string]int64{},
 	}
 }
 

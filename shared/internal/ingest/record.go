@@ -79,6 +79,9 @@ func (in *intake) revise(ctx context.Context, a *arrival, head *merge.Head, as r
 		return err
 	}
 	revision := head.Revise(in.net.Graph, in.Now())
+	if in.embedded[item.GID] {
+		revision.Embed(in.name)
+	}
 	if !revision.Admit(in.name, item.Fields.First(protocol.FieldType)) {
 		in.Log.WarnContext(ctx, "foreign identity replaced", "trace", in.trace, "site", in.name, "gid", item.GID)
 		gid, err := uuid.NewV7()

@@ -12,9 +12,7 @@ func (r *Revision) Admit(site, itemType string) bool {
 		return true
 	}
 	if r.reaches(h.Home, site) {
-		if protocol.IsCompanion(itemType) {
-			r.Join(h.Home, site)
-		} else {
+		if joined := h.IsCompanion(itemType) && r.Join(h.Home, site); !joined && !protocol.IsCompanion(itemType) {
 			r.Spread(h.Home, Change{})
 		}
 	}

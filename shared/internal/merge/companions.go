@@ -2,7 +2,6 @@ package merge
 
 import (
 	"github.com/postferry/postferry/shared/internal/routekeys"
-	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
 
@@ -10,7 +9,7 @@ import (
 // is going there. It reports whether routes allow that.
 func (r *Revision) Join(source, site string) bool {
 	origin := r.Head.Members[source]
-	if origin == nil || origin.Deleted() || !protocol.IsCompanion(origin.Type()) || !r.reaches(source, site) {
+	if origin == nil || origin.Deleted() || !r.Head.IsCompanion(origin.Type()) || !r.reaches(source, site) || r.graph.Governs(source, site, origin.Type()) {
 		return false
 	}
 	p := r.newPropagation(source, Change{Revive: true})

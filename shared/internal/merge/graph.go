@@ -5,7 +5,6 @@ import (
 	"sync"
 
 	"github.com/postferry/postferry/shared/internal/routekeys"
-	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
 
@@ -13,6 +12,8 @@ import (
 type Graph struct {
 	from, into map[string][]route.Route
 	reach      sync.Map
+	// ofEmbedded has the same routes, as they hold for embedded items. In it, ordinary leads back.
+	ofEmbedded, ordinary *Graph
 }
 
 type node struct{ site, itemType string }
@@ -24,6 +25,7 @@ func NewGraph(network route.Network) *Graph {
 		g.from[r.From] = append(g.from[r.From], r)
 		g.into[r.To] = append(g.into[r.To], r)
 	}
+	g.ofEmbedded = &Graph{from: g.from, into: g.into, ordinary: g}
 	return g
 }
 
@@ -55,7 +57,7 @@ func (g *Graph) reachOf(start node) *reach {
 		at := queue[0]
 		for _, r := range g.from[at.site] {
 			next := node{r.To, r.TypeOnTarget(at.itemType)}
-			if r.To != site && !visited[next] && takes(r, at.itemType) {
+			if r.To != site && !visited[next] && g.takes(r, at.itemType) && !g.goesUpstream(start, r.To) {
 				visited[next], sites[r.To] = true, true
 				queue = append(queue, next)
 			}
@@ -68,7 +70,7 @@ func (g *Graph) reachOf(start node) *reach {
 
 // writes reports whether a site's item of one type may stand for another site's item.
 func (g *Graph) writes(site, itemType string, other node) bool {
-	if protocol.IsCompanion(itemType) || protocol.IsCompanion(other.itemType) {
+	if g.isCompanion(itemType) || g.isCompanion(other.itemType) {
 		return g.reachOf(node{site, itemType}).nodes[other]
 	}
 	// A post may have changed to another type that the site sends.
@@ -96,8 +98,8 @@ func (g *Graph) Sends(site, itemType string) bool {
 	return len(g.Downstream(site, itemType)) > 0
 }
 
-func takes(r route.Route, itemType string) bool {
-	return r.Carries(itemType) || protocol.IsCompanion(itemType)
+func (g *Graph) takes(r route.Route, itemType string) bool {
+	return r.Carries(itemType) || g.isCompanion(itemType)
 }
 
 // Follows reports whether a site has been sent an item, and a route still leads it there.
@@ -121,7 +123,7 @@ func (g *Graph) Inbound(h *Head, site string) (route.Route, bool) {
 		score := 0
 		if sender := h.Members[r.From]; sender != nil && r.Carries(sender.Type()) {
 			score = 3
-		} else if protocol.IsCompanion(itemType) {
+		} else if h.IsCompanion(itemType) {
 			score, r = 1, routekeys.ForCompanions(r)
 		} else if delivers(r, itemType) && slices.Contains(member.FedBy, r.From) {
 			// The original has changed its type, and its withdrawal has to arrive.

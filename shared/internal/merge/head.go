@@ -24,6 +24,8 @@ type Head struct {
 	Home string `json:"home"`
 	// Recorded is where the original is by the word of a copy, until the original itself has been read.
 	Recorded protocol.Origin `json:"recorded,omitzero"`
+	// Embedded is set once a post embeds the item, which makes it a companion whatever its type.
+	Embedded bool `json:"embedded,omitempty"`
 	// MergedInto retires this identity in favour of another of the same post.
 	MergedInto string `json:"merged_into,omitempty"`
 	// NotSent holds, by site, why the latest change did not go there.

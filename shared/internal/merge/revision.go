@@ -48,7 +48,7 @@ func NewHead(gid, home string, now time.Time) *Head {
 
 // Revise starts a revision.
 func (h *Head) Revise(graph *Graph, now time.Time) *Revision {
-	return &Revision{Head: h, Reached: map[string]bool{}, graph: graph, now: now.UnixMicro(), rev: max(h.Rev+1, now.UnixMicro())}
+	return &Revision{Head: h, Reached: map[string]bool{}, graph: graph.For(h), now: now.UnixMicro(), rev: max(h.Rev+1, now.UnixMicro())}
 }
 
 // Wants reports whether this revision gave a site something to receive.

@@ -229,6 +229,9 @@ func (b *binder) number(m *mark) int {
 		b.refs = append(b.refs, ref)
 		b.numbers[key] = len(b.refs)
 	}
+	if b.embeds(m, ref) {
+		b.refs[b.numbers[key]-1].Embedded = true
+	}
 	return b.numbers[key]
 }
 

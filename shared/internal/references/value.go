@@ -31,6 +31,8 @@ type Ref struct {
 	User *protocol.User `json:"user,omitempty"`
 	// Upload is a path under the source's uploads at which there is no file.
 	Upload string `json:"upload,omitempty"`
+	// Embedded is set when the value shows the item, such as a form, which then travels without a route of its own.
+	Embedded bool `json:"embedded,omitempty"`
 	// Site is where the reference was read. It is set only in a value that was merged from those of several sites.
 	Site string `json:"site,omitempty"`
 	// Withheld is the identity of an item that may not travel. GID is then empty.

@@ -78,6 +78,23 @@ func (r *Reporter) reports(ctx context.Context, net *network.Network, site strin
 	if err != nil {
 		return nil, err
 	}
+	embeds, err := r.loadEmbeds(ctx, site, heads)
+	if err != nil {
+		return nil, err
+	}
+	all, err := r.reportsOn(ctx, net, site, others, slices.Concat(heads, embeds.heads))
+	if err != nil {
+		return nil, err
+	}
+	reports := make(map[string]hubapi.PostReport, len(heads))
+	for _, head := range heads {
+		reports[head.GID] = embeds.addTo(all[head.GID], all)
+	}
+	return reports, nil
+}
+
+// reportsOn says where items stand, each by itself.
+func (r *Reporter) reportsOn(ctx context.Context, net *network.Network, site string, others []string, heads []*merge.Head) (map[string]hubapi.PostReport, error) {
 	var keys []store.Key
 	for _, head := range heads {
 		for _, other := range others {

@@ -121,12 +121,21 @@ type Description struct {
 	Title string `json:"title,omitempty"`
 	// Seq is as Item.Seq, and 0 for an item that was never read or edited.
 	Seq int64 `json:"seq"`
+	// Embeds says where a post's ID makes it travel with the post that holds the ID: EmbedsAnywhere, EmbedsInMarkup, or "" for nowhere.
+	Embeds string `json:"embeds,omitempty"`
 	// Variant says, for a URL, which address of the item it is: VariantPage,
 	// VariantQuery, or a FileInfo.Variant.
 	Variant string `json:"variant,omitempty"`
 	// HiddenFrom lists those who may not read the item, among the Readers asked for or the editors of the items read.
 	HiddenFrom []int64 `json:"hidden_from,omitempty"`
 }
+
+// The values of Description.Embeds.
+const (
+	EmbedsAnywhere = "anywhere"
+	// EmbedsInMarkup leaves out plain custom fields, which may relate two posts without showing one.
+	EmbedsInMarkup = "markup"
+)
 
 // The addresses of an item that are not files.
 const (
