@@ -21,7 +21,8 @@ abstract class Bundled extends Adapter {
 	 * @return Adapter[]
 	 */
 	public static function register( $adapters ): array {
-		$adapters = (array) $adapters;
+		// It comes first, since the others take fields over in the form that it gives them.
+		$adapters = array_merge( (array) $adapters, array( new Any_Plugin() ), Listed_Plugin::all() );
 		foreach ( array_keys( array_filter( self::present() ) ) as $name ) {
 			$adapters[] = new $name();
 		}
@@ -43,6 +44,14 @@ abstract class Bundled extends Adapter {
 			Rank_Math::class   => defined( 'RANK_MATH_VERSION' ),
 			WooCommerce::class => defined( 'WC_VERSION' ) && function_exists( 'wc_get_product' ),
 			Polylang::class    => defined( 'POLYLANG_VERSION' ),
+			TablePress::class  => defined( 'TABLEPRESS_ABSPATH' ),
+
+			Fields\Meta_Box::class => function_exists( 'rwmb_get_registry' ),
+			Fields\CMB2::class     => defined( 'CMB2_LOADED' ),
+			Fields\Pods::class     => function_exists( 'pods_api' ),
+
+			Bylines\Co_Authors_Plus::class      => isset( $GLOBALS['coauthors_plus'] ) && defined( 'COAUTHORS_PLUS_VERSION' ),
+			Bylines\PublishPress_Authors::class => defined( 'PP_AUTHORS_VERSION' ),
 		);
 	}
 

@@ -27,6 +27,30 @@ add_action(
 add_action( 'woocommerce_init', array( WooCommerce\Changes::class, 'watch' ) );
 add_action( 'pll_init', static fn() => ( new Polylang\Changes() )->watch() );
 
+add_filter( 'postferry_limits', static fn( $limits ): array => array_merge( (array) $limits, Listed_Plugin::limits() ) );
+add_action( 'rest_api_init', array( Safe_SVG::class, 'allow' ) );
+
+if ( isset( $_SERVER['HTTP_X_POSTFERRY_SITE'] ) ) {
+	add_action( 'registered_post_type', array( Embeds\Owners::class, 'note_post_type' ) );
+	add_filter( 'pre_wp_unique_post_slug', array( Listed_Plugin::class, 'keep_slug' ), 10, 5 );
+}
+add_action( 'wp_insert_post', array( Embeds\Members::class, 'notice_part' ) );
+add_action( 'set_object_terms', array( Embeds\Members::class, 'notice_part' ) );
+add_action( 'wp_trash_post', array( Tables\Changes::class, 'guard_removal' ), PHP_INT_MIN );
+add_action( 'before_delete_post', array( Tables\Changes::class, 'guard_removal' ), PHP_INT_MIN );
+add_filter(
+	'query',
+	static function ( $sql ) {
+		// This sees every query, so it rules out reads and WordPress's own tables without loading a class.
+		$verb = '(?:INSERT(?:\s+IGNORE)?\s+INTO|REPLACE\s+INTO|UPDATE|DELETE\s+FROM)';
+		$core = '(?:postferry_\w+|options|posts|terms|term_\w+|comments|users|(?:post|term|comment|user)meta)\b';
+		if ( preg_match( "/^\\s*$verb\\s+`?{$GLOBALS['wpdb']->prefix}(?!$core)(\\w+)/i", (string) $sql, $table ) && did_action( 'init' ) ) {
+			Tables\Changes::notice( $table[1], $sql );
+		}
+		return $sql;
+	}
+);
+
 add_filter( 'wpseo_canonical', array( Yoast::class, 'canonical' ), 20 );
 add_filter( 'wpseo_sitemap_entry', array( Yoast::class, 'sitemap_entry' ), 10, 3 );
 add_filter( 'rank_math/frontend/canonical', array( Rank_Math::class, 'canonical' ), 20 );

@@ -10,6 +10,7 @@ namespace Postferry\Changes;
 use Postferry\Identity\Links;
 use Postferry\Kinds\Kinds;
 use Postferry\Pairing\Settings;
+use Postferry\Rules\Embedded_Types;
 use Postferry\Support\Best_Effort;
 use Postferry\Support\Request_Cache;
 
@@ -22,7 +23,7 @@ final class Watched_Types {
 	 */
 	public static function includes( string $type ): bool {
 		$types = Settings::pairing()['send_types'];
-		return $types && ( in_array( $type, $types, true ) || Kinds::is_companion( $type ) );
+		return $types && ( in_array( $type, $types, true ) || Kinds::is_companion( $type ) || '' !== Embedded_Types::scope( $type ) );
 	}
 
 	/**

@@ -12,6 +12,7 @@ use Postferry\Items\Kind;
 use Postferry\Items\Meta;
 use Postferry\Items\Site_Local;
 use Postferry\Storage\Db;
+use Postferry\Support\Type_Rights;
 use Postferry\Writing;
 
 /**
@@ -88,7 +89,7 @@ final class Posts extends Kind {
 	 * Raw content, meta and passwords are for those who may edit the post.
 	 */
 	public function can_read( int $id ): bool {
-		return post_type_exists( (string) get_post_type( $id ) ) ? current_user_can( 'edit_post', $id ) : current_user_can( 'manage_options' );
+		return Type_Rights::allow( get_post_type_object( (string) get_post_type( $id ) ), 'edit_post', $id );
 	}
 
 	/**

@@ -12,6 +12,7 @@ use Postferry\Items\Parents;
 use Postferry\Items\Site_Local;
 use Postferry\Support\Field_Names;
 use Postferry\Support\Permission;
+use Postferry\Support\Type_Rights;
 use Postferry\Writing;
 
 /**
@@ -86,24 +87,24 @@ final class Rules {
 	 * @throws Failure With the cause.
 	 */
 	private static function check_rights( Writing $write, \WP_Post_Type $type ): void {
-		if ( $write->id && ! current_user_can( 'edit_post', $write->id ) ) {
+		if ( $write->id && ! Type_Rights::allow( $type, 'edit_post', $write->id ) ) {
 			throw Permission::denied( 'edit this post' );
 		}
-		if ( ( ! $write->id || isset( $write->fields['type'] ) ) && ! current_user_can( $type->cap->create_posts ) ) {
+		if ( ( ! $write->id || isset( $write->fields['type'] ) ) && ! Type_Rights::allow( $type, $type->cap->create_posts ) ) {
 			throw Permission::denied( "create posts of the type \"$write->type\"" );
 		}
 		if ( 'attachment' === $write->type && isset( $write->taken['file'] ) && ! current_user_can( 'upload_files' ) ) {
 			throw Permission::denied( 'upload files' );
 		}
-		if ( $write->id && isset( $write->fields['life'] ) && ! current_user_can( 'delete_post', $write->id ) ) {
+		if ( $write->id && isset( $write->fields['life'] ) && ! Type_Rights::allow( $type, 'delete_post', $write->id ) ) {
 			throw Permission::denied( 'trash, restore or delete this post' );
 		}
 		$status = $write->fields['status'][0] ?? '';
 		$quiet  = array( '', 'draft', 'pending', 'attachment' === $write->type ? 'inherit' : '' );
-		if ( ! in_array( $status, $quiet, true ) && ! current_user_can( $type->cap->publish_posts ) ) {
+		if ( ! in_array( $status, $quiet, true ) && ! Type_Rights::allow( $type, $type->cap->publish_posts ) ) {
 			throw Permission::denied( "publish posts of the type \"$write->type\"" );
 		}
-		if ( current_user_can( $type->cap->edit_others_posts ) ) {
+		if ( Type_Rights::allow( $type, $type->cap->edit_others_posts ) ) {
 			return;
 		}
 		if ( isset( $write->fields['author'] ) && get_current_user_id() !== (int) $write->first( 'author' ) ) {
@@ -127,7 +128,7 @@ final class Rules {
 				$write->refuse( $field, 'The ' . Field_Names::of( $field ) . " were left out, because the type \"$write->type\" has no such taxonomy on this site." );
 			} elseif ( in_array( $name, Site_Local::taxonomies(), true ) ) {
 				$write->refuse( $field, 'The ' . Field_Names::of( $field ) . ' were left out, because this site keeps that taxonomy to itself.' );
-			} elseif ( ! current_user_can( get_taxonomy( $name )->cap->assign_terms ) ) {
+			} elseif ( ! Type_Rights::allow( get_taxonomy( $name ), get_taxonomy( $name )->cap->assign_terms ) ) {
 				$write->refuse( $field, 'The ' . Field_Names::of( $field ) . ' were left out, because the sync user may not assign them.' );
 			}
 		}

@@ -11,7 +11,9 @@ use Postferry\Changes\Editors;
 use Postferry\Changes\Fingerprints;
 use Postferry\Changes\Roles;
 use Postferry\Identity\Link;
+use Postferry\Items\Adapters;
 use Postferry\Items\Kind;
+use Postferry\Items\Outgoing_Filter;
 use Postferry\Items\Reference_Rules;
 use Postferry\Reading;
 use Postferry\Support\Wire;
@@ -27,7 +29,8 @@ final class Item_Json {
 	 * @return array<string, mixed>
 	 */
 	public static function of( Kind $handler, Link $link, ?Reading $reading ): array {
-		$fields = Fingerprints::fields( $link, $reading );
+		$reading = $reading ? self::outgoing( $reading ) : null;
+		$fields  = Fingerprints::fields( $link, $reading );
 		if ( $reading && '' !== $link->command ) {
 			$fields['command'] = array( $link->command );
 		}
@@ -59,5 +62,18 @@ final class Item_Json {
 			'origin'   => (object) $link->origin,
 			'warnings' => $reading ? array_values( array_unique( $reading->warnings ) ) : array(),
 		);
+	}
+
+	/**
+	 * Returns an item in the form in which it travels. The reading itself stays as it was fingerprinted.
+	 */
+	private static function outgoing( Reading $reading ): Reading {
+		$outgoing = clone $reading;
+		foreach ( Adapters::active() as $adapter ) {
+			if ( $adapter instanceof Outgoing_Filter ) {
+				$adapter->before_sending( $outgoing );
+			}
+		}
+		return $outgoing;
 	}
 }

@@ -16,6 +16,7 @@ use Postferry\Items\Site_Local;
 use Postferry\Reading;
 use Postferry\Storage\Db;
 use Postferry\Support\Permission;
+use Postferry\Support\Type_Rights;
 use Postferry\Writing;
 
 /**
@@ -165,10 +166,10 @@ final class Terms extends Kind {
 		if ( in_array( $name, Site_Local::taxonomies(), true ) ) {
 			throw new Failure( 'internal_type', "The site keeps the taxonomy \"$name\" to itself.", 'Leave the taxonomy to the target.' );
 		}
-		if ( ! $write->id && ! current_user_can( $taxonomy->hierarchical ? $taxonomy->cap->edit_terms : $taxonomy->cap->assign_terms ) ) {
+		if ( ! $write->id && ! Type_Rights::allow( $taxonomy, $taxonomy->hierarchical ? $taxonomy->cap->edit_terms : $taxonomy->cap->assign_terms ) ) {
 			throw Permission::denied( "create terms of \"$name\"" );
 		}
-		if ( $write->id && ( $write->fields || $write->taken ) && ! current_user_can( 'deleted' === $write->first( 'life' ) ? 'delete_term' : 'edit_term', $write->id ) ) {
+		if ( $write->id && ( $write->fields || $write->taken ) && ! Type_Rights::allow( $taxonomy, 'deleted' === $write->first( 'life' ) ? 'delete_term' : 'edit_term', $write->id ) ) {
 			throw Permission::denied( 'change this term' );
 		}
 		$parent = (int) ( $write->fields['parent'][0] ?? 0 );
