@@ -94,6 +94,8 @@ type Write struct {
 	AwaitsParent bool `json:"awaits_parent,omitempty"`
 	// Import marks a write that brings an existing post over, so that the site's plugins do not announce it as new.
 	Import bool `json:"import,omitempty"`
+	// Embedded is set when no route names the item's type. The site refuses a type that it would not embed itself.
+	Embedded bool `json:"embedded,omitempty"`
 	// MatchSlug adopts a post by type and slug alone.
 	MatchSlug bool `json:"match_slug,omitempty"`
 	// TakeOver names the identity of a Twin that is to get this one instead.

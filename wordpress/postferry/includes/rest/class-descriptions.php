@@ -11,6 +11,7 @@ use Postferry\Changes\Reused_Ids;
 use Postferry\Identity\Links;
 use Postferry\Kinds\Kinds;
 use Postferry\Reading;
+use Postferry\Rules\Embedded_Types;
 use Postferry\Users\Users;
 
 /**
@@ -136,7 +137,7 @@ final class Descriptions {
 				'id'   => $id,
 				'gid'  => $link->gid,
 				'seq'  => $link->seq,
-			);
+			) + array_filter( array( 'embeds' => Embedded_Types::scope( $names[ $id ]['type'] ) ) );
 
 			$hidden_from = array_filter( $this->readers, static fn( int $user ): bool => $handler->is_hidden_from( $id, $user ) );
 			if ( $hidden_from ) {

@@ -9,6 +9,7 @@ namespace Postferry\Writes;
 
 use Postferry\Failure;
 use Postferry\Kinds\Kinds;
+use Postferry\Rules\Embedded_Types;
 use Postferry\Support\Wire;
 use Postferry\Writing;
 
@@ -111,6 +112,10 @@ final class Write_Request {
 		$this->kind = (string) Kinds::kind_of( $this->type );
 		if ( '' === $this->kind ) {
 			throw new Failure( 'unknown_type', "The plugin on the site does not know items of the type \"$this->type\".", 'Update the Postferry plugin.' );
+		}
+
+		if ( Wire::get( $json, 'embedded', false ) && post_type_exists( $this->type ) && '' === Embedded_Types::scope( $this->type ) ) {
+			throw new Failure( 'internal_type', "The site takes items of the type \"$this->type\" only on a route that names it.", 'Add the type to the route.' );
 		}
 
 		$origin       = Wire::get( $json, 'origin', array() );
