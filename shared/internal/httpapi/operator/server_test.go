@@ -51,6 +51,10 @@ func (e *quietEngine) Conflicts(_ context.Context, site string) ([]hubapi.Confli
 	return nil, e.tell("conflicts", site)
 }
 
+func (e *quietEngine) Doubts(_ context.Context, site string) (*hubapi.DoubtList, error) {
+	return &hubapi.DoubtList{Doubts: []hubapi.Doubt{}}, e.tell("doubts", site)
+}
+
 func (e *quietEngine) SettleConflict(_ context.Context, _, id string, restore bool) error {
 	return e.tell("settle", id, restore)
 }
