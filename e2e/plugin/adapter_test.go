@@ -47,7 +47,7 @@ func TestAdapter(t *testing.T) {
 
 	w := newWrite("post", object{"shop:stock": "7", "meta:_sales_total": "1", "meta:cache": "x", "tax:post_tag": "1"})
 	harness.Expect(t, "failure", s.fails(w.with("options", object{"sku": "clash"}), "sku"), failure{"sku", "The SKU is taken.", "Change it.", true})
-	id := s.write(w, "created", "Reindexed", "_sales_total", "post_tag").ID
+	id := s.write(w, "created", "Reindexed", "_sales_total", "tags").ID
 	read := s.item("post", id)
 	harness.Expect(t, "read", []any{read.first("shop:stock"), read.first("meta:cache"), read.first("modified"), len(read.Hints), len(read.Edits)}, []any{"7", "", "2021-01-02 03:04:05", 1, 0})
 

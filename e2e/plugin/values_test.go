@@ -81,7 +81,7 @@ func TestWrittenValuesAreExact(t *testing.T) {
 
 	s.run("bytes that are not UTF-8", func(t *testing.T, s site) {
 		fields := object{"meta:binary": []any{object{"base64": "/wBh"}}}
-		s.write(newWrite("post", fields), "created", "meta:binary")
+		s.write(newWrite("post", fields), "created", `custom field "binary"`)
 
 		s.Query("ALTER TABLE {prefix}postmeta MODIFY meta_value longblob")
 		id := s.write(newWrite("post", fields), "created").ID
@@ -197,7 +197,7 @@ func TestWrittenValuesAreExact(t *testing.T) {
 		}
 		s.fails(newWrite("post", object{"life": "undead"}), "bad_request")
 		s.fails(newWrite("post", nil).with("gid", "'"), "bad_request")
-		s.write(newWrite("post", object{"date": "2020-13-45 00:00:00", "author": "x", "acme:hours": "1"}), "created", "date", "author", "acme:hours")
+		s.write(newWrite("post", object{"date": "2020-13-45 00:00:00", "author": "x", "acme:hours": "1"}), "created", "publish date", "author", `acme field "hours"`)
 	})
 
 	s.run("without unfiltered HTML", func(t *testing.T, s site) {

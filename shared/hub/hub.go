@@ -93,7 +93,7 @@ func (h *Hub) API() http.Handler {
 	o := h.options
 	sync := servicesOf(h.engine)
 	sections := map[string]setup.Section{hubapi.SchedulesSection: {Check: h.actions.CheckSchedules, Applied: h.actions.ApplySchedules}}
-	settings := setup.New(setup.Config{Ledger: h.engine.Recovery, Secrets: o.Secrets, Engine: h.engine.Recovery, Open: h.open, Guard: h.guard, Sections: sections, Now: o.Now})
+	settings := setup.New(setup.Config{Ledger: h.engine.Recovery, Secrets: o.Secrets, Engine: sync, Open: h.open, Guard: h.guard, Sections: sections, Now: o.Now})
 	mux := http.NewServeMux()
 	mux.Handle(site.Pattern, site.New(site.Config{Engine: sync, Actions: h.actions, Setup: settings, Ledger: h.ledger, Verifier: h.verifier, Log: o.Log}))
 	mux.Handle("/", operator.New(operator.Config{Engine: sync, Actions: h.actions, Setup: settings, Secrets: o.Secrets, PublicURL: o.PublicURL, Log: o.Log}))

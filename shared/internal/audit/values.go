@@ -140,39 +140,3 @@ func digest(wanted, held []protocol.Text) string {
 	sum := sha256.Sum256(fmt.Appendf(nil, "%q %q", wanted, held))
 	return base64.RawURLEncoding.EncodeToString(sum[:12])
 }
-
-// accounts holds the users whom a site's copies name, by their IDs there.
-type accounts map[int64]protocol.User
-
-func (a accounts) learn(reading *merge.Reading) {
-	for _, value := range reading.Values {
-		for _, ref := range value.Refs() {
-			if ref.User != nil {
-				a[ref.Source.ID] = *ref.User
-			}
-		}
-	}
-}
-
-// showsEmails is false of a site whose sync user may not list users, so that they cannot be told apart.
-func (a accounts) showsEmails() bool {
-	return len(a) == 0 || slices.ContainsFunc(slices.Collect(maps.Values(a)), func(user protocol.User) bool { return user.Email != "" })
-}
-
-// find matches a user by identity, by email address, or else by login. It gives 0 for none.
-func (a accounts) find(wanted protocol.UserRequest) (byLogin int64) {
-	for id, user := range a {
-		if wanted.Identity != "" && (slices.Contains(slices.Concat(user.CreatedFor, user.Matched), wanted.Identity) || slices.Contains(wanted.CreatedFor, user.Identity)) {
-			return id
-		}
-	}
-	for id, user := range a {
-		if !wanted.Existing && user.Email != "" && strings.EqualFold(user.Email, wanted.Email) {
-			return id
-		}
-		if strings.EqualFold(user.Login, wanted.Login) {
-			byLogin = id
-		}
-	}
-	return byLogin
-}

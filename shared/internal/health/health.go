@@ -172,8 +172,8 @@ func (m *Monitor) Reset(ctx context.Context, site string, resume bool) error {
 	return batch.Save(ctx)
 }
 
-// Forget drops all that is known of a site's health.
-func (m *Monitor) Forget(ctx context.Context, site string) error {
+// Drop removes all that is known of a site's health.
+func (m *Monitor) Drop(ctx context.Context, site string) error {
 	m.probes.Delete(site)
 	m.Sites.Disconnect(site)
 	return ledger.Healths(site).Empty(ctx, m.Ledger)

@@ -77,7 +77,7 @@ func (s *Supervisor) reopen(ctx context.Context, site string, resume bool) error
 // known to hold stays, so that adding it again doubles nothing.
 func (s *Supervisor) Forget(ctx context.Context, site string) error {
 	return errors.Join(
-		s.Health.Forget(ctx, site),
+		s.Health.Drop(ctx, site),
 		ledger.Lane(site, ledger.Live).Empty(ctx, s.Ledger),
 		ledger.Lane(site, ledger.Bulk).Empty(ctx, s.Ledger),
 		s.Ledger.ForgetRetries(ctx, site),

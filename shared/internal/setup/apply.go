@@ -163,6 +163,9 @@ func (s *Setup) storeSecrets(ctx context.Context, before, after route.Network, c
 			if err := s.putKeys(ctx, name, freshKeys()); err != nil {
 				return err
 			}
+			if err := s.config.Engine.AwaitPairing(ctx, name); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
@@ -72,7 +73,14 @@ func (s *Setup) pairStored(ctx context.Context, settings *ledger.Settings, name 
 	if err != nil {
 		return nil, err
 	}
-	return s.pair(ctx, settings, name, site)
+	info, err := s.pair(ctx, settings, name, site)
+	if problem := problemOf(err); problem != nil {
+		cause := &protocol.Error{Code: problem.Code, Message: problem.Message, Remedy: strings.TrimSpace(problem.Remedy + " To connect it, run postferry apply.")}
+		if err := s.config.Engine.NotePairing(ctx, name, cause); err != nil {
+			return nil, err
+		}
+	}
+	return info, err
 }
 
 func (s *Setup) pair(ctx context.Context, settings *ledger.Settings, name string, site protocol.Site) (*protocol.Info, error) {
@@ -96,6 +104,9 @@ func (s *Setup) pair(ctx context.Context, settings *ledger.Settings, name string
 		if err := s.endOverlap(ctx, name, keys, hubapi.DefaultOverlapSeconds); err != nil {
 			return nil, err
 		}
+	}
+	if err := s.config.Engine.NotePairing(ctx, name, nil); err != nil {
+		return nil, err
 	}
 	if err := s.config.Engine.Reconnect(ctx, name); err != nil {
 		return nil, fmt.Errorf("wake %s: %w", name, err)

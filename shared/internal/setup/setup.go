@@ -30,7 +30,13 @@ type Ledger interface {
 
 // Engine is told when a site comes and goes.
 type Engine interface {
+	// AwaitPairing shows a site as not connected, until NotePairing is told of a success.
+	AwaitPairing(ctx context.Context, site string) error
+	// NotePairing takes the result of a pairing: nil, or why it failed.
+	NotePairing(ctx context.Context, site string, problem *protocol.Error) error
+	// Reconnect clears a site's failures, and tries it at once. A pause stays.
 	Reconnect(ctx context.Context, site string) error
+	// Forget drops the work and failures of a site that was removed.
 	Forget(ctx context.Context, site string) error
 }
 

@@ -109,6 +109,9 @@ func (s *Setup) SaveTarget(ctx context.Context, from string, request TargetReque
 			if err := s.putKeys(ctx, c.to, freshKeys()); err != nil {
 				return nil, err
 			}
+			if err := s.config.Engine.AwaitPairing(ctx, c.to); err != nil {
+				return nil, err
+			}
 		}
 	}
 	if c.password != "" {

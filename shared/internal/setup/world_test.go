@@ -97,8 +97,10 @@ func newWorld(t *testing.T) *world {
 	return w
 }
 
-func (w *world) Reconnect(_ context.Context, site string) error { return w.tell("reconnect " + site) }
-func (w *world) Forget(_ context.Context, site string) error    { return w.tell("forget " + site) }
+func (w *world) Reconnect(_ context.Context, site string) error           { return w.tell("reconnect " + site) }
+func (*world) AwaitPairing(context.Context, string) error                 { return nil }
+func (*world) NotePairing(context.Context, string, *protocol.Error) error { return nil }
+func (w *world) Forget(_ context.Context, site string) error              { return w.tell("forget " + site) }
 
 func (w *world) tell(what string) error {
 	w.mu.Lock()

@@ -84,7 +84,9 @@ func (e *quietEngine) Resume(_ context.Context, site string) error        { retu
 func (e *quietEngine) Reconnect(_ context.Context, site string) error {
 	return e.tell("reconnect", site)
 }
-func (e *quietEngine) Forget(_ context.Context, site string) error { return e.tell("forget", site) }
+func (*quietEngine) AwaitPairing(context.Context, string) error                 { return nil }
+func (*quietEngine) NotePairing(context.Context, string, *protocol.Error) error { return nil }
+func (e *quietEngine) Forget(_ context.Context, site string) error              { return e.tell("forget", site) }
 
 type willingSite struct{ protocol.Site }
 

@@ -10,6 +10,7 @@ namespace Postferry\Writes;
 use Postferry\Items\Serialized;
 use Postferry\Items\Site_Local;
 use Postferry\Storage\Database;
+use Postferry\Support\Field_Names;
 use Postferry\Writing;
 
 /**
@@ -77,13 +78,13 @@ final class Values {
 				$fault = 'it holds bytes that the database of this site cannot store';
 			}
 			if ( '' !== $fault ) {
-				$write->refuse( $field, "The field \"$field\" was left out, because $fault." );
+				$write->refuse( $field, 'The ' . Field_Names::of( $field ) . " was left out, because $fault." );
 			}
 		}
 		foreach ( array( 'date', 'modified' ) as $field ) {
 			$time = $write->sent[ $field ][0] ?? '';
 			if ( '' !== $time && gmdate( 'Y-m-d H:i:s', (int) strtotime( "$time UTC" ) ) !== $time ) {
-				$write->refuse( $field, "The field \"$field\" was left out, because it is not a valid time." );
+				$write->refuse( $field, 'The ' . Field_Names::of( $field ) . ' was left out, because it is not a valid time.' );
 			}
 		}
 	}
@@ -114,7 +115,7 @@ final class Values {
 			if ( $clean === $rows ) {
 				continue;
 			}
-			$write->warn( "HTML in \"$field\" was filtered, because the sync user may not post unfiltered HTML on this site." );
+			$write->warn( 'HTML in the ' . Field_Names::of( $field ) . ' was filtered, because the sync user may not post unfiltered HTML on this site.' );
 			$write->put( $field, $clean );
 		}
 	}
