@@ -190,6 +190,7 @@ func TestEveryOperationBehavesAsDescribed(t *testing.T) {
 	told("events {a failed g 1 2 3}", errorOf(client.Events(ctx, hubapi.EventQuery{Site: "a", Kind: "failed", GID: "g", After: "1", Before: "2", Limit: 3})))
 	told("explain a 7", errorOf(client.Explain(ctx, "a", 7)))
 	told("conflicts b", errorOf(client.Conflicts(ctx, "b")))
+	told("doubts a", errorOf(client.Doubts(ctx, "a")))
 	told("settle c#1 true", client.SettleConflict(ctx, "c#1", true))
 	told("settle c false", client.SettleConflict(ctx, "c", false))
 	told("retry a 7", errorOf(client.Retry(ctx, hubapi.RetryRequest{Site: "a", Post: 7})))
