@@ -32,7 +32,7 @@ var order = [][]string{
 	{"kinds"},
 	// Sync.
 	{"changes"},
-	{"writes", "editing"},
+	{"access", "writes", "editing"},
 	{"class-services.php"},
 	{"functions.php"},
 	{"actions"},

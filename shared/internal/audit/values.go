@@ -100,6 +100,9 @@ func (p *page) canCompare(it *item, field string, wanted []protocol.Text, known 
 	case !shown && (!isMeta || !p.net.Sites[p.name].HasPlugin()):
 		// The site has no place for the field, and the copy has a warning that says so.
 		return false
+	case slices.Contains(copied.Volatile, field):
+		// It is a cache or a counter of the site.
+		return false
 	case isBlank && (isMeta || copied.Kind == protocol.Term):
 		// A site keeps what it has filled in itself, where the original has nothing.
 		return false

@@ -21,6 +21,8 @@ type delivery struct {
 	site       protocol.Site
 	// isImport is set for the work of a resync or a repair. It covers the whole batch, as WP_IMPORTING covers a whole request.
 	isImport bool
+	// info is what the site says of itself, once a write has needed it.
+	info *protocol.Info
 	// called is set once the site has answered.
 	called bool
 	// tasks holds all that this batch has taken on, companions included, by identity.

@@ -66,6 +66,10 @@ func (d *delivery) planOnGuess(tasks []*task, guess *protocol.Guess) []*write {
 		if hasFile || t.rounds > 0 || t.full || t.copy.State != "" || t.copy.Held >= t.member.Want {
 			return nil
 		}
+		if len(t.head.NeededToHide(t.route)) > 0 {
+			// The site must first be asked whether it would hide the post.
+			return nil
+		}
 		if t.copy.ID != 0 {
 			guess.Answer.Items[t.gid] = protocol.Holding{ID: t.copy.ID, Rev: t.copy.Held, Seq: t.member.Seen}
 		}

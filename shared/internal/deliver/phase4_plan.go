@@ -37,6 +37,9 @@ func (d *delivery) plan(ctx context.Context, tasks []*task, target *protocol.Res
 			t.endIf(allStored)
 		}
 	}
+	if err := d.unpublishUnhidden(ctx, writes...); err != nil {
+		return nil, err
+	}
 	return writes, waits.Save(ctx)
 }
 
@@ -64,6 +67,10 @@ func (d *delivery) planWrite(t *task, target *protocol.ResolveReply) *write {
 	for field, slot := range t.slots() {
 		bound := len(slot.Value.Refs()) > 0
 		if field == protocol.FieldAttached || t.member.Deleted() && field != protocol.FieldLife || !whole && !bound {
+			continue
+		}
+		if merge.StaysHome(field) {
+			// An earlier version may have put it in the view.
 			continue
 		}
 		rows, ok := t.render(field, slot, target)

@@ -45,6 +45,9 @@ func (s *Deliverer) Preview(ctx context.Context, net *network.Network, site stri
 			continue
 		}
 		if w := d.planWrite(t, target); w != nil {
+			if err := d.unpublishUnhidden(ctx, w); err != nil {
+				return nil, err
+			}
 			writes[t.gid] = w.Write
 		}
 	}

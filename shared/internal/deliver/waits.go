@@ -31,7 +31,7 @@ func (d *delivery) await(batch *ledger.Batch, t *task, target *protocol.ResolveR
 				t.waiting[holding.BlockedBy] = "the parent of " + describe(ref)
 			}
 		case ref.IsCompanion() && companion != nil && companion.problem != nil && companion.problem.Lasting:
-			t.warn(fmt.Sprintf(leftOut+"%s: %s", describe(ref), companion.problem))
+			t.warn(fmt.Sprintf(leftOut+"%s: %s", describe(ref), companion.whyRefused()))
 		default:
 			t.waiting[cmp.Or(d.successors[ref.GID], ref.GID)] = describe(ref)
 		}

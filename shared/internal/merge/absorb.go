@@ -56,6 +56,7 @@ func (r *Revision) Absorb(reading Reading) (Change, bool) {
 		change.Command = item.Fields.First(protocol.FieldCommand)
 	}
 	changed := len(edits) > 0 || item.Seq > member.Seen
+	changed = r.takeAccess(member, item.Access) || changed
 	r.recordSiteState(member, reading)
 	return change, changed
 }

@@ -107,7 +107,7 @@ func (r *Revision) carries(rt route.Route, field string) bool {
 			return false
 		}
 	}
-	if leaves(rt, field) || staysHome(field) {
+	if leaves(rt, field) || StaysHome(field) {
 		return false
 	}
 	itemType := r.Head.Members[rt.To].Type()
@@ -119,8 +119,8 @@ func (r *Revision) carries(rt route.Route, field string) bool {
 	return true
 }
 
-// staysHome reports whether a rule file keeps a field on its site. An older plugin, or none, does not know those files.
-func staysHome(field string) bool {
+// StaysHome reports whether a rule file keeps a field on its site. An older plugin, or none, does not know those files.
+func StaysHome(field string) bool {
 	key, isMeta := strings.CutPrefix(field, protocol.MetaPrefix)
 	return isMeta && rulefile.IsLocalMeta(key)
 }

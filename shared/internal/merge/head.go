@@ -61,6 +61,8 @@ type Member struct {
 	Limit   Limit    `json:"limit,omitempty"`
 	// Doubts are about numbers that were written on this site.
 	Doubts []references.Doubt `json:"doubts,omitempty"`
+	// Access says what keeps visitors from the post there. It is zero for a public one.
+	Access protocol.Access `json:"access,omitzero"`
 	// Warnings concern the item as a whole.
 	Warnings []string `json:"warnings,omitempty"`
 }

@@ -95,6 +95,9 @@ func (p *propagation) admits(rt route.Route) bool {
 	if target != nil && !p.mayWrite(rt, target) {
 		return refuse(fmt.Sprintf("The post is of the type %q there, which the route does not send.", target.Type()), route.Keep)
 	}
+	if reason, fate := p.refuseHidden(rt); reason != "" {
+		return refuse(reason, fate)
+	}
 	if p.Skip && p.Command == "" {
 		return refuse("The postferry_skip_sync filter skipped the change.", p.heldBackFate(rt))
 	}

@@ -7,6 +7,7 @@
 
 namespace Postferry;
 
+use Postferry\Access\Access_Watcher;
 use Postferry\Changes\Activation;
 use Postferry\Changes\Address_Watcher;
 use Postferry\Changes\Post_Controls;
@@ -16,6 +17,7 @@ use Postferry\Changes\Watcher;
 use Postferry\Changes\Write_Context;
 use Postferry\Editing\Stale_Save;
 use Postferry\Support\After_Response;
+use Postferry\Writes\Bystanders;
 use Postferry\Writes\Side_Effects;
 
 /**
@@ -95,9 +97,16 @@ final class Services {
 	}
 
 	/**
+	 * Returns what notices restrictions that come with no save.
+	 */
+	public static function access_watcher(): Access_Watcher {
+		return self::$built[ Access_Watcher::class ] ??= new Access_Watcher( self::site_catch_up(), self::watcher(), self::write_context() );
+	}
+
+	/**
 	 * Returns what contains other plugins' answers to a write.
 	 */
 	public static function side_effects(): Side_Effects {
-		return self::$built[ Side_Effects::class ] ??= new Side_Effects( self::write_context() );
+		return self::$built[ Side_Effects::class ] ??= new Side_Effects( self::write_context(), new Bystanders() );
 	}
 }

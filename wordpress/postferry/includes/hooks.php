@@ -112,9 +112,9 @@ add_action( 'edit_attachment', lazy( 'watcher', 'attachment_saved' ), -1000 );
 add_action( 'wp_media_attach_action', lazy( 'watcher', 'media_attached' ), -1000, 3 );
 add_action( 'before_delete_post', lazy( 'watcher', 'deleting_post' ), -1000 );
 add_action( 'deleted_post', lazy( 'watcher', 'post_deleted' ), -1000, 2 );
-add_action( 'added_post_meta', lazy( 'watcher', 'post_meta' ), -1000, 3 );
-add_action( 'updated_post_meta', lazy( 'watcher', 'post_meta' ), -1000, 3 );
-add_action( 'deleted_post_meta', lazy( 'watcher', 'post_meta' ), -1000, 3 );
+add_action( 'added_post_meta', lazy( 'watcher', 'post_meta' ), -1000, 4 );
+add_action( 'updated_post_meta', lazy( 'watcher', 'post_meta' ), -1000, 4 );
+add_action( 'deleted_post_meta', lazy( 'watcher', 'post_meta' ), -1000, 4 );
 add_action( 'delete_post_meta', lazy( 'watcher', 'deleting_post_meta' ), -1000, 3 );
 add_action( 'added_term_relationship', lazy( 'watcher', 'terms_assigned' ), -1000, 3 );
 add_action( 'deleted_term_relationships', lazy( 'watcher', 'terms_assigned' ), -1000, 3 );
@@ -125,10 +125,42 @@ add_action( 'create_term', lazy( 'watcher', 'term_created' ), -1000 );
 add_action( 'edited_term', lazy( 'watcher', 'term' ), -1000 );
 add_action( 'edited_term_taxonomies', lazy( 'watcher', 'terms_moved' ), -1000 );
 add_action( 'delete_term', lazy( 'watcher', 'term_deleted' ), -1000 );
-add_action( 'added_term_meta', lazy( 'watcher', 'term_meta' ), -1000, 3 );
-add_action( 'updated_term_meta', lazy( 'watcher', 'term_meta' ), -1000, 3 );
-add_action( 'deleted_term_meta', lazy( 'watcher', 'term_meta' ), -1000, 3 );
+add_action( 'added_term_meta', lazy( 'watcher', 'term_meta' ), -1000, 4 );
+add_action( 'updated_term_meta', lazy( 'watcher', 'term_meta' ), -1000, 4 );
+add_action( 'deleted_term_meta', lazy( 'watcher', 'term_meta' ), -1000, 4 );
 
 // First, before another plugin unhooks itself, which skips the next priority.
 add_filter( 'wp_insert_post_empty_content', lazy( 'stale_save', 'begin' ), PHP_INT_MIN, 2 );
 add_action( 'pre_post_update', lazy( 'stale_save', 'narrow' ), PHP_INT_MIN, 2 );
+
+// Before the write, so that no scan can find the value first.
+foreach ( array( 'add_post_metadata', 'update_post_metadata', 'add_term_metadata', 'update_term_metadata' ) as $postferry_hook ) {
+	add_filter( $postferry_hook, array( Changes\Volatile_Meta::class, 'learn_from_hook' ), PHP_INT_MAX, 3 );
+}
+add_action( 'before_delete_post', array( Writes\Stray_Meta::class, 'drop' ), PHP_INT_MIN );
+
+// What may change who can read a post, with no save of that post.
+if ( isset( $_POST['postferry_visit'] ) ) {
+	add_action( 'plugins_loaded', array( Access\Visit::class, 'answer_if_signed' ), PHP_INT_MIN );
+}
+foreach ( array( 'added', 'updated', 'deleted' ) as $postferry_verb ) {
+	add_action( "{$postferry_verb}_option", lazy( 'access_watcher', 'option_changed' ) );
+	add_action( "{$postferry_verb}_post_meta", lazy( 'access_watcher', 'meta_changed' ), 10, 3 );
+	add_action( "{$postferry_verb}_term_meta", lazy( 'access_watcher', 'meta_changed' ), 10, 3 );
+}
+add_action( 'save_post', lazy( 'access_watcher', 'post_changed' ), -1000 );
+add_action( 'before_delete_post', lazy( 'access_watcher', 'post_changed' ) );
+add_action( 'activated_plugin', lazy( 'recorder', 'request_collection' ), 10, 0 );
+add_action( 'deactivated_plugin', lazy( 'recorder', 'request_collection' ), 10, 0 );
+
+// Plugins keep restrictions and raise counters with SQL of their own, which fires no other hook.
+add_filter(
+	'query',
+	static function ( $sql ) {
+		if ( is_string( $sql ) && preg_match( '/^\s*(?:INSERT|REPLACE|UPDATE|DELETE)\s+(?:IGNORE\s+)?(?:INTO\s+|FROM\s+)?`?(\w+)/i', $sql, $table ) ) {
+			Changes\Volatile_Meta::learn_from_sql( $table[1], $sql );
+			Services::access_watcher()->table_changed( $table[1] );
+		}
+		return $sql;
+	}
+);

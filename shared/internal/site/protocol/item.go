@@ -129,6 +129,10 @@ type Item struct {
 	Roles []string `json:"roles,omitempty"`
 	// Skip is set when the site's skip filter refused the change.
 	Skip bool `json:"skip,omitempty"`
+	// Access is zero if the site did not look, as for a draft.
+	Access Access `json:"access,omitzero"`
+	// Volatile names the fields that are left out because page views wrote them.
+	Volatile []string `json:"volatile,omitempty"`
 	// Unlinked is set on a copy that an editor has cut loose.
 	Unlinked bool `json:"unlinked,omitempty"`
 	// Origin is where the site has recorded that its copy came from. It is empty on an original.

@@ -88,6 +88,8 @@ type Info struct {
 	UnfilteredHTML bool     `json:"unfiltered_html"`
 	// Integrations holds what each active adapter reports about itself.
 	Integrations map[string]json.RawMessage `json:"integrations,omitempty"`
+	// Enforces lists the membership plugins that are at work on the site.
+	Enforces []string `json:"enforces,omitempty"`
 	// Limits says what cannot travel to or from this site.
 	Limits []string `json:"limits,omitempty"`
 	// Form is set by a plugin that also takes a request as the files of a form.

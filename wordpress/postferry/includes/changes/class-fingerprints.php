@@ -39,8 +39,25 @@ final class Fingerprints {
 	 * @param string[]     $fields  The fields that a write named.
 	 */
 	public static function reset( Link $link, ?Reading $reading, array $fields = array() ): void {
+		foreach ( array_keys( Volatile_Meta::among( $fields ) ) as $field ) {
+			$link->fingerprints[ $field ] = Volatile_Meta::EDITED;
+		}
 		$changed     = self::refresh( $link, $reading );
 		$link->edits = array_diff_key( $link->edits, array_flip( array_merge( $changed, $fields ) ) );
+	}
+
+	/**
+	 * Takes new fingerprints of some fields, which then count as no edits, and leaves the others to the next scan.
+	 *
+	 * @param Reading|null $reading The item, or null if it no longer exists.
+	 * @param string[]     $fields  The fields.
+	 */
+	public static function reset_only( Link $link, ?Reading $reading, array $fields ): void {
+		$fresh = $reading ? clone $link : $link;
+		self::reset( $fresh, $reading );
+		$named              = array_flip( $fields );
+		$link->fingerprints = array_intersect_key( $fresh->fingerprints, $named ) + array_diff_key( $link->fingerprints, $named );
+		$link->edits        = array_intersect_key( $fresh->edits, $named ) + array_diff_key( $link->edits, $named );
 	}
 
 	/**
@@ -57,10 +74,25 @@ final class Fingerprints {
 			);
 		}
 		$fields = $reading->fields;
+		foreach ( Volatile_Meta::among( array_keys( $fields ) ) as $field => $takes_edits ) {
+			$is_edit = $link->fingerprints ? Volatile_Meta::EDITED === ( $link->fingerprints[ $field ] ?? '' ) : $takes_edits;
+			if ( ! $is_edit && ! self::is_unchanged( $link, $field, $fields[ $field ] ) ) {
+				unset( $fields[ $field ] );
+			}
+		}
 		if ( null !== $link->targets ) {
 			$fields['targets'] = $link->targets ?: array( '-' );
 		}
 		return $fields;
+	}
+
+	/**
+	 * Tells whether rows are what a field held at the last scan or write.
+	 *
+	 * @param string[] $rows The rows.
+	 */
+	public static function is_unchanged( Link $link, string $field, array $rows ): bool {
+		return ( $link->fingerprints[ $field ] ?? '' ) === self::of( $rows );
 	}
 
 	/**
@@ -91,7 +123,7 @@ final class Fingerprints {
 			}
 		}
 		foreach ( array_diff_key( $old, $current ) as $field => $fingerprint ) {
-			if ( ! self::is_deleted( $field, $reading ) ) {
+			if ( ! self::is_deleted( $field, $reading ) || ( Volatile_Meta::EDITED !== $fingerprint && Volatile_Meta::among( array( $field ) ) ) ) {
 				$current[ $field ] = $fingerprint;
 			} elseif ( '' !== $fingerprint ) {
 				$changed[] = $field;

@@ -152,9 +152,10 @@ final class Watcher {
 	 * @param mixed $meta_id The row or rows.
 	 * @param mixed $post_id The post's ID.
 	 * @param mixed $key     The meta key.
+	 * @param mixed $value   Its value.
 	 */
-	public function post_meta( $meta_id, $post_id = 0, $key = '' ): void {
-		if ( $this->recorder->covers( 'post', (int) $post_id ) ) {
+	public function post_meta( $meta_id, $post_id = 0, $key = '', $value = null ): void {
+		if ( ! $this->is_meta_edit( 'post', (int) $post_id, (string) $key, $value ) || $this->recorder->covers( 'post', (int) $post_id ) ) {
 			return;
 		}
 		if ( $this->is_watching() && ( in_array( $key, self::FILE_KEYS, true ) || ! Site_Local::meta_test()( (string) $key ) ) ) {
@@ -261,9 +262,10 @@ final class Watcher {
 	 * @param mixed $meta_id The row or rows.
 	 * @param mixed $term_id The term's ID.
 	 * @param mixed $key     The meta key.
+	 * @param mixed $value   Its value.
 	 */
-	public function term_meta( $meta_id, $term_id = 0, $key = '' ): void {
-		if ( $this->is_watching() && ! Site_Local::meta_test()( (string) $key ) ) {
+	public function term_meta( $meta_id, $term_id = 0, $key = '', $value = null ): void {
+		if ( $this->is_meta_edit( 'term', (int) $term_id, (string) $key, $value ) && $this->is_watching() && ! Site_Local::meta_test()( (string) $key ) ) {
 			$this->term( $term_id );
 		}
 	}
@@ -289,6 +291,22 @@ final class Watcher {
 			return null;
 		}
 		return $this->recorder->mark( 'post', $post->ID, $post->post_type, $indirect, $post->post_title );
+	}
+
+	/**
+	 * Tells a change to meta from what a page view leaves behind.
+	 *
+	 * @param mixed $value What the hook gave as the value.
+	 */
+	private function is_meta_edit( string $kind, int $id, string $key, $value ): bool {
+		if ( $this->context->is_hub_writing() ) {
+			return true;
+		}
+		if ( Volatile_Meta::is_written_by_view( $key ) ) {
+			return false;
+		}
+		Volatile_Meta::note_edit( $kind, $id, $key, "deleted_{$kind}_meta" === current_action() ? null : $value ?? '' );
+		return true;
 	}
 
 	/**

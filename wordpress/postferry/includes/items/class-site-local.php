@@ -7,6 +7,9 @@
 
 namespace Postferry\Items;
 
+use Postferry\Rules\Rule_Files;
+use Postferry\Support\Request_Cache;
+
 /**
  * Knows the meta keys, taxonomies and post types that belong to one site alone.
  */
@@ -57,8 +60,12 @@ final class Site_Local {
 		 * @param string[] $keys Keys, in which "*" matches any run of characters.
 		 */
 		$keys    = array_merge( self::META_KEYS, (array) apply_filters( 'postferry_local_meta_keys', $keys ) );
-		$pattern = '/^(?:' . str_replace( array( '\*', "\n" ), array( '.*', '|' ), preg_quote( implode( "\n", $keys ), '/' ) ) . ') *\z/is';
-		return static fn( string $key ): bool => 1 === preg_match( $pattern, remove_accents( $key ) );
+		$pattern = self::pattern( $keys );
+		// The rule files are read last, since most saves write only WordPress's own keys.
+		return static function ( string $key ) use ( $pattern ): bool {
+			$key = remove_accents( $key );
+			return preg_match( $pattern, $key ) || preg_match( self::pattern_of_rules(), $key );
+		};
 	}
 
 	/**
@@ -79,5 +86,24 @@ final class Site_Local {
 	 */
 	public static function is_post_type( string $type ): bool {
 		return in_array( $type, self::POST_TYPES, true );
+	}
+
+	/**
+	 * Returns the pattern for the keys that rule files keep home.
+	 */
+	private static function pattern_of_rules(): string {
+		if ( null === Request_Cache::get( 'local_meta' ) ) {
+			Request_Cache::set( 'local_meta', self::pattern( Rule_Files::section( 'local_meta' ) ) );
+		}
+		return Request_Cache::get( 'local_meta' );
+	}
+
+	/**
+	 * Makes a regular expression for keys.
+	 *
+	 * @param string[] $keys Keys, in which "*" matches any run of characters.
+	 */
+	private static function pattern( array $keys ): string {
+		return '/^(?:' . str_replace( array( '\*', "\n" ), array( '.*', '|' ), preg_quote( implode( "\n", $keys ), '/' ) ) . ') *\z/is';
 	}
 }

@@ -51,7 +51,11 @@ final class File_Set {
 	 * Sets the field of an item that is being read, or says why it has none.
 	 */
 	public static function read( Reading $reading, Stored $item ): void {
-		$name   = Paths::name( $item->attached_file );
+		$name = Paths::name( $item->attached_file );
+		if ( '' !== $item->main && Guarded_Folders::must_stay( $item->main ) ) {
+			$reading->fail( 'file', "The file \"$name\" is in a folder that is closed to visitors, so it stays on its site." );
+			return;
+		}
 		$hashes = Hasher::hash( $item );
 		if ( null === $hashes ) {
 			$reading->fail( 'file', "The file \"$name\" has not been read yet." );
@@ -108,6 +112,18 @@ final class File_Set {
 			throw new Failure( 'bad_request', 'A file needs a SHA-256 hash and a size of at most 5 GB.' );
 		}
 		return $file;
+	}
+
+	/**
+	 * Returns the set, unless storing it would open a paid file to all.
+	 *
+	 * @throws Failure If it would.
+	 */
+	public function if_safe_here(): self {
+		if ( Guarded_Folders::would_expose( $this->folder, $this->main()['name'] ) ) {
+			throw new Failure( 'refused', "The file \"{$this->main()['name']}\" is one that a shop sells, and nothing on this site would keep it from visitors.", 'Activate WooCommerce there.' );
+		}
+		return $this;
 	}
 
 	/**

@@ -10,6 +10,7 @@ namespace Postferry\Rest;
 use Postferry\Changes\Editors;
 use Postferry\Changes\Fingerprints;
 use Postferry\Changes\Roles;
+use Postferry\Changes\Volatile_Meta;
 use Postferry\Identity\Link;
 use Postferry\Items\Adapters;
 use Postferry\Items\Kind;
@@ -45,6 +46,9 @@ final class Item_Json {
 			$reading->warn( "The ID $link->id held another post before this site's database was changed. This one is sent as a new post, and the copies of the former are kept." );
 		}
 		$hints = $reading ? Reference_Rules::of( $reading ) : array();
+
+		$left_out = array_diff_key( ( $reading->fields ?? array() ) + $link->fingerprints, $fields );
+		$volatile = array_keys( Volatile_Meta::among( array_keys( $left_out ) ) );
 		return array(
 			'kind'     => $link->kind,
 			'id'       => $link->id,
@@ -61,7 +65,7 @@ final class Item_Json {
 			'unlinked' => $link->unlinked,
 			'origin'   => (object) $link->origin,
 			'warnings' => $reading ? array_values( array_unique( $reading->warnings ) ) : array(),
-		);
+		) + array_filter( compact( 'volatile' ) );
 	}
 
 	/**

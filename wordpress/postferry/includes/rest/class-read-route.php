@@ -7,6 +7,8 @@
 
 namespace Postferry\Rest;
 
+use Postferry\Access\Gatekeepers;
+use Postferry\Access\Probe;
 use Postferry\Changes\Scan;
 use Postferry\Changes\Skip_Filter;
 use Postferry\Changes\Unrecorded;
@@ -34,6 +36,7 @@ final class Read_Route {
 	private const GROUP          = 100;
 
 	private Descriptions $known;
+	private Probe $probe;
 	private bool $is_listing = false;
 
 	/**
@@ -56,6 +59,7 @@ final class Read_Route {
 	public static function handle( array $body ): array {
 		$route        = new self();
 		$route->known = new Descriptions();
+		$route->probe = new Probe( Services::access_watcher() );
 		$wanted       = $route->wanted( $body );
 		if ( 1 === count( $wanted ) && Wire::get( $body, 'suspect', false ) ) {
 			return $route->read_suspect( $wanted[0] );
@@ -137,6 +141,7 @@ final class Read_Route {
 		}
 		$limit = min( Wire::get( $body, 'outbox', 0 ), self::MAX_ITEMS );
 		if ( $limit > 0 ) {
+			Services::access_watcher()->poll();
 			Services::site_catch_up()->resume();
 		}
 		$found = $limit > 0 ? self::outbox( $limit + 1 ) : array();
@@ -184,7 +189,9 @@ final class Read_Route {
 		$budget = new Budget( self::MAX_SECONDS );
 		$bytes  = 0;
 		$done   = 0;
-		foreach ( array_chunk( array_slice( $wanted, 0, self::MAX_ITEMS ), self::GROUP ) as $chunk ) {
+
+		$group_size = count( $wanted ) > Probe::SLOW_GROUP && Gatekeepers::membership_plugins() ? Probe::SLOW_GROUP : self::GROUP;
+		foreach ( array_chunk( array_slice( $wanted, 0, self::MAX_ITEMS ), $group_size ) as $chunk ) {
 			$sizes  = Listing::sizes( array_column( wp_list_filter( $chunk, array( 'kind' => 'post' ) ), 'id' ) );
 			$groups = array();
 			$taken  = 0;
@@ -235,11 +242,12 @@ final class Read_Route {
 		$refused   = $failures ? Outbox::entries( $kind, array_keys( $failures ) ) : array();
 		$scan      = new Scan( $kind, array_keys( array_diff_key( $sizes, $failures ) ), fn( Link $link, bool $changed, bool $waits ): bool => $this->skips( $link, $changed, $waits ), true );
 		$failures += $scan->failures;
+		$verdicts  = $this->probe->verdicts( $scan->readings );
 		foreach ( array_keys( $sizes ) as $id ) {
 			$token = ( $refused[ $id ] ?? $scan->entries[ $id ] ?? array() )['token'] ?? '';
 			if ( isset( $scan->links[ $id ] ) && ! isset( $failures[ $id ] ) ) {
 				$reading                = $scan->readings[ $id ] ?? null;
-				$this->reply['items'][] = Item_Json::of( $handler, $scan->links[ $id ], $reading ) + compact( 'token' );
+				$this->reply['items'][] = Item_Json::of( $handler, $scan->links[ $id ], $reading ) + compact( 'token' ) + array_filter( array( 'access' => $verdicts[ $id ] ?? null ) );
 				$this->known->want_related( $reading );
 			} else {
 				$error                     = ( $failures[ $id ] ?? new Failure( 'not_found', "The site has no $kind with the ID $id." ) )->to_array();

@@ -7,7 +7,9 @@
 
 namespace Postferry\Rest;
 
+use Postferry\Access\Gatekeepers;
 use Postferry\Changes\Site_Catch_Up;
+use Postferry\Changes\Volatile_Meta;
 use Postferry\Failure;
 use Postferry\Identity\Links;
 use Postferry\Items\Adapters;
@@ -31,6 +33,7 @@ final class Site_Routes {
 	 * @return array<string, mixed>
 	 */
 	public static function info(): array {
+		Services::access_watcher()->poll();
 		Services::site_catch_up()->resume();
 		$integrations = array();
 		foreach ( Adapters::active() as $adapter ) {
@@ -53,6 +56,7 @@ final class Site_Routes {
 			'taxonomies'      => array_values( array_diff( get_taxonomies(), Site_Local::taxonomies() ) ),
 			'unfiltered_html' => current_user_can( 'unfiltered_html' ),
 			'integrations'    => (object) $integrations,
+			'enforces'        => Gatekeepers::enforcing(),
 			'limits'          => self::limits(),
 			'form'            => Form::limits(),
 		);
@@ -157,6 +161,6 @@ final class Site_Routes {
 		if ( Db::rows( "SELECT 1 FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = %s AND engine IN ('MyISAM', 'Aria')", $wpdb->posts ) ) {
 			$limits[] = 'The posts table has no transactions, so a write that fails half-way is not undone. Convert the tables to InnoDB.';
 		}
-		return $limits;
+		return array_merge( $limits, Volatile_Meta::limits() );
 	}
 }

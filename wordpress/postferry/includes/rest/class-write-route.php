@@ -180,7 +180,7 @@ final class Write_Route {
 		$this->position = $position;
 		try {
 			$this->current = new Delivery( new Write_Request( $json ), Services::write_context(), $this->batch, fn() => $this->restart_transaction() );
-			$result        = $this->current->run();
+			$result        = Services::side_effects()->bystanders->during( $this->current->write, array( $this->current, 'run' ) );
 			$this->transaction->end_step();
 
 			$this->results[ $position ]     = $result;

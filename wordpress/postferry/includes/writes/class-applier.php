@@ -9,6 +9,7 @@ namespace Postferry\Writes;
 
 use Postferry\Changes\Fingerprints;
 use Postferry\Changes\Reused_Ids;
+use Postferry\Changes\Volatile_Meta;
 use Postferry\Changes\Write_Context;
 use Postferry\Failure;
 use Postferry\Identity\Aliases;
@@ -103,6 +104,12 @@ final class Applier {
 		$link  = $this->link;
 		if ( 'deleted' === $write->first( 'life' ) ) {
 			$write->sent = array_intersect_key( $write->sent, array_flip( array( 'type', 'life' ) ) );
+		}
+		// A value that the hub has sent before must not set back what this site's page views have counted since.
+		foreach ( $link ? array_keys( Volatile_Meta::among( array_keys( $write->sent ) ) ) : array() as $field ) {
+			if ( ! $link->edited( $field ) && Fingerprints::is_unchanged( $link, $field, $write->sent[ $field ] ) ) {
+				unset( $write->sent[ $field ] );
+			}
 		}
 		foreach ( $write->sent as $field => $rows ) {
 			$held     = $write->before->fields[ $field ] ?? array();

@@ -20,13 +20,16 @@ use Postferry\Support\Best_Effort;
  * Keeps a request of the hub from sending mail and pings, and what other plugins change during it from counting as edits.
  */
 final class Side_Effects {
+	public Bystanders $bystanders;
+
 	private Write_Context $context;
 
 	/**
 	 * Makes the guard.
 	 */
-	public function __construct( Write_Context $context ) {
-		$this->context = $context;
+	public function __construct( Write_Context $context, Bystanders $bystanders ) {
+		$this->context    = $context;
+		$this->bystanders = $bystanders;
 	}
 
 	/**
@@ -34,6 +37,7 @@ final class Side_Effects {
 	 */
 	public function contain(): void {
 		$this->context->begin_hub_request();
+		$this->bystanders->watch();
 		remove_action( 'publish_post', '_publish_post_hook', 5 );
 		remove_all_filters( 'pre_wp_mail' );
 		add_filter( 'pre_wp_mail', '__return_false', PHP_INT_MAX );
@@ -41,9 +45,10 @@ final class Side_Effects {
 	}
 
 	/**
-	 * Takes new fingerprints of the written items that other code has changed since.
+	 * Takes new fingerprints of the items that other code has changed since the writes.
 	 */
 	public function accept(): void {
+		$this->bystanders->accept();
 		foreach ( $this->context->changed_since_written() as $kind => $ids ) {
 			foreach ( $ids as $id ) {
 				Best_Effort::run( static fn() => self::reset_fingerprints( $kind, $id ) );

@@ -1,0 +1,142 @@
+<?php
+/**
+ * Meta that page views write.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Changes;
+
+use Postferry\Identity\Link;
+use Postferry\Identity\Links;
+use Postferry\Pairing\Settings;
+use Postferry\Storage\Schema;
+use Postferry\Support\Best_Effort;
+
+/**
+ * Learns the keys of caches and counters from seeing a page view write them.
+ *
+ * A value under such a key stays home, unless something other than a view or the hub wrote it.
+ */
+final class Volatile_Meta {
+	/**
+	 * Stands in for a field's fingerprint to say that the next scan must take the field as it finds it.
+	 */
+	public const EDITED = 'edited';
+
+	/**
+	 * Holds the keys, with whether anything but a view has ever filled one.
+	 */
+	private const OPTION   = 'postferry_volatile_meta';
+	private const MAX_KEYS = 300;
+
+	/**
+	 * Keys that are content even when a view fills them in, as a plugin for automatic featured images does.
+	 */
+	private const CONTENT = '/^(?:_wp_|_thumbnail_id$|_elementor_data$|footnotes$)/';
+
+	/**
+	 * Tells whether a write of a key, which is about to happen or just has, belongs to a page view. If so, the key is learnt.
+	 */
+	public static function is_written_by_view( string $key ): bool {
+		$is_view = Page_View::is_under_way() || Page_View::counts_in( $key ) || ( Page_View::is_possible() && false === ( self::keys()[ self::family( $key ) ] ?? null ) );
+		if ( ! $is_view || preg_match( self::CONTENT, $key ) || ! Settings::is_paired() ) {
+			return false;
+		}
+		if ( ! isset( self::keys()[ self::family( $key ) ] ) && count( self::keys() ) < self::MAX_KEYS ) {
+			update_option( self::OPTION, self::keys() + array( self::family( $key ) => false ), true );
+		}
+		return isset( self::keys()[ self::family( $key ) ] );
+	}
+
+	/**
+	 * Learns from a write that WordPress is about to make, and passes the filter's value on.
+	 *
+	 * @param mixed $verdict Null, unless another plugin has taken the write over.
+	 * @param mixed $id      The item's ID.
+	 * @param mixed $key     The meta key.
+	 * @return mixed
+	 */
+	public static function learn_from_hook( $verdict, $id = 0, $key = '' ) {
+		if ( null === $verdict ) {
+			self::is_written_by_view( (string) $key );
+		}
+		return $verdict;
+	}
+
+	/**
+	 * Learns from a statement that is about to raise a number in a table.
+	 */
+	public static function learn_from_sql( string $table, string $sql ): void {
+		global $wpdb;
+		if ( $wpdb->postmeta === $table && preg_match( '/^\s*UPDATE .*?\bSET\s+`?meta_value`?\s*=\s*\(?`?meta_value.*\bmeta_key`?\s*=\s*([\'"])([\w-]+)\1/is', substr( $sql, 0, 1000 ), $found ) ) {
+			self::is_written_by_view( $found[2] );
+		}
+	}
+
+	/**
+	 * Lets a real edit of a learnt key count.
+	 *
+	 * @param mixed $value The new value, or null if it was deleted.
+	 */
+	public static function note_edit( string $kind, int $id, string $key, $value ): void {
+		$is_edited = self::keys()[ self::family( $key ) ] ?? null;
+		if ( null === $is_edited ) {
+			return;
+		}
+		if ( $value && ! $is_edited ) {
+			update_option( self::OPTION, array( self::family( $key ) => true ) + self::keys(), true );
+		}
+		$mark = static function ( Link $link ) use ( $key, $value ): void {
+			// Dropping a cache that never left is no news.
+			if ( $link->fingerprints && ( null !== $value || isset( $link->fingerprints[ "meta:$key" ] ) ) ) {
+				$link->fingerprints[ "meta:$key" ] = self::EDITED;
+			}
+		};
+		Best_Effort::run( array( Schema::class, 'ensure' ) );
+		Best_Effort::run( static fn() => Links::update( $kind, $id, $mark ) );
+	}
+
+	/**
+	 * Picks the fields whose keys were learnt.
+	 *
+	 * @param string[] $fields Field names.
+	 * @return array<string, bool> By field, whether its key also takes real edits.
+	 */
+	public static function among( array $fields ): array {
+		$keys  = self::keys();
+		$found = array();
+		foreach ( $keys ? preg_grep( '/^meta:/', $fields ) : array() as $field ) {
+			$family = self::family( substr( $field, strlen( 'meta:' ) ) );
+			if ( isset( $keys[ $family ] ) ) {
+				$found[ $field ] = $keys[ $family ];
+			}
+		}
+		return $found;
+	}
+
+	/**
+	 * Says which keys were learnt, for a connection test.
+	 *
+	 * @return string[]
+	 */
+	public static function limits(): array {
+		return self::keys() ? array( 'Page views write these custom fields, and what they write stays on the site: ' . implode( ', ', array_keys( self::keys() ) ) . '.' ) : array();
+	}
+
+	/**
+	 * Returns the learnt keys. A page view must not pay a query for them.
+	 *
+	 * @return array<int|string, bool>
+	 */
+	private static function keys(): array {
+		return isset( wp_load_alloptions()[ self::OPTION ] ) ? (array) get_option( self::OPTION ) : array();
+	}
+
+	/**
+	 * Returns one name for the keys that differ only in a date or a hash.
+	 */
+	private static function family( string $key ): string {
+		return (string) preg_replace( '/[0-9a-f]{16,}|\d{4}[\d_-]*/', '*', $key );
+	}
+}
