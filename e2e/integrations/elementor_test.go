@@ -36,6 +36,15 @@ func heading(text, colour string) fields {
 	}
 }
 
+// atomicHeading is an element of version 4, whose styles stand beside its settings.
+func atomicHeading(colour string) fields {
+	return fields{
+		"_elementor_edit_mode": "builder", "_elementor_template_type": "wp-page",
+		"_elementor_data": fmt.Sprintf(`[{"id":"a1","elType":"widget","widgetType":"e-heading","elements":[],"settings":{"classes":{"$$type":"classes","value":["e-a1"]}},
+			"styles":{"e-a1":{"id":"e-a1","label":"local","type":"class","variants":[{"meta":{"breakpoint":"desktop","state":null},"props":{"color":{"$$type":"color","value":%q}}}]}}}]`, colour),
+	}
+}
+
 func TestElementor(t *testing.T) {
 	t.Parallel()
 	options := withPlugin(t, "elementor")
@@ -48,6 +57,18 @@ func TestElementor(t *testing.T) {
 		a.CreatePost(fields{"post_type": "elementor_library", "post_title": "Footer"})
 		expectAsIfMadeThere(t, hub, a, b, "page", "built", elementorReferences)
 		harness.Expect(t, "the template", b.PostBySlug("footer").Type, "elementor_library")
+	})
+
+	bench.Run(t, "the styles of version 4", func(t *testing.T, hub *hub, a, b *site) {
+		id := a.CreatePost(fields{"post_type": "page", "post_title": "Atomic"})
+		for _, colour := range []string{"#ff0000", "#0000ff"} {
+			a.UpdatePost(id, fields{"meta_input": atomicHeading(colour)})
+			hub.Wait()
+			view(t, b.URL+"/atomic/")
+			if css := view(t, fmt.Sprintf("%s/wp-content/uploads/elementor/css/local-%d-frontend-desktop.css", b.URL, b.PostBySlug("atomic").ID)); !strings.Contains(css, colour) {
+				t.Errorf("the element's CSS lacks %s: %s", colour, css)
+			}
+		}
 	})
 
 	bench.Run(t, "caches", func(t *testing.T, hub *hub, a, b *site) {

@@ -248,6 +248,20 @@ func TestWooCommerce(t *testing.T) {
 		harness.Expect(t, "conflicts", hub.Activity("--kind", "conflict"), nil)
 	})
 
+	bench.Run(t, "an attribute's new slug", func(t *testing.T, hub *hub, a, b *site) {
+		a.PHP(`return wc_update_attribute( wc_attribute_taxonomy_id_by_name( 'pa_size' ), array( 'slug' => 'fit', 'name' => 'The fit' ) );`, nil, nil)
+		hub.Wait()
+		for _, s := range []*site{a, b} {
+			shirt := s.PostBySlug("shirt")
+			harness.Expect(t, "the choices on "+s.Name, shirt.Terms["pa_fit"], []string{"huge", "large", "small"})
+			harness.Expect(t, "the variations on "+s.Name, column(s, `SELECT CONCAT(meta_key, ' ', meta_value) AS v FROM {prefix}posts JOIN {prefix}postmeta ON post_id = ID
+				WHERE post_parent = ? AND post_status = 'publish' AND meta_key LIKE 'attribute_pa_%' AND meta_value <> '' ORDER BY v`, shirt.ID),
+				[]string{"attribute_pa_fit huge", "attribute_pa_fit large", "attribute_pa_fit small"})
+			harness.Expect(t, "the attributes on "+s.Name, harness.Eval[[]string](s, `return array_column( get_post_meta( $args, '_product_attributes', true ), 'name' );`, shirt.ID), []string{"pa_цвет", "pa_fit"})
+		}
+		harness.Expect(t, "warnings", warnings(hub, a, a.PostBySlug("shirt").ID, b), nil)
+	})
+
 	bench.Run(t, "currencies that differ", func(t *testing.T, hub *hub, a, b *site) {
 		a.PHP(`update_option( 'woocommerce_currency', 'EUR' );`, nil, nil)
 		b.PHP(`update_option( 'woocommerce_currency', 'JPY' );`, nil, nil)

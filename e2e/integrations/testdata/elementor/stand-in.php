@@ -31,6 +31,12 @@ function settings( $elements, $name ) {
 	return array_merge( array_column( array_column( $elements, 'settings' ), $name ), ...array_map( fn( $element ) => settings( $element['elements'], $name ), $elements ) );
 }
 
+function atomic_css( $path ) {
+	return wp_upload_dir()['basedir'] . '/elementor/css/' . implode( '-', $path ) . '-frontend-desktop.css';
+}
+
+add_action( 'elementor/atomic-widgets/styles/clear', fn( $path ) => file_exists( atomic_css( $path ) ) && unlink( atomic_css( $path ) ) );
+
 add_filter(
 	'the_content',
 	function ( $content ) {
@@ -44,6 +50,9 @@ add_filter(
 			wp_mkdir_p( dirname( $path ) );
 			file_put_contents( $path, 'h2{color:' . implode( settings( $data, 'title_color' ) ) . '}' );
 			update_post_meta( $id, '_elementor_css', array( 'status' => 'file' ) );
+		}
+		if ( ! file_exists( atomic_css( array( 'local', $id ) ) ) ) {
+			file_put_contents( atomic_css( array( 'local', $id ) ), wp_json_encode( array_column( $data, 'styles' ) ) );
 		}
 		add_post_meta( $id, '_elementor_element_cache', implode( settings( $data, 'title' ) ), true );
 		return get_post_meta( $id, '_elementor_element_cache', true );

@@ -86,3 +86,24 @@ function wc_create_attribute( $args ) {
 	update_option( 'stand_in_attributes', $all );
 	return $id;
 }
+
+// As in WooCommerce, only the products' own meta is changed through WordPress.
+function wc_update_attribute( $id, $args ) {
+	global $wpdb;
+	$all                          = get_option( 'stand_in_attributes' );
+	$old                          = $all[ $id ]['attribute_name'];
+	$new                          = $args['slug'];
+	$all[ $id ]['attribute_name'] = $new;
+	update_option( 'stand_in_attributes', $all );
+	do_action( 'woocommerce_attribute_updated', $id, $all[ $id ], $old );
+	$wpdb->update( $wpdb->term_taxonomy, array( 'taxonomy' => "pa_$new" ), array( 'taxonomy' => "pa_$old" ) );
+	foreach ( get_posts( 'post_type=product&numberposts=-1' ) as $product ) {
+		$attributes = $product->_product_attributes;
+		if ( isset( $attributes[ "pa_$old" ] ) ) {
+			$attributes[ "pa_$new" ] = array( 'name' => "pa_$new" ) + $attributes[ "pa_$old" ];
+			update_post_meta( $product->ID, '_product_attributes', array_diff_key( $attributes, array( "pa_$old" => 0 ) ) );
+		}
+	}
+	$wpdb->update( $wpdb->postmeta, array( 'meta_key' => "attribute_pa_$new" ), array( 'meta_key' => "attribute_pa_$old" ) );
+	return $id;
+}

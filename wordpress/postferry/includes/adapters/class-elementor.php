@@ -95,7 +95,7 @@ final class Elementor extends Bundled {
 	}
 
 	/**
-	 * Clears the post's caches and its CSS file. Elementor makes them again for the next visitor.
+	 * Clears the post's caches and its CSS files. Elementor makes them again for the next visitor.
 	 */
 	public function written( Writing $write ): void {
 		if ( 'post' !== $write->kind || ! preg_grep( '/^meta:_elementor_/', array_keys( $write->sent + ( $write->before->fields ?? array() ) ) ) ) {
@@ -105,6 +105,10 @@ final class Elementor extends Bundled {
 		if ( class_exists( 'Elementor\Core\Files\CSS\Post' ) ) {
 			// Until the commit, a visitor would make the file again from the old data.
 			$write->on_commit( static fn() => \Elementor\Core\Files\CSS\Post::create( $write->id )->delete() );
+		}
+		// The elements of version 4 have files of their own, for their own styles and for global classes.
+		foreach ( array( 'local', 'global' ) as $styles ) {
+			$write->on_commit( static fn() => do_action( 'elementor/atomic-widgets/styles/clear', array( $styles, $write->id ) ) );
 		}
 	}
 }

@@ -8,10 +8,13 @@
 namespace Postferry\Adapters\WooCommerce;
 
 use Postferry\Identity\Links;
+use Postferry\Pairing\Settings;
 use Postferry\Services;
+use Postferry\Storage\Db;
+use Postferry\Support\Best_Effort;
 
 /**
- * Follows changes to stock and variations.
+ * Follows changes to stock, variations and attributes.
  */
 final class Changes {
 	/**
@@ -24,6 +27,26 @@ final class Changes {
 		add_filter( 'pre_untrash_post', array( self::class, 'hold_variation' ), 10, 2 );
 		add_action( 'added_post_meta', array( Downloads::class, 'file_named' ), 10, 3 );
 		add_action( 'updated_post_meta', array( Downloads::class, 'file_named' ), 10, 3 );
+		add_action( 'woocommerce_attribute_updated', array( self::class, 'attribute_updated' ), 10, 3 );
+	}
+
+	/**
+	 * Follows a change of an attribute's slug, for which WooCommerce rewrites its terms and all variations in SQL.
+	 *
+	 * The terms travel as new ones. Another shop's own products may use the former attribute, so that stays there.
+	 *
+	 * @param mixed $id       The attribute's ID.
+	 * @param mixed $columns  Its row.
+	 * @param mixed $old_slug Its slug before.
+	 */
+	public static function attribute_updated( $id, $columns = array(), $old_slug = '' ): void {
+		global $wpdb;
+		if ( ! Settings::is_paired() || ( $columns['attribute_name'] ?? $old_slug ) === $old_slug ) {
+			return;
+		}
+		$term_ids = static fn(): array => Db::numbers( "SELECT term_id FROM $wpdb->term_taxonomy WHERE taxonomy = %s", "pa_$old_slug" );
+		Best_Effort::run( static fn() => array_map( static fn( int $term_id ) => Links::release_id( 'term', $term_id ), $term_ids() ) );
+		Services::site_catch_up()->request();
 	}
 
 	/**
