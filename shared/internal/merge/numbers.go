@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/postferry/postferry/shared/internal/references"
-	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
 // Pasts returns, by field, the value from which a site's reading started.
@@ -67,7 +66,7 @@ func (r *Revision) isCopied(site, field string) bool {
 		case target != nil && !target.View[field].isEmpty():
 			return true
 		// A companion joins its targets later, with the first post that uses it.
-		case protocol.IsCompanion(r.Head.Members[site].Type()) && !leaves(rt, field):
+		case r.Head.IsCompanion(r.Head.Members[site].Type()) && !leaves(rt, field):
 			return true
 		}
 	}

@@ -42,6 +42,7 @@ var evidenceExamples = []example{
 	beside("a permalink", acme(`{"link":{"postId":{21},"href":"{hello}"}}`)),
 	beside("a slug", acme(`{"categories":[{"id":{31},"slug":"news"}]}`)),
 	beside("a label", acme(`{"categories":[{"value":{31},"label":"The &quot;News&quot;"}]}`)),
+	beside("a label inside a wrapper", acme(`{"category":{"value":"[{\"value\":{31},\"label\":\"News\"}]"}}`)),
 	beside("a user's login", acme(`{"author":{"id":{5},"name":"ann"}}`)),
 	beside("keys", `{"{11}":"{P}","12":"{P}"}`),
 	{

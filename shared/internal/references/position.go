@@ -70,9 +70,13 @@ func (s *scanner) enterMember(key string, ofList bool) {
 	s.steps++
 	if s.inList = ofList; ofList {
 		s.keys[keptKeys-1] = "*"
-	} else {
-		s.keys[keptKeys-1], s.parentKey, s.key = key, s.key, key
+		return
 	}
+	// A "value" only wraps what the key above it names.
+	if s.key != "value" {
+		s.parentKey = s.key
+	}
+	s.keys[keptKeys-1], s.key = key, key
 }
 
 var (

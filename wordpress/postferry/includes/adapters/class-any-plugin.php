@@ -8,6 +8,7 @@
 namespace Postferry\Adapters;
 
 use Postferry\Adapter;
+use Postferry\Adapters\Embeds\Gallery_Pictures;
 use Postferry\Adapters\Embeds\Markup;
 use Postferry\Adapters\Embeds\Named_Embeds;
 use Postferry\Adapters\Embeds\Secrets;
@@ -54,6 +55,7 @@ final class Any_Plugin extends Adapter implements Outgoing_Filter {
 		$attributes = Markup::attributes( $item );
 		Unlisted_Embeds::declare_in( $item, $attributes );
 		Named_Embeds::attach_to( $item, $attributes );
+		Gallery_Pictures::declare_in( $item );
 		Unlisted_Tables::warn_of( $item );
 		Row_Numbers::send( $item );
 	}

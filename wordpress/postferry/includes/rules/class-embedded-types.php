@@ -37,21 +37,29 @@ final class Embedded_Types {
 		if ( self::stays_home( $type ) ) {
 			return '';
 		}
-		if ( Vocabulary::names_embed( $name ) || Vocabulary::names_embed( (string) $type->labels->singular_name ) ) {
+		if ( array_filter( self::names( $type ), array( Vocabulary::class, 'names_embed' ) ) ) {
 			return self::ANYWHERE;
 		}
-		return is_post_type_viewable( $type ) ? '' : self::IN_MARKUP;
+		return $type->public ? '' : self::IN_MARKUP;
 	}
 
 	/**
 	 * Tells whether a type that no rule lists looks like visitors' records, or like code.
 	 */
 	public static function stays_home( \WP_Post_Type $type ): bool {
-		$names = array( $type->name, (string) $type->labels->singular_name, (string) $type->labels->name );
-		if ( array_filter( $names, static fn( string $name ): bool => Vocabulary::names_record( $name ) || Vocabulary::names_code( $name ) ) ) {
+		if ( array_filter( self::names( $type ), static fn( string $name ): bool => Vocabulary::names_record( $name ) || Vocabulary::names_code( $name ) ) ) {
 			return true;
 		}
 		// What no editor may create is made by visitors.
 		return in_array( $type->cap->create_posts, array( false, '', 'do_not_allow' ), true ) && ! Vocabulary::names_embed( $type->name );
+	}
+
+	/**
+	 * Returns a type's name and labels.
+	 *
+	 * @return string[]
+	 */
+	private static function names( \WP_Post_Type $type ): array {
+		return array( $type->name, (string) $type->labels->singular_name, (string) $type->labels->name );
 	}
 }

@@ -50,6 +50,13 @@ final class Vocabulary {
 	}
 
 	/**
+	 * Tells whether any word of a name stands for a set of pictures.
+	 */
+	public static function mentions_gallery( string $name ): bool {
+		return (bool) preg_grep( '/(?:galler(?:y|ie)|album|slider|slideshow|carousel)s?\z/', self::words( $name ) );
+	}
+
+	/**
 	 * Tells whether a name stands for entries, orders, bookings or the like.
 	 */
 	public static function names_record( string $name ): bool {

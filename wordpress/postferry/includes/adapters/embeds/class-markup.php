@@ -49,7 +49,7 @@ final class Markup {
 	private static function plain( string $form, string $name, array $attributes ): array {
 		$found = array();
 		foreach ( $attributes as $key => $value ) {
-			$may_name = self::is_id( (string) $key ) || in_array( $key, array( 'slug', 'alias', 'name', 'title' ), true );
+			$may_name = self::is_id( (string) $key ) || in_array( $key, array( 'slug', 'alias', 'name', 'source' ), true );
 			if ( $may_name && ( is_int( $value ) || ( is_string( $value ) && '' !== $value && strlen( $value ) <= 200 ) ) ) {
 				$found[ "$form $name $key $value" ] = array( $form, $name, (string) $key, (string) $value );
 			}

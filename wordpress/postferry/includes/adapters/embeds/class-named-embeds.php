@@ -24,7 +24,7 @@ final class Named_Embeds {
 	public static function attach_to( Reading $item, array $attributes ): void {
 		foreach ( $attributes as list( $form, $name, $attribute, $value ) ) {
 			$item->attach( self::by_rule( $name, $attribute, $value ) );
-			if ( 'title' !== $attribute && preg_match( '/^(?!\d+\z)[a-z0-9_-]+\z/', $value ) ) {
+			if ( preg_match( '/^(?!\d+\z)[a-z0-9_-]+\z/', $value ) ) {
 				$item->attach( self::by_slug( Owners::of_markup( $form, $name ), $value ) );
 			}
 		}

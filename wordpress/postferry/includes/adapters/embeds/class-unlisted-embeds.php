@@ -26,6 +26,9 @@ final class Unlisted_Embeds {
 	 */
 	public static function declare_in( Reading $item, array $attributes ): void {
 		foreach ( $attributes as list( $form, $name, $attribute, $value ) ) {
+			if ( preg_match( '/^(?:media|images?|attachments?|posts?|pages?):\s*([1-9]\d*)[\d, ]*\z/', $value, $first ) && get_post( (int) $first[1] ) && ! self::is_listed( $form, $name ) ) {
+				$item->warn( "The $form \"$name\" seems to list IDs, as \"$value\". They are copied unchanged, so a copy shows whatever has those numbers on its own site." );
+			}
 			if ( ! Markup::is_id( $attribute ) || ! preg_match( '/^[1-9]\d{0,9}(?:,[\d, ]+)?\z/', $value ) || self::is_listed( $form, $name ) ) {
 				continue;
 			}
