@@ -27,11 +27,6 @@ type Reference struct {
 	Meta string `json:"meta,omitempty"`
 	// Block is a block's name. Paths start at its attributes.
 	Block string `json:"block,omitempty"`
-	// Path leads into the value or the attributes: keys joined by ".", with "*" for any key and "**" for
-	// any depth. It ends at an ID or a list of IDs, or with "#" at the keys of an array.
-	Path string `json:"path,omitempty"`
-	// To is "post", "attachment", "term", "user" or "none".
-	To string `json:"to"`
 	// Field is any field by its name in the protocol, such as "content" or "meta:hero".
 	Field string `json:"field,omitempty"`
 	// Shortcode is a shortcode's name. Paths start at its attributes.
@@ -46,8 +41,13 @@ type Reference struct {
 	At string `json:"at,omitempty"`
 	// When is a pointer so that rules stay comparable.
 	When *Conditions `json:"when,omitempty"`
+	// Path leads into the value or the attributes: keys joined by ".", with "*" for any key and "**" for
+	// any depth. It ends at an ID or a list of IDs, or with "#" at the keys of an array.
+	Path string `json:"path,omitempty"`
 	// Prefix is text that stands before the ID, as in "svg:12".
 	Prefix string `json:"prefix,omitempty"`
+	// To is "post", "attachment", "term", "user" or "none".
+	To string `json:"to"`
 	// List marks text as comma-separated IDs even when it holds only one.
 	List bool `json:"list,omitempty"`
 	// Filter marks IDs that narrow a query, where none would mean everything.

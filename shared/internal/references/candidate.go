@@ -37,6 +37,8 @@ type candidate struct {
 	isTop bool
 	// needsURL is set where the key says nothing, so that only the item's URL can show an ID.
 	needsURL bool
+	// onlyDoubted is set where the number may well be a count or a measure, so that no evidence is enough.
+	onlyDoubted bool
 }
 
 // mayHoldCandidate reports whether text may be a number, or data that holds one.
@@ -57,7 +59,7 @@ func (s *scanner) candidate(text string) (cursor, bool) {
 	}
 	c := candidate{key: keyname.Parse(s.key), scope: s.scope}
 	several := s.inList || strings.ContainsAny(text, ", ")
-	if c.key.IsForeign() || c.key.IsQuantity() || several && !c.key.SaysID && !c.key.IsCollection() {
+	if c.key.IsForeign() && (!c.key.SaysID || !c.key.IsPart()) || c.key.IsQuantity() || several && !c.key.SaysID && !c.key.IsCollection() {
 		return cursor{}, false
 	}
 	c.context = keyname.Parse(s.parentKey)
@@ -66,11 +68,14 @@ func (s *scanner) candidate(text string) (cursor, bool) {
 	case c.key.IsBare() && c.context.IsForeign() && !c.isTop:
 		return cursor{}, false
 	case c.key.SaysID:
+		c.onlyDoubted = c.key.IsPart()
 	case c.key.Kind != keyname.Unknown:
-		// Alone, 1 is a switch, and a number under a plural is a count.
-		if !several && (text == "1" || c.key.Plural && c.key.Kind != keyname.Term) {
+		// Alone, 1 is a switch, and a number under a plural may be a count.
+		isCount := !several && c.key.Plural
+		if !several && text == "1" || isCount && (c.key.Kind == keyname.AnyPost || c.key.Kind == keyname.User || c.key.Last() == "pages") {
 			return cursor{}, false
 		}
+		c.onlyDoubted = isCount || !several && c.key.IsVariant
 	case s.key == "value" && c.scope.hasLabels() && (c.context.SaysID || c.context.Kind != keyname.Unknown) && !c.context.IsQuantity():
 		// The choice in a list of options, which the key above names.
 		c.key = c.context

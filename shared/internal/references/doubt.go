@@ -46,17 +46,22 @@ func (c *candidate) fits(item named) bool {
 	if key.IsBare() {
 		key = c.context
 	}
-	isOwnType := key.Mentions(strings.TrimPrefix(item.Type, protocol.TermTypePrefix))
+	typeName := strings.TrimPrefix(item.Type, protocol.TermTypePrefix)
+	isOwnType := key.Mentions(typeName)
 	switch {
 	case c.needsURL || c.key.IsBare() && c.place.Element != "":
 		return false
 	case isOwnType:
 		// A bare "page" counts the pages of a list.
 		return c.key.SaysID || !slices.Equal(key.Words, []string{"page"})
+	case c.key.IsPart():
+		return false
 	case item.to == toUser:
 		return true
 	case item.to == toTerm:
-		return key.Kind == keyname.Term
+		return key.Kind == keyname.Term || c.isTop && c.key.IsBare() && slices.ContainsFunc(keyname.Words(typeName), func(word string) bool {
+			return slices.Contains(key.Words, word)
+		})
 	case c.key.IsBare() && c.isTop:
 		// Blocks and shortcodes are named too freely to say more.
 		return key.Kind != keyname.Term

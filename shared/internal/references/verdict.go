@@ -41,7 +41,7 @@ func (b *binder) infer(m *mark) (Ref, bool) {
 	// A post and a term can share a number and a name, so the surest evidence comes first.
 	for _, shows := range []func(*candidate, named) bool{b.evidence.showsByURL, b.showedBefore, b.evidence.showsOtherwise} {
 		for _, item := range readings {
-			if shows(c, item) {
+			if !c.onlyDoubted && shows(c, item) {
 				return item.Ref, true
 			}
 		}

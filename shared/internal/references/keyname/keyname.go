@@ -31,11 +31,19 @@ type Name struct {
 	// Kind is that of the last word.
 	Kind   Kind
 	Plural bool
+	// IsVariant is set if the key went on with a word such as "mobile" or "in", which Words leaves out.
+	IsVariant bool
 }
 
 // Parse takes apart a key such as "bgImgID", "venue_id" or "data-form-id".
 func Parse(key string) Name {
 	n := Name{Words: Words(key)}
+	for len(n.Words) > 1 && variants[n.Last()] {
+		n.Words, n.IsVariant = n.Words[:len(n.Words)-1], true
+	}
+	if len(n.Words) == 2 && n.Words[0] == "id" && nouns[n.Words[1]] != Unknown {
+		slices.Reverse(n.Words)
+	}
 	if last := n.Last(); last == "id" || last == "ids" {
 		n.Words, n.SaysID, n.Plural = n.Words[:len(n.Words)-1], true, last == "ids"
 	} else if noun, isID := strings.CutSuffix(strings.TrimSuffix(last, "s"), "id"); isID && nouns[noun] != Unknown {
@@ -108,10 +116,13 @@ func (n Name) IsQuantity() bool {
 }
 
 // IsForeign reports whether the key names something that is no item of WordPress, as "tabId" and "rows" do.
-func (n Name) IsForeign() bool { return foreign[singular(n.Last())] || foreign[n.Last()] }
+func (n Name) IsForeign() bool { return n.IsPart() || foreign[singular(n.Last())] || foreign[n.Last()] }
+
+// IsPart reports whether the key names a part of a layout, which some plugins do keep as a post.
+func (n Name) IsPart() bool { return parts[singular(n.Last())] }
 
 // IsCollection reports whether the key names several items, so that its value may be a list.
-func (n Name) IsCollection() bool { return n.Plural || collections[n.Last()] }
+func (n Name) IsCollection() bool { return n.Plural || n.IsVariant || collections[n.Last()] }
 
 // IsLabel reports whether the key's value is the name of something.
 func (n Name) IsLabel() bool { return !n.SaysID && labels[n.Last()] }

@@ -11,7 +11,7 @@ var nouns = func() map[string]Kind {
 		Content: `article book campaign course coupon doc episode event faq form layout lesson listing location member menu
 			organiser organizer page pattern person playlist podcast poll popup product project property quiz recipe review
 			series slider slideshow snippet speaker sponsor survey table team template testimonial ticket venue`,
-		AnyPost: `album audio carousel child document download exclude gallery include parent post related slide track video`,
+		AnyPost: `album audio carousel child document download exclude gallery include parent post ref related slide track video`,
 		Term:    `brand cat category genre tag taxonomy term topic`,
 		User:    `author editor owner user`,
 	} {
@@ -28,11 +28,16 @@ var quantities = setOf(`allow amount angle auto blur column cost count current d
 	order padding per percent position price priority qty quality quantity radius rank rating ratio row scale score show size
 	spacing speed start step stock total use version view visible weight width x y year zoom`)
 
-// foreign are things with IDs of their own: parts of a layout, rows of other tables, and other services' objects.
-var foreign = setOf(`account accordion anchor answer api app attribute blog block channel choice client col column comment
-	container css customer element external facebook fb field google html instance invoice node option order
-	panel payment paypal pixel price query question remote row rule section session site step stripe subscription tab
-	tracking transaction tweet twitter unique uniq vimeo widget wistia youtube zone`)
+// parts of a layout mostly have IDs of their own.
+var parts = setOf(`accordion answer block channel element panel question section session tab widget`)
+
+// foreign are other things with IDs of their own, such as rows of other tables and other services' objects.
+var foreign = setOf(`account anchor api app attribute blog choice client col column comment container css customer external
+	facebook fb field google html instance invoice node option order payment paypal pixel price query remote row rule site
+	step stripe subscription tracking transaction tweet twitter unique uniq vimeo wistia youtube zone`)
+
+// variants can follow a key without changing what it counts, as in "imageIdMobile" and "post__not_in".
+var variants = setOf(`dark desktop hover in light list mobile not retina tablet`)
 
 // collections are singular nouns whose value is a list.
 var collections = setOf(`album carousel exclude gallery include media playlist related slider slideshow`)
