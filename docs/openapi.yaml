@@ -134,6 +134,63 @@ paths:
             application/json:
               schema: {$ref: '#/components/schemas/PostReport'}
         default: {$ref: '#/components/responses/Refusal'}
+  /v1/sites/{site}/posts/{id}/history:
+    parameters:
+      - {$ref: '#/components/parameters/Site'}
+      - {name: id, in: path, required: true, schema: {type: integer, format: int64, minimum: 1}}
+    get:
+      operationId: getHistory
+      summary: A post's versions, newest first
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/History'}
+        default: {$ref: '#/components/responses/Refusal'}
+    delete:
+      operationId: eraseHistory
+      summary: Delete a post's versions
+      responses:
+        '200': {$ref: '#/components/responses/Done'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/brakes:
+    get:
+      operationId: listBrakes
+      summary: What the brake holds
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/BrakeList'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/brakes/{site}/release:
+    post:
+      operationId: releaseBrake
+      summary: Send some held changes on. Repeat it until the reply says done.
+      parameters:
+        - {$ref: '#/components/parameters/Site'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/BrakeReply'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/brakes/{site}/discard:
+    post:
+      operationId: discardBrake
+      summary: Put some held posts back on their site. Repeat it until the reply says done.
+      parameters:
+        - {$ref: '#/components/parameters/Site'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/BrakeReply'}
+        default: {$ref: '#/components/responses/Refusal'}
   /v1/status:
     get:
       operationId: getStatus
@@ -598,6 +655,7 @@ components:
       required: [idle, pending, failed, waiting, conflicts, dead_letters, sites, jobs]
       properties:
         idle: {type: boolean, description: 'No outbox, queue, retry or job holds anything.'}
+        braked: {type: array, items: {type: string}, description: 'The sites whose brake is on.'}
         pending: {type: integer}
         failed: {type: integer}
         waiting: {type: integer}
@@ -731,14 +789,71 @@ components:
       properties:
         retried: {type: integer}
         dead_letters: {type: integer}
+    History:
+      type: object
+      required: [gid, title, versions]
+      properties:
+        gid: {type: string}
+        title: {type: string}
+        older: {type: integer, description: 'Versions that did not fit.'}
+        versions:
+          type: array
+          items:
+            type: object
+            required: [time, site, kind, changes]
+            properties:
+              time: {type: string, format: date-time}
+              site: {type: string}
+              user: {type: string}
+              kind: {type: string, enum: [created, first_seen, edited, undone, declared]}
+              changes:
+                type: array
+                items:
+                  type: object
+                  required: [field, name]
+                  properties:
+                    field: {type: string}
+                    name: {type: string}
+                    diff: {type: array, items: {$ref: '#/components/schemas/DiffSpan'}, description: 'What was removed is lost, and what was added won.'}
+    BrakeList:
+      type: object
+      required: [brakes]
+      properties:
+        brakes:
+          type: array
+          items:
+            type: object
+            required: [site, since, held, posts]
+            properties:
+              site: {type: string}
+              since: {type: string, format: date-time}
+              held: {type: integer}
+              posts:
+                type: array
+                items:
+                  type: object
+                  required: [gid, id, title, what, time]
+                  properties:
+                    gid: {type: string}
+                    id: {type: integer, format: int64}
+                    title: {type: string}
+                    what: {type: string, enum: [deleted, trashed, unpublished, blanked]}
+                    time: {type: string, format: date-time}
+    BrakeReply:
+      type: object
+      required: [settled, done]
+      properties:
+        settled: {type: integer}
+        done: {type: boolean}
     JobRequest:
       type: object
       description: 'A verify refuses from, since, until and dry_run, and a resync refuses repair, accept and post.'
       required: [kind]
       properties:
         doubt: {type: string, description: 'Limits a resync to reading again the items that have the doubt with this ID.'}
-        kind: {type: string, enum: [resync, verify]}
-        from: {type: string, description: 'The site that a resync reads.'}
+        kind: {type: string, enum: [resync, verify, undo]}
+        authoritative: {type: boolean, description: 'A resync takes its site for the truth.'}
+        from: {type: string, description: 'The site that a resync reads, or whose changes an undo takes back.'}
         to: {type: array, items: {type: string}}
         types: {type: array, items: {type: string}}
         since: {type: string, format: date-time}
@@ -777,7 +892,7 @@ components:
       type: object
       required: [kind, site, gid, title]
       properties:
-        kind: {type: string, enum: [missing, stale, altered, orphaned]}
+        kind: {type: string, enum: [missing, stale, altered, orphaned, restore, revive, remove, kept, lost]}
         site: {type: string}
         gid: {type: string}
         id: {type: integer, format: int64}

@@ -40,8 +40,8 @@ func newInbox(t *testing.T) *inbox {
 			t.Errorf("bad notice to %s: %s", r.URL, body)
 		}
 		if isCall {
-			// Relinking a copy asks for what it missed. No other call is expected.
-			if !strings.HasPrefix(string(body), `{"call":"retry",`) {
+			// Relinking a copy asks for what it missed, and so does a site that has moved. No other call is expected.
+			if !strings.HasPrefix(string(body), `{"call":"retry",`) && !strings.HasPrefix(string(body), `{"call":"catch_up",`) {
 				t.Errorf("unexpected call: %s", body)
 			}
 			_, _ = io.WriteString(w, "{}")

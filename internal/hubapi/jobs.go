@@ -10,23 +10,26 @@ import (
 const (
 	Resync = "resync"
 	Verify = "verify"
+	Undo   = "undo"
 )
 
 // JobRequest starts a job in the hub.
 type JobRequest struct {
 	Kind string `json:"kind"`
-	// From is the site that a resync reads.
+	// From is the site that a resync reads, or whose changes an undo takes back.
 	From string `json:"from,omitempty"`
 	// To limits the sites that are written or verified.
 	To    []string `json:"to,omitempty"`
 	Types []string `json:"types,omitempty"`
-	// Since and Until bound the publish date; Until is exclusive.
+	// Since and Until bound a resync's publish dates, or an undo's span; Until is exclusive.
 	Since time.Time `json:"since,omitzero"`
 	Until time.Time `json:"until,omitzero"`
 	// Doubt limits a resync to reading again the items that have the doubt with this ID.
 	Doubt string `json:"doubt,omitempty"`
 	// DryRun makes a resync count what it would send.
 	DryRun bool `json:"dry_run,omitempty"`
+	// Authoritative makes a resync take its site, as it stands, for the truth.
+	Authoritative bool `json:"authoritative,omitempty"`
 	// Repair makes a verify mend what it finds.
 	Repair bool `json:"repair,omitempty"`
 	// Accept makes a verify accept the altered values that it finds, until either side changes them again.

@@ -16,6 +16,8 @@ type Status struct {
 	Conflicts   int          `json:"conflicts"`
 	DeadLetters int          `json:"dead_letters"`
 	Sites       []SiteStatus `json:"sites"`
+	// Braked names the sites whose brake is on.
+	Braked []string `json:"braked,omitempty"`
 	// Jobs lists those that are running.
 	Jobs []Job `json:"jobs"`
 	// Problem is what is wrong with the hub itself.

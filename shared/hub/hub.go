@@ -13,7 +13,9 @@ import (
 	"time"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/brake"
 	"github.com/postferry/postferry/shared/internal/engine"
+	"github.com/postferry/postferry/shared/internal/history"
 	"github.com/postferry/postferry/shared/internal/httpapi/operator"
 	"github.com/postferry/postferry/shared/internal/httpapi/receiver"
 	"github.com/postferry/postferry/shared/internal/httpapi/site"
@@ -92,11 +94,15 @@ func (h *Hub) Receiver() http.Handler {
 func (h *Hub) API() http.Handler {
 	o := h.options
 	sync := servicesOf(h.engine)
-	sections := map[string]setup.Section{hubapi.SchedulesSection: {Check: h.actions.CheckSchedules, Applied: h.actions.ApplySchedules}}
+	sections := map[string]setup.Section{
+		hubapi.SchedulesSection: {Check: h.actions.CheckSchedules, Applied: h.actions.ApplySchedules},
+		hubapi.HistorySection:   {Check: history.CheckSettings},
+		hubapi.BrakeSection:     {Check: brake.CheckSettings},
+	}
 	settings := setup.New(setup.Config{Ledger: h.engine.Recovery, Secrets: o.Secrets, Engine: sync, Open: h.open, Guard: h.guard, Sections: sections, Now: o.Now})
 	mux := http.NewServeMux()
-	mux.Handle(site.Pattern, site.New(site.Config{Engine: sync, Actions: h.actions, Setup: settings, Ledger: h.ledger, Verifier: h.verifier, Log: o.Log}))
-	mux.Handle("/", operator.New(operator.Config{Engine: sync, Actions: h.actions, Setup: settings, Secrets: o.Secrets, PublicURL: o.PublicURL, Log: o.Log}))
+	mux.Handle(site.Pattern, site.New(site.Config{Engine: sync, History: sync, Actions: h.actions, Setup: settings, Ledger: h.ledger, Verifier: h.verifier, Log: o.Log}))
+	mux.Handle("/", operator.New(operator.Config{Engine: sync, History: sync, Actions: h.actions, Setup: settings, Secrets: o.Secrets, PublicURL: o.PublicURL, Log: o.Log}))
 	return mux
 }
 

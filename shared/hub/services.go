@@ -2,10 +2,12 @@ package hub
 
 import (
 	"github.com/postferry/postferry/shared/internal/activity"
+	"github.com/postferry/postferry/shared/internal/brake"
 	"github.com/postferry/postferry/shared/internal/conflicts"
 	"github.com/postferry/postferry/shared/internal/doubts"
 	"github.com/postferry/postferry/shared/internal/engine"
 	"github.com/postferry/postferry/shared/internal/health"
+	"github.com/postferry/postferry/shared/internal/history"
 	"github.com/postferry/postferry/shared/internal/jobs"
 	"github.com/postferry/postferry/shared/internal/network"
 	"github.com/postferry/postferry/shared/internal/recovery"
@@ -18,6 +20,8 @@ type services struct {
 	*network.Directory
 	*activity.Log
 	*health.Monitor
+	*history.Archive
+	*brake.Brake
 	*conflicts.Store
 	*doubts.Lister
 	*jobs.Runner
@@ -26,5 +30,5 @@ type services struct {
 }
 
 func servicesOf(e *engine.Engine) services {
-	return services{e.Sites, e.Activity, e.Health, e.Conflicts, e.Doubts, e.Jobs, e.Reports, e.Recovery}
+	return services{e.Sites, e.Activity, e.Health, e.History, e.Brake, e.Conflicts, e.Doubts, e.Jobs, e.Reports, e.Recovery}
 }

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/difference"
+	"github.com/postferry/postferry/shared/internal/history"
 	"github.com/postferry/postferry/shared/internal/lanes"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
@@ -18,10 +20,11 @@ import (
 
 // Config holds what a Store works with.
 type Config struct {
-	Ledger *ledger.Ledger
-	Sites  *network.Directory
-	Lanes  *lanes.Dispatcher
-	Now    func() time.Time
+	Ledger  *ledger.Ledger
+	Sites   *network.Directory
+	History *history.Archive
+	Lanes   *lanes.Dispatcher
+	Now     func() time.Time
 }
 
 // Store keeps, lists and settles conflicts.
@@ -100,7 +103,7 @@ func (s *Store) Conflicts(ctx context.Context, site string) ([]hubapi.Conflict, 
 	for i, row := range rows {
 		conflicts[i] = row.Value
 		for _, span := range row.Value.Diff {
-			size += sizeOf(span)
+			size += difference.SizeOf(span)
 		}
 		if size > maxListedDiffs {
 			conflicts[i].Diff = nil
@@ -146,7 +149,8 @@ func (s *Store) restore(ctx context.Context, conflict *ledger.Conflict) error {
 		return err
 	}
 	unknown := protocol.NotFound("%s no longer holds the post.", site)
-	revision, err := s.Ledger.ReviseHead(ctx, net.Graph, conflict.GID, func(r *merge.Revision) error {
+	author := history.Author{Site: site, User: "postferry conflicts", Kind: hubapi.VersionEdited}
+	revision, err := s.History.Revise(ctx, net, conflict.GID, author, func(r *merge.Revision) error {
 		if r.Head.Members[site] == nil || r.Head.MergedInto != "" {
 			return unknown
 		}

@@ -12,10 +12,12 @@ import (
 	"github.com/postferry/postferry/shared/internal/activity"
 	"github.com/postferry/postferry/shared/internal/addresses"
 	"github.com/postferry/postferry/shared/internal/audit"
+	"github.com/postferry/postferry/shared/internal/brake"
 	"github.com/postferry/postferry/shared/internal/conflicts"
 	"github.com/postferry/postferry/shared/internal/deliver"
 	"github.com/postferry/postferry/shared/internal/doubts"
 	"github.com/postferry/postferry/shared/internal/health"
+	"github.com/postferry/postferry/shared/internal/history"
 	"github.com/postferry/postferry/shared/internal/ingest"
 	"github.com/postferry/postferry/shared/internal/jobs"
 	"github.com/postferry/postferry/shared/internal/lanes"
@@ -55,6 +57,8 @@ type Engine struct {
 	Sites     *network.Directory
 	Activity  *activity.Log
 	Health    *health.Monitor
+	History   *history.Archive
+	Brake     *brake.Brake
 	Conflicts *conflicts.Store
 	Doubts    *doubts.Lister
 	Ingest    *ingest.Ingester
@@ -85,12 +89,14 @@ func New(c Config) *Engine {
 		Ledger: c.Ledger, Queues: c.Queues, Sites: e.Sites, Activity: e.Activity,
 		Log: c.Log, Metrics: c.Metrics, Now: c.Now, Jitter: c.Jitter,
 	})
-	e.Conflicts = conflicts.New(conflicts.Config{Ledger: c.Ledger, Sites: e.Sites, Lanes: dispatcher, Now: c.Now})
+	e.History = history.New(history.Config{Ledger: c.Ledger, Sites: e.Sites, Now: c.Now})
+	e.Brake = brake.New(brake.Config{Ledger: c.Ledger, Sites: e.Sites, Lanes: dispatcher, History: e.History, Activity: e.Activity, Log: c.Log, Now: c.Now})
+	e.Conflicts = conflicts.New(conflicts.Config{History: e.History, Ledger: c.Ledger, Sites: e.Sites, Lanes: dispatcher, Now: c.Now})
 	follower := addresses.New(addresses.Config{Ledger: c.Ledger, Queues: c.Queues, Sites: e.Sites, Lanes: dispatcher, Now: c.Now})
 	e.Doubts = &doubts.Lister{Ledger: c.Ledger, Sites: e.Sites}
 	e.Ingest = ingest.New(ingest.Config{
 		Ledger: c.Ledger, Blobs: c.Blobs, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Lanes: dispatcher, Conflicts: e.Conflicts, Activity: e.Activity,
-		Addresses: follower, Log: c.Log, Metrics: c.Metrics, Now: c.Now, Parallel: c.Parallel,
+		Addresses: follower, History: e.History, Brake: e.Brake, Log: c.Log, Metrics: c.Metrics, Now: c.Now, Parallel: c.Parallel,
 	})
 	e.Deliver = deliver.New(deliver.Config{
 		Ledger: c.Ledger, Blobs: c.Blobs, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Lanes: dispatcher, Ingest: e.Ingest, Activity: e.Activity,
@@ -99,7 +105,7 @@ func New(c Config) *Engine {
 	auditor := audit.New(audit.Config{Ledger: c.Ledger, Sites: e.Sites, Lanes: dispatcher, Ingest: e.Ingest, Deliver: e.Deliver, Now: c.Now})
 	e.Jobs = jobs.New(jobs.Config{
 		Ledger: c.Ledger, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Ingest: e.Ingest, Audit: auditor,
-		Now: c.Now, Parallel: c.Parallel,
+		History: e.History, Lanes: dispatcher, Now: c.Now, Parallel: c.Parallel,
 	})
 	e.Reports = reports.New(reports.Config{Ledger: c.Ledger, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Jobs: e.Jobs, Parallel: c.Parallel})
 	e.Recovery = recovery.New(recovery.Config{

@@ -15,8 +15,10 @@ import (
 
 	"github.com/postferry/postferry/shared/internal/activity"
 	"github.com/postferry/postferry/shared/internal/addresses"
+	"github.com/postferry/postferry/shared/internal/brake"
 	"github.com/postferry/postferry/shared/internal/conflicts"
 	"github.com/postferry/postferry/shared/internal/health"
+	"github.com/postferry/postferry/shared/internal/history"
 	"github.com/postferry/postferry/shared/internal/lanes"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/message"
@@ -34,6 +36,8 @@ type Config struct {
 	Queues    store.Queues
 	Sites     *network.Directory
 	Health    *health.Monitor
+	History   *history.Archive
+	Brake     *brake.Brake
 	Lanes     *lanes.Dispatcher
 	Addresses *addresses.Follower
 	Conflicts *conflicts.Store

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/postferry/postferry/shared/internal/history"
 	"github.com/postferry/postferry/shared/internal/merge"
 	"github.com/postferry/postferry/shared/internal/references"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
@@ -21,6 +22,10 @@ type arrival struct {
 	revision *merge.Revision
 	// edited is set when the reading brought a change to an item that the ledger knew.
 	edited bool
+	// before holds the views of the head as it was loaded. It is nil for a new item.
+	before history.Views
+	// braked is set when the brake holds the change, and mended when the site has put right one that it held.
+	braked, mended bool
 	// moved is set when the item has another address than at its last reading.
 	moved bool
 	// reread asks for another reading, under newGID if that is set.

@@ -58,6 +58,8 @@ func (in *intake) read(ctx context.Context, request protocol.ReadRequest) (*prot
 type role struct {
 	// listed is set for the posts of a resync.
 	listed bool
+	// authoritative is set when the site is the truth, whatever the ledger has.
+	authoritative bool
 	// catchUp is set for the items of a catch-up.
 	catchUp bool
 	// companion is set for items that are read because another uses them.

@@ -8,6 +8,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/postferry/postferry/shared/internal/conflicts"
+	"github.com/postferry/postferry/shared/internal/history"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
@@ -34,6 +35,9 @@ func (in *intake) record(ctx context.Context, arrivals []*arrival, known *protoc
 		if err != nil {
 			return err
 		}
+		if err := in.applyBrake(ctx, pending, heads); err != nil {
+			return err
+		}
 		for _, a := range pending {
 			if err := in.revise(ctx, a, heads[a.Item.GID], as); err != nil {
 				return err
@@ -58,9 +62,15 @@ func (in *intake) record(ctx context.Context, arrivals []*arrival, known *protoc
 		if err := in.indexDoubts(ctx, pending); err != nil {
 			return err
 		}
+		if err := in.keepVersions(ctx, pending); err != nil {
+			return err
+		}
 		if pending, err = in.commit(ctx, pending, snapshot); err != nil {
 			return err
 		}
+	}
+	if err := in.forgetMended(ctx, arrivals); err != nil {
+		return err
 	}
 	return in.assignWork(ctx, arrivals, as)
 }
@@ -70,6 +80,7 @@ func (in *intake) revise(ctx context.Context, a *arrival, head *merge.Head, as r
 	item := a.Item
 	a.revision, a.reread, a.newGID = nil, false, ""
 	isNew := head == nil
+	a.before = history.ViewsOf(head)
 	if isNew {
 		head = merge.NewHead(item.GID, in.name, in.Now())
 	}
@@ -97,6 +108,10 @@ func (in *intake) revise(ctx context.Context, a *arrival, head *merge.Head, as r
 	}
 	a.withholdHidden(head.Members[in.name])
 	a.rebind(head)
+	if a.braked || a.mended {
+		revision.SetBraked(in.name, a.braked)
+	}
+	as.authoritative = in.isAuthoritative()
 	fresh := absorb(revision, a, as)
 	a.formerDoubts = revision.NoteDoubts(in.name, a.doubts)
 	revision.RecordLimit(in.name, item)
@@ -109,6 +124,12 @@ func (in *intake) revise(ctx context.Context, a *arrival, head *merge.Head, as r
 func absorb(revision *merge.Revision, a *arrival, as role) bool {
 	if as.reconcile {
 		return revision.Reconcile(a.Reading)
+	}
+	if as.authoritative && revision.Head.Members[a.Site] != nil {
+		change := revision.Declare(a.Reading)
+		change.Revive = true
+		revision.Spread(a.Site, change)
+		return true
 	}
 	change, fresh := revision.Absorb(a.Reading)
 	change.Revive, change.OnlyCopies = as.listed, as.catchUp && !fresh

@@ -1,4 +1,4 @@
-// Package jobs runs work that spans a whole site: resync and verify. A job goes a page at a time,
+// Package jobs runs work that spans a whole site: resync, verify and undo. A job goes a page at a time,
 // and stores its place after each, so that it outlives any one handler.
 package jobs
 
@@ -12,7 +12,9 @@ import (
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/audit"
 	"github.com/postferry/postferry/shared/internal/health"
+	"github.com/postferry/postferry/shared/internal/history"
 	"github.com/postferry/postferry/shared/internal/ingest"
+	"github.com/postferry/postferry/shared/internal/lanes"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/message"
 	"github.com/postferry/postferry/shared/internal/network"
@@ -24,13 +26,15 @@ import (
 
 // Config holds what a Runner works with.
 type Config struct {
-	Ledger *ledger.Ledger
-	Queues store.Queues
-	Sites  *network.Directory
-	Health *health.Monitor
-	Ingest *ingest.Ingester
-	Audit  *audit.Auditor
-	Now    func() time.Time
+	Ledger  *ledger.Ledger
+	Queues  store.Queues
+	Sites   *network.Directory
+	Health  *health.Monitor
+	Ingest  *ingest.Ingester
+	History *history.Archive
+	Lanes   *lanes.Dispatcher
+	Audit   *audit.Auditor
+	Now     func() time.Time
 	// Parallel is how many things are done at once. With 1, no goroutine is started.
 	Parallel int
 }
@@ -47,7 +51,7 @@ const maxFindings = 500
 
 var jobID = regexp.MustCompile(`^[0-9a-z]{1,32}$`)
 
-// StartJob starts a resync or a verify.
+// StartJob starts a job.
 func (r *Runner) StartJob(ctx context.Context, request hubapi.JobRequest) (*hubapi.Job, error) {
 	net, err := r.Sites.NetworkWith(ctx, request.To...)
 	if err != nil {
@@ -57,13 +61,18 @@ func (r *Runner) StartJob(ctx context.Context, request hubapi.JobRequest) (*huba
 	job := &ledger.Job{Stepped: now, Job: hubapi.Job{
 		ID: ledger.TimeKey(now) + strings.ToLower(rand.Text()[:4]), Request: request, State: hubapi.JobRunning, Started: now,
 	}}
+	if request.Authoritative && (request.Kind != hubapi.Resync || len(request.To) > 0) {
+		return nil, protocol.Invalid("authoritative goes only with a resync to every site.")
+	}
 	switch request.Kind {
 	case hubapi.Resync:
 		err = planResync(net, job)
 	case hubapi.Verify:
 		err = r.planVerify(ctx, net, job)
+	case hubapi.Undo:
+		err = planUndo(net, job)
 	default:
-		err = protocol.Invalid("A job is a resync or a verify, not %q.", wording.Excerpt(request.Kind))
+		err = protocol.Invalid("A job is a resync, a verify or an undo, not %q.", wording.Excerpt(request.Kind))
 	}
 	if err != nil {
 		return nil, err
@@ -88,6 +97,9 @@ func (r *Runner) Step(ctx context.Context, net *network.Network, id string) erro
 		}
 		if job.Request.Kind == hubapi.Verify {
 			return r.verifyPage(ctx, net, job)
+		}
+		if job.Request.Kind == hubapi.Undo {
+			return r.undoPage(ctx, net, job)
 		}
 		return r.resyncPage(ctx, net, job, lister)
 	})

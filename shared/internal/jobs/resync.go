@@ -80,6 +80,9 @@ func (r *Runner) resyncPage(ctx context.Context, net *network.Network, job *ledg
 	if request.Doubt != "" {
 		return r.doubtedPage(ctx, net, job, circuit)
 	}
+	if job.SecondPass {
+		return r.missingPage(ctx, net, job, circuit)
+	}
 	listing := &protocol.Listing{Types: request.Types, After: job.After, Limit: circuit.BatchSizeIn(ledger.Bulk), Since: sqlTime(request.Since), Until: sqlTime(request.Until)}
 	if job.After == 0 {
 		listing.Limit, listing.Count = min(listing.Limit, firstPage), true
@@ -92,11 +95,14 @@ func (r *Runner) resyncPage(ctx context.Context, net *network.Network, job *ledg
 		return false, err
 	}
 	more = page.More && page.Last > job.After
+	secondPass := !more && hasSecondPass(request)
+	more = more || secondPass
 	return more, r.updateJob(ctx, job.ID, func(stored *ledger.Job) {
-		if stored.After != listing.After || stored.Listed {
+		if stored.After != listing.After || stored.Listed || stored.SecondPass {
 			return
 		}
 		stored.After, stored.Listed, stored.Stepped, stored.Problem = page.Last, !more, r.Now(), nil
+		stored.SecondPass = secondPass
 		stored.Read += len(page.Items) + len(page.Failures)
 		stored.Posts = max(stored.Posts, page.Total, stored.Read)
 		stored.Queued += page.Queued

@@ -116,6 +116,8 @@ type Job struct {
 	Strays bool `json:"strays,omitempty"`
 	// OnlyGID limits a verify to one item.
 	OnlyGID string `json:"only_gid,omitempty"`
+	// SecondPass is set once an undo has dealt with terms and files, or an authoritative resync has listed its site.
+	SecondPass bool `json:"second_pass,omitempty"`
 	// Listed is set once everything has been handed on.
 	Listed  bool      `json:"listed,omitempty"`
 	Stepped time.Time `json:"stepped"`

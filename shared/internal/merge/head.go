@@ -29,8 +29,11 @@ type Head struct {
 	// MergedInto retires this identity in favour of another of the same post.
 	MergedInto string `json:"merged_into,omitempty"`
 	// NotSent holds, by site, why the latest change did not go there.
-	NotSent map[string]string  `json:"not_sent,omitempty"`
-	Echoes  Echoes             `json:"echoes,omitzero"`
+	NotSent map[string]string `json:"not_sent,omitempty"`
+	Echoes  Echoes            `json:"echoes,omitzero"`
+	// Braked holds the sites whose changes wait for a person, and Undone the last undo that changed the item.
+	Braked  map[string]bool    `json:"braked,omitempty"`
+	Undone  string             `json:"undone,omitempty"`
 	Members map[string]*Member `json:"-"`
 }
 

@@ -50,7 +50,7 @@ func (r *Revision) Spread(source string, change Change) {
 		p.updateCompanions()
 	}
 	for _, site := range slices.Sorted(maps.Keys(p.withdrawals)) {
-		if w := p.withdrawals[site]; p.current[site] == nil {
+		if w := p.withdrawals[site]; p.current[site] == nil && !r.Head.Braked[source] {
 			p.withdraw(w.route, w.fate)
 		}
 	}
@@ -97,6 +97,9 @@ func (p *propagation) admits(rt route.Route) bool {
 	}
 	if reason, fate := p.refuseHidden(rt); reason != "" {
 		return refuse(reason, fate)
+	}
+	if p.Head.Braked[p.source] {
+		return refuse(reasonBraked, route.Keep)
 	}
 	if p.Skip && p.Command == "" {
 		return refuse("The postferry_skip_sync filter skipped the change.", p.heldBackFate(rt))

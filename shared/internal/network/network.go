@@ -3,6 +3,7 @@ package network
 
 import (
 	"context"
+	"encoding/json"
 	"maps"
 	"slices"
 	"sync"
@@ -25,6 +26,9 @@ type Network struct {
 	Names    []string
 	settings *ledger.Settings
 }
+
+// Section returns a further top-level key of the configuration file, or nil.
+func (n *Network) Section(key string) json.RawMessage { return n.settings.Extra[key] }
 
 // IsSource reports whether any route starts at a site.
 func (n *Network) IsSource(site string) bool { return len(n.From(site)) > 0 }

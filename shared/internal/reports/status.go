@@ -4,9 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/brake"
 	"github.com/postferry/postferry/shared/internal/health"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/network"
@@ -95,6 +98,11 @@ func (r *Reporter) ledgerStatus(ctx context.Context, net *network.Network) (*hub
 	if status.Conflicts, err = ledger.Conflicts("").Count(ctx, r.Ledger, countLimit); err != nil {
 		return nil, err
 	}
+	braked, err := brake.Braked(ctx, r.Ledger)
+	if err != nil {
+		return nil, err
+	}
+	status.Braked = slices.Sorted(maps.Keys(braked))
 	if status.DeadLetters, err = r.Queues.DeadLetters(ctx); err != nil {
 		return nil, fmt.Errorf("count dead letters: %w", err)
 	}

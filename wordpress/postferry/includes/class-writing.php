@@ -24,6 +24,11 @@ final class Writing {
 	public int $id = 0;
 
 	/**
+	 * The ID that a deleted item had, which it gets again if that is free.
+	 */
+	public int $former_id = 0;
+
+	/**
 	 * The item before this write, or null if it is new.
 	 */
 	public ?Reading $before = null;

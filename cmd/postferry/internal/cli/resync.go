@@ -32,6 +32,7 @@ The job runs in the hub, and goes on if this command ends or the hub restarts.`,
 	flags.Var(dateValue{into: &request.Since}, "since", "only posts published on or after this date (UTC)")
 	flags.Var(dateValue{into: &request.Until, wholeDay: true}, "until", "only posts published up to the end of this date (UTC)")
 	flags.BoolVar(&request.DryRun, "dry-run", false, "list what would be sent, and send nothing")
+	flags.BoolVar(&request.Authoritative, "authoritative", false, "take the site as it stands for the truth, as after restoring a backup")
 	flags.BoolVar(&wait, "wait", false, "show progress until the last copy is written")
 	flags.Var(newDuration(&timeout, 0), "timeout", "wait, but only this long")
 	cobra.CheckErr(command.MarkFlagRequired("from"))

@@ -117,6 +117,8 @@ func (a *app) sayJob(job *hubapi.Job) {
 	}
 	took := max(job.Finished.Sub(job.Started), 0).Round(100 * time.Millisecond)
 	switch {
+	case job.Request.Kind == hubapi.Undo:
+		a.sayUndo(job, took)
 	case job.Request.DryRun:
 		a.say("Dry run: read %s; %s would be written.", read, count(job.Found, "copy", "copies"))
 	case job.Request.Repair:

@@ -21,7 +21,11 @@ import (
 
 // sections gives the type of each top-level key besides sites and routes.
 // The hub checks and keeps their values: see setup.Section.
-var sections = map[string]reflect.Type{hubapi.SchedulesSection: reflect.TypeFor[[]hubapi.Schedule]()}
+var sections = map[string]reflect.Type{
+	hubapi.SchedulesSection: reflect.TypeFor[[]hubapi.Schedule](),
+	hubapi.HistorySection:   reflect.TypeFor[hubapi.HistorySettings](),
+	hubapi.BrakeSection:     reflect.TypeFor[hubapi.BrakeSettings](),
+}
 
 // siteEntry and routeEntry are a site and a route as the file writes them.
 type siteEntry struct {

@@ -41,6 +41,9 @@ routes:
     # arrival_status: draft        # hold new copies for review
     # exclude_terms: {category: [internal]}
     # leave: {taxonomies: [category]}
+
+# When one site deletes, unpublishes or blanks more posts than this, the rest waits for you.
+brake: {posts: 50, within: 10m}
 `
 
 const exportHeader = `# Exported from a Postferry hub, which keeps each site's password.

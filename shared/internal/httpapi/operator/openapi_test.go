@@ -60,7 +60,7 @@ func TestOpenAPISchemasMatchTheTypes(t *testing.T) {
 		hubapi.ErrorReply{}, hubapi.ApplyRequest{}, hubapi.ApplyReply{}, hubapi.RemoveReply{}, hubapi.RotateRequest{}, hubapi.SiteReport{},
 		hubapi.Status{}, hubapi.EventPage{}, hubapi.PostReport{}, hubapi.ConflictList{}, hubapi.RetryRequest{}, hubapi.RetryReply{},
 		hubapi.ActionRequest{}, hubapi.ActionReply{}, hubapi.ActionQuery{}, hubapi.ActionPage{}, hubapi.CancelRequest{}, hubapi.CancelReply{},
-		hubapi.RunRequest{}, hubapi.Expiry{}, hubapi.ExpiryRequest{}, hubapi.JobList{}, notice.Notice{},
+		hubapi.RunRequest{}, hubapi.Expiry{}, hubapi.ExpiryRequest{}, hubapi.JobList{}, hubapi.History{}, hubapi.BrakeList{}, hubapi.BrakeReply{}, notice.Notice{},
 	} {
 		goType := reflect.TypeOf(value)
 		compareSchema(t, goType.Name(), goType, schemas[goType.Name()].Value)
@@ -178,6 +178,11 @@ func TestEveryOperationBehavesAsDescribed(t *testing.T) {
 	told("", errorOf(client.Test(ctx, "a")))
 	told("reconnect a", errorOf(client.Pair(ctx, "a")))
 	told("reconnect b", errorOf(client.Rotate(ctx, "b", hubapi.RotateRequest{})))
+	told("history a 7", errorOf(client.History(ctx, "a", 7)))
+	told("erase a 7", client.EraseHistory(ctx, "a", 7))
+	told("brakes", errorOf(client.Brakes(ctx)))
+	told("settle a true", errorOf(client.SettleBrake(ctx, "a", "release")))
+	told("settle a false", errorOf(client.SettleBrake(ctx, "a", "discard")))
 	hooked := twoSites()
 	a := hooked.Config.Sites["a"]
 	a.Webhooks = []string{"x-signature"}

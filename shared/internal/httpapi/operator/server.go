@@ -49,6 +49,7 @@ type Engine interface {
 type Config struct {
 	Engine  Engine
 	Actions Actions
+	History History
 	Setup   *setup.Setup
 	Secrets store.Secrets
 	// PublicURL is the address that sites are given. If empty, they get the one that the operator applies to.
@@ -76,6 +77,7 @@ func New(config Config) *Server {
 	s.setupRoutes()
 	s.syncRoutes()
 	s.actionRoutes()
+	s.historyRoutes()
 	return s
 }
 

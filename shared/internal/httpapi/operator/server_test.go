@@ -86,7 +86,23 @@ func (e *quietEngine) Reconnect(_ context.Context, site string) error {
 }
 func (*quietEngine) AwaitPairing(context.Context, string) error                 { return nil }
 func (*quietEngine) NotePairing(context.Context, string, *protocol.Error) error { return nil }
-func (e *quietEngine) Forget(_ context.Context, site string) error              { return e.tell("forget", site) }
+func (e *quietEngine) History(_ context.Context, site string, id int64) (*hubapi.History, error) {
+	return &hubapi.History{Versions: []hubapi.Version{}}, e.tell("history", site, id)
+}
+
+func (e *quietEngine) EraseHistory(_ context.Context, site string, id int64) error {
+	return e.tell("erase", site, id)
+}
+
+func (e *quietEngine) Brakes(_ context.Context, site string) ([]hubapi.Brake, error) {
+	return nil, e.tell("brakes", site)
+}
+
+func (e *quietEngine) SettleBrake(_ context.Context, site string, release bool) (*hubapi.BrakeReply, error) {
+	return &hubapi.BrakeReply{}, e.tell("settle", site, release)
+}
+
+func (e *quietEngine) Forget(_ context.Context, site string) error { return e.tell("forget", site) }
 
 type willingSite struct{ protocol.Site }
 
@@ -118,7 +134,7 @@ func newFixture(t *testing.T) *fixture {
 		Ledger: f.ledger, Secrets: f.backend.Secrets, Engine: f.engine,
 		Open: func(string, route.Site, string) protocol.Site { return willingSite{} },
 	})
-	f.Server = operator.New(operator.Config{Engine: f.engine, Actions: newActions(f), Setup: f.setup, Secrets: f.backend.Secrets, Log: slog.New(slog.NewTextHandler(&f.log, nil))})
+	f.Server = operator.New(operator.Config{Engine: f.engine, History: f.engine, Actions: newActions(f), Setup: f.setup, Secrets: f.backend.Secrets, Log: slog.New(slog.NewTextHandler(&f.log, nil))})
 	_, err := f.setup.Apply(t.Context(), twoSites())
 	if err := errors.Join(err, f.backend.Secrets.Put(t.Context(), store.AdminTokenSecret, hashOf(token))); err != nil {
 		t.Fatal(err)

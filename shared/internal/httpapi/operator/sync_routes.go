@@ -21,7 +21,7 @@ func (s *Server) syncRoutes() {
 	engine := s.config.Engine
 	s.handle("GET /v1/status", s.status)
 	s.handle("GET /v1/events", s.events)
-	s.handle("GET /v1/sites/{site}/posts/{id}", s.explain)
+	s.handle("GET /v1/sites/{site}/posts/{id}", s.onPost(s.explain))
 	s.handle("GET /v1/sites/{site}/references", func(r *http.Request) (any, error) {
 		return engine.Doubts(r.Context(), r.PathValue("site"))
 	})
@@ -104,15 +104,8 @@ func (s *Server) events(r *http.Request) (any, error) {
 	return page, nil
 }
 
-func (s *Server) explain(r *http.Request) (any, error) {
-	id, err := postID(r)
-	if err != nil {
-		return nil, err
-	}
-	if err := s.checkSites(r.Context(), r.PathValue("site")); err != nil {
-		return nil, err
-	}
-	report, err := s.config.Engine.Explain(r.Context(), r.PathValue("site"), id)
+func (s *Server) explain(ctx context.Context, site string, id int64) (any, error) {
+	report, err := s.config.Engine.Explain(ctx, site, id)
 	if err != nil {
 		return nil, err
 	}

@@ -26,6 +26,8 @@ var calls = map[string]call{
 	"references.settle": typed(caller.settleReference),
 	"retry":             typed(caller.retry),
 	"catch_up":          typed(caller.catchUp),
+	"brake":             typed(caller.brake),
+	"brake.settle":      typed(caller.settleBrake),
 	"conflicts":         typed(caller.conflicts),
 	"conflicts.settle":  typed(caller.settleConflict),
 	"actions":           typed(caller.actions),

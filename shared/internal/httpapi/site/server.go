@@ -63,6 +63,7 @@ type Engine interface {
 type Config struct {
 	Engine   Engine
 	Actions  operator.Actions
+	History  operator.History
 	Setup    *setup.Setup
 	Ledger   *ledger.Ledger
 	Verifier *notice.Verifier

@@ -127,6 +127,9 @@ type Item struct {
 	Rules []Rule `json:"hints,omitempty"`
 	// Roles are those of the users behind the latest edits, else the author's.
 	Roles []string `json:"roles,omitempty"`
+	// By names the users behind the changes in the outbox. New is set if they made the item.
+	By  []string `json:"by,omitempty"`
+	New bool     `json:"new,omitempty"`
 	// Skip is set when the site's skip filter refused the change.
 	Skip bool `json:"skip,omitempty"`
 	// Access is zero if the site did not look, as for a draft.

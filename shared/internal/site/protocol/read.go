@@ -154,3 +154,8 @@ type User struct {
 	Profile map[string]string `json:"profile,omitempty"`
 	Credentials
 }
+
+// BrakeNotice tells a site whether the brake holds its removals.
+type BrakeNotice struct {
+	On bool `json:"on"`
+}

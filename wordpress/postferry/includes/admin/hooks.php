@@ -18,6 +18,8 @@ if ( is_admin() ) {
 	add_action( 'admin_menu', array( Page::class, 'add' ) );
 	add_action( 'admin_enqueue_scripts', array( Page::class, 'enqueue' ) );
 	add_action( 'admin_post_postferry_settings', array( Settings_Tab::class, 'save' ) );
+	add_action( 'admin_notices', array( Brake_Notice::class, 'render' ) );
+	add_action( 'admin_post_postferry_brake', array( Brake_Notice::class, 'decide' ) );
 	add_filter( 'plugin_action_links_' . plugin_basename( \Postferry\PLUGIN_FILE ), array( Page::class, 'add_plugin_link' ) );
 
 	add_action( 'enqueue_block_editor_assets', array( Panel::class, 'add_to_block_editor' ) );

@@ -28,6 +28,11 @@ final class Pending_Change {
 	public bool $is_indirect = true;
 
 	/**
+	 * Whether the request made the item.
+	 */
+	public bool $is_new = false;
+
+	/**
 	 * When the request first changed it, in microseconds.
 	 */
 	public int $since;

@@ -93,6 +93,18 @@ final class Recorder {
 	}
 
 	/**
+	 * Records that a post has just been made, which tells an undo that it had no earlier state.
+	 */
+	public function mark_new( int $id, string $type ): void {
+		$item = Watched_Types::includes( $type ) ? $this->mark( 'post', $id, $type, true ) : null;
+		if ( $item ) {
+			$item->is_new        = true;
+			$item->covered_until = 0;
+			$this->mark( 'post', $id, $type );
+		}
+	}
+
+	/**
 	 * Tells whether an item's outbox row is so fresh that a further change needs no recording.
 	 */
 	public function covers( string $kind, int $id ): bool {
@@ -151,7 +163,7 @@ final class Recorder {
 			$item->apply_link( Links::get( $item->kind, $item->id ) );
 		}
 		if ( ! $item->depends_on_link() ) {
-			$item->token = Outbox::open( $item->kind, $item->id, $item->user, $item->title );
+			$item->token = Outbox::open( $item->kind, $item->id, $item->user, $item->title, $item->is_new );
 		}
 	}
 

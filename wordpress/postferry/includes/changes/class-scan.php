@@ -23,7 +23,7 @@ final class Scan {
 	/**
 	 * The outbox rows, as they were before the items were read.
 	 *
-	 * @var array<int, array{token: string, actors: int[], confirmed: bool, open: bool}>
+	 * @var array<int, array{token: string, actors: int[], confirmed: bool, open: bool, is_new: bool}>
 	 */
 	public array $entries = array();
 

@@ -66,15 +66,21 @@ final class Watcher {
 	}
 
 	/**
-	 * Keeps a new post from inheriting the link of a post that had its ID.
+	 * Notes a new post, and keeps it from inheriting the link of a post that had its ID.
 	 *
 	 * @param mixed $new_status The status now.
 	 * @param mixed $old_status The status before.
 	 * @param mixed $post       The post.
 	 */
 	public function status_changed( $new_status, $old_status = '', $post = null ): void {
-		if ( 'new' === $old_status && $post instanceof \WP_Post && ! Site_Local::is_post_type( $post->post_type ) ) {
+		if ( ! $post instanceof \WP_Post || Site_Local::is_post_type( $post->post_type ) ) {
+			return;
+		}
+		if ( 'new' === $old_status ) {
 			$this->release_id( 'post', $post->ID );
+		}
+		if ( in_array( $old_status, array( 'new', 'auto-draft' ), true ) && 'auto-draft' !== $new_status && ! $this->context->is_hub_writing() ) {
+			$this->recorder->mark_new( $post->ID, $post->post_type );
 		}
 	}
 

@@ -169,6 +169,7 @@ final class Writer {
 		}
 		$arguments = $this->columns + array(
 			'ID'         => $write->id,
+			'import_id'  => $write->former_id,
 			'post_name'  => $this->slug,
 			'meta_input' => array( self::MARK => 1 ),
 			self::MARK   => 1,

@@ -80,4 +80,20 @@ final class Item_Json {
 		}
 		return $outgoing;
 	}
+
+	/**
+	 * Says who made the changes in the outbox, for the hub's history.
+	 *
+	 * @param array{actors?: int[], is_new?: bool} $entry The item's outbox row, or nothing.
+	 * @return array{by?: string[], new?: bool}
+	 */
+	public static function authorship( array $entry ): array {
+		$users = array_filter( array_map( 'get_userdata', array_filter( $entry['actors'] ?? array() ) ) );
+		return array_filter(
+			array(
+				'by'  => array_values( wp_list_pluck( $users, 'display_name' ) ),
+				'new' => $entry['is_new'] ?? false,
+			)
+		);
+	}
 }

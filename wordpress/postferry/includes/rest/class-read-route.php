@@ -247,7 +247,7 @@ final class Read_Route {
 			$token = ( $refused[ $id ] ?? $scan->entries[ $id ] ?? array() )['token'] ?? '';
 			if ( isset( $scan->links[ $id ] ) && ! isset( $failures[ $id ] ) ) {
 				$reading                = $scan->readings[ $id ] ?? null;
-				$this->reply['items'][] = Item_Json::of( $handler, $scan->links[ $id ], $reading ) + compact( 'token' ) + array_filter( array( 'access' => $verdicts[ $id ] ?? null ) );
+				$this->reply['items'][] = Item_Json::of( $handler, $scan->links[ $id ], $reading ) + Item_Json::authorship( $scan->entries[ $id ] ?? array() ) + compact( 'token' ) + array_filter( array( 'access' => $verdicts[ $id ] ?? null ) );
 				$this->known->want_related( $reading );
 			} else {
 				$error                     = ( $failures[ $id ] ?? new Failure( 'not_found', "The site has no $kind with the ID $id." ) )->to_array();

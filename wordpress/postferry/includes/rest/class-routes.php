@@ -10,6 +10,7 @@ namespace Postferry\Rest;
 use Postferry\Actions\Mirror;
 use Postferry\Actions\Runner;
 use Postferry\Failure;
+use Postferry\Pairing\Brake;
 use Postferry\Storage\Database;
 use Postferry\Storage\Schema;
 use Postferry\Support\Hub_Request;
@@ -26,6 +27,7 @@ final class Routes {
 		self::add( 'info', array( Site_Routes::class, 'info' ), true );
 		self::add( 'pair', array( Site_Routes::class, 'pair' ), true );
 		self::add( 'ack', array( Link_Routes::class, 'ack' ) );
+		self::add( 'brake', array( Brake::class, 'handle' ) );
 		self::add( 'requeue', array( Link_Routes::class, 'requeue' ) );
 		self::add( 'relink', array( Link_Routes::class, 'relink' ) );
 		self::add( 'read', array( Read_Route::class, 'handle' ) );

@@ -24,18 +24,20 @@ final class Outbox {
 	 *
 	 * @param int    $user  The acting user, or 0.
 	 * @param string $title The fingerprint of the title that a post had, or "". The row keeps the latest few.
+	 * @param bool   $is_new Whether the change made the item.
 	 */
-	public static function open( string $kind, int $id, int $user, string $title ): string {
+	public static function open( string $kind, int $id, int $user, string $title, bool $is_new ): string {
 		$token = self::token();
 		Db::run(
-			'INSERT INTO ' . self::table() . ' (kind, object_id, token, actors, titles, open_until) VALUES (%s, %d, %s, %s, %s, %d)
-			ON DUPLICATE KEY UPDATE token = VALUES(token), open_until = VALUES(open_until),
+			'INSERT INTO ' . self::table() . ' (kind, object_id, token, actors, is_new, titles, open_until) VALUES (%s, %d, %s, %s, %d, %s, %d)
+			ON DUPLICATE KEY UPDATE token = VALUES(token), open_until = VALUES(open_until), is_new = is_new OR VALUES(is_new),
 			titles = IF(FIND_IN_SET(VALUES(titles), titles), titles, RIGHT(CONCAT_WS(\',\', titles, VALUES(titles)), 255)),
 			actors = IF(FIND_IN_SET(VALUES(actors), actors), actors, CONCAT_WS(\',\', NULLIF(actors, \'\'), VALUES(actors)))',
 			$kind,
 			$id,
 			$token,
 			(string) $user,
+			(int) $is_new,
 			$title,
 			Clock::now() + 2 * self::COVER
 		);
@@ -95,7 +97,7 @@ final class Outbox {
 	 * Returns the rows that items have, by local ID. An open row's token acknowledges nothing.
 	 *
 	 * @param int[] $ids Local IDs.
-	 * @return array<int, array{token: string, actors: int[], titles: string[], confirmed: bool, open: bool}>
+	 * @return array<int, array{token: string, actors: int[], titles: string[], confirmed: bool, open: bool, is_new: bool}>
 	 */
 	public static function entries( string $kind, array $ids ): array {
 		$entries = array();
@@ -109,6 +111,7 @@ final class Outbox {
 				'titles'    => explode( ',', $row->titles ?? '' ),
 				'confirmed' => (bool) $row->sealed,
 				'open'      => $is_open,
+				'is_new'    => ! empty( $row->is_new ),
 			);
 		}
 		return $entries;

@@ -184,6 +184,7 @@ final class Delivery {
 		}
 		if ( $former ) {
 			$this->release( $former );
+			$write->former_id = max( 0, $former->id );
 		}
 		$link = ( new Applier( $request, $write, $this->handler, $link, $this->context ) )->apply( $former->seq ?? 0 );
 		if ( $former && $former->gid === $request->gid ) {

@@ -35,6 +35,7 @@ return array(
 		titles varchar(255) DEFAULT NULL,
 		open_until bigint(20) NOT NULL DEFAULT 0,
 		sealed tinyint(1) NOT NULL DEFAULT 0,
+		is_new tinyint(1) NOT NULL DEFAULT 0,
 		PRIMARY KEY  (entry_id),
 		UNIQUE KEY item (kind,object_id)',
 );
