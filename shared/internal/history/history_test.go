@@ -71,7 +71,7 @@ func TestSmallEditsOfALargePostStaySmallAndExpire(t *testing.T) {
 		}
 		for _, item := range items {
 			// A record that was moved to a blob would look small here.
-			if size += len(item.Value); len(item.Value) < 60 {
+			if size += len(item.Value); bytes.Contains(item.Value, []byte("documents/")) {
 				t.Fatalf("%v is only a pointer", item.Key)
 			}
 		}
