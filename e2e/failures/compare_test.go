@@ -78,16 +78,16 @@ func TestVerifyComparesTheSitesThemselves(t *testing.T) {
 		harness.Expect(t, "the copies", []string{b.Post(copies[0]).Status, b.Post(copies[1]).Status}, []string{"trash", "trash"})
 	})
 
-	bench.Run(t, "an author whose address has changed", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+	bench.Run(t, "another author is a difference, and another address is none", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 		b.PHP(`wp_create_user( 'ivy', 'x', 'other@example.test' );`, nil, nil)
 		author := harness.Eval[int](a, `return wp_insert_user( array( 'user_login' => 'ivy', 'user_pass' => 'x', 'user_email' => 'ivy@example.test', 'role' => 'author' ) );`, nil)
 		a.CreatePost(fields{"post_title": "byline", "post_author": author})
 		hub.Wait()
-		a.PHP(`wp_update_user( array( 'ID' => $args, 'user_email' => 'ivy@new.example.test' ) );`, author, nil)
-		expectFindings(t, hub, nil)
 		b.Query("UPDATE {prefix}posts SET post_author = 1 WHERE post_name = 'byline'")
 		expectFindings(t, hub, map[string]string{"b byline": hubapi.Altered})
 		repair(t, hub)
+		a.PHP(`wp_update_user( array( 'ID' => $args, 'user_email' => 'ivy@new.example.test' ) );`, author, nil)
+		expectFindings(t, hub, nil)
 	})
 
 	bench.Run(t, "a repair applies no newer rule to an older post", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {

@@ -91,7 +91,7 @@ func (r *Revision) Vanish(site string) {
 	if slot, held := member.View[protocol.FieldLife]; held {
 		life.At = max(life.At, slot.At+1)
 	}
-	member.View[protocol.FieldLife] = Slot{Edit: &life, Rev: r.rev, Own: true}
+	r.setSlot(site, protocol.FieldLife, Slot{Edit: &life, Rev: r.rev, Own: true})
 	r.touch()
 	r.Spread(site, Change{OnlyCopies: true})
 }

@@ -9,6 +9,7 @@ namespace Postferry\Rest;
 
 use Postferry\Access\Gatekeepers;
 use Postferry\Changes\Site_Catch_Up;
+use Postferry\Changes\Unrecorded;
 use Postferry\Changes\Volatile_Meta;
 use Postferry\Failure;
 use Postferry\Identity\Links;
@@ -51,7 +52,7 @@ final class Site_Routes {
 			'paired_as'       => Settings::pairing()['site'],
 			'enabled'         => Settings::is_enabled(),
 			'moved'           => Settings::moved(),
-			'outbox'          => Outbox::count() + Site_Catch_Up::backlog() + \Postferry\Actions\Table::backlog(),
+			'outbox'          => Outbox::count() + Unrecorded::count() + Site_Catch_Up::backlog() + \Postferry\Actions\Table::backlog(),
 			'post_types'      => array_values( array_filter( get_post_types(), static fn( string $type ): bool => ! Site_Local::is_post_type( $type ) ) ),
 			'taxonomies'      => array_values( array_diff( get_taxonomies(), Site_Local::taxonomies() ) ),
 			'unfiltered_html' => current_user_can( 'unfiltered_html' ),
