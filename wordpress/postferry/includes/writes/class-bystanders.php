@@ -12,6 +12,7 @@ use Postferry\Identity\Link;
 use Postferry\Identity\Links;
 use Postferry\Kinds\Kinds;
 use Postferry\Posts\Reader;
+use Postferry\Storage\Db;
 use Postferry\Support\Best_Effort;
 use Postferry\Writing;
 
@@ -63,6 +64,46 @@ final class Bystanders {
 		add_action( 'post_stuck', fn( $id ) => $this->touch( 'post', $id, 'sticky' ) );
 		add_action( 'post_unstuck', fn( $id ) => $this->touch( 'post', $id, 'sticky' ) );
 		add_action( 'deleted_post', fn( $id ) => $this->touch( 'post', $id, 'life' ) );
+		add_action( 'delete_post_meta', array( $this, 'deleting_meta' ), 10, 3 );
+		add_action( 'before_delete_post', array( $this, 'deleting_post' ) );
+		add_action( 'edited_term_taxonomies', array( $this, 'terms_moved' ) );
+	}
+
+	/**
+	 * Notes the posts that lose a key all at once, as they lose a featured image that is deleted. WordPress names none of them.
+	 *
+	 * @param mixed $meta_ids The rows.
+	 * @param mixed $post_id  The post's ID, if only one is concerned.
+	 * @param mixed $key      The meta key.
+	 */
+	public function deleting_meta( $meta_ids, $post_id = 0, $key = '' ): void {
+		global $wpdb;
+		foreach ( (int) $post_id > 0 ? array() : Db::numbers( "SELECT post_id FROM $wpdb->postmeta WHERE meta_id IN (" . Db::ids( (array) $meta_ids ) . ')' ) as $id ) {
+			$this->touch( 'post', $id, "meta:$key" );
+		}
+	}
+
+	/**
+	 * Notes the children of a post that is deleted, which WordPress moves up by SQL.
+	 *
+	 * @param mixed $post_id The post's ID.
+	 */
+	public function deleting_post( $post_id ): void {
+		global $wpdb;
+		foreach ( Db::numbers( "SELECT ID FROM $wpdb->posts WHERE post_parent = %d AND post_type <> 'revision'", $post_id ) as $id ) {
+			$this->touch( 'post', $id, 'parent' );
+		}
+	}
+
+	/**
+	 * Notes the children of a term that is deleted.
+	 *
+	 * @param mixed $tt_ids Their rows in the taxonomy table.
+	 */
+	public function terms_moved( $tt_ids ): void {
+		foreach ( (array) $tt_ids as $tt_id ) {
+			$this->touch( 'term', get_term_by( 'term_taxonomy_id', $tt_id )->term_id ?? 0, 'parent' );
+		}
 	}
 
 	/**
