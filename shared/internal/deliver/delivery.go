@@ -57,7 +57,7 @@ func (d *delivery) run(ctx context.Context, rows []ledger.Row[ledger.Work]) (err
 	// Companions go first, since the URLs in posts depend on them.
 	var companions, posts []*task
 	for _, t := range tasks {
-		if t.member != nil && protocol.IsCompanion(t.member.Type()) {
+		if t.member != nil && t.head.IsCompanion(t.member.Type()) {
 			companions = append(companions, t)
 		} else {
 			posts = append(posts, t)

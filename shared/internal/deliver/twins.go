@@ -68,7 +68,7 @@ func (d *delivery) settleTwin(ctx context.Context, t *task, twin string, guarded
 func (d *delivery) isSamePost(ctx context.Context, head, other *merge.Head) (bool, error) {
 	leads := func(from, to *merge.Head) bool {
 		home := from.Members[from.Home]
-		return home != nil && d.net.Downstream(from.Home, home.Type())[to.Home]
+		return home != nil && d.net.For(from).Downstream(from.Home, home.Type())[to.Home]
 	}
 	if head.Home != other.Home && !leads(head, other) && !leads(other, head) {
 		return false, nil
@@ -94,7 +94,7 @@ func (d *delivery) rehome(ctx context.Context, t *task, retired *merge.Head) err
 	}
 	for _, name := range retired.Sites() {
 		member := retired.Members[name]
-		if member.ID == 0 || !d.net.Sends(name, member.Type()) {
+		if member.ID == 0 || !d.net.For(retired).Sends(name, member.Type()) {
 			continue
 		}
 		err := d.Ingest.ReadItems(ctx, d.net, name, t.work.Trace, d.lane, []protocol.Local{{Kind: protocol.Post, ID: member.ID}})

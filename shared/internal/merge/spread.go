@@ -46,7 +46,7 @@ type propagation struct {
 func (r *Revision) Spread(source string, change Change) {
 	p := r.newPropagation(source, change)
 	p.walk(source)
-	if protocol.IsCompanion(r.Head.Members[source].Type()) {
+	if r.Head.IsCompanion(r.Head.Members[source].Type()) {
 		p.updateCompanions()
 	}
 	for _, site := range slices.Sorted(maps.Keys(p.withdrawals)) {

@@ -25,6 +25,8 @@ type integration struct {
 	Fields    map[string]map[string]string `json:"fields"`
 	Units     map[string]string            `json:"units"`
 	Languages []string                     `json:"languages"`
+	// StaysHome names what the plugin keeps in tables that do not travel.
+	StaysHome []string `json:"stays_home"`
 }
 
 // compareIntegrations warns of what will not carry over on those routes that join a tested site to another.
@@ -93,6 +95,9 @@ func differences(r route.Route, sources, targets map[string]integration) []strin
 		target, both := targets[name]
 		if name == "woocommerce" && !r.Carries("product") {
 			continue
+		}
+		if len(source.StaysHome) > 0 {
+			warn("%s on %s keeps these in tables of its own, so they do not travel: %s.", source.Title, r.From, strings.Join(source.StaysHome, "; "))
 		}
 		if !both {
 			warn("%s is active on %s but not on %s, so copies there will not show its data.", source.Title, r.From, r.To)

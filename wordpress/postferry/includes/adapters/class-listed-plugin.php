@@ -62,23 +62,6 @@ final class Listed_Plugin extends Adapter implements Outgoing_Filter {
 	}
 
 	/**
-	 * Says, for a connection test, what the active plugins cannot send.
-	 *
-	 * @return string[]
-	 */
-	public static function limits(): array {
-		$limits = array();
-		foreach ( self::all() as $plugin ) {
-			$unlinked = array_filter( $plugin->rules['numbers'], static fn( array $rule ): bool => isset( $rule['label'] ) );
-			$lost     = array_column( array_merge( $plugin->rules['local_tables'], $unlinked ), 'holds' );
-			if ( $lost ) {
-				$limits[] = "{$plugin->rules['name']} keeps these in tables of its own, so they do not travel: " . implode( '; ', $lost ) . '.';
-			}
-		}
-		return $limits;
-	}
-
-	/**
 	 * Lets the copy of a form or slider share a slug such as "contact-form-1". A listed type with no pages is never found by it.
 	 *
 	 * @param string|null $override The slug that another filter has chosen.
@@ -105,12 +88,15 @@ final class Listed_Plugin extends Adapter implements Outgoing_Filter {
 	}
 
 	/**
-	 * Reports the plugin's name.
+	 * Reports the plugin's name, and what it cannot send.
 	 *
-	 * @return array<string, string>
+	 * @return array{title: string, stays_home: string[]}
 	 */
 	public function report(): array {
-		return array( 'title' => $this->rules['name'] );
+		return array(
+			'title'      => $this->rules['name'],
+			'stays_home' => array_column( array_merge( $this->rules['local_tables'], $this->rules['numbers'] ), 'holds' ),
+		);
 	}
 
 	/**

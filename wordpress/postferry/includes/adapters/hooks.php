@@ -27,7 +27,6 @@ add_action(
 add_action( 'woocommerce_init', array( WooCommerce\Changes::class, 'watch' ) );
 add_action( 'pll_init', static fn() => ( new Polylang\Changes() )->watch() );
 
-add_filter( 'postferry_limits', static fn( $limits ): array => array_merge( (array) $limits, Listed_Plugin::limits() ) );
 add_action( 'rest_api_init', array( Safe_SVG::class, 'allow' ) );
 
 if ( isset( $_SERVER['HTTP_X_POSTFERRY_SITE'] ) ) {

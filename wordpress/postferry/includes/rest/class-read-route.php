@@ -246,13 +246,17 @@ final class Read_Route {
 		foreach ( array_keys( $sizes ) as $id ) {
 			$token = ( $refused[ $id ] ?? $scan->entries[ $id ] ?? array() )['token'] ?? '';
 			if ( isset( $scan->links[ $id ] ) && ! isset( $failures[ $id ] ) ) {
-				$reading                = $scan->readings[ $id ] ?? null;
-				$this->reply['items'][] = Item_Json::of( $handler, $scan->links[ $id ], $reading ) + Item_Json::authorship( $scan->entries[ $id ] ?? array() ) + compact( 'token' ) + array_filter( array( 'access' => $verdicts[ $id ] ?? null ) );
-				$this->known->want_related( $reading );
-			} else {
-				$error                     = ( $failures[ $id ] ?? new Failure( 'not_found', "The site has no $kind with the ID $id." ) )->to_array();
-				$this->reply['failures'][] = compact( 'kind', 'id', 'token', 'error' );
+				try {
+					$reading                = $scan->readings[ $id ] ?? null;
+					$this->reply['items'][] = Item_Json::of( $handler, $scan->links[ $id ], $reading ) + Item_Json::authorship( $scan->entries[ $id ] ?? array() ) + compact( 'token' ) + array_filter( array( 'access' => $verdicts[ $id ] ?? null ) );
+					$this->known->want_related( $reading );
+					continue;
+				} catch ( \Throwable $thrown ) {
+					$failures[ $id ] = Failure::from( $thrown );
+				}
 			}
+			$error                     = ( $failures[ $id ] ?? new Failure( 'not_found', "The site has no $kind with the ID $id." ) )->to_array();
+			$this->reply['failures'][] = compact( 'kind', 'id', 'token', 'error' );
 		}
 	}
 
