@@ -1,0 +1,77 @@
+// Package realplugins_test copies typical content of popular plugins, and compares
+// what a visitor reads on both sites. Each plugin is skipped unless $WP_PLUGINS holds it.
+package realplugins_test
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/postferry/postferry/e2e/internal/harness"
+	"github.com/postferry/postferry/internal/testutil/wpsite"
+)
+
+func TestMain(m *testing.M) { harness.Main(m) }
+
+// fixture is a PHP file of testdata, which is named after its plugin. See testdata/kit.php.
+type fixture struct {
+	slug, code string
+}
+
+func (f fixture) header(name string) string {
+	found := regexp.MustCompile(`(?m)^ \* ` + name + `: (.*)$`).FindStringSubmatch(f.code)
+	if found == nil {
+		return ""
+	}
+	return found[1]
+}
+
+// folders returns the plugins to activate, and skips the test if one is absent.
+func (f fixture) folders(t *testing.T) []string {
+	t.Helper()
+	var folders []string
+	for _, slug := range append(strings.Fields(f.header("Requires")), f.slug) {
+		folder, found := wpsite.RealPlugin(slug)
+		if !found {
+			t.Skipf("WP_PLUGINS does not hold %s", slug)
+		}
+		folders = append(folders, folder)
+	}
+	return folders
+}
+
+func read(t *testing.T, path string) string {
+	t.Helper()
+	content, err := os.ReadFile(path)
+	harness.Check(t, err)
+	return string(content)
+}
+
+// Run one plugin with -run 'Plugins/^tablepress$'.
+func TestPlugins(t *testing.T) { runFixtures(t, "fixtures") }
+
+// These plugins have no rule file, and should get none: they show what the general mechanisms do.
+func TestPluginsWithoutRules(t *testing.T) { runFixtures(t, "unlisted") }
+
+func runFixtures(t *testing.T, folder string) {
+	paths, err := filepath.Glob(filepath.Join("testdata", folder, "*.php"))
+	harness.Check(t, err)
+	for _, path := range paths {
+		f := fixture{strings.TrimSuffix(filepath.Base(path), ".php"), read(t, path)}
+		t.Run(f.slug, func(t *testing.T) {
+			result := newTrial(t, f).run()
+			t.Logf("RESULT %s: %s", f.slug, result)
+			expected := f.header("Warns of")
+			switch {
+			case len(result.differences) == 0 && expected != "":
+				t.Errorf("the copy is right, so the fixture and the manual should say so")
+			case len(result.differences) > 0 && expected == "":
+				t.Errorf("the copy is wrong")
+			case expected != "":
+				harness.ExpectMention(t, "warnings", result.warnings, expected)
+			}
+		})
+	}
+}

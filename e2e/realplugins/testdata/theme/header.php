@@ -1,0 +1,4 @@
+<!DOCTYPE html>
+<html>
+<head><?php wp_head(); ?></head>
+<body>

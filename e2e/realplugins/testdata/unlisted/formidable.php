@@ -1,0 +1,15 @@
+<?php
+/**
+ * Shows: question
+ * Warns of: formidable
+ */
+
+function fixture_install() {
+	FrmAppController::install();
+}
+
+function fixture_make() {
+	$form = FrmForm::create( array( 'name' => mark( 'form' ) ) + FrmFormsHelper::setup_new_vars( array() ) );
+	FrmField::create( array( 'name' => mark( 'question' ) ) + FrmFieldsHelper::setup_new_vars( 'text', $form ) );
+	return make_post( 'post', "[formidable id=$form]" );
+}
