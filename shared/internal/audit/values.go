@@ -97,6 +97,9 @@ func (p *page) canCompare(it *item, field string, wanted []protocol.Text, known 
 	case copied.GID != it.head.GID:
 		// A term or file that stands for several originals cannot equal them all.
 		return false
+	case it.stored.Extinct() && slices.ContainsFunc(slot.Value.Refs(), references.Ref.IsPageLink):
+		// The hub no longer follows the links of a post that every site has deleted or trashed.
+		return false
 	case !shown && (!isMeta || !p.net.Sites[p.name].HasPlugin()):
 		// The site has no place for the field, and the copy has a warning that says so.
 		return false

@@ -82,6 +82,9 @@ func (r *Revision) newEdits(member *Member, reading Reading, first bool) map[str
 		case first:
 			// The hub once wrote this value and has lost track of it, so any edit is later.
 			edit.At = 0
+		case held && slot.Own && edit.Value.OnlyLostLinksOf(slot.Value):
+			// Deleting a linked item is no edit of the link, and a copy of that item may have stayed.
+			return
 		case stamped && held && slot.Own && !slot.sameValue(edit), reading.Mended[field] && !slot.unseenAt(item.Rev):
 			// The same bytes now mean something else, as after a new reference rule.
 			edit.At = slot.At + 1

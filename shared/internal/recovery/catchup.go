@@ -53,16 +53,23 @@ func (s *Supervisor) UpdateSettings(ctx context.Context, change func(*ledger.Set
 	started := map[string]bool{}
 	for _, r := range after {
 		isNew := slices.ContainsFunc(r.PostTypes, func(postType string) bool { return !carried[[3]string{r.From, r.To, postType}] })
-		if !isNew || started[r.From] {
+		if !isNew {
 			continue
 		}
 		// A target that holds nothing has missed nothing.
 		held, err := ledger.Copies(r.To).Count(ctx, s.Ledger, 1)
-		if err == nil && held > 0 {
-			started[r.From], err = true, s.Lanes.CatchUp(ctx, r.From, s.Now())
-		}
 		if err != nil {
 			return err
+		}
+		// The source may have unsent edits, and the target links to items that moved there meanwhile.
+		for _, site := range []string{r.From, r.To} {
+			if held == 0 || started[site] {
+				continue
+			}
+			if err := s.Lanes.CatchUp(ctx, site, s.Now()); err != nil {
+				return err
+			}
+			started[site] = true
 		}
 	}
 	return nil

@@ -82,7 +82,16 @@ add_action(
 	4
 );
 // Before WordPress guesses at a page with a similar slug.
-add_action( 'template_redirect', static fn() => is_404() && Kinds\Old_Links::redirect(), 9 );
+add_action(
+	'template_redirect',
+	static function (): void {
+		// With plain permalinks, WordPress shows its front page at any path.
+		if ( is_404() || ( ! get_option( 'permalink_structure' ) && is_front_page() ) ) {
+			Kinds\Old_Links::redirect();
+		}
+	},
+	9
+);
 
 // Switching the plugin on again asks the hub to collect what has piled up.
 add_action(

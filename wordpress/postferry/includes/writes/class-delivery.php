@@ -78,11 +78,19 @@ final class Delivery {
 	 */
 	private function link(): ?Link {
 		$link = Links::by_gid( array( $this->request->gid ) )[ $this->request->gid ] ?? null;
-		// A copy follows when its original changes type. Nothing else does, or a route could reach any item.
-		if ( $link && $link->type !== $this->request->type && ( ! $link->rev || Kinds::is_companion( $link->type ) || Kinds::is_companion( $this->request->type ) ) ) {
+		if ( $link && $link->type !== $this->request->type && ! $this->may_change_type( $link ) ) {
 			throw new Failure( 'type_mismatch', "The item is of the type \"$link->type\" on this site, not \"{$this->request->type}\".", 'Give it the same type on both sites.' );
 		}
 		return $link;
+	}
+
+	/**
+	 * Tells whether an item follows a change of type. A copy does, and so does a post that this site has sent to a peer.
+	 * Nothing else does, or a route could reach any item.
+	 */
+	private function may_change_type( Link $link ): bool {
+		$was_sent = $this->request->seen > 0 && ! $this->request->overwrite && Watched_Types::includes( $link->type );
+		return ( $link->rev || $was_sent ) && ! Kinds::is_companion( $link->type ) && ! Kinds::is_companion( $this->request->type );
 	}
 
 	/**
