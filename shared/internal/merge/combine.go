@@ -56,7 +56,7 @@ func (r *Revision) mergeParts(field string, original references.Value, edit *Edi
 		later := cmp.Or(cmp.Compare(other.madeAt(), edit.At), cmp.Compare(other.Site, edit.Site)) > 0
 		steps[i] = threeway.Step{Value: other.Value.ReadOn(other.Site), Later: later}
 	}
-	result, ok := threeway.Merge(formatOf(field), original.ReadOn(edit.Site), edit.Value.ReadOn(edit.Site), steps)
+	result, ok := threeway.Merge(formatOf(field), original, edit.Value.ReadOn(edit.Site), steps)
 	occurrences := map[[2]string]int{}
 	for _, conflict := range result.Conflicts {
 		key := [2]string{conflict.Part, conflict.Lost}

@@ -91,9 +91,17 @@ func (t *Template) Text(v Value) []string {
 // It does not when serialized data stands inside another format.
 func (t *Template) restores(text string, row Value) bool {
 	b := builder{Template: t}
-	again := Value{[]node{b.row(text)}, b.refs}
-	return again.Equal(row) && slices.Equal(again.Render(nil), row.Render(nil))
+	again := Value{rows: []node{b.row(text)}}
+	again.refs = b.refs
+	return again.Equal(row) && slices.Equal(again.render(nowhere{}), row.render(nowhere{}))
 }
+
+// nowhere is a site that has nothing, so that lists lose their entries.
+type nowhere struct{}
+
+func (nowhere) has(*Ref) bool { return false }
+
+func (nowhere) write(*node, *Ref) string { return "" }
 
 // flattener replaces the references of one row.
 type flattener struct {
@@ -178,12 +186,13 @@ func (f *flattener) placeholder(n node, as role) node {
 	return node{text: fmt.Sprintf("%s%0*o", f.prefix, indexLength, index)}
 }
 
-// spellingOf tells apart the ways to write one URL that a copy keeps: with or without scheme, host and escaped slashes.
+// spellingOf tells apart the ways to write one URL that a copy keeps: with or without scheme, host, escaped slashes and percent-encoding.
 func spellingOf(n *node, ref *Ref) string {
 	raw := n.raw(ref)
 	written := n.In.Decode(raw)
 	leadingSlashes := len(written) - len(strings.TrimLeft(written, "/"))
-	return fmt.Sprint(leadingSlashes, strings.Contains(raw, `\/`), n.Keep)
+	_, encoded, _ := strings.Cut(written, "%")
+	return fmt.Sprint(leadingSlashes, strings.Contains(raw, `\/`), encoded[:min(len(encoded), 2)], n.Keep)
 }
 
 // next finds the first placeholder in text. What it stands for is nil if there is none.

@@ -61,7 +61,8 @@ func Merge(format Format, base, ours references.Value, steps []Step) (Result, bo
 	if !ok {
 		return Result{}, false
 	}
-	rows := three[[]string]{template.Text(base), template.Text(ours), template.Text(theirs)}
+	// A placeholder stands for the first reference that it replaced, so the base, which may be out of date, comes last.
+	rows := three[[]string]{theirs: template.Text(theirs), ours: template.Text(ours), base: template.Text(base)}
 	m := &merger{history: &history{template: template, steps: steps}}
 	merged, ok := m.field(format, rows)
 	if !ok {
