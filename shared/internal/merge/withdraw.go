@@ -99,8 +99,10 @@ func (p *propagation) withdraw(rt route.Route, fate route.Fate) {
 		p.current[at.To] = map[string]bool{}
 		p.reasons[at.To] = cmp.Or(p.reasons[at.To], p.reasons[rt.To])
 		target := p.Head.Members[at.To]
-		// A first value says nothing of what the target holds by now.
-		if slot, held := target.View[field]; !held || slot.Once || !slot.sameValue(edit) {
+		// A first value says nothing of what the target holds by now. Nor does a withdrawal
+		// that has since ended, after which the target's editors may have published the copy.
+		slot, held := target.View[field]
+		if ended := held && slot.isWithdrawal() && p.Head.NotSent[at.To] == ""; !held || slot.Once || ended || !slot.sameValue(edit) {
 			target.View[field] = Slot{Edit: edit, Rev: p.rev}
 			target.Via, target.Origin = at.From, p.source
 			p.want(target)

@@ -54,3 +54,16 @@ func TestATypeTakenOffTheRouteWithdrawsNothing(t *testing.T) {
 		t.Errorf("the copy's status is %q", status)
 	}
 }
+
+// The target's editors own the status, and may have published the copy between the two withdrawals.
+func TestASecondWithdrawalIsSentToo(t *testing.T) {
+	s := newScene("ab", func(r *route.Route) { r.Statuses, r.ArrivalStatus = []string{"publish"}, "pending" })
+	for _, status := range []string{"publish", "draft", "publish"} {
+		s.take(s.edit("a", "status", status))
+	}
+	before := s.head.Members["b"].Want
+	s.take(s.edit("a", "status", "draft"))
+	if b := s.head.Members["b"]; b.Want == before || b.View.Text("status") != "draft" {
+		t.Errorf("b is not sent a draft: its status is %+v", b.View["status"])
+	}
+}
