@@ -22,7 +22,8 @@ func looksLikeContent(text string) bool {
 // content merges a sequence of blocks and classic paragraphs.
 func (m *merger) content(at place, texts three[string]) (string, bool) {
 	units, ok := tryEach(texts, splitContent)
-	if !ok {
+	// Two texts that were each written from nothing are alternatives, not additions.
+	if !ok || len(units.base) == 0 {
 		return "", false
 	}
 	known := len(m.conflicts)

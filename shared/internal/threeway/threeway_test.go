@@ -122,6 +122,7 @@ func TestClassicContent(t *testing.T) {
 		{"list items", "<ul>\n<li>a</li>\n<li>b</li>\n</ul>", "<ul>\n<li>A</li>\n<li>b</li>\n</ul>", "<ul>\n<li>a</li>\n<li>b</li>\n<li>c</li>\n</ul>", "<ul>\n<li>A</li>\n<li>b</li>\n<li>c</li>\n</ul>", nil},
 		{"inside a shortcode", "[box]a\n\nb[/box]", "[box]a1\n\nb[/box]", "[box red]a2\n\nB[/box]", "[box red]a1\n\nB[/box]", []string{"[box red]a2\n\nB[/box]"}},
 		{"a script is whole", "<script>a b c</script>", "<script>A b c</script>", "<script>a b C</script>", "<script>A b c</script>", []string{"<script>a b C</script>"}},
+		{"both written from nothing", " ", "Mine", "Yours", whole, nil},
 		{"content that is JSON", `{"a":1,"b":1}`, `{"a":2,"b":1}`, `{"a":1,"b":2}`, `{"a":2,"b":2}`, nil},
 	})
 }
