@@ -159,7 +159,9 @@ func TestAddressesFollowADomain(t *testing.T) {
 	hub.Apply(canonicalOneWay, a, b)
 	photo := a.CreateImage("quay.png", 40, 30)
 	createPage(a, "about", 0)
-	text := func(site *harness.Site, photo string) string { return linkTo(site, "/about/") + `<img src="` + photo + `">` }
+	text := func(site *harness.Site, photo string) string {
+		return linkTo(site, "/about/") + `<img src="` + photo + `">`
+	}
 	id := a.CreatePost(harness.Fields{"post_title": "welcome", "post_content": text(a, photo.URL)})
 	hub.Wait()
 

@@ -33,7 +33,9 @@ func pagesSwapPlaces(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	lower := createPage(a, "lower", middle)
 	hub.Wait()
 	const swap = `wp_update_post( array( 'ID' => $args[1], 'post_parent' => 0 ) ); wp_update_post( array( 'ID' => $args[0], 'post_parent' => $args[1] ) );`
-	path := func(slug string) string { return harness.Eval[string](b, `return get_page_uri( $args );`, b.PostBySlug(slug).ID) }
+	path := func(slug string) string {
+		return harness.Eval[string](b, `return get_page_uri( $args );`, b.PostBySlug(slug).ID)
+	}
 	together(t, hub, a, b, 2, swap, []int{upper, lower})
 	harness.Expect(t, "the tree", path("middle"), "lower/upper/middle")
 	together(t, hub, a, b, 2, swap, []int{lower, upper})

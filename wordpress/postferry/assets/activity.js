@@ -29,6 +29,26 @@
 		return url ? el( 'a', { href: url }, titleOf( entry ) ) : titleOf( entry );
 	}
 
+	/**
+	 * One of a conflict's two texts, with the words marked that the other lacks.
+	 *
+	 * @type {Component<{ conflict: Conflict, side: 'won' | 'lost' }>}
+	 */
+	function ConflictText( { conflict, side } ) {
+		// A conflict that an earlier hub found has only an excerpt.
+		const spans = conflict.diff || [ { kind: 'same', text: conflict[ side ] } ];
+		const shown = spans
+			.filter( ( span ) => span.text && ( span.kind === 'same' || span.kind === side ) )
+			.map( ( span, key ) => ( span.kind === 'same' ? span.text : el( side === 'won' ? 'ins' : 'del', { key }, span.text ) ) );
+		return el(
+			'td',
+			null,
+			el( 'div', { className: 'postferry-value' }, shown.length ? shown : el( 'em', null, conflict.part ? __( '(removed)', 'postferry' ) : __( '(empty)', 'postferry' ) ) ),
+			/* translators: %s: a website's name. */
+			el( 'p', { className: 'description' }, sprintf( __( 'Edited on %s', 'postferry' ), side === 'won' ? conflict.won_site : conflict.lost_site ) )
+		);
+	}
+
 	/** @type {Component<Announcer>} */
 	function Conflicts( { announce } ) {
 		const { data, problem, reload } = useRemote( 'conflicts', {} );
@@ -44,24 +64,15 @@
 				}
 				reload();
 			} );
-		/** @type {( site: string, text: string ) => React.ReactElement} */
-		const value = ( site, text ) =>
-			el(
-				'td',
-				null,
-				el( 'div', { className: 'postferry-value' }, text || el( 'em', null, __( '(empty)', 'postferry' ) ) ),
-				/* translators: %s: a website's name. */
-				el( 'p', { className: 'description' }, sprintf( __( 'Edited on %s', 'postferry' ), site ) )
-			);
 		/** @param {Conflict} conflict */
 		const row = ( conflict ) =>
 			el(
 				'tr',
 				{ key: conflict.id },
 				el( 'td', null, el( PostLink, { entry: conflict } ), el( 'p', { className: 'description' }, conflict.when ) ),
-				el( 'td', null, el( 'code', null, conflict.field ) ),
-				value( conflict.won_site, conflict.won ),
-				value( conflict.lost_site, conflict.lost ),
+				el( 'td', null, el( 'code', null, conflict.field ), conflict.part && el( 'p', { className: 'description' }, conflict.part ) ),
+				el( ConflictText, { conflict, side: 'won' } ),
+				el( ConflictText, { conflict, side: 'lost' } ),
 				el(
 					'td',
 					null,
@@ -78,7 +89,7 @@
 			'section',
 			{ id: 'postferry-conflicts' },
 			el( 'h2', null, __( 'Conflicts', 'postferry' ) ),
-			el( 'p', null, __( 'These fields were edited on two sites at once. The later edit was kept; you can restore the other.', 'postferry' ) ),
+			el( 'p', null, __( 'These parts were edited on two sites at once, and the later edit was kept. Restoring the other changes that part alone.', 'postferry' ) ),
 			el( Problem, { problem: action.problem } ),
 			el( Table, { className: 'postferry-conflicts', columns, rows: data.conflicts.map( row ) } )
 		);

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -38,11 +39,34 @@ func (a *app) sayConflicts(conflicts []hubapi.Conflict) {
 		return
 	}
 	for _, conflict := range conflicts {
-		a.say(`%s  %s  "%s", field %s`, conflict.ID, localTime(conflict.Time), conflict.Title, conflict.Field)
+		where := "field " + conflict.Field
+		if conflict.Part != "" {
+			where += ", " + conflict.Part
+		}
+		a.say(`%s  %s  "%s", %s`, conflict.ID, localTime(conflict.Time), conflict.Title, where)
 		a.say("  won, from %s: %s", conflict.WonSite, conflict.Won)
 		a.say("  lost, from %s: %s", conflict.LostSite, conflict.Lost)
+		if len(conflict.Diff) > 0 {
+			a.say("  [-lost-] and {+won+}: %s", markDiff(conflict.Diff))
+		}
 	}
 	a.say("To bring a lost edit back: postferry conflicts restore ID")
+}
+
+// markDiff writes a diff as git diff --word-diff does.
+func markDiff(diff []hubapi.DiffSpan) string {
+	var out strings.Builder
+	for _, span := range diff {
+		switch span.Kind {
+		case hubapi.DiffLost:
+			out.WriteString("[-" + span.Text + "-]")
+		case hubapi.DiffWon:
+			out.WriteString("{+" + span.Text + "+}")
+		default:
+			out.WriteString(span.Text)
+		}
+	}
+	return out.String()
 }
 
 func (a *app) settleCommand(verb, short, result string) *cobra.Command {
