@@ -154,6 +154,8 @@ interface Conflict extends LogEntry {
 	lost_site: string;
 	won: string;
 	won_site: string;
+	part?: string;
+	diff?: { kind: 'same' | 'won' | 'lost'; text: string }[];
 }
 
 interface Doubt {

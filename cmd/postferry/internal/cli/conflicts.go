@@ -2,7 +2,6 @@ package cli
 
 import (
 	"context"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -47,26 +46,10 @@ func (a *app) sayConflicts(conflicts []hubapi.Conflict) {
 		a.say("  won, from %s: %s", conflict.WonSite, conflict.Won)
 		a.say("  lost, from %s: %s", conflict.LostSite, conflict.Lost)
 		if len(conflict.Diff) > 0 {
-			a.say("  [-lost-] and {+won+}: %s", markDiff(conflict.Diff))
+			a.say("  [-lost-] and {+won+}: %s", markedDiff(conflict.Diff))
 		}
 	}
 	a.say("To bring a lost edit back: postferry conflicts restore ID")
-}
-
-// markDiff writes a diff as git diff --word-diff does.
-func markDiff(diff []hubapi.DiffSpan) string {
-	var out strings.Builder
-	for _, span := range diff {
-		switch span.Kind {
-		case hubapi.DiffLost:
-			out.WriteString("[-" + span.Text + "-]")
-		case hubapi.DiffWon:
-			out.WriteString("{+" + span.Text + "+}")
-		default:
-			out.WriteString(span.Text)
-		}
-	}
-	return out.String()
 }
 
 func (a *app) settleCommand(verb, short, result string) *cobra.Command {
