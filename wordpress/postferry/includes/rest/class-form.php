@@ -57,7 +57,7 @@ final class Form {
 		foreach ( $files as $file ) {
 			$is_whole = UPLOAD_ERR_OK === $file['error'] && is_uploaded_file( $file['tmp_name'] );
 			// Each file starts with a dot.
-			$body .= $is_whole ? (string) file_get_contents( $file['tmp_name'], false, null, 1 ) : ''; // phpcs:ignore WordPress.WP.AlternativeFunctions -- A local file.
+			$body .= $is_whole ? (string) substr( (string) file_get_contents( $file['tmp_name'] ), 1 ) : ''; // phpcs:ignore WordPress.WP.AlternativeFunctions -- A local file.
 		}
 		// A file's name holds the length, since PHP drops files beyond its limits without a word.
 		$last = end( $files );
