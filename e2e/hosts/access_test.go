@@ -97,6 +97,14 @@ func TestASiteBehindAServersOwnLogin(t *testing.T) {
 	hub.Wait()
 	there(t, b)
 	back(t, a)
+
+	// To see what visitors may read, the site must get past its own web server.
+	b.MUPlugin("members", `add_action( 'template_redirect', fn () => is_single( 'rota' ) && wp_redirect( wp_login_url() ) && exit );`)
+	b.CreatePost(harness.Fields{"post_title": "Rota"})
+	b.CreatePost(harness.Fields{"post_title": "Open"})
+	hub.Wait()
+	harness.Expect(t, "copies of the hidden and the open post", []int{len(a.Posts("post_name = 'rota'")), len(a.Posts("post_name = 'open'"))}, []int{0, 1})
+
 	b.PHP(`update_option( 'postferry_wp_cron', 'yes' ); wp_schedule_single_event( time(), 'sweep' );`, nil, nil)
 	harness.Eventually(t, "wp-cron.php to be requested", func() bool { return cronRuns.Load() > 0 })
 

@@ -57,9 +57,20 @@ func (c Credentials) TakesAuthorization() bool {
 	return header(c.Access).Get("Authorization") != ""
 }
 
+// Loan returns the web server's login and headers as one value, or "". The plugin needs them to request its own
+// site, and cannot take them from the hub's request, since servers and proxies drop the ones that they have read.
+func (c Credentials) Loan() string {
+	lent := header(c.Access)
+	if len(lent) == 0 {
+		return ""
+	}
+	text, _ := json.Marshal(lent)
+	return base64.StdEncoding.EncodeToString(text)
+}
+
 // Sensitive lists the texts that must not appear in a message.
 func (c Credentials) Sensitive() []string {
-	texts := []string{c.Password, strings.ReplaceAll(c.Password, " ", "")}
+	texts := []string{c.Password, strings.ReplaceAll(c.Password, " ", ""), c.Loan()}
 	if c.BasicAuth != nil {
 		texts = append(texts, Basic(c.BasicAuth.Username, c.BasicAuth.Password), c.BasicAuth.Password)
 	}

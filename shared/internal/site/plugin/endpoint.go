@@ -24,6 +24,8 @@ type Endpoint struct {
 	// authorization is the value of the header.
 	authorization string
 	secrets       []string
+	// loan is access.Credentials.Loan.
+	loan string
 	// hasServerLogin is set when the web server's own login is given, and withPlugin unless core's routes are called.
 	hasServerLogin, withPlugin bool
 }
@@ -42,6 +44,7 @@ func NewEndpoint(client *http.Client, login Login) *Endpoint {
 		url:            strings.TrimRight(login.URL, "/"),
 		authorization:  "Basic " + credentials,
 		secrets:        secrets,
+		loan:           login.Loan(),
 		hasServerLogin: login.TakesAuthorization(),
 	}
 }

@@ -187,6 +187,9 @@ func (s *site) send(ctx context.Context, route string, body requestBody, timeout
 	request.GetBody = func() (io.ReadCloser, error) { return body.open(), nil }
 	request.Header.Set("Content-Type", body.contentType)
 	request.Header.Set("X-Postferry-Authorization", s.endpoint.authorization)
+	if s.endpoint.loan != "" {
+		request.Header.Set("X-Postferry-Access", s.endpoint.loan)
+	}
 	if s.endpoint.hasServerLogin {
 		request.Header.Del("Authorization")
 	}

@@ -10,6 +10,7 @@ namespace Postferry\Access;
 use Postferry\Rules\Rule_Files;
 use Postferry\Reading;
 use Postferry\Pairing\Settings;
+use Postferry\Support\Hub_Request;
 
 /**
  * Finds out which posts are hidden, by having the site request itself with nobody logged in. Visit answers.
@@ -130,6 +131,7 @@ final class Probe {
 			site_url( 'index.php' ),
 			array(
 				'body'        => self::PARAMETER . '=' . self::signature( $job ) . ".$job",
+				'headers'     => Hub_Request::access_headers( site_url() ),
 				'timeout'     => self::TIMEOUT,
 				'redirection' => 0,
 				'sslverify'   => apply_filters( 'https_local_ssl_verify', false ),
