@@ -13,12 +13,20 @@ import (
 // and not by the edits that it has reported. It reports whether the site held anything new.
 func (r *Revision) Reconcile(reading Reading) (fresh bool) {
 	isNew := len(r.Head.Members) == 0
+	// A route withdraws a copy only when its post changes, so a verify must not apply a newer rule to an older post.
+	predatesRule := !isNew && r.isUnedited(reading) && slices.ContainsFunc(r.Head.Sites(), r.filtersOut)
 	change, fresh := r.Absorb(r.stampUnreported(reading))
-	if fresh || r.mustMatch(reading.Site) {
+	if !predatesRule && (fresh || r.mustMatch(reading.Site)) {
 		change.OnlyCopies = !isNew && !fresh
 		r.Spread(reading.Site, change)
 	}
 	return fresh
+}
+
+// isUnedited reports whether a site has reported no edit since it was last read.
+func (r *Revision) isUnedited(reading Reading) bool {
+	member := r.Head.Members[reading.Site]
+	return member != nil && member.Seen == reading.Item.Seq
 }
 
 // stampUnreported marks as edited whatever a site holds by its own doing and the hub has otherwise.
@@ -51,24 +59,23 @@ func (r *Revision) stampUnreported(reading Reading) Reading {
 
 // mustMatch reports whether nothing gives the copies a reason to differ from a site. A change
 // may have been held back, or a site that it feeds one way may have passed on an edit of its own.
-// And a route withdraws a copy only when its post changes, so a verify must not apply a newer rule to an older post.
 func (r *Revision) mustMatch(source string) bool {
 	if len(r.Head.NotSent) > 0 || r.Head.Members[source].Deleted() {
 		return false
 	}
 	for site := range r.Head.Members {
-		if r.filtersOut(site) || site != source && !r.reaches(site, source) && r.hasOwnEdits(site) {
+		if site != source && !r.reaches(site, source) && r.hasOwnEdits(site) {
 			return false
 		}
 	}
 	return true
 }
 
-// filtersOut reports whether a route from a site would now refuse a post whose copy its target has.
+// filtersOut reports whether a route from a site would now refuse a post that it has so far sent.
 func (r *Revision) filtersOut(site string) bool {
 	member := r.Head.Members[site]
 	return slices.ContainsFunc(r.graph.From(site), func(rt route.Route) bool {
-		return r.Head.Members[rt.To] != nil && rt.Carries(member.Type()) && (r.disqualify(rt) != "" || refuseRoles(rt, member.Roles) != "")
+		return r.Head.Members[rt.To] != nil && r.Head.NotSent[rt.To] == "" && rt.Carries(member.Type()) && (r.disqualify(rt) != "" || refuseRoles(rt, member.Roles) != "")
 	})
 }
 
