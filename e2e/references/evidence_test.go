@@ -114,6 +114,16 @@ func TestOtherPluginsNumbers(t *testing.T) {
 		harness.Expect(t, "on a", a.PostBySlug("lacking").Content, c.spell(a, text)+" From b.")
 		harness.Expect(t, "on b", b.PostBySlug("lacking").Content, `<!-- wp:acme/card {"id":9007199254740991,"title":"Atlas"} /--> From b.`)
 	})
+	bench.Run(t, "NULL stays NULL", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+		id := a.CreatePost(harness.Fields{"post_title": "Blank"})
+		const nulls = `return array_map( 'boolval', $wpdb->get_col( "SELECT meta_value IS NULL FROM $wpdb->postmeta WHERE meta_key = 'void' ORDER BY meta_id" ) );`
+		a.PHP(`foreach ( array( '', null, 'x', null ) as $row ) { add_post_meta( $args, 'void', $row ); }`, id, nil)
+		hub.Wait()
+		harness.Expect(t, "on b", harness.Eval[[]bool](b, nulls, nil), []bool{false, true, false, true})
+		a.PHP(`delete_post_meta( $args, 'void' ); add_post_meta( $args, 'void', null ); add_post_meta( $args, 'void', '' );`, id, nil)
+		hub.Wait()
+		harness.Expect(t, "after a change", harness.Eval[[]bool](b, nulls, nil), []bool{true, false})
+	})
 	bench.Run(t, "an ID stays one when its evidence fades", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 		term := a.CreateTerm("category", "Piers", harness.Fields{"slug": "docks"})
 		c, text := copied{hub, a, b}, `<!-- wp:acme/list {"categoryId":<<term docks>>,"name":"Piers"} /-->`

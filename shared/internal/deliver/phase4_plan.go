@@ -91,6 +91,12 @@ func (d *delivery) planWrite(t *task, target *protocol.ResolveReply) *write {
 		}
 		// An edit that lost to a peer's is kept as a conflict, unless a rule had held it back.
 		w.Fields[field], w.Keep = rows, w.Keep || slot.Imposed || len(t.head.NotSent) > 0
+		if nulls := slot.Value.Nulls(); nulls != nil {
+			if w.Nulls == nil {
+				w.Nulls = protocol.Nulls{}
+			}
+			w.Nulls[field] = nulls
+		}
 		t.warn(slot.Warnings...)
 	}
 	// The original's address, and a route's choice of canonical URL, can change while no field does.

@@ -38,8 +38,9 @@ func (b *binder) value(field draftField) Value {
 		value.rows = append(value.rows, b.row(row))
 	}
 	if value.refs = b.refs; len(b.refs) == 0 {
-		return Literal(value.render(asRead{})...)
+		value = Literal(value.render(asRead{})...)
 	}
+	value.nulls = field.nulls
 	return value
 }
 

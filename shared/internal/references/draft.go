@@ -21,6 +21,7 @@ type Draft struct {
 type draftField struct {
 	rows     []draftRow
 	warnings []string
+	nulls    []int
 }
 
 type draftRow struct {
@@ -81,6 +82,7 @@ func (s *scanner) scan(item *protocol.Item, rules []protocol.Rule) *Draft {
 			rows[i] = string(text)
 		}
 		field := s.field(name, rows)
+		field.nulls = item.Nulls[name]
 		if to, isList := structural(item, name); to != "" {
 			field.markRows(to, isList)
 		} else if isSearched(name) {

@@ -107,19 +107,20 @@ func (n *node) UnmarshalJSONFrom(decoder *jsontext.Decoder) error {
 }
 
 type storedValue struct {
-	Rows []node `json:"rows"`
-	Refs []Ref  `json:"refs"`
+	Rows  []node `json:"rows"`
+	Refs  []Ref  `json:"refs"`
+	Nulls []int  `json:"nulls,omitempty"`
 }
 
 // MarshalJSON is MarshalJSONTo for encoding/json.
 func (v Value) MarshalJSON() ([]byte, error) { return quickjson.Marshal(v) }
 
-// MarshalJSONTo writes a list of rows, or {"rows","refs"} if there are references.
+// MarshalJSONTo writes a list of rows, or {"rows","refs"} if there is more to say.
 func (v Value) MarshalJSONTo(encoder *jsontext.Encoder) error {
-	if len(v.refs) == 0 {
+	if len(v.refs)+len(v.nulls) == 0 {
 		return json.MarshalEncode(encoder, v.rows)
 	}
-	return json.MarshalEncode(encoder, storedValue{v.rows, v.refs})
+	return json.MarshalEncode(encoder, storedValue{v.rows, v.refs, v.nulls})
 }
 
 // UnmarshalJSON is UnmarshalJSONFrom for encoding/json.
@@ -139,7 +140,7 @@ func (v *Value) UnmarshalJSONFrom(decoder *jsontext.Decoder) error {
 	if err != nil {
 		return fmt.Errorf("read a stored value: %w", err)
 	}
-	*v = Value{stored.Rows, stored.Refs}
+	*v = Value{rows: stored.Rows, refs: stored.Refs, nulls: stored.Nulls}
 	return nil
 }
 

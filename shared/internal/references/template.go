@@ -78,7 +78,7 @@ func (t *Template) Text(v Value) []string {
 		}
 		f := flattener{Template: t, refs: v.refs, opensPHP: true}
 		text := f.row(row)
-		if f.openedPHP && !t.restores(text, Value{[]node{row}, v.refs}) {
+		if f.openedPHP && !t.restores(text, Value{rows: []node{row}, refs: v.refs}) {
 			f.opensPHP = false
 			text = f.row(row)
 		}
@@ -176,7 +176,7 @@ func (f *flattener) placeholder(n node, as role) node {
 		key.identity, key.shape = f.refs[n.Ref-1].identity(), spellingOf(&n, &f.refs[n.Ref-1])
 	default:
 		site := &standIn{digit: "\x00"}
-		key.shape = fmt.Sprintf("%q %v", Value{[]node{n}, f.refs}.render(site), site.seen)
+		key.shape = fmt.Sprintf("%q %v", Value{rows: []node{n}, refs: f.refs}.render(site), site.seen)
 	}
 	index, known := f.indexes[key]
 	if !known {
@@ -217,7 +217,7 @@ func (t *Template) Readable(text string) string {
 		if out.WriteString(text[:start]); found == nil {
 			return out.String()
 		}
-		out.WriteString(strings.Join(Value{[]node{found.node}, found.refs}.render(byName{}), ""))
+		out.WriteString(strings.Join(Value{rows: []node{found.node}, refs: found.refs}.render(byName{}), ""))
 		text = text[start+placeholderLength:]
 	}
 }

@@ -15,6 +15,8 @@ import (
 type Value struct {
 	rows []node
 	refs []Ref
+	// nulls is as in protocol.Nulls.
+	nulls []int
 }
 
 // Ref is something that a value points at: an item, a user or a missing upload.
@@ -77,6 +79,9 @@ func Literal(rows ...string) Value {
 	return v
 }
 
+// Nulls says which of the empty rows are NULL, as protocol.Nulls does.
+func (v Value) Nulls() []int { return v.nulls }
+
 // IsDeleted reports whether the field has no rows.
 func (v Value) IsDeleted() bool {
 	return len(v.rows) == 0
@@ -85,6 +90,9 @@ func (v Value) IsDeleted() bool {
 // Equal reports whether two values have the same bytes around the same
 // references, however each site numbers and spells those.
 func (v Value) Equal(other Value) bool {
+	if !slices.Equal(v.nulls, other.nulls) {
+		return false
+	}
 	if v.isLiteral() && other.isLiteral() {
 		return slices.EqualFunc(v.rows, other.rows, func(a, b node) bool { return a.text == b.text })
 	}

@@ -37,6 +37,13 @@ final class Reading {
 	public array $hints = array();
 
 	/**
+	 * Which of a meta field's empty rows are NULL, by field. The first empty row is 0.
+	 *
+	 * @var array<string, int[]>
+	 */
+	public array $nulls = array();
+
+	/**
 	 * What cannot travel, and why.
 	 *
 	 * @var string[]

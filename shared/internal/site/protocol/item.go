@@ -64,6 +64,10 @@ func (t *Text) UnmarshalJSONFrom(decoder *jsontext.Decoder) error {
 // Fields maps a field's name to its rows. No rows means that the field is deleted.
 type Fields map[string][]Text
 
+// Nulls says, by field, which of its empty rows are NULL in the database. The first empty row is 0.
+// A site that does not know of it stores empty text.
+type Nulls map[string][]int
+
 // First returns the first row of a field, or "".
 func (f Fields) First(name string) string {
 	if rows := f[name]; len(rows) > 0 {
@@ -121,6 +125,7 @@ type Item struct {
 	// Seq is the highest Edit.Seq that the item ever had.
 	Seq    int64  `json:"seq"`
 	Fields Fields `json:"fields"`
+	Nulls  Nulls  `json:"nulls,omitempty"`
 	// Edits lists the fields whose present value, or absence, was made on this site.
 	Edits map[string]Edit `json:"edits"`
 	// Rules name the IDs that only the site knows of.

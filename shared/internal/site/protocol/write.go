@@ -76,6 +76,7 @@ type Write struct {
 	Rev  int64  `json:"rev"`
 	// Fields that are not named stay as they are.
 	Fields Fields `json:"fields"`
+	Nulls  Nulls  `json:"nulls,omitempty"`
 	// Once gives, for some of Fields, the revision that set them. They apply only if the site holds an older one.
 	Once map[string]int64 `json:"once,omitempty"`
 	// Seen is the highest Seq that the hub has read. A higher one refuses the write as Dirty.

@@ -26,6 +26,13 @@ final class Meta {
 	private string $table;
 
 	/**
+	 * Which of the rows that load() has given as empty text are NULL: by item, by key, by row ID.
+	 *
+	 * @var array<int, array<int|string, array<int, bool>>>
+	 */
+	private array $blanks = array();
+
+	/**
 	 * Picks the meta table of a kind.
 	 */
 	public function __construct( string $kind ) {
@@ -44,8 +51,43 @@ final class Meta {
 		// This order is that of the table's index, so the database sorts nothing.
 		foreach ( Db::rows( "SELECT {$this->kind}_id AS id, meta_id, meta_key, meta_value FROM $this->table WHERE {$this->kind}_id IN (" . Db::ids( $ids ) . ') ORDER BY id, meta_id' ) as $row ) {
 			$meta[ (int) $row->id ][ (string) $row->meta_key ][ (int) $row->meta_id ] = (string) $row->meta_value;
+			if ( '' === (string) $row->meta_value ) {
+				$this->blanks[ (int) $row->id ][ (string) $row->meta_key ][ (int) $row->meta_id ] = null === $row->meta_value;
+			}
 		}
 		return $meta;
+	}
+
+	/**
+	 * Says, by field, which of a loaded item's empty rows are NULL. The first empty row is 0.
+	 *
+	 * @return array<string, int[]>
+	 */
+	public function nulls( int $id ): array {
+		$nulls = array();
+		foreach ( $this->blanks[ $id ] ?? array() as $key => $rows ) {
+			$nulls[ "meta:$key" ] = array_keys( array_filter( array_values( $rows ) ) );
+		}
+		return array_filter( $nulls );
+	}
+
+	/**
+	 * Makes the empty rows of some fields NULL or empty text. WordPress reads both as nothing, so no action fires.
+	 *
+	 * @param array<string, int[]> $wanted As nulls() gives it. A field that is not named stays as it is.
+	 */
+	public function set_nulls( int $id, array $wanted ): void {
+		$this->blanks = array();
+		$this->load( array( $id ) );
+		foreach ( $this->blanks[ $id ] ?? array() as $key => $rows ) {
+			foreach ( isset( $wanted[ "meta:$key" ] ) ? array_keys( $rows ) : array() as $place => $meta_id ) {
+				$is_null = in_array( $place, $wanted[ "meta:$key" ], true );
+				if ( $is_null !== $rows[ $meta_id ] ) {
+					Db::run( "UPDATE $this->table SET meta_value = " . ( $is_null ? 'NULL' : "''" ) . ' WHERE meta_id = %d', $meta_id );
+				}
+			}
+		}
+		wp_cache_delete( $id, "{$this->kind}_meta" );
 	}
 
 	/**

@@ -45,7 +45,8 @@ final class Reader {
 		global $wpdb;
 		$list     = Db::ids( $ids );
 		$posts    = Db::rows( "SELECT * FROM $wpdb->posts WHERE ID IN ($list) AND post_status <> 'auto-draft' ORDER BY ID" );
-		$meta     = ( new Meta( 'post' ) )->load( $ids );
+		$table    = new Meta( 'post' );
+		$meta     = $table->load( $ids );
 		$terms    = self::terms( $list );
 		$is_local = Site_Local::meta_test();
 		$local    = Site_Local::taxonomies();
@@ -60,6 +61,8 @@ final class Reader {
 			}
 			$id      = (int) $post->ID;
 			$reading = new Reading( 'post', $id, $post->post_type, self::columns( $post, $meta[ $id ] ?? array(), $zone ) + Meta::fields( $meta[ $id ] ?? array(), $is_local ) );
+
+			$reading->nulls = $table->nulls( $id );
 			$reading->set( 'sticky', array( (int) in_array( $id, $stickies, true ) ) );
 			foreach ( array_diff( get_object_taxonomies( $post->post_type ), $local ) as $taxonomy ) {
 				$term_ids = $terms[ $id ][ $taxonomy ] ?? array();

@@ -57,6 +57,7 @@ final class Item_Json {
 			'rev'      => $link->rev,
 			'seq'      => $link->seq,
 			'fields'   => (object) array_map( static fn( array $rows ): array => array_map( array( Wire::class, 'encode' ), $rows ), $fields ),
+			'nulls'    => (object) array_intersect_key( $reading->nulls ?? array(), $fields ),
 			'edits'    => (object) $edits,
 			'hints'    => $hints,
 			'roles'    => $link->roles ?: Roles::of( array( 0 ), $reading ),

@@ -37,7 +37,8 @@ final class Terms extends Kind {
 	 * @return array<int, Reading>
 	 */
 	public function read( array $ids ): array {
-		$meta     = ( new Meta( 'term' ) )->load( $ids );
+		$table    = new Meta( 'term' );
+		$meta     = $table->load( $ids );
 		$is_local = Site_Local::meta_test();
 		$local    = Site_Local::taxonomies();
 		$readings = array();
@@ -49,7 +50,8 @@ final class Terms extends Kind {
 				'parent'  => array( (string) $term->parent ),
 			) + Meta::fields( $meta[ $id ] ?? array(), $is_local );
 
-			$readings[ $id ] = new Reading( 'term', $id, "term:$term->taxonomy", $fields );
+			$readings[ $id ]        = new Reading( 'term', $id, "term:$term->taxonomy", $fields );
+			$readings[ $id ]->nulls = $table->nulls( $id );
 			foreach ( in_array( $term->taxonomy, $local, true ) ? array_keys( $fields ) : array() as $field ) {
 				$readings[ $id ]->fail( $field, "The site keeps the taxonomy \"$term->taxonomy\" to itself." );
 			}

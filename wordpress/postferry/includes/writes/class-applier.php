@@ -17,6 +17,7 @@ use Postferry\Identity\Link;
 use Postferry\Identity\Links;
 use Postferry\Items\Adapters;
 use Postferry\Items\Kind;
+use Postferry\Items\Meta;
 use Postferry\Kinds\Kinds;
 use Postferry\Pairing\Settings;
 use Postferry\Posts\Dates;
@@ -88,12 +89,25 @@ final class Applier {
 			foreach ( Adapters::active() as $adapter ) {
 				$adapter->written( $write );
 			}
+			$this->store_nulls();
 			$this->handler->finish( $write );
 		}
 
 		$after = Kinds::read_one( $write->kind, $write->id );
 		$this->report_rewrites( $expected, $after );
 		return $this->record( $after, $seq );
+	}
+
+	/**
+	 * Makes the empty meta rows that were sent NULL where the source's are, and only there.
+	 */
+	private function store_nulls(): void {
+		$write  = $this->write;
+		$held   = $write->before->nulls ?? array();
+		$wanted = array_intersect_key( $this->request->nulls + array_fill_keys( array_keys( $held ), array() ), $write->sent );
+		if ( $wanted ) {
+			( new Meta( $write->kind ) )->set_nulls( $write->id, $wanted );
+		}
 	}
 
 	/**

@@ -41,6 +41,13 @@ final class Write_Request {
 	public string $memo;
 
 	/**
+	 * Which of a meta field's empty rows are NULL, by field.
+	 *
+	 * @var array<string, int[]>
+	 */
+	public array $nulls;
+
+	/**
 	 * The rows of each field.
 	 *
 	 * @var array<string, string[]>
@@ -125,6 +132,8 @@ final class Write_Request {
 			'url'       => $url,
 			'canonical' => '' !== $url && Wire::get( $origin, 'canonical', false ),
 		);
+
+		$this->nulls = Wire::entries( $json, 'nulls', 'array' );
 
 		$fields = Wire::get( $json, 'fields', array() );
 		foreach ( array_diff( array_keys( $fields ), self::READ_ONLY ) as $field ) {
