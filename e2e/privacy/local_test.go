@@ -1,6 +1,7 @@
 package privacy_test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
@@ -34,6 +35,9 @@ func TestListedKeysStayHomeAcrossAnUpgrade(t *testing.T) {
 	hub.Upgrade()
 	expectHome(a, b, "between-released-plugins")
 	b.UpgradePlugin()
+	for s, want := range map[*site]bool{a: true, b: false} {
+		harness.Expect(t, "whether "+s.Name+" is said to send hidden posts", strings.Contains(hub.Run("site", "test", s.Name).Stdout, "membership plugin"), want)
+	}
 	expectHome(a, b, "to-the-new-plugin")
 	expectHome(b, a, "from-the-new-plugin")
 

@@ -98,6 +98,27 @@ var membershipPlugins = map[string]membershipPlugin{
 		hide: map[string]string{"post": restrictUserAccessLevel("1", "$id"), "site": restrictUserAccessLevel("0", "'post'")},
 		part: `[restrict role="subscriber"]%s[/restrict]`,
 	},
+
+	// These have no rule file.
+	"wp-members": {
+		setUp: `$settings = get_option( 'wpmembers_settings' ); $settings['block']['post'] = 0; update_option( 'wpmembers_settings', $settings );`,
+		hide: map[string]string{
+			"post": `update_post_meta( $id, '_wpmem_block', 1 );`,
+			"site": `$settings = get_option( 'wpmembers_settings' ); $settings['block']['post'] = 1; update_option( 'wpmembers_settings', $settings );`,
+		},
+		part: `[wpmem_logged_in]%s[/wpmem_logged_in]`,
+	},
+	"advanced-access-manager": {hide: map[string]string{"post": `AAM::api()->posts( 'visitor' )->restrict( $id );`}},
+	"password-protected": {
+		hide: map[string]string{"site": `update_option( 'password_protected_password', 'sesame' ); update_option( 'password_protected_rest', 1 ); update_option( 'password_protected_status', 1 );`},
+	},
+	"wp-force-login": {
+		setUp: `file_put_contents( WPMU_PLUGIN_DIR . '/open.php', '<?php add_filter( "v_forcelogin_bypass", fn() => ! get_option( "closed" ) );' );`,
+		hide:  map[string]string{"site": `update_option( 'closed', 1 );`},
+	},
+	"block-visibility": {
+		part: `<!-- wp:paragraph {"blockVisibility":{"controlSets":[{"id":1,"enable":true,"controls":{"userRole":{"visibilityByRole":"logged-in"}}}]}} --><p>%s</p><!-- /wp:paragraph -->`,
+	},
 }
 
 // The target lacks the plugin, and each restriction is added after the post was copied, with no save.

@@ -47,6 +47,9 @@ func reportOn(network route.Network, name string, info *protocol.Info, err error
 	report.OK = true
 	report.Title, report.WordPress, report.Plugin = info.Name, info.WordPress, info.Plugin
 	report.PostTypes, report.Limits, report.Integrations = info.PostTypes, info.Limits, info.Integrations
+	if info.Enforces == nil && len(network.From(name)) > 0 {
+		report.Limits = append(report.Limits, "A post that a membership plugin hides here is sent like any other, and its copies are public. Only the present Postferry plugin can tell such posts.")
+	}
 	report.Warnings = warningsOn(network, name, info)
 	if !info.Enabled {
 		report.Warnings = append(report.Warnings, switchedOff().Error())

@@ -88,7 +88,7 @@ type Info struct {
 	UnfilteredHTML bool     `json:"unfiltered_html"`
 	// Integrations holds what each active adapter reports about itself.
 	Integrations map[string]json.RawMessage `json:"integrations,omitempty"`
-	// Enforces lists the membership plugins that are at work on the site.
+	// Enforces lists the membership plugins that are at work on the site. It is nil if the site cannot tell hidden posts.
 	Enforces []string `json:"enforces,omitempty"`
 	// Limits says what cannot travel to or from this site.
 	Limits []string `json:"limits,omitempty"`

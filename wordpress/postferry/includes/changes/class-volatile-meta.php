@@ -9,6 +9,7 @@ namespace Postferry\Changes;
 
 use Postferry\Identity\Link;
 use Postferry\Identity\Links;
+use Postferry\Items\Site_Local;
 use Postferry\Pairing\Settings;
 use Postferry\Storage\Schema;
 use Postferry\Support\Best_Effort;
@@ -121,7 +122,9 @@ final class Volatile_Meta {
 	 * @return string[]
 	 */
 	public static function limits(): array {
-		return self::keys() ? array( 'Page views write these custom fields, and what they write stays on the site: ' . implode( ', ', array_keys( self::keys() ) ) . '.' ) : array();
+		$is_local = Site_Local::meta_test();
+		$keys     = array_filter( array_keys( self::keys() ), static fn( $key ): bool => ! $is_local( (string) $key ) );
+		return $keys ? array( 'Page views write these custom fields, and what they write stays on the site: ' . implode( ', ', $keys ) . '.' ) : array();
 	}
 
 	/**
