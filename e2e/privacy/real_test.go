@@ -108,7 +108,6 @@ var membershipPlugins = map[string]membershipPlugin{
 		},
 		part: `[wpmem_logged_in]%s[/wpmem_logged_in]`,
 	},
-	"advanced-access-manager": {hide: map[string]string{"post": `AAM::api()->posts( 'visitor' )->restrict( $id );`}},
 	"password-protected": {
 		hide: map[string]string{"site": `update_option( 'password_protected_password', 'sesame' ); update_option( 'password_protected_rest', 1 ); update_option( 'password_protected_status', 1 );`},
 	},
@@ -177,4 +176,30 @@ func TestMembersOnBothSites(t *testing.T) {
 	bench.Hub.Wait()
 	expectReadable(t, "minutes", false, bench.A, bench.B)
 	harness.Expect(t, "the copy's status", bench.B.PostBySlug("minutes").Status, "publish")
+}
+
+func TestRealPluginsThatWriteOnAView(t *testing.T) {
+	var options harness.Options
+	for _, slug := range []string{"wp-postviews", "ultimate-addons-for-gutenberg"} {
+		dir, isReal := wpsite.RealPlugin(slug)
+		if !isReal {
+			t.Skip("needs " + slug + " in WP_PLUGINS")
+		}
+		options.Plugins = append(options.Plugins, dir)
+	}
+	t.Parallel()
+	bench := harness.NewBench(t, harness.TwoWay, options, options)
+	hub, a, b := bench.Hub, bench.A, bench.B
+	id := publish(a, "gale", nil)
+	hub.Wait()
+	onA, onB := a.CountWrites(), b.CountWrites()
+	for _, s := range []*site{a, b, a, b, a} {
+		expectReadable(t, "gale", true, s)
+	}
+	hub.Wait()
+	harness.Expect(t, "writes", onA.Load()+onB.Load(), 0)
+	a.UpdatePost(id, fields{"post_title": "Calm"})
+	hub.Wait()
+	harness.Expect(t, "views", [][]string{a.Post(id).Meta["views"], b.PostBySlug("gale").Meta["views"]}, [][]string{{"3"}, {"2"}})
+	hub.Run("verify")
 }

@@ -17,10 +17,12 @@ use Postferry\Pairing\Settings;
  * Has the hub read the site's posts again when something changes that a gatekeeper was seen to read, and once a day.
  */
 final class Access_Watcher {
+	private const OPTION = 'postferry_access';
+
 	/**
-	 * It exists only on sites that have had a gatekeeper.
+	 * Is autoloaded, and says that the other exists. So a site that never had a gatekeeper spends no query on it.
 	 */
-	public const OPTION = 'postferry_access';
+	private const IN_USE = 'postferry_has_gatekeepers';
 
 	private const MAX_SETTINGS = 1000;
 	private const RETRY        = 15 * MINUTE_IN_SECONDS;
@@ -56,7 +58,7 @@ final class Access_Watcher {
 		$declared          = array_merge( array(), ...array_column( array_map( array( Gatekeepers::class, 'rules' ), Gatekeepers::membership_plugins() ), 'settings' ) );
 		$state['settings'] = array_slice( array_fill_keys( $declared, 1 ) + $state['settings'] + array_fill_keys( $settings, 1 ), 0, self::MAX_SETTINGS );
 		$state['due']      = min( $state['due'] ?: PHP_INT_MAX, time() + ( $has_failed ? self::RETRY : DAY_IN_SECONDS ) );
-		update_option( self::OPTION, $state, false );
+		self::store( $state );
 	}
 
 	/**
@@ -91,7 +93,7 @@ final class Access_Watcher {
 	 * @param mixed $key     The meta key.
 	 */
 	public function meta_changed( $meta_id, $id = 0, $key = '' ): void {
-		if ( 0 === strpos( (string) $key, '_edit_' ) ) {
+		if ( ! self::is_in_use() || 0 === strpos( (string) $key, '_edit_' ) ) {
 			return;
 		}
 		if ( false !== strpos( current_action(), '_term_' ) ) {
@@ -134,7 +136,7 @@ final class Access_Watcher {
 	/**
 	 * Starts a check. On a large site it waits for as long as the last one may still be running.
 	 */
-	public function check_soon(): void {
+	private function check_soon(): void {
 		if ( $this->has_asked || ! Settings::pairing()['send_types'] ) {
 			return;
 		}
@@ -144,7 +146,7 @@ final class Access_Watcher {
 		$posts = array_sum( array_map( static fn( string $type ): int => (int) ( wp_count_posts( $type )->publish ?? 0 ), Settings::pairing()['send_types'] ) );
 		$free  = $state['started'] + ( $posts > 500 ? intdiv( $posts, 5 ) : 0 );
 		if ( $free > time() ) {
-			update_option( self::OPTION, array( 'due' => min( $state['due'] ?: $free, $free ) ) + $state, false );
+			self::store( array( 'due' => min( $state['due'] ?: $free, $free ) ) + $state );
 		} else {
 			$this->start( $state );
 		}
@@ -163,7 +165,7 @@ final class Access_Watcher {
 	 * Tells whether the staff is changing something that a gatekeeper reads. Visitors write to the same places all day.
 	 */
 	private function matters( string ...$settings ): bool {
-		if ( $this->has_asked || $this->context->is_hub_writing() || Page_View::is_under_way() ) {
+		if ( $this->has_asked || ! self::is_in_use() || $this->context->is_hub_writing() || Page_View::is_under_way() ) {
 			return false;
 		}
 		$is_staff = 'cli' === PHP_SAPI ? ! wp_doing_cron() : did_action( 'set_current_user' ) && current_user_can( 'edit_posts' );
@@ -178,7 +180,7 @@ final class Access_Watcher {
 	private function start( array $state ): void {
 		$state['started'] = time();
 		$state['due']     = 0;
-		update_option( self::OPTION, $state, false );
+		self::store( $state );
 		$this->catch_up->request();
 	}
 
@@ -188,11 +190,28 @@ final class Access_Watcher {
 	 * @return array{gatekeepers: string[], settings: array<string, int>, started: int, due: int}
 	 */
 	private static function state(): array {
-		return (array) get_option( self::OPTION, array() ) + array(
+		return ( self::is_in_use() ? (array) get_option( self::OPTION, array() ) : array() ) + array(
 			'gatekeepers' => array(),
 			'settings'    => array(),
 			'started'     => 0,
 			'due'         => 0,
 		);
+	}
+
+	/**
+	 * Stores the state.
+	 *
+	 * @param array<string, mixed> $state As state() returns it.
+	 */
+	private static function store( array $state ): void {
+		update_option( self::OPTION, $state, false );
+		update_option( self::IN_USE, 'yes', true );
+	}
+
+	/**
+	 * Tells whether the site has ever had a gatekeeper.
+	 */
+	private static function is_in_use(): bool {
+		return isset( wp_load_alloptions()[ self::IN_USE ] );
 	}
 }
