@@ -30,6 +30,8 @@ const busyViews = `<?php
 			update_term_meta( wp_get_post_categories( get_the_ID() )[0], 'gull', microtime() );
 		}
 	} );
+	// On a site's first view, WordPress makes such a post too.
+	add_action( 'wp', fn() => wp_insert_post( array( 'post_type' => 'wp_navigation', 'post_title' => 'Navigation' ) ) );
 	add_action( 'wp_footer', fn() => is_single() && $raise( get_the_ID(), 'day_' . hrtime( true ) ) );
 	add_action( 'wp_ajax_nopriv_record_view', fn() => $raise( $_POST['id'], 'skua' ) && exit );
 	add_action( 'wp_ajax_nopriv_review', fn() => $raise( $_POST['id'], 'stars' ) && exit );`

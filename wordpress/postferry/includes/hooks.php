@@ -146,6 +146,8 @@ add_action( 'pre_post_update', lazy( 'stale_save', 'narrow' ), PHP_INT_MIN, 2 );
 foreach ( array( 'add_post_metadata', 'update_post_metadata', 'add_term_metadata', 'update_term_metadata' ) as $postferry_hook ) {
 	add_filter( $postferry_hook, array( Changes\Volatile_Meta::class, 'learn_from_hook' ), PHP_INT_MAX, 3 );
 }
+add_filter( 'wp_insert_post_data', array( Changes\Page_View::class, 'note_save' ) );
+add_filter( 'wp_insert_attachment_data', array( Changes\Page_View::class, 'note_save' ) );
 add_action( 'before_delete_post', array( Writes\Stray_Meta::class, 'drop' ), PHP_INT_MIN );
 
 // What may change who can read a post, with no save of that post.

@@ -7,6 +7,9 @@
 
 namespace Postferry\Changes;
 
+use Postferry\Items\Site_Local;
+use Postferry\Support\Request_Cache;
+
 /**
  * Tells a visitor's reading from a request that means to change something, such as a submission or a sale.
  */
@@ -25,6 +28,22 @@ final class Page_View {
 	 * Names that say "view", in a meta key or in the call with which a cached page reports its view.
 	 */
 	private const COUNTER = '/(?<![a-z])(?:post|page)?(?:view|visit|hit|impression)s?(?:count(?:er)?)?(?![a-z])/i';
+
+	private const SAVED = 'saved_a_post';
+
+	/**
+	 * Notes that the request saves a post, and so is no mere view. WordPress itself makes menus, styles and embeds' caches in one.
+	 *
+	 * @param mixed $columns The post's columns, which are passed on.
+	 * @return mixed
+	 */
+	public static function note_save( $columns ) {
+		$type = (string) ( $columns['post_type'] ?? '' );
+		if ( 0 !== strpos( $type, 'wp_' ) && ! Site_Local::is_post_type( $type ) ) {
+			Request_Cache::set( self::SAVED, true );
+		}
+		return $columns;
+	}
 
 	/**
 	 * Tells whether what runs now is part of a page view.
@@ -47,7 +66,7 @@ final class Page_View {
 	 */
 	public static function is_possible(): bool {
 		return in_array( $_SERVER['REQUEST_METHOD'] ?? '', array( 'GET', 'HEAD' ), true ) && wp_using_themes() && ! wp_doing_cron()
-			&& ! did_filter( 'wp_insert_post_data' ) && ! preg_grep( self::COMMAND, array_keys( $_GET ) );
+			&& ! Request_Cache::get( self::SAVED ) && ! preg_grep( self::COMMAND, array_keys( $_GET ) );
 	}
 
 	/**
@@ -61,7 +80,7 @@ final class Page_View {
 	 * Tells whether a script made the request, and no post was saved in it.
 	 */
 	private static function is_background_call(): bool {
-		return ( wp_doing_ajax() || defined( 'REST_REQUEST' ) ) && ! did_filter( 'wp_insert_post_data' );
+		return ( wp_doing_ajax() || defined( 'REST_REQUEST' ) ) && ! Request_Cache::get( self::SAVED );
 	}
 
 	/**
