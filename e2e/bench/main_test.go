@@ -21,6 +21,7 @@ type row struct {
 
 var rows = []row{
 	{"resync", measureResync},
+	{"undo", measureUndo},
 	{"photos", measurePhotos},
 	{"save", measureSave},
 	{"latency", measureLatency},

@@ -95,18 +95,21 @@ func (a *Archive) Record(net *network.Network, site string) *Recording {
 	return &Recording{archive: a, site: site, retention: Retention(net), batch: a.Ledger.Batch()}
 }
 
-// Add notes how a revised head differs from its views before.
+// Add notes how a revised head differs from its views before, and points the head at that version.
 func (r *Recording) Add(head *merge.Head, before Views, user, kind string) {
 	if r.retention == 0 || r.err != nil {
 		return
 	}
-	stored := &version{Site: r.site, User: user, Kind: kind, Rev: head.Rev}
+	stored := &version{Site: r.site, User: user, Kind: kind, Rev: head.Rev, Previous: head.LastVersion}
 	if r.err = stored.compare(before, head); r.err != nil || kind != hubapi.VersionCreated && kind != hubapi.VersionFirstSeen && stored.isEmpty() {
+		return
+	}
+	if head.LastVersion, r.err = stored.key(); r.err != nil {
 		return
 	}
 	shelf := versionsOf(head.GID)
 	shelf.TTL = r.retention
-	shelf.At(ledger.TimeKey(time.UnixMicro(head.Rev))+"#"+r.site).Put(r.batch, stored, ledger.Always)
+	shelf.At(head.LastVersion).Put(r.batch, stored, ledger.Always)
 	if stored.isShown() {
 		r.index = append(r.index, Entry{GID: head.GID, Rev: head.Rev, Companion: protocol.IsCompanion(head.Members[r.site].Type())})
 	}

@@ -38,7 +38,8 @@ func TestSmallEditsOfALargePostStaySmallAndExpire(t *testing.T) {
 	start := time.Unix(1_800_000_000, 0)
 	clock, random := start, rand.New(rand.NewPCG(1, 2))
 	now := func() time.Time { return clock }
-	backend := memstore.New(now).Backend()
+	memory := memstore.New(now)
+	backend := memory.Backend()
 	archive := New(Config{Ledger: ledger.New(backend.Table, backend.Blobs, now), Now: now})
 	graph := merge.NewGraph(route.Network{Routes: []route.Route{{From: "a", To: "b", PostTypes: []string{"post"}}}})
 
@@ -83,6 +84,7 @@ func TestSmallEditsOfALargePostStaySmallAndExpire(t *testing.T) {
 
 	// Half of the versions have expired by then, and the rest need none of those.
 	clock = start.Add(defaultDays*24*time.Hour + 51*time.Hour + time.Minute)
+	memory.Table.Sweep(clock)
 	reversal, err := archive.Reverse(t.Context(), head, Span{Site: "a", Since: start, Until: clock})
 	if err != nil || len(reversal.Kept)+len(reversal.Lost) > 0 || reversal.Values["content"].Text() != texts[50] {
 		t.Errorf("undoing what is left does not give the text of that time: kept %v, lost %v, %v", reversal.Kept, reversal.Lost, err)

@@ -5,9 +5,9 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/base64"
-	"encoding/json"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
@@ -22,11 +22,13 @@ const maxInline = 400
 
 // version is the stored form of one change to an item.
 type version struct {
-	Site    string   `json:"site"`
-	User    string   `json:"user,omitempty"`
-	Kind    string   `json:"kind"`
-	Rev     int64    `json:"rev"`
-	Changes []change `json:"changes,omitempty"`
+	Site string `json:"site"`
+	User string `json:"user,omitempty"`
+	Kind string `json:"kind"`
+	Rev  int64  `json:"rev"`
+	// Previous is the key of the version before this one.
+	Previous string   `json:"previous,omitempty"`
+	Changes  []change `json:"changes,omitempty"`
 	// Replaced holds the large values that this change took out of some site's view.
 	Replaced []replaced `json:"replaced,omitempty"`
 }
@@ -34,17 +36,17 @@ type version struct {
 // change is one field of the editing site's view.
 type change struct {
 	Field string `json:"field"`
-	// At is when the edit was made, in Unix microseconds, and Seq its number on the site.
+	// At is when the edit was made, in Unix microseconds.
 	At     int64  `json:"at"`
-	Seq    int64  `json:"seq,omitempty"`
 	Before handle `json:"before"`
 	After  handle `json:"after"`
 }
 
 // handle is a small value, or the hash of a large one.
 type handle struct {
-	Value json.RawMessage `json:"value,omitempty"`
-	Hash  string          `json:"hash,omitempty"`
+	// Value is JSON in a string, so that storing it changes no byte: a delta may start from it.
+	Value string `json:"value,omitempty"`
+	Hash  string `json:"hash,omitempty"`
 }
 
 // replaced is a large value, as its difference from the one that took its place.
@@ -70,6 +72,12 @@ func changesOf(site string) ledger.Shelf[[]Entry] {
 	return ledger.Shelf[[]Entry]{Partition: "changes#" + site}
 }
 
+// key sorts a version by its revision. Two tries may take the same revision, so it holds a hash too.
+func (v *version) key() (string, error) {
+	data, err := quickjson.Marshal(v)
+	return ledger.TimeKey(time.UnixMicro(v.Rev)) + "#" + hashOf(data), err
+}
+
 func (v *version) isEmpty() bool { return len(v.Changes)+len(v.Replaced) == 0 }
 
 // isShown is false of a version that is kept only for the values that it replaced.
@@ -80,10 +88,14 @@ func (v *version) isShown() bool {
 func encode(value references.Value) ([]byte, handle, error) {
 	data, err := quickjson.Marshal(value)
 	if len(data) <= maxInline {
-		return data, handle{Value: data}, err
+		return data, handle{Value: string(data)}, err
 	}
+	return data, handle{Hash: hashOf(data)}, err
+}
+
+func hashOf(data []byte) string {
 	sum := sha256.Sum256(data)
-	return data, handle{Hash: base64.RawURLEncoding.EncodeToString(sum[:12])}, err
+	return base64.RawURLEncoding.EncodeToString(sum[:12])
 }
 
 func valueOf(edit *merge.Edit) references.Value {
@@ -116,7 +128,7 @@ func (v *version) compare(before Views, head *merge.Head) error {
 				handles[pair] = both
 			}
 			if site == v.Site && !valueOf(pair[0]).Equal(pair[1].Value) {
-				v.Changes = append(v.Changes, change{Field: field, At: cmp.Or(pair[1].MadeAt, pair[1].At), Seq: pair[1].Seq, Before: both[0], After: both[1]})
+				v.Changes = append(v.Changes, change{Field: field, At: cmp.Or(pair[1].MadeAt, pair[1].At), Before: both[0], After: both[1]})
 			}
 		}
 	}
@@ -153,27 +165,16 @@ type timeline struct {
 
 func (a *Archive) timelineOf(ctx context.Context, head *merge.Head) (*timeline, error) {
 	t := &timeline{head: head, replaced: map[string][]replaced{}}
+	stored := map[string]version{}
 	err := versionsOf(head.GID).Each(ctx, a.Ledger, "", func(rows []ledger.Row[version]) error {
 		for _, row := range rows {
-			t.versions = append(t.versions, row.Value)
+			stored[row.Key.Sort] = row.Value
 		}
 		return nil
 	})
-	slices.Reverse(t.versions)
-	// A try that stored its version and then failed to store the head has left a double.
-	type edit struct {
-		site, field string
-		seq         int64
-	}
-	seen := map[edit]bool{}
-	for i := range t.versions {
-		v := &t.versions[i]
-		v.Changes = slices.DeleteFunc(v.Changes, func(c change) bool {
-			key := edit{v.Site, c.Field, c.Seq}
-			isDouble := c.Seq != 0 && seen[key]
-			seen[key] = true
-			return isDouble
-		})
+	// A try that stored its version and then failed to store the head is not in the chain.
+	for v, found := stored[head.LastVersion]; found; v, found = stored[v.Previous] {
+		t.versions = append(t.versions, v)
 		for _, r := range v.Replaced {
 			t.replaced[r.Hash] = append(t.replaced[r.Hash], r)
 		}
@@ -194,7 +195,7 @@ const maxWorkedOut = 8
 
 func (t *timeline) bytes(h handle, tried map[string]bool) ([]byte, bool) {
 	if h.Hash == "" {
-		return h.Value, true
+		return []byte(h.Value), true
 	}
 	if t.values == nil {
 		t.values = currentValues(t.head)
@@ -205,11 +206,10 @@ func (t *timeline) bytes(h handle, tried map[string]bool) ([]byte, bool) {
 	tried[h.Hash] = true
 	for _, r := range t.replaced[h.Hash] {
 		if successor, ok := t.bytes(r.By, tried); ok {
-			data, err := r.applyTo(successor)
-			if err == nil {
+			if data, err := r.applyTo(successor); err == nil && hashOf(data) == h.Hash {
 				t.remember(h.Hash, data)
+				return data, true
 			}
-			return data, err == nil
 		}
 	}
 	return nil, false

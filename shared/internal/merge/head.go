@@ -31,6 +31,8 @@ type Head struct {
 	// NotSent holds, by site, why the latest change did not go there.
 	NotSent map[string]string `json:"not_sent,omitempty"`
 	Echoes  Echoes            `json:"echoes,omitzero"`
+	// LastVersion is the key of the item's newest version in the history.
+	LastVersion string `json:"last_version,omitempty"`
 	// Braked holds the sites whose changes wait for a person, and Undone the last undo that changed the item.
 	Braked  map[string]bool    `json:"braked,omitempty"`
 	Undone  string             `json:"undone,omitempty"`
