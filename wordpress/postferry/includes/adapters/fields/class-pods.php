@@ -57,6 +57,20 @@ final class Pods extends Field_Registry {
 	}
 
 	/**
+	 * Stores no meta for a field whose related items have yet to arrive, as Pods would not.
+	 */
+	public function prepare( Writing $write ): void {
+		$pod = self::pod( $write->kind, $write->type );
+		foreach ( $pod ? $pod['fields'] : array() as $field ) {
+			$rows = $write->sent[ "meta:{$field['name']}" ] ?? array();
+			if ( $rows && ! self::ids( $rows ) && '' !== self::target( $field ) ) {
+				$write->put( "meta:{$field['name']}", array() );
+				$write->put( "meta:_pods_{$field['name']}", array() );
+			}
+		}
+	}
+
+	/**
 	 * Stores the relationships that the write has changed in the table as well.
 	 */
 	public function written( Writing $write ): void {
