@@ -119,6 +119,7 @@ add_action( 'wp_after_insert_post', lazy( 'watcher', 'post_saved' ), -1000 );
 add_action( 'add_attachment', lazy( 'watcher', 'attachment_added' ), -1000 );
 add_action( 'edit_attachment', lazy( 'watcher', 'attachment_saved' ), -1000 );
 add_action( 'wp_media_attach_action', lazy( 'watcher', 'media_attached' ), -1000, 3 );
+add_filter( 'wp_insert_post_data', lazy( 'watcher', 'saving' ), PHP_INT_MAX, 2 );
 add_action( 'before_delete_post', lazy( 'watcher', 'deleting_post' ), -1000 );
 add_action( 'deleted_post', lazy( 'watcher', 'post_deleted' ), -1000, 2 );
 add_action( 'added_post_meta', lazy( 'watcher', 'post_meta' ), -1000, 4 );

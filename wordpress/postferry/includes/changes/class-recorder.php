@@ -60,7 +60,7 @@ final class Recorder {
 	 * @param string|null $title A post's title.
 	 * @return Pending_Change|null The record, if the item is watched.
 	 */
-	public function mark( string $kind, int $id, string $type, bool $indirect = false, ?string $title = null ): ?Pending_Change {
+	public function mark( string $kind, int $id, string $type, bool $indirect = false, ?string $title = null, bool $is_new = false ): ?Pending_Change {
 		if ( $this->context->is_hub_writing() ) {
 			$this->context->note_change( $kind, $id );
 			return null;
@@ -81,6 +81,7 @@ final class Recorder {
 			$item->is_indirect   = false;
 			$item->covered_until = 0;
 		}
+		$item->is_new = $item->is_new || $is_new;
 		if ( null !== $title ) {
 			$item->note_title( $title );
 		}
@@ -90,18 +91,6 @@ final class Recorder {
 			Best_Effort::run( fn() => $this->record( $item ) );
 		}
 		return $item;
-	}
-
-	/**
-	 * Records that a post has just been made, which tells an undo that it had no earlier state.
-	 */
-	public function mark_new( int $id, string $type ): void {
-		$item = Watched_Types::includes( $type ) ? $this->mark( 'post', $id, $type, true ) : null;
-		if ( $item ) {
-			$item->is_new        = true;
-			$item->covered_until = 0;
-			$this->mark( 'post', $id, $type );
-		}
 	}
 
 	/**

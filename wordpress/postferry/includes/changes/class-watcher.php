@@ -27,6 +27,13 @@ final class Watcher {
 	private Write_Context $context;
 
 	/**
+	 * The type, title and date of the post that was last made in this request.
+	 *
+	 * @var string[]
+	 */
+	private array $being_made = array();
+
+	/**
 	 * Makes the watcher.
 	 */
 	public function __construct( Recorder $recorder, Write_Context $context ) {
@@ -66,21 +73,29 @@ final class Watcher {
 	}
 
 	/**
-	 * Notes a new post, and keeps it from inheriting the link of a post that had its ID.
+	 * Notes that a post is about to be made, which tells an undo that it had no earlier state. It has no ID yet.
+	 *
+	 * @param mixed $data    The slashed columns, which are passed on.
+	 * @param mixed $postarr What the save was given.
+	 * @return mixed
+	 */
+	public function saving( $data, $postarr = array() ) {
+		if ( $this->is_watching() && is_array( $data ) && ( empty( $postarr['ID'] ) || 'auto-draft' === get_post_status( (int) $postarr['ID'] ) ) ) {
+			$this->being_made = wp_unslash( array( $data['post_type'] ?? '', $data['post_title'] ?? '', $data['post_date'] ?? '' ) );
+		}
+		return $data;
+	}
+
+	/**
+	 * Keeps a new post from inheriting the link of a post that had its ID.
 	 *
 	 * @param mixed $new_status The status now.
 	 * @param mixed $old_status The status before.
 	 * @param mixed $post       The post.
 	 */
 	public function status_changed( $new_status, $old_status = '', $post = null ): void {
-		if ( ! $post instanceof \WP_Post || Site_Local::is_post_type( $post->post_type ) ) {
-			return;
-		}
-		if ( 'new' === $old_status ) {
+		if ( 'new' === $old_status && $post instanceof \WP_Post && ! Site_Local::is_post_type( $post->post_type ) ) {
 			$this->release_id( 'post', $post->ID );
-		}
-		if ( in_array( $old_status, array( 'new', 'auto-draft' ), true ) && 'auto-draft' !== $new_status && ! $this->context->is_hub_writing() ) {
-			$this->recorder->mark_new( $post->ID, $post->post_type );
 		}
 	}
 
@@ -296,7 +311,8 @@ final class Watcher {
 		if ( ! $post || 'auto-draft' === $post->post_status || Site_Local::is_post_type( $post->post_type ) ) {
 			return null;
 		}
-		return $this->recorder->mark( 'post', $post->ID, $post->post_type, $indirect, $post->post_title );
+		$is_new = array( $post->post_type, $post->post_title, $post->post_date ) === $this->being_made;
+		return $this->recorder->mark( 'post', $post->ID, $post->post_type, $indirect, $post->post_title, $is_new );
 	}
 
 	/**
