@@ -1,0 +1,70 @@
+package everyday_test
+
+import (
+	"strings"
+	"testing"
+)
+
+// found lists the shortest steps for each fault that a seed has found, as "site verb label other value", with - for nothing.
+var found = []struct {
+	name   string
+	twoWay bool
+	steps  string
+}{
+	{name: "a link to a withdrawn copy leads to the original", steps: `
+		a create p1 - post; a create p2 - post; a link p1 p2 first; a compare
+		a retype p2 - note; a compare
+		a retype p2 - post`},
+	{name: "an item moves before the hub has read a link to it", steps: `
+		a create p3 - post; a create p4 - page; a create-term t1; a compare
+		a stop-hub; a link p3 p4 page; a link p3 t1 term; a rename p4 - moved-page; a rename-term t1 - moved-term`},
+	{name: "the trashed copy of a deleted post links to one that moves", steps: `
+		a create p5 - post; a create p6 - post; a link p5 p6 first; a compare
+		a delete p5; a compare
+		a rename p6 - moved-post`},
+	{name: "a link's item moves while the route that brought the link is missing", twoWay: true, steps: `
+		b create p1 - post; b create p2 - post; b link p1 p2 first; b compare
+		b drop-route; a rename p2 - moved; a wait`},
+	{name: "a linked post is deleted", steps: `
+		a create p7 - post; a create p8 - post; a link p7 p8 first; a compare
+		a delete p8`},
+	{name: "a peer retypes its copy of a post that was never written to", twoWay: true, steps: `
+		a create p3 - page; a compare
+		b retype p3 - post`},
+	{name: "a site goes back to plain permalinks", steps: `
+		a create p9 - post; a create p10 - page; a link p9 p10 first; a compare
+		a change-permalinks`},
+}
+
+func parse(script string) (steps []step) {
+	for text := range strings.SplitSeq(strings.ReplaceAll(strings.TrimSpace(script), "\n", ";"), ";") {
+		var words [5]string
+		for i, word := range strings.Fields(text) {
+			words[i] = strings.TrimPrefix(word, "-")
+		}
+		steps = append(steps, step{number: len(steps) + 1, site: words[0], verb: words[1], label: words[2], other: words[3], value: words[4]})
+	}
+	return steps
+}
+
+func TestFaultsThatWereFound(t *testing.T) {
+	for name, twoWay := range map[string]bool{"one-way": false, "two-way": true} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			// The cases share sites, so each has labels of its own.
+			n := newNetwork(t, twoWay)
+			for _, c := range found {
+				if c.twoWay != twoWay {
+					continue
+				}
+				steps, before := parse(c.steps), len(n.done)
+				if faults := n.play(steps); len(faults) > 0 {
+					t.Fatalf("%s:\n  %s", c.name, strings.Join(faults, "\n  "))
+				}
+				if done := n.done[before:]; len(done) != len(steps) {
+					t.Fatalf("%s: only these steps could be done: %v", c.name, done)
+				}
+			}
+		})
+	}
+}

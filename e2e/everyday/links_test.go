@@ -1,0 +1,116 @@
+package everyday_test
+
+import (
+	"encoding/json"
+	"html"
+	"net/http"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/postferry/postferry/e2e/internal/harness"
+)
+
+var (
+	href = regexp.MustCompile(`href="[^"]*"`)
+	link = regexp.MustCompile(`<a href="([^"]*)">(\w+ to (\w+))</a>`)
+)
+
+// visit is where a URL takes a visitor. It is empty for a dead end.
+type visit struct{ label, site, canonical string }
+
+func (c *comparison) visit(url string) visit {
+	if known, ok := c.visits[url]; ok {
+		return known
+	}
+	siteOf := func(url string) string {
+		for name, site := range c.sites {
+			if strings.HasPrefix(url, site.URL+"/") {
+				return name
+			}
+		}
+		return ""
+	}
+	if siteOf(url) == "" {
+		c.fault("%q is on neither site", url)
+		return visit{}
+	}
+	client := http.Client{CheckRedirect: func(next *http.Request, earlier []*http.Request) error {
+		if siteOf(next.URL.String()) == "" || len(earlier) > 5 {
+			c.fault("%s redirects in a circle, or away, to %s", url, next.URL)
+			return http.ErrUseLastResponse
+		}
+		return nil
+	}}
+	request, err := http.NewRequestWithContext(c.t.Context(), http.MethodGet, url, nil)
+	harness.Check(c.t, err)
+	request.Header.Set("X-Everyday", "1")
+	response, err := client.Do(request)
+	harness.Check(c.t, err)
+	defer response.Body.Close()
+	var shown [2]string
+	if response.StatusCode == http.StatusOK && json.NewDecoder(response.Body).Decode(&shown) == nil && shown[0] != "" {
+		c.visits[url] = visit{label: shown[0], site: siteOf(response.Request.URL.String()), canonical: shown[1]}
+	} else {
+		c.visits[url] = visit{}
+	}
+	return c.visits[url]
+}
+
+// checkPage fetches a public post's own address.
+func (c *comparison) checkPage(s *snapshot, p *post) {
+	page := c.visit(p.URL)
+	if original := c.a.post(p.Label); !c.twoWay && page.label == p.Label && original.isPublic() && page.canonical != original.URL {
+		c.fault("the canonical URL of %s on %s is %s, and the original is at %s", p.Label, s.site.Name, page.canonical, original.URL)
+	}
+}
+
+// compareLinks follows each link of a post on both sites.
+func (c *comparison) compareLinks(onA, onB *post) {
+	linksA, linksB := link.FindAllStringSubmatch(onA.Content, -1), link.FindAllStringSubmatch(onB.Content, -1)
+	for i := range min(len(linksA), len(linksB)) {
+		text, meant := linksA[i][2], linksA[i][3]
+		if c.merged[meant] || c.hasParted(meant) || text != linksB[i][2] {
+			continue
+		}
+		urlA, urlB := html.UnescapeString(linksA[i][1]), html.UnescapeString(linksB[i][1])
+		fromA, fromB := c.visit(urlA), c.visit(urlB)
+		// A link whose address was handed on leads to the new holder, which is right if both sites agree.
+		switch {
+		case c.handedOn(meant) && (fromA.label == "" && namesHiddenPost(c.a, urlA) || fromB.label == "" && namesHiddenPost(c.b, urlB)):
+			// The link means the address's new holder. While that is hidden, WordPress redirects the author's text to a former one.
+		case fromA.label != fromB.label:
+			c.fault("the link %q in %s leads to %q on a (%s) and to %q on b (%s)", text, onA.Label, fromA.label, urlA, fromB.label, urlB)
+		case c.unwatched[text]:
+			// Its item may have moved before the plugin saw the link, and then nobody knows what it meant.
+		case fromA.label == "" && c.isShownOnBoth(meant) && !c.handedOn(meant):
+			c.fault("the link %q in %s is dead on a (%s) and on b (%s)", text, onA.Label, urlA, urlB)
+		case c.isShownOnBoth(fromA.label) && (fromA.site != "a" || fromB.site != "b"):
+			c.fault("the link %q in %s leaves its site: a has %s, and b has %s", text, onA.Label, urlA, urlB)
+		}
+	}
+}
+
+// hasParted reports whether one of two peers has taken a post off the routes. Each then decides alone whether
+// to show it, and a link that was written on a site is never changed there.
+func (c *comparison) hasParted(label string) bool {
+	return c.twoWay && c.a.post(label).isRouted() != c.b.post(label).isRouted() && c.a.post(label) != nil && c.b.post(label) != nil
+}
+
+func (c *comparison) isShownOnBoth(label string) bool {
+	return c.a.post(label).isPublic() && c.b.post(label).isPublic() || c.a.term(label) != nil && c.b.term(label) != nil
+}
+
+func namesHiddenPost(s *snapshot, url string) bool {
+	return slices.ContainsFunc(s.Posts, func(p *post) bool { return p.URL == url && !p.isPublic() })
+}
+
+// handedOn reports whether some address of an item may have gone to another, which need not be public.
+func (c *comparison) handedOn(label string) bool {
+	for _, s := range c.done {
+		if strings.Contains(s.verb, "slug") && (s.label == label || s.other == label) {
+			return true
+		}
+	}
+	return false
+}
