@@ -761,6 +761,7 @@ components:
         gid: {type: string}
         title: {type: string}
         field: {type: string}
+        field_name: {type: string, description: 'The field as an editor names it.'}
         part: {type: string, description: 'The part that lost, if the rest of the field was merged.'}
         lost_site: {type: string}
         lost: {type: string, description: 'An excerpt, from near the first difference.'}

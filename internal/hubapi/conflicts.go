@@ -13,6 +13,8 @@ type Conflict struct {
 	GID   string    `json:"gid"`
 	Title string    `json:"title"`
 	Field string    `json:"field"`
+	// FieldName is Field in an editor's words.
+	FieldName string `json:"field_name,omitempty"`
 	// Part names the part that lost, such as "paragraph block", if the rest of the field was merged.
 	Part string `json:"part,omitempty"`
 	// Lost and Won are excerpts of the two texts, from near their first difference.

@@ -102,6 +102,7 @@ func (s *Store) Conflicts(ctx context.Context, site string) ([]hubapi.Conflict, 
 	size := 0
 	for i, row := range rows {
 		conflicts[i] = row.Value
+		conflicts[i].FieldName = wording.Field(row.Value.Field)
 		for _, span := range row.Value.Diff {
 			size += difference.SizeOf(span)
 		}

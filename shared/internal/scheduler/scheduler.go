@@ -42,10 +42,15 @@ const (
 
 // Engine is what the scheduler needs of the sync engine.
 type Engine interface {
+	// Connect returns the connection to a site, with no call to it.
 	Connect(ctx context.Context, site string) (protocol.Site, error)
+	// Standing says whether a person has paused a site, and whether it has stopped until one helps.
 	Standing(ctx context.Context, site string) (paused, stopped bool, err error)
+	// Announce adds events to a site's activity log.
 	Announce(ctx context.Context, site string, events []hubapi.Event) error
+	// StartJob checks and stores a job, which then runs in the background.
 	StartJob(ctx context.Context, request hubapi.JobRequest) (*hubapi.Job, error)
+	// Job returns a job's progress, or an error with protocol.CodeNotFound.
 	Job(ctx context.Context, id string) (*hubapi.Job, error)
 }
 

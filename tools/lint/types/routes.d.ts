@@ -150,6 +150,7 @@ interface LogEvent extends LogEntry {
 
 interface Conflict extends LogEntry {
 	field: string;
+	field_name?: string;
 	lost: string;
 	lost_site: string;
 	won: string;

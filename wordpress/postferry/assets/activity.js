@@ -70,7 +70,7 @@
 				'tr',
 				{ key: conflict.id },
 				el( 'td', null, el( PostLink, { entry: conflict } ), el( 'p', { className: 'description' }, conflict.when ) ),
-				el( 'td', null, el( 'code', null, conflict.field ), conflict.part && el( 'p', { className: 'description' }, conflict.part ) ),
+				el( 'td', null, conflict.field_name || conflict.field, conflict.part && el( 'p', { className: 'description' }, conflict.part ) ),
 				el( ConflictText, { conflict, side: 'won' } ),
 				el( ConflictText, { conflict, side: 'lost' } ),
 				el(

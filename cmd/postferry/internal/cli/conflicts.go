@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/spf13/cobra"
@@ -38,7 +39,7 @@ func (a *app) sayConflicts(conflicts []hubapi.Conflict) {
 		return
 	}
 	for _, conflict := range conflicts {
-		where := "field " + conflict.Field
+		where := "field " + cmp.Or(conflict.FieldName, conflict.Field)
 		if conflict.Part != "" {
 			where += ", " + conflict.Part
 		}
