@@ -2,14 +2,11 @@ package browser_test
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/chromium"
 	"github.com/postferry/postferry/e2e/internal/harness"
-	"github.com/postferry/postferry/internal/testutil/wpsite"
 )
 
 // mediaBlocks has the editor write the blocks, so that they are valid in this version of WordPress.
@@ -59,7 +56,7 @@ func TestCopiedBlocksStayValid(t *testing.T) {
 	// The two editors are open by now, which spares loading them again.
 	t.Run("the Theme Unit Test data", func(t *testing.T) {
 		if len(corpus) == 0 {
-			t.Skip("the Theme Unit Test data is not in ../shared/corpus")
+			t.Skip(harness.NoCorpus)
 		}
 		compareBlocks(t, corpus, b.With(t), source, copies)
 	})
@@ -74,13 +71,10 @@ const parseBlocks = `content => {
 
 // loadCorpus fills a site with the Theme Unit Test data, if that is at hand, and returns its block posts.
 func loadCorpus(t *testing.T, site *harness.Site) []harness.Post {
-	root, err := wpsite.CheckoutRoot()
-	harness.Check(t, err)
-	corpus := filepath.Join(root, "..", "shared", "corpus")
-	if _, err := os.Stat(corpus); err != nil {
+	if !harness.HasCorpus(t) {
 		return nil
 	}
-	site.Exec(wpsite.PHP{Code: `require "$args/load-wxr.php"; corpus_load_wxr("$args/themeunittestdata.wordpress.xml");`, Args: corpus, User: site.Username, CLI: true}, nil)
+	site.LoadCorpus()
 	posts := site.Posts("post_type IN ('post', 'page') AND post_content LIKE '%<!-- wp:%'")
 	if len(posts) == 0 {
 		t.Fatal("the corpus has no block posts")

@@ -3,12 +3,10 @@ package corpus_test
 
 import (
 	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
-	"github.com/postferry/postferry/internal/testutil/wpsite"
 )
 
 func TestMain(m *testing.M) { harness.Main(m) }
@@ -16,16 +14,11 @@ func TestMain(m *testing.M) { harness.Main(m) }
 // The Theme Unit Test data is the WordPress project's, and is not kept in this repository.
 func TestThemeUnitTestDataArrivesOnTwoSites(t *testing.T) {
 	t.Parallel()
-	root, err := wpsite.CheckoutRoot()
-	harness.Check(t, err)
-	folder := filepath.Join(root, "..", "shared", "corpus")
-	if _, err := os.Stat(folder); err != nil {
-		t.Skipf("the Theme Unit Test data and its loader are not in %s", folder)
+	if !harness.HasCorpus(t) {
+		t.Skip(harness.NoCorpus)
 	}
 	source := harness.NewSite(t, "a", harness.Options{FirstID: 2000})
-	source.Exec(wpsite.PHP{CLI: true, User: source.Username, Args: folder, Code: `
-		require "$args/load-wxr.php";
-		corpus_load_wxr( "$args/themeunittestdata.wordpress.xml" );`}, nil)
+	source.LoadCorpus()
 	expectArrival(t, source, 79, 37, "template-sticky", "markup-image-alignment")
 }
 

@@ -98,7 +98,7 @@ func TestAPageCacheDoesNotKeepWhatAWriteReplaced(t *testing.T) {
 			t.Parallel()
 			bench := harness.NewBench(t, harness.OneWay, harness.Options{}, harness.Options{MUPlugins: map[string]string{"cache": pageCache(c.hooks), "slow": c.slow}})
 			if c.redis {
-				harness.Check(t, bench.B.UseRedis(t.Context()))
+				harness.Check(t, bench.B.UseRedis(t.Context(), true))
 				harness.Expect(t, "Redis is in use", harness.Eval[bool](bench.B, `return (bool) wp_using_ext_object_cache();`, nil), true)
 			}
 			expectFreshPages(t, bench.Hub, bench.A, bench.B)

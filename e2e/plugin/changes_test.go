@@ -49,7 +49,7 @@ func TestChangesAreNoticed(t *testing.T) {
 			return array( 'id' => $id, 'writes' => max( 1, $writes - (int) ( ( microtime( true ) - $began ) * 2 ) ) );`, nil, &got)
 		read := s.collect()[got.ID]
 		harness.Expect(t, "outbox writes, beyond one each half second", got.Writes, 1)
-		harness.Expect(t, "first seal", []any{len(read.Edits), read.Edits["title"].At}, []any{len(read.Fields), time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC).UnixMicro()})
+		harness.Expect(t, "first scan", []any{len(read.Edits), read.Edits["title"].At}, []any{len(read.Fields), time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC).UnixMicro()})
 		harness.Eventually(t, "the notice", func() bool { return len(s.inbox.all()) > first })
 		harness.Expect(t, "notices", s.noticesUntil(first), [][]local{{{"post", got.ID}}})
 	})

@@ -102,7 +102,7 @@ func (s site) holding(gid string) holding {
 // settle waits until no request is still working on the outbox.
 func (s site) settle() {
 	s.t.Helper()
-	harness.Eventually(s.t, "the seal", func() bool {
+	harness.Eventually(s.t, "the scan", func() bool {
 		return len(s.Query("SELECT 1 FROM {prefix}postferry_outbox WHERE open_until > 0")) == 0
 	})
 }

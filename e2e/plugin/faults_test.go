@@ -127,7 +127,7 @@ func TestOneWriteCannotHarmAnother(t *testing.T) {
 	})
 
 	s.run("a persistent object cache", func(t *testing.T, s site) {
-		harness.Check(t, s.UseRedis(t.Context()))
+		harness.Check(t, s.UseRedis(t.Context(), false))
 		w := newWrite("post", object{"title": "Kept", "meta:a": "kept"})
 		id := s.write(w, "created").ID
 		s.fails(w.next(object{"title": "Undone", "meta:a": "undone", "excerpt": "throw"}), "php_error")

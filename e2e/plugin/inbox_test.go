@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
@@ -25,6 +26,8 @@ type inbox struct {
 	mutex   sync.Mutex
 	notices [][]local
 	hold    sync.RWMutex
+
+	takesCatchUps atomic.Bool
 }
 
 func newInbox(t *testing.T) *inbox {
@@ -40,8 +43,9 @@ func newInbox(t *testing.T) *inbox {
 			t.Errorf("bad notice to %s: %s", r.URL, body)
 		}
 		if isCall {
-			// Relinking a copy asks for what it missed, and so does a site that has moved. No other call is expected.
-			if !strings.HasPrefix(string(body), `{"call":"retry",`) && !strings.HasPrefix(string(body), `{"call":"catch_up",`) {
+			// Relinking a copy asks for what it missed. No other call is expected, unless a test moves something.
+			isCatchUp := strings.HasPrefix(string(body), `{"call":"catch_up",`) && box.takesCatchUps.Load()
+			if !strings.HasPrefix(string(body), `{"call":"retry",`) && !isCatchUp {
 				t.Errorf("unexpected call: %s", body)
 			}
 			_, _ = io.WriteString(w, "{}")

@@ -30,6 +30,7 @@ func TestACopiedDatabase(t *testing.T) {
 	}
 	harness.Expect(t, "https, no host, another folder", []bool{moved("https" + strings.TrimPrefix(s.URL, "http") + "/"), moved("http://"), moved(s.URL + "/staging")}, []bool{false, false, true})
 
+	s.inbox.takesCatchUps.Store(true)
 	staging.pair("post")
 	harness.Expect(t, "a real move keeps identities", staging.item("post", original.ID).GID, original.GID)
 	staging.Name = "staging"

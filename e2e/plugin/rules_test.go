@@ -32,7 +32,7 @@ func TestWriteRules(t *testing.T) {
 		harness.Expect(t, "held later", []any{held.Memo, len(held.Warnings)}, []any{"second", 0})
 	})
 
-	s.run("inspecting seals", func(t *testing.T, s site) {
+	s.run("inspecting scans", func(t *testing.T, s site) {
 		w := newWrite("post", nil)
 		id := s.write(w, "created").ID
 		s.Query("UPDATE {prefix}posts SET post_excerpt = 'local', post_title = 'local' WHERE ID = ?", id)

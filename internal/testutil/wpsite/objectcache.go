@@ -6,9 +6,9 @@ import (
 	"path/filepath"
 )
 
-// UseRedis gives the site a private Redis as its object cache. The drop-in is that of the
-// Redis Object Cache plugin if $WP_PLUGINS has it, and otherwise a small one of our own.
-func (s *Site) UseRedis(ctx context.Context) error {
+// UseRedis gives the site a private Redis as its object cache. With realDropIn, it uses the Redis Object
+// Cache plugin if $WP_PLUGINS has it. Our own small drop-in fails a request that flushes the whole cache.
+func (s *Site) UseRedis(ctx context.Context, realDropIn bool) error {
 	h := s.host
 	redis, err := s.server.startDaemon(ctx, h.dir, "redis.sock", "redis-server", "--port", "0", "--unixsocket", "redis.sock", "--save", "")
 	if err != nil {
@@ -16,7 +16,7 @@ func (s *Site) UseRedis(ctx context.Context) error {
 	}
 	h.processes = append(h.processes, redis)
 	dropIn := s.server.path("php", "object-cache.php")
-	if plugin, ok := RealPlugin("redis-cache"); ok {
+	if plugin, ok := RealPlugin("redis-cache"); ok && realDropIn {
 		dropIn = filepath.Join(plugin, "includes", "object-cache.php")
 	}
 	loader := "<?php define( 'WP_REDIS_SCHEME', 'unix' ); define( 'WP_REDIS_PATH', WPSITE_DIR . '/redis.sock' ); require __DIR__ . '/redis-drop-in.php';"

@@ -151,11 +151,27 @@ func (w *world) checkParts(name string, copies map[string]*item, conflicts []hub
 			w.violate("%q was removed from %s, and is back with no conflict", mark, name)
 		}
 	}
+	w.checkPartsFollow(name, copies)
 	if got := original.fields.First(stockField); got != strconv.Itoa(stock) {
 		w.violate("the stock of %s is %s, want %d", name, got, stock)
 	}
 	if !json.Valid([]byte(original.fields.First(settingsField))) {
 		w.violate("the settings of %s are broken: %s", name, original.fields.First(settingsField))
+	}
+}
+
+// checkPartsFollow checks that one-way copies have the original's text, settings and terms, unless they were edited.
+func (w *world) checkPartsFollow(name string, copies map[string]*item) {
+	home := w.site(w.homes[name])
+	if slices.ContainsFunc(w.partChanges, func(c partChange) bool { return c.item == name && !w.arePeers(c.site, home.name) }) {
+		return
+	}
+	for _, site := range slices.Sorted(maps.Keys(copies)) {
+		for _, field := range partFields {
+			if got, want := w.site(site).value(copies[site], field), home.value(copies[home.name], field); got != want {
+				w.violate("%s %s is %q on %s, want %q", name, field, got, site, want)
+			}
+		}
 	}
 }
 

@@ -162,6 +162,9 @@ func (w *world) checkLatestWins(name string, copies map[string]*item) {
 		}
 		for _, field := range slices.Sorted(maps.Keys(latest)) {
 			want, certain := w.expected(s.name, field, latest[field])
+			if outlasting := w.outlastsDeletion(name, field); outlasting != "" && w.site(home).value(copies[home], field) == outlasting {
+				want = outlasting
+			}
 			// Meta that the source has deleted is the target's to add.
 			if got := s.value(it, field); got != want && certain && (latest[field] != "" || w.arePeers(s.name, home)) {
 				w.violate("%s %s is %q on %s, want %q", name, field, got, s.name, want)
@@ -199,4 +202,30 @@ func (w *world) checkTrafficStops() {
 	if !w.settle() || w.written != before {
 		w.violate("replayed notices led to %d writes", w.written-before)
 	}
+}
+
+// outlastsDeletion returns the value that may stay although a field's last edit deleted it. A site that
+// adds a value and deletes it again before the hub has read it has changed nothing, so another peer's edit stands.
+func (w *world) outlastsDeletion(name, field string) string {
+	edits := slices.DeleteFunc(slices.Clone(w.changes), func(c change) bool {
+		return c.item != name || c.field != field || !w.arePeers(c.site, w.homes[name])
+	})
+	for len(edits) > 0 && edits[len(edits)-1].value == "" {
+		deletion := edits[len(edits)-1]
+		// Follow the site's own edits back to the one that found the field empty.
+		first, replaced := len(edits)-1, deletion.replaced
+		for i, c := range slices.Backward(edits[:first]) {
+			if c.site == deletion.site && replaced != "" && c.value == replaced {
+				first, replaced = i, c.replaced
+			}
+		}
+		if replaced != "" {
+			return ""
+		}
+		edits = append(edits[:first], slices.DeleteFunc(edits[first:], func(c change) bool { return c.site == deletion.site })...)
+	}
+	if len(edits) == 0 {
+		return ""
+	}
+	return edits[len(edits)-1].value
 }

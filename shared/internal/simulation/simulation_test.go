@@ -94,7 +94,7 @@ func TestSchedulesKeepEveryPart(t *testing.T) {
 
 func runSchedules(t *testing.T, count uint64, schedule func(*world)) {
 	if testing.Short() {
-		count = min(count, 200)
+		count = min(count, 500)
 	}
 	defer debug.SetGCPercent(debug.SetGCPercent(800))
 	var next, faults, writes atomic.Uint64

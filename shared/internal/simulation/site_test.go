@@ -72,7 +72,7 @@ func (s *site) add(gid, itemType, name string) *item {
 	return it
 }
 
-// edit changes fields as a user would, and seals the item.
+// edit changes fields as a user would, and scans the item.
 func (s *site) edit(it *item, fields protocol.Fields) {
 	now := s.now().UnixMicro()
 	it.seq = max(it.seq+1, now)

@@ -7,7 +7,7 @@ import (
 	"github.com/postferry/postferry/internal/hubapi"
 )
 
-// Actions is what the API needs of the scheduler. A caller's mistake is a *wire.Error.
+// Actions is what the API needs of the scheduler. A caller's mistake is a *protocol.Error.
 type Actions interface {
 	Search(ctx context.Context, query hubapi.ActionQuery) (*hubapi.ActionPage, error)
 	Add(ctx context.Context, request hubapi.ActionRequest) (*hubapi.ActionReply, error)

@@ -80,7 +80,7 @@ func (v *visit) identify(ctx context.Context, items map[protocol.Local]*stored) 
 		}
 		d := protocol.Description{Local: local, GID: l.GID, Type: l.Type, Slug: item.slug(), Seq: l.Seq}
 		if l.Prints != nil && !l.Unborn && len(l.differing(item.fields)) > 0 {
-			d.Seq++ // The next seal will stamp it, so the hub had better read it.
+			d.Seq++ // The next scan will stamp it, so the hub had better read it.
 		}
 		if described[local] = d; local.Kind == protocol.Term {
 			known.Terms[local.ID] = d

@@ -29,7 +29,7 @@ type link struct {
 	// Held has an entry for each identity that names the item: GID, and any aliases.
 	Held map[string]held `json:"held"`
 	Seq  int64           `json:"seq,omitempty"`
-	// Prints fingerprints each field as it was last seen. It is nil until the item is sealed or written.
+	// Prints fingerprints each field as it was last seen. It is nil until the item is scanned or written.
 	Prints map[string]string        `json:"prints,omitempty"`
 	Edits  map[string]protocol.Edit `json:"edits,omitempty"`
 	// Pending fingerprints the values of writes that may have landed, so that they are not taken for edits.

@@ -93,7 +93,7 @@ func (v *visit) read(ctx context.Context, types map[protocol.Local]string, maySt
 			reply.Failures = append(reply.Failures, protocol.ReadFailure{Local: local, Token: v.token(l), Error: *failure})
 			continue
 		}
-		v.seal(c, l, item)
+		v.scan(c, l, item)
 		read, err := v.present(ctx, l, item)
 		if err != nil {
 			return err
@@ -111,7 +111,7 @@ func (v *visit) token(l *link) string {
 	return strconv.FormatInt(max(v.Now().UnixMicro(), cmp.Or(l, &link{}).Seq), 10)
 }
 
-// present returns a sealed item as the protocol has it.
+// present returns a scanned item as the protocol has it.
 func (v *visit) present(ctx context.Context, l *link, item *stored) (protocol.Item, error) {
 	read := protocol.Item{Local: l.Local, GID: l.GID, Rev: l.Held[l.GID].Rev, Seq: l.Seq, Token: v.token(l), Edits: maps.Clone(l.Edits)}
 	if item == nil {

@@ -40,11 +40,11 @@ func (s *site) Resolve(ctx context.Context, request protocol.ResolveRequest) (*p
 func (v *visit) holding(gid string, l *link, f findings, inspect bool) protocol.Holding {
 	last := l.Held[gid]
 	h := protocol.Holding{ID: l.ID, Rev: last.Rev, Memo: last.Memo, Warnings: last.Warnings, Seq: l.Seq, Gone: l.Deleted || f.gone(l.Local)}
-	unsealed := h.Gone && !l.Deleted
+	unscanned := h.Gone && !l.Deleted
 	if item := f.found[l.Local]; item != nil {
 		if h.URLs = v.urlsOf(item); inspect {
 			differing := l.differing(item.fields)
-			unsealed = len(differing) > 0
+			unscanned = len(differing) > 0
 			h.Altered = slices.DeleteFunc(slices.Clone(l.Written), func(field string) bool {
 				return l.Edits[field].Seq == 0 && !slices.Contains(differing, field)
 			})
@@ -52,7 +52,7 @@ func (v *visit) holding(gid string, l *link, f findings, inspect bool) protocol.
 	}
 	if gid != l.GID {
 		h.Seq = 0 // Edits are read under the item's own identity.
-	} else if unsealed {
+	} else if unscanned {
 		h.Seq++
 	}
 	return h

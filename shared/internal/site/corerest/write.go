@@ -154,7 +154,7 @@ func (v *visit) rule(ctx context.Context, c *changes, j *job) error {
 		}
 		return nil
 	}
-	dirty, err := v.sealForWrite(ctx, c, j)
+	dirty, err := v.scanForWrite(ctx, c, j)
 	if err != nil {
 		return err
 	}
@@ -171,10 +171,10 @@ func (v *visit) rule(ctx context.Context, c *changes, j *job) error {
 	return nil
 }
 
-// sealForWrite seals a job's item, and reports whether an edit that the hub has not read stands in the way.
-func (v *visit) sealForWrite(ctx context.Context, c *changes, j *job) (dirty bool, err error) {
+// scanForWrite scans a job's item, and reports whether an edit that the hub has not read stands in the way.
+func (v *visit) scanForWrite(ctx context.Context, c *changes, j *job) (dirty bool, err error) {
 	l, before := j.link, j.link.Seq
-	v.seal(c, l, j.item)
+	v.scan(c, l, j.item)
 	switch {
 	case j.Overwrite || l.Seq <= j.Seen:
 		return false, nil

@@ -27,8 +27,8 @@ func (l *link) differing(fields protocol.Fields) []string {
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(fields)), func(field string) bool { return fingerprint(fields[field]) == l.Prints[field] })
 }
 
-// seal stamps the fields that were edited on the site. A nil item is one that was deleted.
-func (v *visit) seal(c *changes, l *link, item *stored) {
+// scan stamps the fields that were edited on the site. A nil item is one that was deleted.
+func (v *visit) scan(c *changes, l *link, item *stored) {
 	fields := protocol.Fields{protocol.FieldLife: {protocol.Deleted}}
 	stamp := protocol.Edit{Seq: max(v.Now().UnixMicro(), l.Seq+1), At: v.siteTime().UnixMicro()}
 	if l.Deleted = item == nil; item != nil {
