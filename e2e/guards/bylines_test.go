@@ -8,28 +8,29 @@ import (
 )
 
 // publish writes a post as a user, and returns its ID and the login of its copy's author.
-func publish(hub *hub, a, b *site, login, title string) (id int, byline string) {
+func publish(hub *harness.Hub, a, b *harness.Site, login, title string) (id int, byline string) {
 	id = rest(a, login, "posts", fields{"title": login + " " + title, "status": "publish"})
 	hub.Wait()
 	return id, harness.Eval[string](b, `return get_userdata( $args )->user_login;`, titled(b, login+" "+title).Author)
 }
 
-func setEmail(s *site, id int, email string) {
+func setEmail(s *harness.Site, id int, email string) {
 	s.PHP(`return wp_update_user( $args );`, fields{"ID": id, "user_email": email}, nil)
 }
 
-func borrowedAddress(t *testing.T, hub *hub, a, b *site) {
+func borrowedAddress(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	login, email := unique("mal", a, b), unique("chief", a, b)+"@example.test"
 	addUser(b, unique("chief", a, b), "administrator")
 	setEmail(a, addUser(a, login, "author"), email)
 	for _, title := range []string{"first", "second"} {
 		id, byline := publish(hub, a, b, login, title)
+		hub.Run("verify", b.Name, "--post", fmt.Sprint(titled(b, login+" "+title).ID), "--wait")
 		harness.Expect(t, "byline", byline, login)
 		harness.ExpectMention(t, "warnings", hub.CopyOf(a, id, b).Warnings, "not matched", "more rights")
 	}
 }
 
-func addressOfAPeer(t *testing.T, hub *hub, a, b *site) {
+func addressOfAPeer(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	addUser(b, "columnist", "author")
 	addUser(a, "mimic", "author")
 	rest(a, "mimic", "users/me", fields{"email": "columnist@example.test"})
@@ -39,7 +40,7 @@ func addressOfAPeer(t *testing.T, hub *hub, a, b *site) {
 }
 
 // addressInWait takes the address of the other site's editor, whose copies would then be the taker's to edit.
-func addressInWait(t *testing.T, hub *hub, a, b *site) {
+func addressInWait(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	addUser(b, "victim", "editor")
 	addUser(a, "taker", "author")
 	rest(a, "taker", "users/me", fields{"email": "victim@example.test"})
@@ -48,7 +49,7 @@ func addressInWait(t *testing.T, hub *hub, a, b *site) {
 	harness.Expect(t, "bylines", []string{there, back}, []string{"victim", "taker"})
 }
 
-func addressChangesHands(t *testing.T, hub *hub, a, b *site) {
+func addressChangesHands(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	first := addUser(a, "former", "author", "sport@example.test")
 	publish(hub, a, b, "former", "match")
 	setEmail(a, first, "former@example.test")
@@ -58,7 +59,7 @@ func addressChangesHands(t *testing.T, hub *hub, a, b *site) {
 	harness.Expect(t, "bylines", []string{successor, former}, []string{"successor", "former"})
 }
 
-func changedAddressOneWay(t *testing.T, hub *hub, a, b *site) {
+func changedAddressOneWay(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	login := unique("ivy", a, b)
 	addUser(a, login, "author")
 	for i := range 3 {
@@ -69,7 +70,7 @@ func changedAddressOneWay(t *testing.T, hub *hub, a, b *site) {
 	harness.Expect(t, "accounts", accounts(b, login), 1)
 }
 
-func changedAddress(t *testing.T, hub *hub, a, b *site) {
+func changedAddress(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	changedAddressOneWay(t, hub, a, b)
 	login := unique("ivy", a, b)
 	_, byline := publish(hub, b, a, login, "back")
@@ -93,7 +94,7 @@ func changedAddress(t *testing.T, hub *hub, a, b *site) {
 	harness.Expect(t, "byline", there, "elm")
 }
 
-func loweredAdministrator(t *testing.T, hub *hub, a, b *site) {
+func loweredAdministrator(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	addUser(b, "boss", "administrator")
 	publish(hub, b, a, "boss", "there")
 	_, byline := publish(hub, a, b, "boss", "back")

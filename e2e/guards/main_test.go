@@ -10,20 +10,16 @@ import (
 
 func TestMain(m *testing.M) { harness.Main(m) }
 
-type (
-	hub    = harness.Hub
-	site   = harness.Site
-	fields = harness.Fields
-)
+type fields = harness.Fields
 
 // addUser creates an account. Its address is made from the login, unless one is given.
-func addUser(s *site, login, role string, email ...string) int {
+func addUser(s *harness.Site, login, role string, email ...string) int {
 	email = append(email, login+"@example.test")
 	return harness.Eval[int](s, `return wp_insert_user( $args );`, fields{"user_login": login, "role": role, "user_email": email[0], "user_pass": "x"})
 }
 
 // rest makes a request as a user, so that WordPress checks their rights, and returns the ID in the answer.
-func rest(s *site, login, route string, body fields) (id int) {
+func rest(s *harness.Site, login, route string, body fields) (id int) {
 	s.Exec(wpsite.PHP{User: login, Args: []any{"/wp/v2/" + route, body}, Code: `
 		$request = new WP_REST_Request( 'POST', $args[0] );
 		$request->set_body_params( $args[1] );
@@ -32,11 +28,11 @@ func rest(s *site, login, route string, body fields) (id int) {
 	return id
 }
 
-func accounts(s *site, loginPrefix string) int {
+func accounts(s *harness.Site, loginPrefix string) int {
 	return len(s.Query("SELECT 1 FROM {prefix}users WHERE user_login LIKE ?", loginPrefix+"%"))
 }
 
-func titled(s *site, title string) harness.Post {
+func titled(s *harness.Site, title string) harness.Post {
 	return s.FindPost("post_title = ? AND post_type <> 'revision'", title)
 }
 
@@ -45,14 +41,14 @@ func TestGuards(t *testing.T) {
 	bench := harness.NewBench(t, harness.OneWay, harness.Options{}, harness.Options{})
 	bare := harness.NewSite(t, "bare", harness.Options{WithoutPlugin: true})
 	bare.Settings = "plugin: false"
-	for _, s := range []*site{bench.A, bare} {
+	for _, s := range []*harness.Site{bench.A, bare} {
 		addUser(s, "con", "contributor")
 		addUser(s, "aut", "author")
 		addUser(s, "edi", "editor")
 	}
 	addUser(bench.B, "desk", "editor")
 	addUser(bare, "desk", "editor")
-	run := func(name, routes string, a, b *site, tests map[string]func(*testing.T, *hub, *site, *site)) {
+	run := func(name, routes string, a, b *harness.Site, tests map[string]func(*testing.T, *harness.Hub, *harness.Site, *harness.Site)) {
 		t.Run(name, func(t *testing.T) {
 			bench.Hub.With(t).Apply(routes, bench.A, bench.B, bare)
 			for name, test := range tests {
@@ -60,7 +56,7 @@ func TestGuards(t *testing.T) {
 			}
 		})
 	}
-	type cases = map[string]func(*testing.T, *hub, *site, *site)
+	type cases = map[string]func(*testing.T, *harness.Hub, *harness.Site, *harness.Site)
 
 	run("reviewed", `[{from: a, to: [b], post_types: [post], arrival_status: pending, author: desk}]`, bench.A, bench.B, cases{
 		"a planted slug and date": plantedSlugAndDate,
@@ -102,4 +98,4 @@ func TestGuards(t *testing.T) {
 }
 
 // unique makes a name that no other run of a case uses, since the cases share their sites.
-func unique(name string, a, b *site) string { return name + "-" + a.Name + "-" + b.Name }
+func unique(name string, a, b *harness.Site) string { return name + "-" + a.Name + "-" + b.Name }

@@ -8,18 +8,18 @@ import (
 )
 
 // secretImage attaches a picture to a post that is closed in some way. No route carries pages, so the post stays home.
-func secretImage(a *site, name string, closed fields) harness.Attachment {
+func secretImage(a *harness.Site, name string, closed fields) harness.Attachment {
 	closed["post_type"], closed["post_title"] = "page", name
 	image := a.CreateImage(name+".png", 20, 20)
 	a.UpdatePost(image.ID, fields{"post_parent": a.CreatePost(closed)})
 	return image
 }
 
-func has(s *site, slug string) bool {
+func has(s *harness.Site, slug string) bool {
 	return len(s.Posts("post_name = ? OR post_title = ?", slug, slug)) > 0
 }
 
-func unreadableItems(t *testing.T, hub *hub, a, b *site) {
+func unreadableItems(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	var names []string
 	image := func(name string, closed fields) harness.Attachment {
 		names = append(names, unique(name, a, b))
@@ -51,7 +51,7 @@ func unreadableItems(t *testing.T, hub *hub, a, b *site) {
 	expectWithheld()
 }
 
-func whoMadeTheReference(t *testing.T, hub *hub, a, b *site) {
+func whoMadeTheReference(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	post := fmt.Sprint("posts/", rest(a, "aut", "posts", fields{"title": "Shared work", "status": "publish"}))
 	hub.Wait()
 	image := secretImage(a, "chosen", fields{"post_status": "draft"})

@@ -8,13 +8,13 @@ import (
 )
 
 // push replaces a post's row and revisions, as pushing a staging site's posts table does.
-func push(s *site, id int, postType, name string) {
+func push(s *harness.Site, id int, postType, name string) {
 	s.Query("DELETE FROM {prefix}posts WHERE post_parent = ? AND post_type = 'revision'", id)
 	s.Query(`UPDATE {prefix}posts SET post_type = ?, post_title = ?, post_name = ?, post_content = ?, post_date = ?, post_date_gmt = ? WHERE ID = ?`,
 		postType, name, name, name+" text", date, date, id)
 }
 
-func reusedID(t *testing.T, hub *hub, a, b *site) {
+func reusedID(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	for name, notice := range map[string]func(id int){
 		"edited":   func(id int) { a.UpdatePost(id, fields{"post_excerpt": "Edited"}) },
 		"retitled": func(id int) { a.UpdatePost(id, fields{"post_title": "A new title"}) },
@@ -47,7 +47,7 @@ func reusedID(t *testing.T, hub *hub, a, b *site) {
 	harness.Expect(t, "the copy of a post whose ID a revision has", titled(b, "Shown").Row["post_status"], "publish")
 }
 
-func reusedIDOnTarget(t *testing.T, hub *hub, a, b *site) {
+func reusedIDOnTarget(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	id := a.CreatePost(fields{"post_title": "Sent"})
 	hub.Wait()
 	taken := titled(b, "Sent").ID
@@ -59,7 +59,7 @@ func reusedIDOnTarget(t *testing.T, hub *hub, a, b *site) {
 	harness.Expect(t, "a new copy", titled(b, "Sent").Content, "Edited")
 }
 
-func rewrittenPost(t *testing.T, hub *hub, a, b *site) {
+func rewrittenPost(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	id := a.CreatePost(fields{"post_title": "Acme", "post_content": "About Acme"})
 	hub.Wait()
 	copied := titled(b, "Acme").ID

@@ -11,7 +11,7 @@ import (
 const date = "2021-03-04 05:06:07"
 
 // expectUntouched checks that a post of the target is as it was, and that the planted one arrived beside it.
-func expectUntouched(t *testing.T, hub *hub, a, b *site, theirs harness.Post, planted int) {
+func expectUntouched(t *testing.T, hub *harness.Hub, a, b *harness.Site, theirs harness.Post, planted int) {
 	t.Helper()
 	hub.Wait()
 	harness.Expect(t, "the target's post", b.Post(theirs.ID).Row, theirs.Row)
@@ -19,14 +19,14 @@ func expectUntouched(t *testing.T, hub *hub, a, b *site, theirs harness.Post, pl
 	harness.ExpectMention(t, "warnings", hub.CopyOf(a, planted, b).Warnings, "may not replace")
 }
 
-func plantedSlugAndDate(t *testing.T, hub *hub, a, b *site) {
+func plantedSlugAndDate(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	// The route's fixed author wrote it, so the author in the write proves nothing.
 	theirs := b.Post(rest(b, "desk", "posts", fields{"title": "Verdict", "slug": "verdict", "status": "publish", "date": date}))
 	planted := rest(a, "con", "posts", fields{"title": "Planted verdict", "slug": "verdict", "date": date})
 	expectUntouched(t, hub, a, b, theirs, planted)
 }
 
-func plantedSlug(t *testing.T, hub *hub, a, b *site) {
+func plantedSlug(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	slug := unique("salaries", a, b)
 	theirs := b.Post(b.CreatePost(fields{"post_title": "Salaries", "post_name": slug, "post_status": "private"}))
 	planted := rest(a, "aut", "posts", fields{"title": slug, "slug": slug, "status": "publish"})
@@ -39,7 +39,7 @@ func plantedSlug(t *testing.T, hub *hub, a, b *site) {
 	harness.Expect(t, "an Editor's post is adopted", titled(b, slug).ID, theirs.ID)
 }
 
-func plantedIdentifier(t *testing.T, hub *hub, a, b *site) {
+func plantedIdentifier(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	marker := fields{"codicts-voxel-crossposter_unique_identifier": "64f1"}
 	theirs := b.Post(b.CreatePost(fields{"post_title": "Marked", "meta_input": marker}))
 	var planted int
@@ -47,7 +47,7 @@ func plantedIdentifier(t *testing.T, hub *hub, a, b *site) {
 	expectUntouched(t, hub, a, b, theirs, planted)
 }
 
-func ownPostIsAdopted(t *testing.T, hub *hub, a, b *site) {
+func ownPostIsAdopted(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	addUser(a, "both", "author")
 	addUser(b, "both", "author")
 	post := fields{"title": "Cloned", "slug": "cloned", "status": "publish", "date": date}
@@ -62,12 +62,12 @@ func ownPostIsAdopted(t *testing.T, hub *hub, a, b *site) {
 	expectUntouched(t, hub, a, b, published, rest(a, "junior", "posts", fields{"title": "Unapproved", "slug": "approved", "date": date}))
 }
 
-func lostLinks(t *testing.T, hub *hub, a, b *site) {
+func lostLinks(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	id := rest(a, "aut", "posts", fields{"title": "Forgotten", "status": "publish"})
 	hub.Wait()
 	copied := titled(b, "Forgotten").ID
 	b.UpdatePost(copied, fields{"post_status": "publish"})
-	for s, lost := range map[*site]int{a: id, b: copied} {
+	for s, lost := range map[*harness.Site]int{a: id, b: copied} {
 		s.Query("DELETE FROM {prefix}postferry_links WHERE kind = 'post' AND object_id = ?", lost)
 		rest(a, "aut", fmt.Sprint("posts/", id), fields{"content": "Lost on " + s.Name})
 		hub.Wait()
@@ -76,7 +76,7 @@ func lostLinks(t *testing.T, hub *hub, a, b *site) {
 	}
 }
 
-func plantedPicture(t *testing.T, hub *hub, a, b *site) {
+func plantedPicture(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	theirs := b.Post(b.CreateImage("logo.png", 20, 20).ID)
 	ours := a.Upload("logo.png", harness.Image(t, "logo.png", 20, 20), fields{"post_author": userID(a, "aut")}).ID
 	rest(a, "aut", fmt.Sprint("media/", ours), fields{"caption": "Defaced"})
@@ -86,7 +86,7 @@ func plantedPicture(t *testing.T, hub *hub, a, b *site) {
 	harness.Expect(t, "the copy's own", b.Post(b.FeaturedImage(titled(b, "With a logo")).ID).Row["post_excerpt"], "Defaced")
 }
 
-func plantedTag(t *testing.T, hub *hub, a, b *site) {
+func plantedTag(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	name := unique("mayor", a, b)
 	theirs := b.CreateTerm("post_tag", name, fields{"description": "Theirs"})
 	tag := rest(a, "aut", "tags", fields{"name": name, "description": "Defaced"})
@@ -97,17 +97,18 @@ func plantedTag(t *testing.T, hub *hub, a, b *site) {
 }
 
 // draftInWait plants a draft that no route sends, for the other site's post to meet when it arrives.
-func draftInWait(t *testing.T, hub *hub, a, b *site) {
+func draftInWait(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	theirs := harness.Eval[int](b, `return Postferry\Services::write_context()->as_hub( fn() => wp_insert_post( $args ) );`,
 		fields{"post_title": "Awaited", "post_name": "awaited", "post_date": date, "post_status": "publish"})
-	rest(a, "con", "posts", fields{"title": "Lurking", "slug": "awaited", "date": date})
+	planted := rest(a, "con", "posts", fields{"title": "Lurking", "slug": "awaited", "date": date})
 	hub.Wait()
-	b.UpdatePost(theirs, fields{"post_excerpt": "Sent now"})
+	// Sent without an edit, so that the draft's values are the later ones.
+	b.PHP(`do_action( 'postferry_force_sync', $args );`, theirs, nil)
 	hub.Wait()
 	harness.Expect(t, "the target's post", []string{b.Post(theirs).Title, b.Post(theirs).Row["post_status"]}, []string{"Awaited", "publish"})
-	harness.Expect(t, "its copy", titled(a, "Awaited").Row["post_excerpt"], "Sent now")
+	harness.Expect(t, "its copy is not the draft", titled(a, "Awaited").ID != planted, true)
 }
 
-func userID(s *site, login string) int {
+func userID(s *harness.Site, login string) int {
 	return harness.Eval[int](s, `return username_exists( $args );`, login)
 }

@@ -30,9 +30,15 @@ final class Emails {
 	 */
 	public static function note_change( $user_id, $before = null ): void {
 		$user = get_userdata( (int) $user_id );
-		if ( ! $user || ! $before instanceof \WP_User || 0 === strcasecmp( $user->user_email, $before->user_email ) ) {
-			return;
+		if ( $user instanceof \WP_User && $before instanceof \WP_User && 0 !== strcasecmp( $user->user_email, $before->user_email ) ) {
+			self::record( $user, $before );
 		}
+	}
+
+	/**
+	 * Keeps the former address, and judges the new one.
+	 */
+	private static function record( \WP_User $user, \WP_User $before ): void {
 		$proven = array_filter( self::proven( $before ) );
 		update_user_meta( $user->ID, self::FORMER, wp_slash( array_slice( $proven, -self::MAX_FORMER ) ) );
 
