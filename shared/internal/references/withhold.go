@@ -4,7 +4,8 @@ import "slices"
 
 // Withhold returns the reference as one that points at nothing on any target.
 func (r Ref) Withhold() Ref {
-	r.Withheld, r.GID, r.Slug = r.GID, "", ""
+	r.Withheld, r.GID = r.GID, ""
+	r.Slug, r.Variant, r.Embedded = "", "", false
 	return r
 }
 
