@@ -1,6 +1,8 @@
 package lifecycle_test
 
 import (
+	"os"
+	"path/filepath"
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
@@ -24,6 +26,7 @@ func TestWithdrawalsArrive(t *testing.T) {
 	bench.Run(t, "a deletion after the post stopped qualifying", deletedLater)
 	bench.Run(t, "a route that was dropped and restored", routeRestored)
 	bench.Run(t, "a plugin that was deactivated", reactivated)
+	bench.Run(t, "a plugin whose folder was missing", folderMissing)
 }
 
 // publish makes a post for each title, and returns their IDs and those of their copies.
@@ -159,4 +162,17 @@ func reactivated(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	harness.Expect(t, "the edit", b.Post(copies[0]).Content, "Corrected")
 	harness.Expect(t, "the new post", b.PostBySlug("off-added").Status, "publish")
 	harness.Expect(t, "older posts that were never sent", len(b.Posts("post_name = 'never-sent'")), 0)
+}
+
+func folderMissing(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+	ids, copies := publish(hub, a, b, "away-hidden")
+	folder := filepath.Join(a.ContentDir, "plugins", "postferry")
+	harness.Check(t, os.Rename(folder, folder+".off"))
+	a.UpdatePost(ids[0], harness.Fields{"post_status": "draft"})
+	a.CreatePost(harness.Fields{"post_title": "away-added"})
+	harness.Eventually(t, "the hub misses the plugin", func() bool { return hub.StatusOf(a).State == hubapi.SiteStopped })
+	harness.Check(t, os.Rename(folder+".off", folder))
+	hub.Run("retry")
+	hub.Wait()
+	harness.Expect(t, "the copies", []string{b.Post(copies[0]).Status, b.PostBySlug("away-added").Status}, []string{"draft", "publish"})
 }

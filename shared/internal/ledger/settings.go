@@ -16,6 +16,8 @@ type Settings struct {
 	// Hub is the address that sites are given.
 	Hub   string                     `json:"hub,omitempty"`
 	Extra map[string]json.RawMessage `json:"extra,omitempty"`
+	// OwedCatchUps lists the sites whose catch-up is due, until it has been queued.
+	OwedCatchUps []string `json:"owed_catch_ups,omitempty"`
 
 	version string
 }

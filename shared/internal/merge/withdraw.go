@@ -89,13 +89,18 @@ func (p *propagation) gainedPassword(rt route.Route) bool {
 
 // withdraw takes a copy out of view without sending it anything else, and the copies made from it too.
 func (p *propagation) withdraw(rt route.Route, fate route.Fate) {
-	field, value := Outcome(fate)
-	edit := p.byRule(p.source, value)
-	for queue := []route.Route{rt}; len(queue) > 0; queue = queue[1:] {
-		at := queue[0]
+	// Sites that get the same value share one edit.
+	edits := map[route.Fate]*Edit{}
+	for queue := []withdrawal{{rt, fate}}; len(queue) > 0; queue = queue[1:] {
+		at, fate := queue[0].route, queue[0].fate
 		if p.current[at.To] != nil || !p.isCopyFrom(at) {
 			continue
 		}
+		field, value := Outcome(fate)
+		if edits[fate] == nil {
+			edits[fate] = p.byRule(p.source, value)
+		}
+		edit := edits[fate]
 		p.current[at.To] = map[string]bool{}
 		p.reasons[at.To] = cmp.Or(p.reasons[at.To], p.reasons[rt.To])
 		target := p.Head.Members[at.To]
@@ -107,8 +112,18 @@ func (p *propagation) withdraw(rt route.Route, fate route.Fate) {
 			target.Via, target.Origin = at.From, p.source
 			p.want(target)
 		}
-		queue = append(queue, p.graph.From(at.To)...)
+		for _, next := range p.graph.From(at.To) {
+			queue = append(queue, withdrawal{next, p.fateBeyond(next, target, fate)})
+		}
 	}
+}
+
+// fateBeyond returns the fate of a copy's copy. A deletion for good goes only as far as each route's on_delete lets it.
+func (p *propagation) fateBeyond(rt route.Route, sender *Member, fate route.Fate) route.Fate {
+	if fate == route.Delete && p.Head.Members[p.source].Deleted() {
+		return furthest(route.Draft, deletionFate(rt, sender.Type()))
+	}
+	return fate
 }
 
 // isWithdrawal reports whether withdraw set the slot.

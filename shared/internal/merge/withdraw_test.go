@@ -1,6 +1,7 @@
 package merge_test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/postferry/postferry/shared/internal/merge"
@@ -38,6 +39,10 @@ func TestACopyFollowsEveryWithdrawal(t *testing.T) {
 		for _, site := range []string{"b", "c"} {
 			view := s.head.Members[site].View
 			_, routed := s.graph.Inbound(s.head, site)
+			if site == "c" {
+				// The second route has the default on_delete.
+				c.want = strings.Replace(c.want, "deleted", "trashed", 1)
+			}
 			if got := view.Text("life") + " " + view.Text("status") + " " + view.Text("title"); got != c.want || !routed {
 				t.Errorf("%s: %s should hold %q and has a route: %v; want %q", name, site, got, routed, c.want)
 			}

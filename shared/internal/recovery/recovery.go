@@ -61,7 +61,7 @@ func (s *Supervisor) reopen(ctx context.Context, site string, resume bool) error
 	if err != nil {
 		return err
 	}
-	if err := s.catchUpIfPluginWasMissing(ctx, site); err != nil {
+	if err := s.catchUpIfPluginWasMissing(ctx, net, site); err != nil {
 		return err
 	}
 	if err := s.Health.Reset(ctx, site, resume); err != nil {

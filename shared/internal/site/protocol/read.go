@@ -82,7 +82,9 @@ type Ack struct {
 
 // Requeue puts items into the outbox, although they have not changed.
 type Requeue struct {
-	GIDs []string `json:"gids"`
+	// SavedSince adds the posts that were saved from this time on, in Unix seconds.
+	SavedSince int64    `json:"saved_since,omitempty"`
+	GIDs       []string `json:"gids"`
 }
 
 // Relink gives an item another identity.

@@ -56,7 +56,8 @@ final class Activation {
 			(bool) $network_wide,
 			function (): void {
 				Schema::ensure();
-				self::queue_saved_posts();
+				// WordPress also deactivates a plugin without telling it. The last recorded edit is then the best guess.
+				self::queue_saved_posts( ...( get_option( self::OPTION ) ?: array( intdiv( Db::numbers( 'SELECT MAX(seq) FROM ' . Schema::table( 'links' ) )[0], 1000000 ) ) ) );
 				delete_option( self::OPTION );
 				$this->catch_up->request();
 			}
@@ -65,12 +66,13 @@ final class Activation {
 
 	/**
 	 * Puts the posts that were added or saved meanwhile into the outbox.
+	 *
+	 * @param int $since   From when, or 0 for none.
+	 * @param int $last_id The highest post ID at that time, if it is known.
 	 */
-	private static function queue_saved_posts(): void {
+	public static function queue_saved_posts( int $since, int $last_id = PHP_INT_MAX ): void {
 		global $wpdb;
 		$types = Settings::pairing()['send_types'];
-		// WordPress also deactivates a plugin without telling it. The last recorded edit is then the best guess.
-		list( $since, $last_id ) = get_option( self::OPTION ) ?: array( intdiv( Db::numbers( 'SELECT MAX(seq) FROM ' . Schema::table( 'links' ) )[0], 1000000 ), PHP_INT_MAX );
 		if ( ! $types || ! $since ) {
 			return;
 		}

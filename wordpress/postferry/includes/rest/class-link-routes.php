@@ -7,6 +7,7 @@
 
 namespace Postferry\Rest;
 
+use Postferry\Changes\Activation;
 use Postferry\Identity\Aliases;
 use Postferry\Identity\Link;
 use Postferry\Identity\Links;
@@ -50,6 +51,7 @@ final class Link_Routes {
 		foreach ( $ids as $kind => $of_kind ) {
 			Outbox::put( $kind, $of_kind );
 		}
+		Activation::queue_saved_posts( Wire::get( $body, 'saved_since', 0 ) );
 		return array();
 	}
 
