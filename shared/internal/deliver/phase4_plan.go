@@ -50,7 +50,7 @@ func (d *delivery) planWrite(t *task, target *protocol.ResolveReply) *write {
 		GID: t.gid, Type: t.member.Type(), Rev: cmp.Or(t.member.Want, t.head.Born), Fields: protocol.Fields{}, Once: map[string]int64{},
 		Seen: t.member.Seen, Overwrite: t.overwrite, Partial: !t.full && t.hasOwnFields(), Revive: t.revives(),
 		Embedded: t.isEmbedded(), MatchSlug: t.route.Match == "slug", TakeOver: t.takeOver, Distinct: t.distinct, Limits: t.limits(target),
-		Origin: d.origin(t), Options: t.route.Options, Trace: t.work.Trace, Import: d.isImport,
+		Origin: d.origin(t), ChangedBy: t.changedBy(d.name), Options: t.route.Options, Trace: t.work.Trace, Import: d.isImport,
 	}}
 	whole := !t.holding.Exists() || t.holding.Rev < t.member.Want || t.holding.Unblocked || t.needsAll() && t.outcome == ""
 	if t.holding.Rev > w.Rev {

@@ -52,7 +52,7 @@ func (in *intake) makePortable(ctx context.Context, reply *protocol.ReadReply, a
 			continue
 		}
 		taken[item.GID], in.visited[item.GID] = true, true
-		arrivals = append(arrivals, &arrival{Reading: merge.Reading{Site: in.name, Item: item, Skew: skew.Microseconds()}})
+		arrivals = append(arrivals, &arrival{Reading: merge.Reading{Site: in.name, Item: item, Skew: skew.Microseconds(), Bases: basesOf(item)}})
 		drafts = append(drafts, scan(item, reply.Site, rules))
 	}
 	known := &reply.Known
@@ -76,6 +76,17 @@ func (in *intake) makePortable(ctx context.Context, reply *protocol.ReadReply, a
 		a.draft, a.known = drafts[i], known
 	}
 	return arrivals, failures, nil
+}
+
+// basesOf returns the bases that an item's edits name.
+func basesOf(item *protocol.Item) map[string]merge.Base {
+	bases := map[string]merge.Base{}
+	for field, edit := range item.Edits {
+		if edit.Base != (protocol.Base{}) {
+			bases[field] = merge.Base{Rev: edit.Base.Rev, Seq: edit.Base.Seq}
+		}
+	}
+	return bases
 }
 
 // checkItem refuses an item that the ledger cannot hold. taken has the identities of the reply's earlier items.

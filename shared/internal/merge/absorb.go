@@ -3,9 +3,11 @@ package merge
 import (
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/postferry/postferry/shared/internal/references"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
+	"github.com/postferry/postferry/shared/internal/wording"
 )
 
 // Reading is an item as it was read from a site, with its fields made portable.
@@ -79,6 +81,9 @@ func (r *Revision) newEdits(member *Member, reading Reading, first bool) map[str
 			}
 		case stamped && stamp.Seq > member.Seen:
 			edit.At = min(stamp.At+reading.Skew, r.now)
+			if !first {
+				edit.By = wording.Excerpt(strings.Join(item.By, ", "))
+			}
 		case first:
 			// The hub once wrote this value and has lost track of it, so any edit is later.
 			edit.At = 0
@@ -120,8 +125,8 @@ func namesNewChildren(slot Slot, edit *Edit) bool {
 
 // take settles one edit against the slot that it replaces.
 func (r *Revision) take(reading Reading, field string, edit *Edit) {
-	member, base := r.Head.Members[reading.Site], reading.baseOf(field)
-	slot := member.View[field]
+	member := r.Head.Members[reading.Site]
+	slot, base := member.View[field], reading.baseOf(field, member)
 	e := localEdit{
 		site: reading.Site, field: field, edit: edit, slot: slot, held: reading.Item.Rev, base: base,
 		original: member.valueAt(reading.Site, field, base), format: formatOf(field),

@@ -97,6 +97,8 @@ type Edit struct {
 	Site  string           `json:"site"`
 	At    int64            `json:"at"`
 	Seq   int64            `json:"seq,omitempty"`
+	// By names the users who made an edit of a known item, if the site said.
+	By string `json:"by,omitempty"`
 	// MadeAt is set on an edit that was merged with others. It is the time that At had before.
 	MadeAt int64 `json:"made_at,omitempty"`
 	// ByRule is set on a value that a route's rule made, such as an arrival status. No person wrote it.

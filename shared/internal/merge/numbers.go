@@ -17,7 +17,7 @@ func (h *Head) Pasts(reading Reading) map[string]references.Past {
 	}
 	pasts := make(map[string]references.Past, len(member.View))
 	for field, slot := range member.View {
-		value, base := slot.Value, reading.baseOf(field)
+		value, base := slot.Value, reading.baseOf(field, member)
 		if earlier := member.valueAt(reading.Site, field, base); earlier != nil && !base.includes(slot, reading.Site) {
 			value = *earlier
 		}

@@ -18,9 +18,10 @@ type Base struct {
 	Value *references.Value
 }
 
-// baseOf returns the base of a field's edit. Unless the reading names one, it is all that the site held.
-func (r Reading) baseOf(field string) Base {
-	if base, named := r.Bases[field]; named {
+// baseOf returns the base of a field's edit. Unless the reading names one
+// for an edit that is new to the member, it is all that the site held.
+func (r Reading) baseOf(field string, member *Member) Base {
+	if base, named := r.Bases[field]; named && r.Item.Edits[field].Seq > member.Seen {
 		return base
 	}
 	return Base{Rev: r.Item.Rev, Seq: math.MaxInt64}

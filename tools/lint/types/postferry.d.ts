@@ -145,6 +145,12 @@ interface PanelProps {
 
 type PanelSection< Value > = Component< { post: PanelPost; value: Value; onChange: ( value: Value ) => void } >;
 
+/** conflicts.js */
+interface Postferry {
+	ConflictText: Component< { conflict: PostConflict; side: 'won' | 'lost' } >;
+	PostConflicts: Component< { post: PanelPost; saves: number } >;
+}
+
 /** panel.js */
 interface Postferry {
 	Panel: Component< PanelProps >;

@@ -9,6 +9,8 @@ interface AdminRoutes {
 	'conflicts/settle': { args: { id: string; restore: boolean }; answer: object };
 	events: { args: { kind: string; site: string; before: string; post: number }; answer: { events: LogEvent[]; next: string; sites: string[] } };
 	post: { args: { post: number; saves: number }; answer: { saved?: true; copies: Copy[] } };
+	'post/conflicts': { args: { post: number; saves: number }; answer: { conflicts: PostConflict[] } };
+	'post/conflicts/settle': { args: { post: number; id: string; restore: boolean }; answer: object };
 	'post/link': { args: { post: number; linked: boolean }; answer: { unlinked: boolean; behind?: boolean } };
 	'post/retry': { args: { post: number }; answer: object };
 	'post/send': { args: { post: number }; answer: object };
@@ -158,6 +160,8 @@ interface Conflict extends LogEntry {
 	part?: string;
 	diff?: { kind: 'same' | 'won' | 'lost'; text: string }[];
 }
+
+type PostConflict = Omit< Conflict, 'when' | 'edit_url' >;
 
 interface Doubt {
 	id: string;

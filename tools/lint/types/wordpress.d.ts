@@ -28,8 +28,13 @@ interface EditorSlots {
 	PluginPrePublishPanel: Component< { title: string; initialOpen: boolean } >;
 }
 
+type PostRecord = { id?: number; meta?: Record< string, unknown >; [ field: string ]: unknown };
+type FetchOptions = { path?: string; method?: string; data?: PostRecord };
+type Fetch = ( options: FetchOptions ) => Promise< { postferry_rev?: number } | null >;
+
 interface Selectors {
 	'core/editor': {
+		getCurrentPost(): PostRecord;
 		getCurrentPostId(): number;
 		getEditedPostAttribute( name: string ): unknown;
 		isEditedPostNew(): boolean;
@@ -39,12 +44,16 @@ interface Selectors {
 }
 
 interface Dispatchers {
+	'core/notices': { createWarningNotice( text: string, options: { id: string } ): void };
 	'core/editor': { editPost( edits: Record< string, unknown > ): void };
 }
 
 interface WordPress {
 	a11y: { speak( message: string ): void };
-	apiFetch< Answer >( options: { path: string; method: string; data: object } ): Promise< Answer >;
+	apiFetch: {
+		< Answer >( options: { path: string; method: string; data: object } ): Promise< Answer >;
+		use( middleware: ( options: FetchOptions, next: Fetch ) => ReturnType< Fetch > ): void;
+	};
 	components: {
 		Button: Component< { variant: 'primary' | 'secondary' | 'link'; isBusy?: boolean; onClick: () => void } >;
 		CheckboxControl: Component< { __nextHasNoMarginBottom: boolean; label: React.ReactNode; checked: boolean; onChange: ( checked: boolean ) => void } >;
@@ -53,6 +62,8 @@ interface WordPress {
 		TextControl: Component< ControlProps< string > & { type?: string; list?: string } >;
 	};
 	data: {
+		dispatch< Store extends keyof Dispatchers >( store: Store ): Dispatchers[ Store ];
+		select< Store extends keyof Selectors >( store: Store ): Selectors[ Store ];
 		useDispatch< Store extends keyof Dispatchers >( store: Store ): Dispatchers[ Store ];
 		useSelect< Result >( pick: ( select: < Store extends keyof Selectors >( store: Store ) => Selectors[ Store ] ) => Result, dependencies: unknown[] ): Result;
 	};
@@ -78,4 +89,6 @@ interface WordPress {
 
 interface Window {
 	wp: WordPress;
+	inlineEditPost?: { edit( row: Element | string ): unknown; getId( row: Element ): string };
+	jQuery( target: Document ): { on( event: 'heartbeat-send' | 'heartbeat-tick', handler: ( event: unknown, data: Record< string, string > ) => void ): void };
 }

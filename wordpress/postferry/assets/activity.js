@@ -29,21 +29,12 @@
 		return url ? el( 'a', { href: url }, titleOf( entry ) ) : titleOf( entry );
 	}
 
-	/**
-	 * One of a conflict's two texts, with the words marked that the other lacks.
-	 *
-	 * @type {Component<{ conflict: Conflict, side: 'won' | 'lost' }>}
-	 */
-	function ConflictText( { conflict, side } ) {
-		// A conflict that an earlier hub found has only an excerpt.
-		const spans = conflict.diff || [ { kind: 'same', text: conflict[ side ] } ];
-		const shown = spans
-			.filter( ( span ) => span.text && ( span.kind === 'same' || span.kind === side ) )
-			.map( ( span, key ) => ( span.kind === 'same' ? span.text : el( side === 'won' ? 'ins' : 'del', { key }, span.text ) ) );
+	/** @type {Postferry['ConflictText']} */
+	function ConflictCell( { conflict, side } ) {
 		return el(
 			'td',
 			null,
-			el( 'div', { className: 'postferry-value' }, shown.length ? shown : el( 'em', null, conflict.part ? __( '(removed)', 'postferry' ) : __( '(empty)', 'postferry' ) ) ),
+			el( postferry.ConflictText, { conflict, side } ),
 			/* translators: %s: a website's name. */
 			el( 'p', { className: 'description' }, sprintf( __( 'Edited on %s', 'postferry' ), side === 'won' ? conflict.won_site : conflict.lost_site ) )
 		);
@@ -71,8 +62,8 @@
 				{ key: conflict.id },
 				el( 'td', null, el( PostLink, { entry: conflict } ), el( 'p', { className: 'description' }, conflict.when ) ),
 				el( 'td', null, conflict.field_name || conflict.field, conflict.part && el( 'p', { className: 'description' }, conflict.part ) ),
-				el( ConflictText, { conflict, side: 'won' } ),
-				el( ConflictText, { conflict, side: 'lost' } ),
+				el( ConflictCell, { conflict, side: 'won' } ),
+				el( ConflictCell, { conflict, side: 'lost' } ),
 				el(
 					'td',
 					null,

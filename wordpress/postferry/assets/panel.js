@@ -173,6 +173,7 @@
 		return el(
 			'div',
 			{ className: 'postferry-panel' },
+			settings.targets.length > 0 && ! post.isNew && el( postferry.PostConflicts, { post, saves: props.saves } ),
 			settings.origin && el( Origin, { post, origin: settings.origin, unlinked, onChange: setUnlinked } ),
 			! unlinked && el( Notes, { notes: settings.warnings } ),
 			settings.targets.length > 0 && ! unlinked && el( Sending, props ),

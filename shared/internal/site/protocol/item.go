@@ -160,6 +160,14 @@ type Edit struct {
 	At int64 `json:"at"`
 	// Cron is set when a scheduled task made it.
 	Cron bool `json:"cron,omitempty"`
+	// Base is set when the edit started from an older state than the site held, as in an editor that was opened earlier.
+	Base Base `json:"base,omitzero"`
+}
+
+// Base names a state of an item by its Rev and Seq at that time.
+type Base struct {
+	Rev int64 `json:"rev"`
+	Seq int64 `json:"seq"`
 }
 
 // FileSet is the JSON in the one row of FieldFile.

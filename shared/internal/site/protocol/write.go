@@ -104,6 +104,8 @@ type Write struct {
 	// Distinct lists identities of Twins that are other posts.
 	Distinct []string `json:"distinct,omitempty"`
 	Origin   Origin   `json:"origin"`
+	// ChangedBy names the latest edit that the write brings to an existing copy, for those who have it open.
+	ChangedBy ChangedBy `json:"changed_by,omitzero"`
 	// Options are the route's choices for adapters.
 	Options map[string]string `json:"options,omitempty"`
 	// Memo is the hub's own note, which the site stores with the write.
@@ -112,6 +114,12 @@ type Write struct {
 	Trace string `json:"trace,omitempty"`
 	// Limits is nil if the item's editors may change any post on their own site.
 	Limits *Limits `json:"limits,omitempty"`
+}
+
+// ChangedBy says where an edit was made and, if that is known, by whom.
+type ChangedBy struct {
+	Site string `json:"site"`
+	User string `json:"user,omitempty"`
 }
 
 // Origin says where a copy came from.

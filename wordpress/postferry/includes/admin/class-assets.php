@@ -18,6 +18,7 @@ final class Assets {
 		// Shared.
 		'remote'         => array( 'wp-api-fetch', 'wp-element', 'wp-i18n' ),
 		'components'     => array( 'remote', 'wp-dom-ready' ),
+		'conflicts'      => array( 'components' ),
 		// The Settings tab.
 		'settings'       => array( 'websites', 'resync' ),
 		'websites'       => array( 'website-form' ),
@@ -27,12 +28,13 @@ final class Assets {
 		'connection'     => array( 'components' ),
 		'resync'         => array( 'components', 'wp-a11y' ),
 		// The other tabs, and post lists.
-		'activity'       => array( 'components' ),
+		'activity'       => array( 'conflicts' ),
 		'references'     => array( 'components' ),
 		'actions'        => array( 'components' ),
 		'post-list'      => array( 'components' ),
 		// The editors.
-		'panel'          => array( 'components', 'wp-components' ),
+		'open-editor'    => array( 'jquery', 'wp-api-fetch', 'wp-dom-ready' ),
+		'panel'          => array( 'conflicts', 'wp-components' ),
 		'expiry'         => array( 'panel' ),
 		'classic-editor' => array( 'panel' ),
 		'block-editor'   => array( 'panel', 'wp-data', 'wp-edit-post', 'wp-editor', 'wp-plugins' ),

@@ -42,6 +42,14 @@ final class Routes {
 	);
 
 	/**
+	 * The arguments that settle a conflict.
+	 */
+	private const CHOICE = array(
+		'id'      => self::NAME,
+		'restore' => self::FLAG,
+	);
+
+	/**
 	 * Registers every route.
 	 */
 	public static function register(): void {
@@ -143,17 +151,13 @@ final class Routes {
 			'before' => self::TEXT,
 			'post'   => self::ID,
 		);
-		$choice  = array(
-			'id'      => self::NAME,
-			'restore' => self::FLAG,
-		);
 		$retry   = array(
 			'gid'  => self::TEXT,
 			'site' => self::TEXT,
 		);
 		self::add( 'events', $filters, array( Activity::class, 'events' ) );
 		self::add( 'conflicts', array(), array( Activity::class, 'conflicts' ) );
-		self::add( 'conflicts/settle', $choice, self::relay( 'conflicts.settle' ) );
+		self::add( 'conflicts/settle', self::CHOICE, self::relay( 'conflicts.settle' ) );
 		self::add( 'retry', $retry, self::relay( 'retry' ) );
 	}
 
@@ -173,6 +177,8 @@ final class Routes {
 		self::add( 'post', $post, array( Post_States::class, 'for_panel' ), $edits );
 		self::add( 'post/send', $post, array( Post_Commands::class, 'send' ), $edits );
 		self::add( 'post/retry', $post, array( Post_Commands::class, 'retry' ), $edits );
+		self::add( 'post/conflicts', $post, array( Post_Conflicts::class, 'open' ), $edits );
+		self::add( 'post/conflicts/settle', $post + self::CHOICE, array( Post_Conflicts::class, 'settle' ), $edits );
 		self::add( 'post/link', $post + array( 'linked' => self::FLAG ), array( Post_Commands::class, 'set_linked' ), $edits );
 		self::add( 'post/targets', $post + array( 'sites' => Targets_Field::SITES ), array( Post_Commands::class, 'set_targets' ), $edits );
 	}

@@ -33,6 +33,11 @@ final class Link {
 		'editors'       => null,
 		'guid'          => '',
 		'reuses_id'     => false,
+		'arrived'       => array(),
+		'changed_by'    => array(),
+		'bases'         => array(),
+		'saving'        => array(),
+		'saves'         => array(),
 	);
 
 	/**
@@ -141,6 +146,41 @@ final class Link {
 	public bool $unfinished = false;
 
 	/**
+	 * The revision at which a write last changed each field of an existing post.
+	 *
+	 * @var array<string, int>
+	 */
+	public array $arrived = array();
+
+	/**
+	 * Where, and by whom, the latest of those changes was made.
+	 *
+	 * @var array{site?: string, user?: string}
+	 */
+	public array $changed_by = array();
+
+	/**
+	 * The rev and seq that each edit started from, where that is not what the site held.
+	 *
+	 * @var array<string, int[]>
+	 */
+	public array $bases = array();
+
+	/**
+	 * The bases for the edits of a save that is under way.
+	 *
+	 * @var array{until?: int, bases?: array<string, int[]>}
+	 */
+	public array $saving = array();
+
+	/**
+	 * What open editors have saved. See Editing\Open_Editor.
+	 *
+	 * @var array<int, array{at: int, seq: int, fields: array<string, array{string, int}>}>
+	 */
+	public array $saves = array();
+
+	/**
 	 * Makes a link that is not stored yet.
 	 */
 	public function __construct( string $kind, int $id, string $gid, string $type ) {
@@ -217,7 +257,15 @@ final class Link {
 		if ( wp_doing_cron() || did_action( 'action_scheduler_before_process_queue' ) ) {
 			$stamp[] = 1;
 		}
+		$this->bases = array_intersect_key( $this->bases, $this->edits );
+		$saving      = $now < ( $this->saving['until'] ?? 0 ) ? $this->saving['bases'] : array();
 		foreach ( $fields as $field ) {
+			if ( isset( $saving[ $field ] ) ) {
+				$this->bases[ $field ] = $saving[ $field ];
+			} elseif ( isset( $this->bases[ $field ] ) ) {
+				// Until the merged value arrives, a further edit lacks what the one before it lacked.
+				$this->bases[ $field ][1] = $this->edited( $field );
+			}
 			$this->edits[ $field ] = $stamp;
 		}
 	}

@@ -40,6 +40,9 @@ final class Item_Json {
 			// An absent field with a fingerprint is only out of sight, and its stamp would read as a deletion.
 			if ( isset( $fields[ $field ] ) || ! isset( $link->fingerprints[ $field ] ) ) {
 				$edits[ $field ] = compact( 'seq', 'at' ) + ( isset( $link->edits[ $field ][2] ) ? array( 'cron' => true ) : array() );
+				if ( isset( $link->bases[ $field ] ) ) {
+					$edits[ $field ]['base'] = array_combine( array( 'rev', 'seq' ), $link->bases[ $field ] );
+				}
 			}
 		}
 		if ( $reading && $link->reuses_id ) {

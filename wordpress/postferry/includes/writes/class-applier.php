@@ -241,6 +241,7 @@ final class Applier {
 		if ( $link->gid === $request->gid ) {
 			$link->rev = $request->rev;
 			$this->note_origin( $link );
+			$this->note_arrivals( $link, $after );
 		} else {
 			Aliases::put( $link, $request->gid, $request->rev );
 		}
@@ -252,6 +253,24 @@ final class Applier {
 		}
 		$this->context->note_written( $link->kind, $link->id );
 		return $link;
+	}
+
+	/**
+	 * Records which fields of a post the write changed, since an open editor now holds an old value of them.
+	 */
+	private function note_arrivals( Link $link, ?Reading $after ): void {
+		if ( 'post' !== $link->kind || ! $after || ! $this->write->before ) {
+			return;
+		}
+		$before  = $this->write->before->fields;
+		$differs = static fn( string $field ): bool => ( $before[ $field ] ?? array() ) !== ( $after->fields[ $field ] ?? array() );
+		$changed = array_diff( array_filter( array_keys( $before + $after->fields ), $differs ), array( 'modified', 'attached' ) );
+		// An editor knows the trash as a status.
+		$changed       = array_map( static fn( string $field ): string => 'life' === $field ? 'status' : $field, $changed );
+		$link->arrived = array_fill_keys( $changed, $link->rev ) + $link->arrived;
+		if ( $changed && '' !== $this->request->changed_by['site'] ) {
+			$link->changed_by = $this->request->changed_by;
+		}
 	}
 
 	/**

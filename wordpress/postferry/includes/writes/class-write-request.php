@@ -83,6 +83,13 @@ final class Write_Request {
 	public array $origin;
 
 	/**
+	 * Where, and by whom, the latest edit was made. The site is "" if the hub does not say.
+	 *
+	 * @var array{site: string, user: string}
+	 */
+	public array $changed_by;
+
+	/**
 	 * The fields whose text had to be changed to fit the database.
 	 *
 	 * @var string[]
@@ -134,6 +141,12 @@ final class Write_Request {
 		);
 
 		$this->nulls = Wire::entries( $json, 'nulls', 'array' );
+
+		$changed_by       = Wire::get( $json, 'changed_by', array() );
+		$this->changed_by = array(
+			'site' => Wire::get( $changed_by, 'site', '' ),
+			'user' => Wire::get( $changed_by, 'user', '' ),
+		);
 
 		$fields = Wire::get( $json, 'fields', array() );
 		foreach ( array_diff( array_keys( $fields ), self::READ_ONLY ) as $field ) {

@@ -1,0 +1,109 @@
+<?php
+/**
+ * The screens that edit a post.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Editing;
+
+use Postferry\Admin\Assets;
+use Postferry\Admin\Post_States;
+use Postferry\Changes\Watched_Types;
+use Postferry\Identity\Link;
+use Postferry\Identity\Links;
+use Postferry\Pairing\Settings;
+use Postferry\Support\Best_Effort;
+use Postferry\Support\Field_Names;
+
+/**
+ * Gives the editors and Quick Edit their tokens, and tells an open editor of changes from other sites.
+ */
+final class Editor_Screens {
+	/**
+	 * The links of a post list's rows, by post ID.
+	 *
+	 * @var array<int, Link|null>
+	 */
+	private static array $listed = array();
+
+	/**
+	 * Prints the token into the classic editor's form, or into that of the block editor's meta boxes.
+	 */
+	public static function add_to_form( \WP_Post $post ): void {
+		Best_Effort::run(
+			static function () use ( $post ): void {
+				$link = Links::get( 'post', $post->ID );
+				if ( Settings::is_paired() && ( $link || Watched_Types::includes( $post->post_type ) ) ) {
+					// The classic editor's own copy of the post is escaped for display.
+					$token = Open_Editor::token( \WP_Post::get_instance( $post->ID ), $link );
+					printf( '<input type="hidden" name="%s" value="%s">', esc_attr( Open_Editor::PARAMETER ), esc_attr( $token ) );
+					Assets::enqueue( 'open-editor' );
+				}
+			}
+		);
+	}
+
+	/**
+	 * Prints the token among the data from which Quick Edit fills its form.
+	 */
+	public static function add_to_row( \WP_Post $post ): void {
+		Best_Effort::run(
+			static function () use ( $post ): void {
+				$link = Settings::is_paired() ? self::listed_link( $post->ID ) : null;
+				if ( $link ) {
+					printf( '<div class="postferry-editor">%s</div>', esc_html( Open_Editor::token( $post, $link, array( 'content' ) ) ) );
+					Assets::enqueue( 'open-editor' );
+				}
+			}
+		);
+	}
+
+	/**
+	 * Returns a row's link, loading those of the rows that follow with it.
+	 */
+	private static function listed_link( int $id ): ?Link {
+		if ( ! array_key_exists( $id, self::$listed ) ) {
+			$ids           = array_map( 'intval', array_column( (array) ( $GLOBALS['wp_query']->posts ?? array() ), 'ID' ) );
+			$ids           = array_merge( array( $id ), array_slice( $ids, (int) array_search( $id, $ids, true ), Post_States::MAX_POSTS ) );
+			self::$listed += Links::of( 'post', $ids ) + array_fill_keys( $ids, null );
+		}
+		return self::$listed[ $id ];
+	}
+
+	/**
+	 * Adds a notice to Heartbeat's answer, if the post has changed since the page loaded it.
+	 *
+	 * @param mixed $response The answer.
+	 * @param mixed $data     What the page sent.
+	 * @return mixed
+	 */
+	public static function add_notice( $response, $data ) {
+		$editor = Open_Editor::from_token( $data[ Open_Editor::PARAMETER ] ?? null );
+		Best_Effort::run(
+			static function () use ( $editor, &$response ): void {
+				$link   = $editor && current_user_can( 'edit_post', $editor->post ) ? Links::get( 'post', $editor->post ) : null;
+				$fields = $link && $link->changed_by ? array_keys( $editor->outdated( $link ) ) : array();
+				if ( $fields ) {
+					$response['postferry_changed'] = self::notice( $link->changed_by, $fields );
+				}
+			}
+		);
+		return $response;
+	}
+
+	/**
+	 * Words the notice.
+	 *
+	 * @param array{site: string, user: string} $change Who made the latest change.
+	 * @param string[]                          $fields What has changed.
+	 */
+	private static function notice( array $change, array $fields ): string {
+		$sentence = '' === $change['user']
+			/* translators: 1: a website's name, 3: names of fields. */
+			? __( 'This post was changed on %1$s after you opened it (%3$s).', 'postferry' )
+			/* translators: 1: a website's name, 2: a person's name, 3: names of fields. */
+			: __( 'This post was changed on %1$s by %2$s after you opened it (%3$s).', 'postferry' );
+		return sprintf( $sentence, $change['site'], $change['user'], Field_Names::listed( $fields ) ) . ' ' . __( 'Save as usual, then reload to see the result.', 'postferry' );
+	}
+}
