@@ -31,9 +31,17 @@ const mixedEdit = `
 		case 'meta':
 			return (bool) add_post_meta( $id, "mark_$value", $value );
 		case 'tags':
+			add_action( 'deleted_term_relationships', function ( $id, $tt_ids ) {
+				foreach ( $tt_ids as $tt_id ) {
+					add_option( 'replaced_' . get_term_by( 'term_taxonomy_id', $tt_id )->slug, 1, '', false );
+				}
+			}, 10, 2 );
 			return (bool) wp_set_post_tags( $id, $value );
 	}
 	return (bool) ( 'trash' === get_post_status( $id ) ? wp_untrash_post( $id ) : wp_trash_post( $id ) );`
+
+// replacedTags lists the tags that an edit on the site took off a post. Each is on one post only.
+const replacedTags = `return $wpdb->get_col( "SELECT SUBSTR( option_name, 10 ) FROM $wpdb->options WHERE option_name LIKE 'replaced\_%'" );`
 
 type state struct {
 	Title, Excerpt, Status string
@@ -109,7 +117,6 @@ func TestNothingIsLostWhenTheHubIsKilledAndATargetGoesDown(t *testing.T) {
 
 	var names []string
 	want := map[string]*state{}
-	formerTags := map[string][]string{}
 	// An edit on another site may rightly undo a trashing. Half of the posts are edited at home only, so their status is certain.
 	homes := map[string]*harness.Site{}
 	contested := map[string]bool{}
@@ -163,7 +170,8 @@ func TestNothingIsLostWhenTheHubIsKilledAndATargetGoesDown(t *testing.T) {
 				s.Marks = append(s.Marks, "mark_"+value)
 				slices.Sort(s.Marks)
 			case "tags":
-				formerTags[name], s.Tags = append(formerTags[name], s.Tags...), []string{value}
+				s.Tags = append(s.Tags, value)
+				slices.Sort(s.Tags)
 			case "trash":
 				// WordPress restores a post as a draft.
 				s.Status = map[bool]string{false: "trash", true: "draft"}[s.Status == "trash"]
@@ -175,17 +183,17 @@ func TestNothingIsLostWhenTheHubIsKilledAndATargetGoesDown(t *testing.T) {
 
 	first := states(t, sites[0])
 	latest := map[string]state{}
-	merged := 0
+	var replaced []string
+	for _, site := range sites {
+		replaced = append(replaced, harness.Eval[[]string](site, replacedTags, nil)...)
+	}
 	for name, s := range want {
 		if contested[name] {
 			// Any outcome of the race will do, if all sites agree on it.
 			s.Status = first[name].Status
 		}
-		// WordPress replaces terms in several steps, and keeps one that a delivery adds in between.
-		isFormer := func(tag string) bool { return slices.Contains(formerTags[name], tag) }
-		if tags := first[name].Tags; len(tags) == 2 && merged < 2 && slices.Equal(slices.DeleteFunc(slices.Clone(tags), isFormer), s.Tags) {
-			s.Tags, merged = tags, merged+1
-		}
+		// Tags merge as a set: each stays until an edit that saw it takes it off.
+		s.Tags = slices.DeleteFunc(s.Tags, func(tag string) bool { return slices.Contains(replaced, tag) })
 		latest[name] = *s
 	}
 	for _, site := range sites {
