@@ -30,6 +30,25 @@ func TestVerifyComparesTheSitesThemselves(t *testing.T) {
 		harness.Expect(t, "the copy", b.PostBySlug("quiet").Content, "Second")
 	})
 
+	bench.Run(t, "values that were removed from the original by SQL", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+		tag := a.CreateTerm("post_tag", "described", fields{"description": "Old"})
+		dropped := a.CreatePost(fields{"post_title": "dropped", "tags_input": "described", "meta_input": fields{"subtitle": "Old"}})
+		blanked := a.CreatePost(fields{"post_title": "blanked", "meta_input": fields{"subtitle": "Old"}})
+		hub.Wait()
+		b.PHP(`add_post_meta( $args, 'theirs', 'Kept' );`, b.PostBySlug("dropped").ID, nil)
+		a.Query("DELETE FROM {prefix}postmeta WHERE meta_key = 'subtitle' AND post_id = ?", dropped)
+		a.Query("UPDATE {prefix}postmeta SET meta_value = '' WHERE meta_key = 'subtitle' AND post_id = ?", blanked)
+		a.Query("UPDATE {prefix}term_taxonomy SET description = '' WHERE term_id = ?", tag)
+		expectFindings(t, hub, map[string]string{"b dropped": hubapi.Stale, "b blanked": hubapi.Stale, "b described": hubapi.Stale}, "b")
+		repair(t, hub, "b")
+		meta := b.PostBySlug("dropped").Meta
+		harness.Expect(t, "the copies' meta", [][]string{meta["subtitle"], meta["theirs"], b.PostBySlug("blanked").Meta["subtitle"]}, [][]string{nil, {"Kept"}, {""}})
+		harness.Expect(t, "described tags", len(b.Query("SELECT 1 FROM {prefix}term_taxonomy WHERE description = 'Old'")), 0)
+
+		b.PHP(`add_post_meta( $args, 'subtitle', 'Their own' );`, b.PostBySlug("dropped").ID, nil)
+		expectFindings(t, hub, nil, "b")
+	})
+
 	bench.Run(t, "a link whose other end has moved on the target", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 		rates := a.CreatePost(fields{"post_title": "rates", "post_type": "page"})
 		a.CreatePost(fields{"post_title": "guide", "post_content": fmt.Sprintf(`<a href="%s">Rates</a>`, harness.Eval[string](a, `return get_permalink( $args );`, rates))})

@@ -106,7 +106,7 @@ func (p *page) canCompare(it *item, field string, wanted []protocol.Text, known 
 	case slices.Contains(copied.Volatile, field):
 		// It is a cache or a counter of the site.
 		return false
-	case isBlank && (isMeta || copied.Kind == protocol.Term):
+	case isBlank && (isMeta || copied.Kind == protocol.Term) && !p.wasRemoved(it, slot, wanted):
 		// A site keeps what it has filled in itself, where the original has nothing.
 		return false
 	case field == protocol.FieldFile && !p.net.Sites[p.name].HasPlugin():
@@ -114,6 +114,13 @@ func (p *page) canCompare(it *item, field string, wanted []protocol.Text, known 
 		return false
 	}
 	return known.showsEmails() || !slices.ContainsFunc(slot.Value.Refs(), func(ref references.Ref) bool { return ref.User != nil })
+}
+
+// wasRemoved reports whether a blank value is news to the ledger, or was sent after the copy's first values.
+// Once a key's deletion has arrived, a key of that name is the site's own again.
+func (p *page) wasRemoved(it *item, slot merge.Slot, wanted []protocol.Text) bool {
+	joined := it.head.Members[p.name].View[protocol.FieldType].Rev
+	return slot.Rev > it.stored.Rev || len(wanted) > 0 && slot.Rev > joined
 }
 
 // normalize returns rows without what sites may rightly store differently.
