@@ -61,8 +61,8 @@ func countWrites(t *testing.T, site *harness.Site) *atomic.Int64 {
 	return &writes
 }
 
-// loseReplies lets WordPress carry out the first write that holds each word, and answers 502 in its place.
-func loseReplies(t *testing.T, site *harness.Site, words ...string) {
+// loseReplies lets WordPress carry out the first write that holds each word, and answers with a status in its place.
+func loseReplies(t *testing.T, site *harness.Site, status int, words ...string) {
 	lost := make([]atomic.Bool, len(words))
 	site.Interpose(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
 		body, _ := io.ReadAll(r.Body)
@@ -70,7 +70,7 @@ func loseReplies(t *testing.T, site *harness.Site, words ...string) {
 		for i, word := range words {
 			if changesSite(r) && strings.Contains(r.Header.Get("Content-Disposition")+string(body), word) && !lost[i].Swap(true) {
 				next.ServeHTTP(httptest.NewRecorder(), r)
-				w.WriteHeader(http.StatusBadGateway)
+				w.WriteHeader(status)
 				return
 			}
 		}

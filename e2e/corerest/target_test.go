@@ -1,6 +1,7 @@
 package corerest_test
 
 import (
+	"net/http"
 	"os"
 	"path/filepath"
 	"slices"
@@ -64,6 +65,14 @@ func TestTarget(t *testing.T) {
 		}
 	})
 
+	bench.Run(t, "a 503 after a create doubles nothing", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+		loseReplies(t, b, http.StatusServiceUnavailable, "slow.png", `"title":"postferry-`)
+		image := a.CreateImage("slow.png", 20, 20)
+		a.CreatePost(harness.Fields{"post_title": "Slow post", "meta_input": harness.Fields{"_thumbnail_id": image.ID}})
+		hub.Wait()
+		harness.Expect(t, "posts and attachments", len(b.Posts("post_title LIKE 'slow%' OR post_name LIKE 'postferry%'")), 2)
+	})
+
 	bench.Run(t, "installing the plugin doubles nothing", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 		// Neither slug nor date could match these.
 		draft := a.CreatePost(harness.Fields{"post_status": "draft", "post_title": "Nameless"})
@@ -86,7 +95,7 @@ func TestLostRepliesDoubleNothing(t *testing.T) {
 	t.Parallel()
 	hub, a, b := harness.StartHub(t), pluginSite(t, "a"), bareSite(t, "b", harness.Options{})
 	hub.Apply(harness.TwoWay, a, b)
-	loseReplies(t, b, "lost.png", "lost-tag", `"title":"postferry-`, "Lost draft")
+	loseReplies(t, b, http.StatusBadGateway, "lost.png", "lost-tag", `"title":"postferry-`, "Lost draft")
 	image := a.CreateImage("lost.png", 20, 20)
 	a.CreatePost(harness.Fields{"post_status": "draft", "post_title": "Lost draft", "tags_input": "lost-tag", "meta_input": harness.Fields{"_thumbnail_id": image.ID}})
 	hub.Wait()

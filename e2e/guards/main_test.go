@@ -74,6 +74,7 @@ func TestGuards(t *testing.T) {
 		"an address of a peer":       addressOfAPeer,
 		"an address changes hands":   addressChangesHands,
 		"an ID holds another post":   reusedID,
+		"an ID holds a namesake":     reusedIDWithSameTitle,
 		"a copy's ID holds another":  reusedIDOnTarget,
 		"a rewritten post stays one": rewrittenPost,
 	})
@@ -95,6 +96,12 @@ func TestGuards(t *testing.T) {
 		"a borrowed address": borrowedAddress,
 		"a changed address":  changedAddressOneWay,
 	})
+	run("clones", `[{from: a, to: [b, bare], post_types: [post]}]`, bench.A, bench.B, cases{
+		"hidden addresses": func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+			clonesWithHiddenAddresses(t, hub, a, b, bare.With(t))
+		},
+	})
+	run("two-way clones", harness.TwoWay, bench.A, bench.B, cases{"hidden addresses": clonesThatBothSend})
 }
 
 // unique makes a name that no other run of a case uses, since the cases share their sites.

@@ -47,6 +47,20 @@ func reusedID(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	harness.Expect(t, "the copy of a post whose ID a revision has", titled(b, "Shown").Row["post_status"], "publish")
 }
 
+func reusedIDWithSameTitle(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+	for name, title := range map[string]string{"namesake": "Weekly notes", "untitled": ""} {
+		id := a.CreatePost(fields{"post_title": title, "post_name": "former-" + name, "post_content": "Its last copy"})
+		hub.Wait()
+		former := b.PostBySlug("former-" + name)
+		push(a, id, "post", name)
+		a.Query("UPDATE {prefix}posts SET post_title = ? WHERE ID = ?", title, id)
+		a.UpdatePost(id, fields{"post_excerpt": "Edited"})
+		hub.Wait()
+		harness.Expect(t, name+": the former copy", b.Post(former.ID).Row, former.Row)
+		harness.Expect(t, name+": the new copy", b.PostBySlug(name).Content, name+" text")
+	}
+}
+
 func reusedIDOnTarget(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	id := a.CreatePost(fields{"post_title": "Sent"})
 	hub.Wait()
@@ -72,4 +86,18 @@ func rewrittenPost(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	a.UpdatePost(id, fields{"post_excerpt": "Edited"})
 	hub.Wait()
 	harness.Expect(t, "after a search and replace", titled(b, "Zenith").ID, copied)
+
+	a.Query("DELETE FROM {prefix}posts WHERE post_parent = ?", id)
+	a.Query("UPDATE {prefix}posts SET post_name = 'nadir', post_content = 'About Nadir', guid = 'moved' WHERE ID = ?", id)
+	a.UpdatePost(id, fields{"post_excerpt": "Edited again"})
+	hub.Wait()
+	harness.Expect(t, "after SQL left only the title and date", b.PostBySlug("nadir").ID, copied)
+
+	id = a.CreatePost(fields{"post_title": "", "post_status": "draft", "post_content": "A first thought"})
+	hub.Wait()
+	copied = b.FindPost("post_content = 'A first thought' AND post_type = 'post'").ID
+	a.Query("DELETE FROM {prefix}posts WHERE post_parent = ?", id)
+	a.UpdatePost(id, fields{"post_title": "Thought through", "post_status": "publish", "post_content": "Finished"})
+	hub.Wait()
+	harness.Expect(t, "after an untitled draft was finished", titled(b, "Thought through").ID, copied)
 }

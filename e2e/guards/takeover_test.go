@@ -62,6 +62,53 @@ func ownPostIsAdopted(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	expectUntouched(t, hub, a, b, published, rest(a, "junior", "posts", fields{"title": "Unapproved", "slug": "approved", "date": date}))
 }
 
+// cloneWithHiddenAddresses gives sites the same Author and post. The first one's sync user is an Editor, who sees no addresses, until the test ends.
+func cloneWithHiddenAddresses(t *testing.T, id int, login, title string, sites ...*harness.Site) {
+	setRole := func(role string) {
+		sites[0].PHP(`get_user_by( 'login', $args[0] )->set_role( $args[1] );`, []string{sites[0].Username, role}, nil)
+	}
+	setRole("editor")
+	t.Cleanup(func() { setRole("administrator") })
+	for _, s := range sites {
+		s.Query("INSERT INTO {prefix}users (ID, user_login, user_nicename, user_email) VALUES (?, ?, ?, ?)", id, login, fmt.Sprint("author-", id), fmt.Sprint(id, "@example.test"))
+		s.PHP(`get_userdata( $args )->set_role( 'author' );`, id, nil)
+		s.Query(`INSERT INTO {prefix}posts (ID, post_author, post_name, post_title, post_date, post_date_gmt, post_content, post_excerpt, to_ping, pinged, post_content_filtered)
+			VALUES (?, ?, LOWER(?), ?, ?, ?, '', '', '', '', '')`, id, id, title, title, date, date)
+	}
+}
+
+func clonesThatBothSend(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+	const cloned = 8000
+	cloneWithHiddenAddresses(t, cloned, "Older Hand", "Keepsake", a, b)
+	for _, s := range []*harness.Site{a, b} {
+		hub.Run("site", "pause", s.Name)
+	}
+	for _, s := range []*harness.Site{a, b} {
+		rest(s, "Older Hand", fmt.Sprint("posts/", cloned), fields{"content": "Edited on " + s.Name})
+	}
+	for _, s := range []*harness.Site{a, b} {
+		hub.Run("site", "resume", s.Name)
+	}
+	hub.Wait()
+	harness.Expect(t, "the one post on each site", []int{titled(a, "Keepsake").ID, titled(b, "Keepsake").ID}, []int{cloned, cloned})
+	harness.Expect(t, "its text", a.Post(cloned).Content, b.Post(cloned).Content)
+}
+
+func clonesWithHiddenAddresses(t *testing.T, hub *harness.Hub, a *harness.Site, targets ...*harness.Site) {
+	const author, cloned, lookalike = 7000, 7000, 7050
+	cloneWithHiddenAddresses(t, cloned, "Old Hand", "Heirloom", append([]*harness.Site{a}, targets...)...)
+	rest(a, "Old Hand", fmt.Sprint("posts/", cloned), fields{"content": "Edited since"})
+	hub.Wait()
+	for _, b := range targets {
+		harness.Expect(t, "the one copy on "+b.Name, []any{titled(b, "Heirloom").ID, b.Post(cloned).Content}, []any{cloned, "Edited since"})
+	}
+
+	// The author's ID and slug are not enough for a post that was never cloned.
+	b := targets[0]
+	theirs := b.Post(b.CreatePost(fields{"import_id": lookalike, "post_title": "Theirs alone", "post_name": "alone", "post_date": date, "post_author": author}))
+	expectUntouched(t, hub, a, b, theirs, rest(a, "Old Hand", "posts", fields{"title": "Planted alone", "slug": "alone", "status": "publish", "date": date}))
+}
+
 func lostLinks(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	id := rest(a, "aut", "posts", fields{"title": "Forgotten", "status": "publish"})
 	hub.Wait()

@@ -1,6 +1,7 @@
 package deliver
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -40,8 +41,23 @@ func (t *task) limits(target *protocol.ResolveReply) *protocol.Limits {
 	if t.route.Author != "" {
 		key = realAuthorKey(author)
 	}
-	return &protocol.Limits{Author: target.Users[key].ID, Copy: t.copy.ID, Published: limit == merge.OwnPosts}
+	return &protocol.Limits{Author: target.Users[key].ID, Copy: t.copy.ID, Published: limit == merge.OwnPosts, Clone: cloneOf(t.head)}
 }
+
+// cloneOf describes an original whose author's address is hidden, or returns nil.
+func cloneOf(head *merge.Head) *protocol.Clone {
+	home := head.Members[head.Home]
+	if home == nil {
+		return nil
+	}
+	author := authorIn(home.View)
+	if author.User == nil || author.User.Email != "" || home.View[protocol.FieldAuthor].Site != head.Home {
+		return nil
+	}
+	return &protocol.Clone{ID: home.ID, Author: author.Source.ID, AuthorSlug: slugOf(author.User)}
+}
+
+func slugOf(user *protocol.User) string { return cmp.Or(user.Profile["user_nicename"], user.Login) }
 
 // mayJoin reports whether two identities may become one without giving an editor of either a post that is not theirs.
 // guarded is set if the site has found that the task's limits forbid adopting the other.
@@ -73,7 +89,14 @@ func isOwnPost(limited, other *merge.Head) bool {
 		return false
 	}
 	isDraft := slices.Contains([]string{"draft", "pending"}, theirs.View.Text(protocol.FieldStatus))
-	return isSameUser(authorIn(ours.View), authorIn(theirs.View)) && (isDraft || limited.Limit() == merge.OwnPosts)
+	isTheirs := isSameUser(authorIn(ours.View), authorIn(theirs.View)) || isCloneOf(limited, theirs) || isCloneOf(other, ours)
+	return isTheirs && (isDraft || limited.Limit() == merge.OwnPosts)
+}
+
+// isCloneOf reports whether a post has the IDs and the author's slug of an original whose author's address is hidden.
+func isCloneOf(head *merge.Head, post *merge.Member) bool {
+	clone, author := cloneOf(head), authorIn(post.View)
+	return clone != nil && author.User != nil && *clone == protocol.Clone{ID: post.ID, Author: author.Source.ID, AuthorSlug: slugOf(author.User)}
 }
 
 // isSameUser asks for the login as well as the address, since users can change only the address.

@@ -15,6 +15,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/postferry/postferry/shared/internal/site/pace"
 	"github.com/postferry/postferry/shared/internal/site/plugin"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
@@ -39,6 +40,8 @@ type request struct {
 	Body   params `json:"body"`
 	// alone is set for a route that cannot be batched.
 	alone bool
+	// creates is set if running it twice would make two items.
+	creates bool
 }
 
 // answer is a reply in its envelope.
@@ -111,6 +114,9 @@ func (c *client) do(ctx context.Context, r request) (answer, error) {
 	}
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
+	if r.creates {
+		ctx = pace.Creating(ctx)
+	}
 	route := r.Path + "&_envelope=1"
 	if r.Method != http.MethodPost {
 		route += "&_method=" + r.Method
@@ -220,7 +226,8 @@ func (c *client) batch(ctx context.Context, requests []request) ([]answer, error
 		a, err := c.do(ctx, requests[0])
 		return []answer{a}, err
 	}
-	a, err := c.do(ctx, request{Method: http.MethodPost, Path: "/batch/v1", Body: params{"requests": requests}})
+	creates := slices.ContainsFunc(requests, func(r request) bool { return r.creates })
+	a, err := c.do(ctx, request{Method: http.MethodPost, Path: "/batch/v1", Body: params{"requests": requests}, creates: creates})
 	if failure, ok := errors.AsType[*protocol.Error](err); ok && failure.Code == protocol.CodeFirewall {
 		// The page does not tell whether WordPress ran, so the caller starts over.
 		c.unbatched.Store(true)

@@ -79,11 +79,18 @@ func (v *visit) adopt(ctx context.Context, c *changes, j *job, candidates []*sto
 		if err != nil {
 			return err
 		}
-		if same && !j.allowsAdopting(item) && (l == nil || l.GID != j.TakeOver) {
+		if !same {
+			continue
+		}
+		allowed, err := v.allowsAdopting(ctx, j, item)
+		if err != nil {
+			return err
+		}
+		if !allowed && (l == nil || l.GID != j.TakeOver) {
 			if j.passOver(item, l); j.done {
 				return nil
 			}
-		} else if same {
+		} else {
 			links[item.Local] = j.adopt(c, item, l)
 			return nil
 		}
@@ -160,6 +167,7 @@ func (v *visit) create(ctx context.Context, c *changes, jobs []*job) error {
 			}
 		}
 		requests[i] = j.request(http.MethodPost, j.of.path, body)
+		requests[i].creates = true
 	}
 	looked := v.siteTime()
 	answers, err := v.doAll(ctx, requests)

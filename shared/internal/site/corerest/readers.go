@@ -79,13 +79,24 @@ func strangers(item *stored, users []int64) []int64 {
 }
 
 // allowsAdopting reports whether a job's limits let an existing post become its copy.
-func (j *job) allowsAdopting(item *stored) bool {
+func (v *visit) allowsAdopting(ctx context.Context, j *job, item *stored) (bool, error) {
 	limits := j.Limits
 	if limits == nil || item.Kind == protocol.Term || item.ID == limits.Copy {
-		return true
+		return true, nil
 	}
 	isDraft := item.of.isMedia() || slices.Contains([]string{"draft", "pending"}, item.fields.First(protocol.FieldStatus))
-	return slices.Contains(idsIn(item.fields[protocol.FieldAuthor]), limits.Author) && (isDraft || limits.Published)
+	if !isDraft && !limits.Published {
+		return false, nil
+	}
+	authors, clone := idsIn(item.fields[protocol.FieldAuthor]), limits.Clone
+	if slices.Contains(authors, limits.Author) {
+		return true, nil
+	}
+	if clone == nil || clone.ID != item.ID || !slices.Contains(authors, clone.Author) {
+		return false, nil
+	}
+	found, err := v.users(ctx, params{"include": authors})
+	return len(found) > 0 && found[0].Slug == clone.AuthorSlug, err
 }
 
 // passOver leaves alone a post that a job may not adopt. If it is a copy, the hub is asked whether it is the job's own.

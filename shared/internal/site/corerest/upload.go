@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/postferry/postferry/shared/internal/site/pace"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/store"
 )
@@ -52,7 +53,7 @@ func (v *visit) createAttachment(ctx context.Context, c *changes, j *job) error 
 	ctx, cancel := context.WithTimeout(ctx, transferTimeout)
 	defer cancel()
 	route := j.of.path + "&_envelope=1&slug=" + placeholderSlug(j.GID) + "&_fields=" + j.of.wanted(whole)
-	post, err := v.newPost(ctx, route, io.NopCloser(body))
+	post, err := v.newPost(pace.Creating(ctx), route, io.NopCloser(body))
 	if err != nil {
 		return err
 	}

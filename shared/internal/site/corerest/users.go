@@ -135,7 +135,7 @@ func (v *visit) createAccount(ctx context.Context, wanted protocol.UserRequest) 
 		}
 	}
 	for try := 2; ; try++ {
-		a, err := v.do(ctx, request{Method: http.MethodPost, Path: usersPath, Body: body})
+		a, err := v.do(ctx, request{Method: http.MethodPost, Path: usersPath, Body: body, creates: true})
 		switch {
 		case err != nil:
 			return protocol.Account{}, err

@@ -33,7 +33,13 @@ type Transport struct {
 // NewTransport returns a transport that knows of no limit yet.
 func NewTransport(next http.RoundTripper) *Transport { return &Transport{next: next} }
 
-// RoundTrip returns a refusal only if the wait would be too long, or the request has a body and no GetBody.
+type createsKey struct{}
+
+// Creating marks requests that would make a second item if they ran twice. They are not
+// repeated after a 503, which a proxy also gives when the site has done the work too slowly.
+func Creating(ctx context.Context) context.Context { return context.WithValue(ctx, createsKey{}, true) }
+
+// RoundTrip returns a refusal only if the wait would be too long, the request has a body and no GetBody, or Creating says so.
 func (t *Transport) RoundTrip(request *http.Request) (*http.Response, error) {
 	for attempt := request; ; {
 		if err := t.awaitTurn(request.Context()); err != nil {
@@ -46,6 +52,9 @@ func (t *Transport) RoundTrip(request *http.Request) (*http.Response, error) {
 		response, err := t.next.RoundTrip(attempt)
 		if err != nil || !t.shouldRepeat(request.Context(), response, sent) {
 			return response, err
+		}
+		if response.StatusCode == http.StatusServiceUnavailable && request.Context().Value(createsKey{}) != nil {
+			return response, nil
 		}
 		if attempt = rewound(request); attempt == nil {
 			return response, nil

@@ -25,6 +25,15 @@ type Limits struct {
 	Copy int64 `json:"copy,omitempty"`
 	// Published lets the write adopt a post that is no draft.
 	Published bool `json:"published,omitempty"`
+	// Clone is set if the source hides the author's address, so that their account cannot be found.
+	Clone *Clone `json:"clone,omitempty"`
+}
+
+// Clone is how a post looks on a site that began as a clone of its source. A user can choose their slug, but neither ID.
+type Clone struct {
+	ID         int64  `json:"id"`
+	Author     int64  `json:"author"`
+	AuthorSlug string `json:"author_slug"`
 }
 
 // Credentials are what a site knows of who a user is. Older plugins give none.

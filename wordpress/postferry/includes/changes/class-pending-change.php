@@ -45,7 +45,7 @@ final class Pending_Change {
 	public string $token      = '';
 
 	/**
-	 * The fingerprint of the title that a post had before its latest save. See Reused_Ids.
+	 * The fingerprint of the title and date that a post had before its latest save. See Reused_Ids.
 	 */
 	public string $title = '';
 
@@ -75,10 +75,10 @@ final class Pending_Change {
 	}
 
 	/**
-	 * Notes a post's title as the request first sees it, and as each save begins. Another title needs the outbox row written again.
+	 * Notes a post's title and date as the request first sees them, and as each save begins. A change needs the outbox row written again.
 	 */
-	public function note_title( string $title ): void {
-		$fingerprint = '' === $this->title || doing_action( 'pre_post_update' ) ? Fingerprints::of( array( $title ) ) : $this->title;
+	public function note_title( \WP_Post $post ): void {
+		$fingerprint = '' === $this->title || doing_action( 'pre_post_update' ) ? Reused_Ids::dated_title_of( $post ) : $this->title;
 		if ( $fingerprint !== $this->title ) {
 			$this->title         = $fingerprint;
 			$this->covered_until = 0;

@@ -57,10 +57,10 @@ final class Recorder {
 	 * Records that an item changed or is about to. A failure is logged, and never breaks the save.
 	 *
 	 * @param bool $indirect Whether it is only a side effect, as of a comment. That matters only to an item that was scanned before.
-	 * @param string|null $title A post's title.
+	 * @param \WP_Post|null $post The item, if it is a post.
 	 * @return Pending_Change|null The record, if the item is watched.
 	 */
-	public function mark( string $kind, int $id, string $type, bool $indirect = false, ?string $title = null, bool $is_new = false ): ?Pending_Change {
+	public function mark( string $kind, int $id, string $type, bool $indirect = false, ?\WP_Post $post = null, bool $is_new = false ): ?Pending_Change {
 		if ( $this->context->is_hub_writing() ) {
 			$this->context->note_change( $kind, $id );
 			return null;
@@ -82,8 +82,8 @@ final class Recorder {
 			$item->covered_until = 0;
 		}
 		$item->is_new = $item->is_new || $is_new;
-		if ( null !== $title ) {
-			$item->note_title( $title );
+		if ( $post ) {
+			$item->note_title( $post );
 		}
 		if ( ! $item->is_covered() ) {
 			$item->covered_until = Clock::now() + Outbox::COVER;

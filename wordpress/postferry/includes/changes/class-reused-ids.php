@@ -11,6 +11,7 @@ use Postferry\Identity\Link;
 use Postferry\Identity\Links;
 use Postferry\Items\Site_Local;
 use Postferry\Kinds\Kinds;
+use Postferry\Posts\Reader;
 use Postferry\Reading;
 use Postferry\Storage\Db;
 use Postferry\Storage\Outbox;
@@ -73,6 +74,14 @@ final class Reused_Ids {
 	}
 
 	/**
+	 * Returns one fingerprint of a post's title and date, by which a save shows which post it began with.
+	 */
+	public static function dated_title_of( \WP_Post $post ): string {
+		$date = Reader::date( $post->post_status, $post->post_date_gmt, $post->post_date );
+		return Fingerprints::of( array( Fingerprints::of( array( $post->post_title ) ), Fingerprints::of( array( $date ) ) ) );
+	}
+
+	/**
 	 * Tells whether a link describes a post that should exist.
 	 */
 	private static function is_comparable( Link $link ): bool {
@@ -84,28 +93,41 @@ final class Reused_Ids {
 	 */
 	private static function is_another( Link $link, Reading $post ): bool {
 		$shares = static fn( string $field ): bool => '' !== $post->first( $field ) && self::had( $link, $field, $post->first( $field ) );
-		if ( self::had( $link, 'title', $post->first( 'title' ) ) || $shares( 'slug' ) || $shares( 'content' ) ) {
+		// Two posts may well have one title, so it counts only with the date.
+		$has_same_date = self::had( $link, 'date', $post->first( 'date' ) );
+		if ( $shares( 'slug' ) || $shares( 'content' ) || ( $has_same_date && $shares( 'title' ) ) ) {
 			return false;
 		}
 		// A search and replace can change all the text, but leaves these.
-		$has_same_origin = $link->type === $post->type && self::had( $link, 'date', $post->first( 'date' ) ) && in_array( $link->guid, array( '', self::guid_of( $post->id ) ), true );
+		$has_same_origin = $link->type === $post->type && $has_same_date && in_array( $link->guid, array( '', self::guid_of( $post->id ) ), true );
 		return ! $has_same_origin && ! self::was_edited( $link, $post->id );
 	}
 
 	/**
-	 * Tells whether the post is known to have had the link's title: when a save began, or in a revision.
+	 * Tells whether the post is known to have had the link's title: with its date when a save began, or with its content in a revision.
 	 */
 	private static function was_edited( Link $link, int $id ): bool {
 		global $wpdb;
-		if ( in_array( $link->fingerprints['title'], Outbox::entries( 'post', array( $id ) )[ $id ]['titles'] ?? array(), true ) ) {
+		$dated_title = Fingerprints::of( array( $link->fingerprints['title'], $link->fingerprints['date'] ?? '' ) );
+		if ( in_array( $dated_title, Outbox::entries( 'post', array( $id ) )[ $id ]['titles'] ?? array(), true ) ) {
 			return true;
 		}
 		// Another request may have scanned the edit, and the hub taken it, since the link was loaded.
 		if ( ( Links::get( 'post', $id )->version ?? $link->version ) > $link->version ) {
 			return true;
 		}
-		$titles = array_column( Db::rows( "SELECT DISTINCT post_title FROM $wpdb->posts WHERE post_parent = %d AND post_type = 'revision'", $id ), 'post_title' );
-		return (bool) array_filter( $titles, static fn( string $title ): bool => self::had( $link, 'title', $title ) );
+		foreach ( Db::rows( "SELECT ID, post_title FROM $wpdb->posts WHERE post_parent = %d AND post_type = 'revision' ORDER BY ID DESC", $id ) as $revision ) {
+			if ( ! self::had( $link, 'title', $revision->post_title ) ) {
+				continue;
+			}
+			$content = Db::rows( "SELECT post_content FROM $wpdb->posts WHERE ID = %d", $revision->ID )[0]->post_content ?? '';
+			// With no content, the title is a sign only if the post has since been given another.
+			$is_telling = '' !== $content || ( '' !== $revision->post_title && get_post_field( 'post_title', $id, 'raw' ) !== $revision->post_title );
+			if ( $is_telling && self::had( $link, 'content', $content ) ) {
+				return true;
+			}
+		}
+		return false;
 	}
 
 	/**

@@ -312,7 +312,7 @@ final class Watcher {
 			return null;
 		}
 		$is_new = array( $post->post_type, $post->post_title, $post->post_date ) === $this->being_made;
-		return $this->recorder->mark( 'post', $post->ID, $post->post_type, $indirect, $post->post_title, $is_new );
+		return $this->recorder->mark( 'post', $post->ID, $post->post_type, $indirect, $post, $is_new );
 	}
 
 	/**

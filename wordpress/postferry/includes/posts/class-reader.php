@@ -90,12 +90,11 @@ final class Reader {
 			$status = current( array_diff( $meta['_wp_trash_meta_status'] ?? array(), array( '', 'trash', 'auto-draft' ) ) );
 			$status = $status ?: ( 'attachment' === $post->post_type ? 'inherit' : 'draft' );
 		}
-		$undated = self::NO_DATE === $post->post_date_gmt && ! in_array( $status, array( 'publish', 'future', 'private', 'inherit' ), true );
-		$values  = array(
+		$values = array(
 			'life'     => $trashed ? 'trashed' : 'live',
 			'status'   => $status,
 			'slug'     => Slugs::real( $post->post_name, $trashed, $meta ),
-			'date'     => $undated ? '' : self::utc( $post->post_date_gmt, $post->post_date ),
+			'date'     => self::date( $status, $post->post_date_gmt, $post->post_date ),
 			'modified' => self::utc( $post->post_modified_gmt, $post->post_modified ),
 		);
 		foreach ( self::COLUMNS as $field => $column ) {
@@ -106,6 +105,14 @@ final class Reader {
 			array_push( $fields[ $field ], ...Dates::local_rows( $post, $field, $values[ $field ], $zone ) );
 		}
 		return $fields;
+	}
+
+	/**
+	 * Returns a post's date in UTC, or "" for a draft that has none yet.
+	 */
+	public static function date( string $status, string $utc, string $local ): string {
+		$undated = self::NO_DATE === $utc && ! in_array( $status, array( 'publish', 'future', 'private', 'inherit' ), true );
+		return $undated ? '' : self::utc( $utc, $local );
 	}
 
 	/**

@@ -23,7 +23,7 @@ final class Outbox {
 	 * Records a change, and returns the row's new token.
 	 *
 	 * @param int    $user  The acting user, or 0.
-	 * @param string $title The fingerprint of the title that a post had, or "". The row keeps the latest few.
+	 * @param string $title The fingerprint of the title and date that a post had, or "". The row keeps the latest few.
 	 * @param bool   $is_new Whether the change made the item.
 	 */
 	public static function open( string $kind, int $id, int $user, string $title, bool $is_new ): string {

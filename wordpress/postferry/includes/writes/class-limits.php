@@ -28,6 +28,13 @@ final class Limits {
 	private bool $may_replace_published;
 
 	/**
+	 * The protocol's Clone, if the source hides the author's address.
+	 *
+	 * @var array<string, mixed>
+	 */
+	private array $clone;
+
+	/**
 	 * Reads the member "limits" of a write.
 	 *
 	 * @param mixed $json Its decoded value.
@@ -36,6 +43,7 @@ final class Limits {
 		$this->author                = Wire::get( $json, 'author', 0 );
 		$this->copy                  = Wire::get( $json, 'copy', 0 );
 		$this->may_replace_published = Wire::get( $json, 'published', false );
+		$this->clone                 = Wire::get( $json, 'clone', array() );
 	}
 
 	/**
@@ -47,7 +55,16 @@ final class Limits {
 			return true;
 		}
 		$is_unpublished = in_array( $post->post_status, array( 'draft', 'pending', 'trash', 'inherit' ), true );
-		return $this->author > 0 && (int) $post->post_author === $this->author && ( $is_unpublished || $this->may_replace_published );
+		$is_own         = ( $this->author > 0 && (int) $post->post_author === $this->author ) || $this->is_clone( $post );
+		return $is_own && ( $is_unpublished || $this->may_replace_published );
+	}
+
+	/**
+	 * Tells whether a post has the original's ID, and an author with the same ID and slug, as on a site that began as a clone.
+	 */
+	private function is_clone( \WP_Post $post ): bool {
+		$author = Wire::get( $this->clone, 'id', 0 ) === $post->ID ? get_userdata( (int) $post->post_author ) : false;
+		return $author && Wire::get( $this->clone, 'author', 0 ) === $author->ID && Wire::get( $this->clone, 'author_slug', '' ) === $author->user_nicename;
 	}
 
 	/**
