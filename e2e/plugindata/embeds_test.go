@@ -62,6 +62,14 @@ func TestEmbedsOfAnUnlistedPlugin(t *testing.T) {
 		harness.Expect(t, "the type", b.PostBySlug("boathouse").Row["post_type"], "acme_venue")
 	})
 
+	bench.Run(t, "a count, a term or a user is no embed", func(t *testing.T, hub *hub, a, b *site) {
+		content := fmt.Sprintf(`[acme_box slides="%[1]d" per_slide="%[1]d" category_id="%[1]d" user_id="%[1]d"]`, create(a, "acme_sheet", "Bystander", nil))
+		embed(a, "Counts", "%s", content)
+		hub.Wait()
+		harness.Expect(t, "content", b.PostBySlug("counts").Content, content)
+		expectNowhere(t, b, "Bystander")
+	})
+
 	bench.Run(t, "a gallery brings its pictures", func(t *testing.T, hub *hub, a, b *site) {
 		meta := func(picture, count int) fields {
 			return fields{"_images": []fields{{"id": picture, "width": count}}, "photo_ids": fmt.Sprint(picture), "slides": count}
@@ -152,4 +160,17 @@ func TestEmbedsOfAnUnlistedPlugin(t *testing.T) {
 		hub.Wait()
 		harness.Expect(t, "the original", a.Post(routed).Title, "Routed")
 	})
+}
+
+func TestSecretsStayHomeUnlessEveryRouteNamesTheType(t *testing.T) {
+	t.Parallel()
+	acme, err := filepath.Abs("testdata/acme")
+	harness.Check(t, err)
+	options := harness.Options{Plugins: []string{acme}}
+	hub, a, b, c := harness.StartHub(t), harness.NewSite(t, "a", options), harness.NewSite(t, "b", options), harness.NewSite(t, "c", options)
+	hub.Apply(`[{from: a, to: [b], post_types: [post]}, {from: a, to: [c], post_types: [acme_sheet]}]`, a, b, c)
+	embed(a, "Checkout", `[acme id="%d"]`, create(a, "acme_sheet", "Pay", fields{"_access_token": "hush-1"}))
+	hub.Wait()
+	harness.Expect(t, "sheets", titles(b, "acme_sheet"), []string{"Pay"})
+	expectNowhere(t, b, "hush-1")
 }

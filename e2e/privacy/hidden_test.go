@@ -1,6 +1,7 @@
 package privacy_test
 
 import (
+	"fmt"
 	"net/http"
 	"net/url"
 	"strings"
@@ -85,6 +86,43 @@ func TestHiddenPosts(t *testing.T) {
 		hub.Wait()
 		harness.Expect(t, "copies", len(b.Posts("post_name IN ('built', 'moved', 'canvas', 'chart') AND post_status = 'publish'")), 4)
 		harness.Expect(t, "views counted", harness.Eval[int](a, `return (int) get_option( 'views' );`, nil), 0)
+	})
+
+	bench.Run(t, "names that only look like a refusal", func(t *testing.T, hub *hub, a, b *site) {
+		a.MUPlugin("lookalikes", `<?php
+			add_action( 'template_redirect', fn() => is_single( 'course' ) && wp_redirect( home_url( '/author/lessons/' ), 301 ) && exit );
+			add_filter( 'template_include', fn( $file ) => is_single( 'strap' ) ? __DIR__ . '/single-accessory.php' : $file );`)
+		publish(a, "course", nil)
+		publish(a, "strap", nil)
+		hub.Wait()
+		harness.Expect(t, "copies", len(b.Posts("post_name IN ('course', 'strap') AND post_status = 'publish'")), 2)
+	})
+
+	bench.Run(t, "a part inside a synced pattern", func(t *testing.T, hub *hub, a, b *site) {
+		a.MUPlugin("gate", `<?php add_shortcode( 'gate', fn( $attributes, $text ) => is_user_logged_in() ? $text : '' );`)
+		pattern := a.CreatePost(fields{"post_type": "wp_block", "post_title": "Door", "post_content": "[gate]" + secretOf("patterned") + "[/gate]"})
+		id := publish(a, "patterned", fields{"post_content": fmt.Sprintf(`<!-- wp:block {"ref":%d} /-->`, pattern)})
+		hub.Wait()
+		expectReadable(t, "patterned", false, a, b)
+		harness.ExpectMention(t, "the reason", explanation(hub.CopyOf(a, id, b)), "hides")
+	})
+
+	bench.Run(t, "a hidden post that a public one embeds", func(t *testing.T, hub *hub, a, b *site) {
+		const recipes = `<?php
+			add_action( 'init', fn() => register_post_type( 'recipe', array( 'public' => true ) ) );
+			add_shortcode( 'recipe', fn() => '' );`
+		a.MUPlugin("recipes", recipes+`add_filter( 'the_content', fn( $text ) => get_post_meta( get_the_ID(), 'locked', true ) && ! is_user_logged_in() ? 'Join us.' : $text );`)
+		b.MUPlugin("recipes", recipes)
+		stew, soup := publish(a, "stew", fields{"post_type": "recipe", "meta_input": fields{"locked": 1}}), publish(a, "soup", fields{"post_type": "recipe"})
+		publish(a, "menu", fields{"post_content": fmt.Sprintf(`[recipe id="%d"] [recipe id="%d"] %s`, stew, soup, secretOf("menu"))})
+		hub.Wait()
+		harness.Expect(t, "public recipes", len(b.Posts("post_name = 'soup' AND post_status = 'publish'")), 1)
+		harness.Expect(t, "hidden recipes", len(b.Posts("post_name = 'stew' AND post_status = 'publish'")), 0)
+		expectReadable(t, "menu", true, b)
+
+		a.UpdatePost(soup, fields{"post_excerpt": "For members", "meta_input": fields{"locked": 1}})
+		hub.Wait()
+		harness.Expect(t, "a copy that is hidden later", b.PostBySlug("soup").Status, "draft")
 	})
 
 	bench.A.PHP(`$wpdb->query( "DELETE FROM $wpdb->posts WHERE post_type = 'post'" );`, nil, nil)

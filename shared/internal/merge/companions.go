@@ -13,7 +13,11 @@ func (r *Revision) Join(source, site string) bool {
 		return false
 	}
 	p := r.newPropagation(source, Change{Revive: true})
-	p.carry(p.companionRoute(site))
+	rt := p.companionRoute(site)
+	if reason, _ := p.refuseHidden(rt); reason != "" {
+		return false
+	}
+	p.carry(rt)
 	return true
 }
 
@@ -24,10 +28,13 @@ func (p *propagation) updateCompanions() {
 		if decided || !p.reaches(p.source, site) || member.Deleted() || member.Type() != p.Head.Members[p.source].Type() {
 			continue
 		}
-		if p.holdsBackEcho(site) {
+		rt := p.companionRoute(site)
+		if reason, fate := p.refuseHidden(rt); reason != "" {
+			p.withhold(rt, reason, fate)
+		} else if p.holdsBackEcho(site) {
 			p.reasons[site] = reasonEcho
 		} else {
-			p.carry(p.companionRoute(site))
+			p.carry(rt)
 		}
 	}
 }

@@ -69,6 +69,8 @@ func (s *scanner) candidate(text string) (cursor, bool) {
 		return cursor{}, false
 	case c.key.SaysID:
 		c.onlyDoubted = c.key.IsPart()
+	case !c.isTop && namesMeasures(c.context):
+		return cursor{}, false
 	case c.key.Kind != keyname.Unknown:
 		// Alone, 1 is a switch, and a number under a plural may be a count.
 		isCount := !several && c.key.Plural
@@ -95,11 +97,21 @@ func (s *scanner) keyCandidate(first int) cursor {
 	if !s.isOpen() || !slices.ContainsFunc(marks, func(m mark) bool { return m.op == opURL }) {
 		return cursor{}
 	}
+	if namesMeasures(keyname.Parse(s.key)) {
+		return cursor{}
+	}
 	c := candidate{key: keyname.Name{Kind: keyname.Media}, needsURL: true, scope: &scope{}}
 	for i := range marks {
 		marks[i].keyScope = c.scope
 	}
 	return s.standIn(c, s.position.rule(keysStep), false)
+}
+
+// namesMeasures reports whether the members under a key are measures, as in "width" or "srcset".
+// The last word decides, since a "price_box" may well hold a picture.
+func namesMeasures(key keyname.Name) bool {
+	last := key.Last()
+	return last == "srcset" || !key.IsPart() && keyname.Parse(last).IsQuantity()
 }
 
 // standIn makes the rule that a candidate follows.

@@ -61,6 +61,8 @@ var evidenceExamples = []example{
 
 	beside("measures", acme(`{"url":"{P}","width":11,"price":11,"count":"11","size":11,"value":11,"x":11,"order":11,"grid":11,"paid":11}`)),
 	beside("measures of a picture", acme(`{"url":"{P}","imageWidth":11,"image_size":11,"maxImages":11,"images":11,"showImage":11,"widthImage":11}`)),
+	beside("a noun under a measure", acme(`{"url":"{P}","width":{"logo":11}}`)),
+	beside("widths as keys", acme(`{"srcset":{"11":"{P}"},"sizes":{"11":"{P}"}}`)),
 	beside("a measure with a twin", acme(`{"price":11,"priceUrl":"{P}"}`)),
 	beside("a size in a list", acme(`{"image":["{P}",11,11,false],"thumbnail":[11,11]}`)),
 	beside("other things' IDs", acme(`{"url":"{P}","uniqueId":11,"tabId":11,"formId":11,"categoryId":11}`)),

@@ -69,7 +69,7 @@ final class Gatekeepers {
 	 * Tells whether some of a text stands inside a shortcode that might hide it.
 	 */
 	public static function enclose_text( string $content ): bool {
-		preg_match_all( '#\[/([^\s\[\]/]+)\]#', $content, $closed );
+		preg_match_all( '#\[/([^\s\[\]/]+)\]#', Synced_Patterns::expand( $content ), $closed );
 		$callbacks = array_intersect_key( $GLOBALS['shortcode_tags'], array_flip( $closed[1] ) );
 		return (bool) array_filter( array_map( array( Owner::class, 'of_callback' ), $callbacks ), array( self::class, 'is_suspect' ) );
 	}

@@ -7,6 +7,7 @@
 
 namespace Postferry\Access;
 
+use Postferry\Rules\Embedded_Types;
 use Postferry\Rules\Rule_Files;
 use Postferry\Reading;
 use Postferry\Pairing\Settings;
@@ -55,7 +56,7 @@ final class Probe {
 	public function verdicts( array $readings ): array {
 		$verdicts = array();
 		$doubtful = array();
-		$readings = array_filter( $readings, static fn( Reading $post ): bool => in_array( $post->type, Settings::pairing()['send_types'], true ) );
+		$readings = array_filter( $readings, static fn( Reading $post ): bool => self::is_judged( $post->type ) );
 		$is_gated = $readings && Gatekeepers::all();
 		$marks    = $readings ? array_column( Rule_Files::all(), 'name', 'working_copy_meta' ) : array();
 		foreach ( $readings as $id => $post ) {
@@ -85,6 +86,13 @@ final class Probe {
 	 */
 	public static function signature( string $job ): string {
 		return hash_hmac( 'sha256', $job, wp_salt() . self::PARAMETER );
+	}
+
+	/**
+	 * Tells whether a type's posts get a verdict: a route names it, or they have pages and travel with a post that embeds them.
+	 */
+	private static function is_judged( string $type ): bool {
+		return in_array( $type, Settings::pairing()['send_types'], true ) || ( is_post_type_viewable( $type ) && '' !== Embedded_Types::scope( $type ) );
 	}
 
 	/**

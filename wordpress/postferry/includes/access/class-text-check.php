@@ -82,12 +82,12 @@ final class Text_Check {
 	 */
 	public function hiders_of_parts(): array {
 		global $shortcode_tags;
-		$content   = $this->post->post_content;
+		$content   = Synced_Patterns::expand( $this->post->post_content );
 		$on_blocks = array_merge( Gatekeepers::membership_plugins(), array_filter( Gatekeepers::hooked( Gatekeepers::BLOCK_HOOKS ), array( Gatekeepers::class, 'is_suspect' ) ) );
 		if ( ! Gatekeepers::enclose_text( $content ) && ! ( $on_blocks && has_blocks( $content ) ) ) {
 			return array();
 		}
-		$render  = static fn(): string => do_shortcode( do_blocks( $content ) );
+		$render  = fn(): string => do_shortcode( do_blocks( $this->post->post_content ) );
 		$own     = self::words( $content );
 		$missing = array_sum( self::missing( $own, $render() ) );
 		if ( ! $missing ) {

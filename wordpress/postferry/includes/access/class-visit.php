@@ -16,6 +16,12 @@ final class Visit {
 	private const MAX_SECONDS = 4;
 
 	/**
+	 * These match whole words, so that an accessory, a lesson or an author is no refusal.
+	 */
+	private const REFUSING_TEMPLATE = '/(?<![a-z])(?:restrict(?:ed|ions?)?|denied|(?:no)?access(?:denied)?|login|protect(?:ed|ion)?|b?locked|paywall(?:ed)?)(?![a-z])|(?<!\d)40[134](?!\d)/i';
+	private const SIGN_IN_ADDRESS   = '/(?<![a-z])(?:log-?in|sign-?in|o?auth|(?:un)?authori[sz](?:ed?|ation)|authenticat(?:e|ion)|sso)(?![a-z])/i';
+
+	/**
 	 * The address of each post, without the host.
 	 *
 	 * @var array<int, string>
@@ -222,7 +228,7 @@ final class Visit {
 		if ( null === $chooser ) {
 			return null;
 		}
-		$refuses = preg_match( '/restrict|denied|access|login|protect|locked|paywall|40[134]/i', basename( (string) $template ) );
+		$refuses = preg_match( self::REFUSING_TEMPLATE, basename( (string) $template ) );
 		return $refuses || Text_Check::as_staff( $choose ) !== $template ? $chooser : null;
 	}
 
@@ -234,7 +240,7 @@ final class Visit {
 		if ( untrailingslashit( wp_make_link_relative( $location ) ) === untrailingslashit( $link ) ) {
 			return false;
 		}
-		if ( Gatekeepers::is_membership( $this->callbacks->running ) || preg_match( '/log-?in|sign-?in|auth|sso/i', $location ) ) {
+		if ( Gatekeepers::is_membership( $this->callbacks->running ) || preg_match( self::SIGN_IN_ADDRESS, $location ) ) {
 			return true;
 		}
 		$host = wp_parse_url( $location, PHP_URL_HOST );

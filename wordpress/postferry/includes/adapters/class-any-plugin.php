@@ -47,8 +47,7 @@ final class Any_Plugin extends Adapter implements Outgoing_Filter {
 		if ( 'post' !== $item->kind ) {
 			return;
 		}
-		// A type that a route names is sent whole, as somebody chose.
-		if ( '' !== Embedded_Types::scope( $item->type ) && ! in_array( $item->type, Settings::pairing()['send_types'], true ) ) {
+		if ( '' !== Embedded_Types::scope( $item->type ) && ! self::is_sent_whole( $item->type ) ) {
 			Secrets::withhold( $item );
 			self::leave_children( $item );
 		}
@@ -68,6 +67,15 @@ final class Any_Plugin extends Adapter implements Outgoing_Filter {
 			Secrets::restore( $write );
 			Row_Numbers::receive( $write );
 		}
+	}
+
+	/**
+	 * Tells whether the route to every target names a type. All get the same reading, so one route's choice is not enough.
+	 */
+	private static function is_sent_whole( string $type ): bool {
+		$pairing = Settings::pairing();
+		$unnamed = array_filter( $pairing['targets'], static fn( array $target ): bool => ! in_array( $type, $target['types'], true ) );
+		return in_array( $type, $pairing['send_types'], true ) && ! $unnamed;
 	}
 
 	/**

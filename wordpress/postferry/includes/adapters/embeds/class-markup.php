@@ -20,6 +20,11 @@ final class Markup {
 	private const MAX_ATTRIBUTES = 1000;
 
 	/**
+	 * Words which say that an attribute's number is a quantity, a term or a user.
+	 */
+	private const NO_POST = '/^(?:per|max|min|num|number|count|total|limit|show|start|initial|cat|categor(?:y|ie)|tag|term|tax|taxonomy|user|author|member)s?\z/';
+
+	/**
 	 * Lists the plain attributes of registered shortcodes and of plugins' blocks, each once.
 	 *
 	 * @return array<array{string, string, string, string}> Each as "block" or "shortcode", its name, the attribute and its value.
@@ -61,6 +66,10 @@ final class Markup {
 	 * Tells whether an attribute is called as one that holds an ID is.
 	 */
 	public static function is_id( string $attribute ): bool {
-		return preg_match( '/(?:^|[_-])ids?\z|I[Dd]s?\z/', $attribute ) || Vocabulary::names_embed( (string) preg_replace( '/id\z/', '', $attribute ) );
+		if ( preg_grep( self::NO_POST, Vocabulary::words( $attribute ) ) ) {
+			return false;
+		}
+		// A number under a plural, as in slides="12", is a count.
+		return preg_match( '/(?:^|[_-])ids?\z|I[Dd]s?\z/', $attribute ) || ( ! preg_match( '/s\z/i', $attribute ) && Vocabulary::names_embed( (string) preg_replace( '/id\z/', '', $attribute ) ) );
 	}
 }
