@@ -114,11 +114,12 @@ func TestHiddenPosts(t *testing.T) {
 		a.MUPlugin("recipes", recipes+`add_filter( 'the_content', fn( $text ) => get_post_meta( get_the_ID(), 'locked', true ) && ! is_user_logged_in() ? 'Join us.' : $text );`)
 		b.MUPlugin("recipes", recipes)
 		stew, soup := publish(a, "stew", fields{"post_type": "recipe", "meta_input": fields{"locked": 1}}), publish(a, "soup", fields{"post_type": "recipe"})
-		publish(a, "menu", fields{"post_content": fmt.Sprintf(`[recipe id="%d"] [recipe id="%d"] %s`, stew, soup, secretOf("menu"))})
+		menu := publish(a, "menu", fields{"post_content": fmt.Sprintf(`[recipe id="%d"] [recipe id="%d"] %s`, stew, soup, secretOf("menu"))})
 		hub.Wait()
 		harness.Expect(t, "public recipes", len(b.Posts("post_name = 'soup' AND post_status = 'publish'")), 1)
 		harness.Expect(t, "hidden recipes", len(b.Posts("post_name = 'stew' AND post_status = 'publish'")), 0)
 		expectReadable(t, "menu", true, b)
+		harness.ExpectMention(t, "the warning", explanation(hub.CopyOf(a, menu, b)), "open to visitors on a")
 
 		a.UpdatePost(soup, fields{"post_excerpt": "For members", "meta_input": fields{"locked": 1}})
 		hub.Wait()

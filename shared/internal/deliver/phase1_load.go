@@ -94,7 +94,11 @@ func (d *delivery) joinHead(t *task, revision *merge.Revision) {
 	}
 	// The site that first had it may have lost its routes, while its copy travels on.
 	if !revision.Join(t.source, d.name) && (revision.Head.Members[t.source] == nil || !revision.Join(t.via, d.name)) {
-		t.fail(&protocol.Error{Code: "unavailable", Message: "It no longer exists on " + t.source + ".", Lasting: true})
+		message := "It no longer exists on " + t.source + "."
+		if origin := revision.Head.Members[t.source]; origin != nil && !origin.Deleted() && origin.Access.Verdict != "" {
+			message = "It is not known to be open to visitors on " + t.source + "."
+		}
+		t.fail(&protocol.Error{Code: "unavailable", Message: message, Lasting: true})
 	}
 }
 
