@@ -44,10 +44,14 @@ func burst(hub *harness.Hub, a *harness.Site, prefix string) (ids []int) {
 	return ids
 }
 
+func applyWithBrake(hub *harness.Hub, routes string, sites ...*harness.Site) {
+	hub.Run("apply", "-f", hub.WriteFile("brake.yaml", harness.Config(routes, sites...)+"\nbrake: {posts: 3, within: 10m}\n"))
+}
+
 func TestTheBrake(t *testing.T) {
 	t.Parallel()
 	bench := harness.NewBench(t, harness.TwoWay, harness.Options{}, harness.Options{})
-	bench.Hub.Run("apply", "-f", bench.Hub.WriteFile("brake.yaml", harness.Config(harness.TwoWay, bench.A, bench.B)+"\nbrake: {posts: 3, within: 10m}\n"))
+	applyWithBrake(bench.Hub, harness.TwoWay, bench.A, bench.B)
 	intact := []string{"publish Text", "publish Text", "publish Text", "publish Text"}
 
 	bench.Run(t, "a burst waits, and is discarded", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
@@ -71,6 +75,8 @@ func TestTheBrake(t *testing.T) {
 		hub.Wait()
 		harness.Expect(t, "what is held once a post is mended by hand", len(held(hub)), 3)
 
+		a.UpdatePost(ids[3], harness.Fields{"post_status": "draft"})
+		hub.Wait()
 		hub.Run("brake", "discard", "a")
 		hub.Wait()
 		harness.Expect(t, "both sites", [][]string{states(a, "oops"), states(b, "oops")}, [][]string{intact, intact})
@@ -89,5 +95,25 @@ func TestTheBrake(t *testing.T) {
 		a.PHP(`wp_trash_post( $args );`, a.PostBySlug("flows").ID, nil)
 		hub.Wait()
 		harness.Expect(t, "a single trashing afterwards", states(b, "Flows"), []string{"trash "})
+	})
+
+	bench.Run(t, "a repair does not get round it", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+		applyWithBrake(hub, harness.OneWay, a, b)
+		hub.Run("brake", "release", "a")
+		for i := range 5 {
+			a.CreatePost(harness.Fields{"post_title": fmt.Sprint("sql", i), "post_content": "Text"})
+		}
+		hub.Wait()
+		since := now()
+		a.Query("DELETE p, l FROM {prefix}posts p JOIN {prefix}postferry_links l ON l.kind = 'post' AND l.object_id = p.ID WHERE p.post_title LIKE 'sql%'")
+		hub.Try("verify", "--repair", "b")
+		hub.Wait()
+		harness.Expect(t, "posts held", len(held(hub)), 2)
+		undo(hub, a, since, "--yes", "--wait")
+		all := append([]string{"publish Text"}, intact...)
+		harness.Expect(t, "both sites after an undo", [][]string{states(a, "sql"), states(b, "sql")}, [][]string{all, all})
+		hub.Run("brake", "release", "a")
+		hub.Wait()
+		harness.Expect(t, "the copies once the brake is off", states(b, "sql"), all)
 	})
 }

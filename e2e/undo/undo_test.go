@@ -43,6 +43,7 @@ func TestHistoryAndUndo(t *testing.T) {
 	bench.Run(t, "history shows who changed what, and can be erased", showsHistory)
 	bench.Run(t, "a bad import is taken back, and so is the undo", badImport)
 	bench.Run(t, "later edits stay", laterEditsStay)
+	bench.Run(t, "an undo publishes nothing that was kept back", publishesNothing)
 	bench.Run(t, "nothing happens without a yes", needsConsent)
 }
 
@@ -113,7 +114,7 @@ func badImport(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	harness.Expect(t, "the ID of the deleted post", a.PostBySlug("deleted").ID, deleted)
 	hub.Run("verify")
 
-	undo(hub, a, job.Started.Format(time.RFC3339Nano), "--yes", "--wait")
+	undo(hub, a, job.Started.Format(time.RFC3339Nano), "--until", job.Finished.Format(time.RFC3339Nano), "--yes", "--wait")
 	harness.Expect(t, "once the undo is undone", [][]string{live(a), live(b)}, [][]string{damaged, damaged})
 }
 
@@ -136,6 +137,26 @@ func laterEditsStay(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	for _, post := range []harness.Post{a.Post(id), b.Post(copied)} {
 		harness.Expect(t, "the post", []string{post.Title, post.Excerpt, post.Content}, []string{"Tariffs", "After the span", paragraphs("First", "Second", "Corrected")})
 	}
+}
+
+func publishesNothing(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+	a.MUPlugin("skip", `add_filter( 'postferry_skip_sync', fn( $skip, $post ) => 'internal' === $post->post_name, 10, 2 );`)
+	skipped, withdrawn := a.CreatePost(harness.Fields{"post_title": "Internal"}), a.CreatePost(harness.Fields{"post_title": "Withdrawn"})
+	hub.Wait()
+	setStatus := func(status string) {
+		a.UpdatePost(withdrawn, harness.Fields{"post_status": status})
+		hub.Wait()
+	}
+	since := now()
+	a.UpdatePost(skipped, harness.Fields{"post_title": "Junk"})
+	setStatus("draft")
+	until := now()
+	setStatus("publish")
+	setStatus("draft")
+
+	undo(hub, a, since, "--until", until, "--yes", "--wait")
+	harness.Expect(t, "the skipped post", []any{a.Post(skipped).Title, len(b.Posts("post_name = 'internal'"))}, []any{"Internal", 0})
+	harness.Expect(t, "the post that was withdrawn again", a.Post(withdrawn).Status, "draft")
 }
 
 func needsConsent(t *testing.T, hub *harness.Hub, a, b *harness.Site) {

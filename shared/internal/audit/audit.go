@@ -17,7 +17,9 @@ import (
 	"time"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/brake"
 	"github.com/postferry/postferry/shared/internal/deliver"
+	"github.com/postferry/postferry/shared/internal/history"
 	"github.com/postferry/postferry/shared/internal/ingest"
 	"github.com/postferry/postferry/shared/internal/lanes"
 	"github.com/postferry/postferry/shared/internal/ledger"
@@ -35,6 +37,8 @@ type Config struct {
 	Lanes   *lanes.Dispatcher
 	Ingest  *ingest.Ingester
 	Deliver *deliver.Deliverer
+	History *history.Archive
+	Brake   *brake.Brake
 	Now     func() time.Time
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/history"
 	"github.com/postferry/postferry/shared/internal/lanes"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
@@ -110,7 +111,13 @@ func (p *page) repair(ctx context.Context, items []*item) error {
 
 // recordVanished has every copy of an original that is gone follow its route's on_delete.
 func (p *page) recordVanished(ctx context.Context, it *item) error {
-	revision, err := p.Ledger.ReviseHead(ctx, p.net.Graph, it.head.GID, func(r *merge.Revision) error {
+	author := history.Author{Site: it.vanishedFrom, User: "postferry verify", Kind: hubapi.VersionEdited}
+	revision, err := p.History.Revise(ctx, p.net, it.head.GID, author, func(r *merge.Revision) error {
+		held, err := p.Brake.WeighVanished(ctx, p.net, r.Head, it.vanishedFrom, p.job.Trace())
+		if err != nil {
+			return err
+		}
+		r.SetBraked(it.vanishedFrom, held)
 		r.Vanish(it.vanishedFrom)
 		return nil
 	})

@@ -36,17 +36,65 @@ func removalsOn(site string) ledger.Shelf[Removal] {
 }
 
 // Hold adds a removal to a batch, which must be saved before the head is marked.
-func Hold(batch *ledger.Batch, head *merge.Head, reading merge.Reading, removal Removal, now time.Time) {
-	post := hubapi.HeldPost{GID: head.GID, ID: reading.Item.ID, Title: wording.Excerpt(head.Members[reading.Site].Title()), What: removal.What, Time: now.UTC()}
-	heldOn(reading.Site).At(head.GID).Put(batch, &post, ledger.Always)
-	removalsOn(reading.Site).At(head.GID).Put(batch, &removal, ledger.Always)
+func Hold(batch *ledger.Batch, head *merge.Head, site string, id int64, removal Removal, now time.Time) {
+	post := hubapi.HeldPost{GID: head.GID, ID: id, Title: wording.Excerpt(head.Members[site].Title()), What: removal.What, Time: now.UTC()}
+	heldOn(site).At(head.GID).Put(batch, &post, ledger.Always)
+	removalsOn(site).At(head.GID).Put(batch, &removal, ledger.Always)
 }
 
-// IsMended reports whether an item that is held has been put right on its site.
-func (b *Brake) IsMended(ctx context.Context, reading merge.Reading) (bool, error) {
-	removal, err := removalsOn(reading.Site).At(reading.Item.GID).Get(ctx, b.Ledger)
-	isLive := reading.Values[protocol.FieldLife].Text() == protocol.Live
-	return removal == nil || isLive && kindOfRemoval(removal.Before, reading.Values) == "", err
+// Review looks at a new reading of an item that is held. It reports whether the item has been put right on
+// its site. If not, it adds any further removal to what a discard takes back.
+func (b *Brake) Review(ctx context.Context, head *merge.Head, reading merge.Reading) (mended bool, err error) {
+	err = removalsOn(reading.Site).At(head.GID).Update(ctx, b.Ledger, func(removal *Removal) (*Removal, error) {
+		if removal == nil {
+			mended = true
+			return nil, nil
+		}
+		further := changesIn(head.Members[reading.Site], reading, false)
+		if kindOfRemoval(further.Before, further.After) != "" {
+			for field, before := range further.Before {
+				if _, known := removal.Before[field]; !known {
+					removal.Before[field] = before
+				}
+				removal.After[field] = further.After[field]
+			}
+			mended = false
+			return removal, nil
+		}
+		mended = removal.isMendedIn(reading.Values)
+		return nil, nil
+	})
+	return mended, err
+}
+
+// MendedBy reports whether setting some fields of a site's view leaves nothing of the item to hold.
+func (b *Brake) MendedBy(ctx context.Context, head *merge.Head, site string, fields Values) (bool, error) {
+	if !head.Braked[site] {
+		return true, nil
+	}
+	removal, err := removalsOn(site).At(head.GID).Get(ctx, b.Ledger)
+	values := Values{}
+	for field, slot := range head.Members[site].View {
+		values[field] = slot.Value
+	}
+	maps.Copy(values, fields)
+	return removal == nil || removal.isMendedIn(values), err
+}
+
+// WeighVanished is Weigh and Hold for an item of which a site has no trace left. It reports whether it is held.
+func (b *Brake) WeighVanished(ctx context.Context, net *network.Network, head *merge.Head, site, trace string) (bool, error) {
+	member := head.Members[site]
+	if member == nil || member.View.Text(protocol.FieldLife) != protocol.Live {
+		return head.Braked[site], nil
+	}
+	hold, err := b.Weigh(ctx, net, site, trace, []string{head.GID})
+	if err != nil || !hold || head.Braked[site] {
+		return hold || head.Braked[site], err
+	}
+	life := func(value string) Values { return Values{protocol.FieldLife: references.Literal(value)} }
+	batch := b.Ledger.Batch()
+	Hold(batch, head, site, member.ID, Removal{hubapi.RemovalDeleted, life(protocol.Live), life(protocol.Deleted)}, b.Now())
+	return true, batch.Save(ctx)
 }
 
 // Forget adds to a batch the end of an item's hold. Save it after the head.
@@ -125,7 +173,7 @@ func (b *Brake) settle(ctx context.Context, net *network.Network, site, gid stri
 			return nil
 		}
 		if r.SetBraked(site, false); release || removal == nil {
-			r.Spread(site, merge.Change{Unpublished: removal != nil && removal.What == hubapi.RemovalUnpublished})
+			r.Spread(site, merge.Change{Skip: r.Head.Members[site].Skipped, Unpublished: removal != nil && removal.What == hubapi.RemovalUnpublished})
 			return nil
 		}
 		values, view := Values{}, r.Head.Members[site].View

@@ -26,7 +26,8 @@ type Removal struct {
 }
 
 // RemovalIn returns the removal that a reading brings to the other sites of an item, if any.
-func RemovalIn(net *network.Network, head *merge.Head, reading merge.Reading) (Removal, bool) {
+// With byValue, as in a verify, a change counts although the site has reported no edit.
+func RemovalIn(net *network.Network, head *merge.Head, reading merge.Reading, byValue bool) (Removal, bool) {
 	member := head.Members[reading.Site]
 	if member == nil || len(head.Members) == 1 {
 		return Removal{}, false
@@ -36,14 +37,25 @@ func RemovalIn(net *network.Network, head *merge.Head, reading merge.Reading) (R
 	if protocol.IsCompanion(member.Type()) && !deletesCopies {
 		return Removal{}, false
 	}
-	removal := Removal{Before: Values{}, After: Values{}}
-	for field, stamp := range reading.Item.Edits {
-		if slot, held := member.View[field]; held && stamp.Seq > member.Seen && !slot.Value.Equal(reading.Values[field]) {
-			removal.Before[field], removal.After[field] = slot.Value, reading.Values[field]
-		}
-	}
+	removal := changesIn(member, reading, byValue)
 	removal.What = kindOfRemoval(removal.Before, removal.After)
 	return removal, removal.What != "" && member.View.Text(protocol.FieldLife) == protocol.Live
+}
+
+func changesIn(member *merge.Member, reading merge.Reading, byValue bool) Removal {
+	changes := Removal{Before: Values{}, After: Values{}}
+	for field, slot := range member.View {
+		value, present := reading.Values[field]
+		isEdit := reading.Item.Edits[field].Seq > member.Seen || byValue && present && slot.Own
+		if isEdit && !slot.Value.Equal(value) {
+			changes.Before[field], changes.After[field] = slot.Value, value
+		}
+	}
+	return changes
+}
+
+func (r *Removal) isMendedIn(values Values) bool {
+	return values[protocol.FieldLife].Text() == protocol.Live && kindOfRemoval(r.Before, values) == ""
 }
 
 // kindOfRemoval compares the fields in before with their values after. It returns "" for an ordinary edit.

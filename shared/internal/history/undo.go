@@ -56,22 +56,28 @@ func (a *Archive) Reverse(ctx context.Context, head *merge.Head, span Span) (Rev
 	if err != nil {
 		return reversal, err
 	}
-	member, editedOutside := head.Members[span.Site], false
+	// The versions come newest first, so editedLater holds the fields that were changed after the one in hand.
+	member, editedLater := head.Members[span.Site], map[string]bool{}
 	for _, v := range t.versions {
 		if isStart := v.Kind == hubapi.VersionCreated || v.Kind == hubapi.VersionFirstSeen; isStart && span.holds(v.Site, v.madeAt()) {
 			reversal.First, reversal.Created, reversal.FirstSeen = v.Rev, v.Kind == hubapi.VersionCreated, v.Kind == hubapi.VersionFirstSeen
 		}
 		for _, c := range v.Changes {
 			if !span.holds(v.Site, c.At) {
-				editedOutside = true
+				editedLater[c.Field] = true
 				continue
 			}
 			reversal.First = v.Rev
-			reversal.revert(t, member, c)
+			// A later decision stands, even if it set the very value that the span did.
+			if editedLater[c.Field] && !merge.HasParts(c.Field) && c.Field != protocol.FieldModified {
+				reversal.Kept = addOnce(reversal.Kept, c.Field)
+			} else {
+				reversal.revert(t, member, c)
+			}
 		}
 	}
 	if reversal.Created {
-		reversal.remove(member, editedOutside)
+		reversal.remove(member, len(editedLater) > 0)
 	}
 	maps.DeleteFunc(reversal.Values, func(field string, value references.Value) bool { return value.Equal(valueOf(member.View[field].Edit)) })
 	return reversal, nil

@@ -8,7 +8,7 @@ import (
 )
 
 // applyBrake decides for each arrival whether the brake holds it, and stores what it newly holds.
-func (in *intake) applyBrake(ctx context.Context, arrivals []*arrival, heads map[string]*merge.Head) error {
+func (in *intake) applyBrake(ctx context.Context, arrivals []*arrival, heads map[string]*merge.Head, as role) error {
 	removals := map[*arrival]brake.Removal{}
 	var gids []string
 	for _, a := range arrivals {
@@ -16,14 +16,14 @@ func (in *intake) applyBrake(ctx context.Context, arrivals []*arrival, heads map
 		switch a.braked, a.mended = false, false; {
 		case head == nil || head.MergedInto != "":
 		case head.Braked[in.name]:
-			mended, err := in.Brake.IsMended(ctx, a.Reading)
+			mended, err := in.Brake.Review(ctx, head, a.Reading)
 			if err != nil {
 				return err
 			}
 			a.mended = mended || in.isAuthoritative()
 			a.braked = !a.mended
 		case brake.IsSet(in.net) && !in.isAuthoritative() && !in.isDryRun():
-			if removal, found := brake.RemovalIn(in.net, head, a.Reading); found {
+			if removal, found := brake.RemovalIn(in.net, head, a.Reading, as.reconcile); found {
 				removals[a], gids = removal, append(gids, head.GID)
 			}
 		}
@@ -36,7 +36,7 @@ func (in *intake) applyBrake(ctx context.Context, arrivals []*arrival, heads map
 	for _, a := range arrivals {
 		if removal, found := removals[a]; found {
 			a.braked = true
-			brake.Hold(batch, heads[a.Item.GID], a.Reading, removal, in.Now())
+			brake.Hold(batch, heads[a.Item.GID], in.name, a.Item.ID, removal, in.Now())
 		}
 	}
 	return batch.Save(ctx)

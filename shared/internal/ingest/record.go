@@ -35,7 +35,7 @@ func (in *intake) record(ctx context.Context, arrivals []*arrival, known *protoc
 		if err != nil {
 			return err
 		}
-		if err := in.applyBrake(ctx, pending, heads); err != nil {
+		if err := in.applyBrake(ctx, pending, heads, as); err != nil {
 			return err
 		}
 		for _, a := range pending {

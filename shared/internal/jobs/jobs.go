@@ -11,6 +11,7 @@ import (
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/audit"
+	"github.com/postferry/postferry/shared/internal/brake"
 	"github.com/postferry/postferry/shared/internal/health"
 	"github.com/postferry/postferry/shared/internal/history"
 	"github.com/postferry/postferry/shared/internal/ingest"
@@ -31,6 +32,7 @@ type Config struct {
 	Sites   *network.Directory
 	Health  *health.Monitor
 	Ingest  *ingest.Ingester
+	Brake   *brake.Brake
 	History *history.Archive
 	Lanes   *lanes.Dispatcher
 	Audit   *audit.Auditor

@@ -72,7 +72,11 @@ func (r *Runner) undoPage(ctx context.Context, net *network.Network, job *ledger
 		findings := findingsOf(revision.Head, span.Site, reversal)
 		if len(reversal.Values) > 0 && !job.Request.DryRun {
 			revision.MarkUndone(job.ID)
-			revision.SetBraked(span.Site, false)
+			mended, err := r.Brake.MendedBy(ctx, revision.Head, span.Site, reversal.Values)
+			if err != nil {
+				return nil, err
+			}
+			revision.SetBraked(span.Site, !mended)
 			revision.Restore(span.Site, reversal.Values)
 		}
 		return findings, nil

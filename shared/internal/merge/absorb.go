@@ -184,6 +184,10 @@ func (r *Revision) recordSiteState(member *Member, reading Reading) {
 	if member.Deleted() {
 		url, targets = member.URL, member.Targets
 	}
+	if member.Skipped != item.Skip && !member.Deleted() {
+		member.Skipped = item.Skip
+		r.touch()
+	}
 	roles := item.Roles
 	if len(roles) == 0 && member.Deleted() {
 		roles = member.Roles

@@ -12,6 +12,9 @@ func (r *Revision) Join(source, site string) bool {
 	if origin == nil || origin.Deleted() || !r.Head.IsCompanion(origin.Type()) || !r.reaches(source, site) || r.graph.Governs(source, site, origin.Type()) {
 		return false
 	}
+	if r.Head.Braked[source] {
+		return false
+	}
 	p := r.newPropagation(source, Change{Revive: true})
 	rt := p.companionRoute(site)
 	if reason, _ := p.refuseHidden(rt); reason != "" {

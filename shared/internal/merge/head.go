@@ -58,10 +58,12 @@ type Member struct {
 	FedBy []string `json:"fed_by,omitempty"`
 
 	// The rest is as the site was last read.
-	ID      int64    `json:"id,omitempty"`
-	URL     string   `json:"url,omitempty"`
-	Seen    int64    `json:"seen,omitempty"`
-	Roles   []string `json:"roles,omitempty"`
+	ID    int64    `json:"id,omitempty"`
+	URL   string   `json:"url,omitempty"`
+	Seen  int64    `json:"seen,omitempty"`
+	Roles []string `json:"roles,omitempty"`
+	// Skipped is set when the site's skip filter refused the last change.
+	Skipped bool     `json:"skipped,omitempty"`
 	Targets []string `json:"targets,omitempty"`
 	Limit   Limit    `json:"limit,omitempty"`
 	// Doubts are about numbers that were written on this site.

@@ -10,6 +10,9 @@ import (
 
 const reasonBraked = "The brake holds the change until an administrator releases or discards it."
 
+// HasParts reports whether a field merges part by part.
+func HasParts(field string) bool { return formatOf(field) != 0 }
+
 // Revert takes one edit, from before to after, back out of a field's current value. Where a
 // later edit changed the same part, that edit stays, and whole is false.
 func Revert(field string, before, after, current references.Value) (value references.Value, whole bool) {

@@ -97,7 +97,7 @@ func (r *Revision) Amend(site string, edits map[string]*Edit) {
 	}
 	member.Origin = site
 	r.want(member)
-	r.Spread(site, Change{Unpublished: wasPublic && !isPublic(member.View.Text(protocol.FieldStatus))})
+	r.Spread(site, Change{Skip: member.Skipped, Unpublished: wasPublic && !isPublic(member.View.Text(protocol.FieldStatus))})
 }
 
 // Retire ends this identity in favour of another.

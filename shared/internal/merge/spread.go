@@ -46,11 +46,11 @@ type propagation struct {
 func (r *Revision) Spread(source string, change Change) {
 	p := r.newPropagation(source, change)
 	p.walk(source)
-	if r.Head.IsCompanion(r.Head.Members[source].Type()) {
+	if r.Head.IsCompanion(r.Head.Members[source].Type()) && !r.Head.Braked[source] {
 		p.updateCompanions()
 	}
 	for _, site := range slices.Sorted(maps.Keys(p.withdrawals)) {
-		if w := p.withdrawals[site]; p.current[site] == nil && !r.Head.Braked[source] {
+		if w := p.withdrawals[site]; p.current[site] == nil && !r.Head.Braked[w.route.From] {
 			p.withdraw(w.route, w.fate)
 		}
 	}
@@ -98,7 +98,8 @@ func (p *propagation) admits(rt route.Route) bool {
 	if reason, fate := p.refuseHidden(rt); reason != "" {
 		return refuse(reason, fate)
 	}
-	if p.Head.Braked[p.source] {
+	// The filters would judge by a view that holds the removal, also for a change that only passes through.
+	if p.Head.Braked[rt.From] {
 		return refuse(reasonBraked, route.Keep)
 	}
 	if p.Skip && p.Command == "" {

@@ -83,6 +83,7 @@ func (a *app) sayUndo(job *hubapi.Job, took time.Duration) {
 		a.say("Dry run: %s changed %s in that span.", job.Request.From, items)
 	default:
 		a.say("Undid the changes to %s in %s: %d written, %d failed.", items, took, job.Written, job.Failed)
-		a.say("To undo this: postferry undo --site %s --since %s", job.Request.From, job.Started.Format(time.RFC3339Nano))
+		a.say("To undo this: postferry undo --site %s --since %s --until %s",
+			job.Request.From, job.Started.Format(time.RFC3339Nano), job.Finished.Format(time.RFC3339Nano))
 	}
 }
