@@ -36,7 +36,7 @@ rules:
   - id: unprepared-sql
     languages: [php]
     severity: ERROR
-    message: Pass this text as a placeholder's value, or through Db::ids() or Db::texts(). Name a parameter that holds SQL $sql or $..._sql.
+    message: Pass this text as a placeholder's value, or through Db::ids(), Db::texts() or Db::name(). Name a parameter that holds SQL $sql or $..._sql.
     mode: taint
     pattern-sources:
       - patterns:
@@ -53,6 +53,7 @@ rules:
       - pattern: $wpdb->prepare(...)
       - pattern: Db::ids(...)
       - pattern: Db::texts(...)
+      - pattern: Db::name(...)
       - pattern: Schema::table(...)
       - pattern: esc_sql(...)
       - pattern: count(...)

@@ -86,7 +86,7 @@ func (s *scanner) candidate(text string) (cursor, bool) {
 	default:
 		return cursor{}, false
 	}
-	return s.standIn(c, s.position.rule(), several), true
+	return s.standIn(c, s.rule(), several), true
 }
 
 // keyCandidate returns a cursor for the key of the member in hand, which may be an attachment's ID if
@@ -104,7 +104,7 @@ func (s *scanner) keyCandidate(first int) cursor {
 	for i := range marks {
 		marks[i].keyScope = c.scope
 	}
-	return s.standIn(c, s.position.rule(keysStep), false)
+	return s.standIn(c, s.rule(keysStep), false)
 }
 
 // namesMeasures reports whether the members under a key are measures, as in "width" or "srcset".

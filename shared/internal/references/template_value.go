@@ -128,7 +128,8 @@ func (w *phpWriter) wrap(span tree.Span, wrapper instruction, fill func()) {
 	before := w.finish(span.Start)
 	fill()
 	wrapper.Parts = w.finish(span.End)
-	w.parts = append(before, node{instruction: wrapper})
+	before = append(before, node{instruction: wrapper})
+	w.parts = before
 }
 
 // number replaces a span with a count or an index.

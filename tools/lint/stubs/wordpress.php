@@ -12,4 +12,5 @@ const MB_IN_BYTES       = 1048576;
 const GB_IN_BYTES       = 1073741824;
 const WP_CONTENT_DIR    = '';
 const WP_PLUGIN_DIR     = '';
+const WPMU_PLUGIN_DIR   = '';
 const DB_NAME           = '';

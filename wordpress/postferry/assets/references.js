@@ -54,7 +54,7 @@
 		const action = useAction();
 		const [ outcome, setOutcome ] = useState( '' );
 
-		/** @type {( doubt: Doubt, confirm: boolean ) => void} */
+		/** @type {( doubt: Doubt, confirm: boolean ) => Promise<void>} */
 		const onSettle = ( doubt, confirm ) =>
 			action.run( 'references/settle', { id: doubt.id, confirm } ).then( ( answer ) => {
 				const text = confirm

@@ -47,7 +47,7 @@ brake: {posts: 50, within: 10m}
 `
 
 const exportHeader = `# Exported from a Postferry hub, which keeps each site's password.
-# For another hub, give each site an application_password, and any basic_auth and headers.
+# For another hub, give each site an application_password.
 `
 
 // Format writes a configuration as a file that Parse reads back to the same.

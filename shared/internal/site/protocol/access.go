@@ -25,5 +25,5 @@ const (
 	AccessLocal AccessVerdict = "local"
 )
 
-// IncludeRestricted, in a route's include, sends posts whatever hides them on their source.
+// IncludeRestricted is what a route includes to send posts whatever hides them on their source.
 const IncludeRestricted = "restricted"

@@ -111,7 +111,7 @@ final class Access_Watcher {
 	 * @param mixed $name Its name.
 	 */
 	public function option_changed( $name ): void {
-		if ( ! preg_match( '/^(?:postferry_|_transient_|cron$)/', (string) $name ) ) {
+		if ( 'cron' !== $name && ! preg_match( '/^(?:postferry|_transient)_/', (string) $name ) ) {
 			$this->changed( "option:$name" );
 		}
 	}

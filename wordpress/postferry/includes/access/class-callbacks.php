@@ -57,7 +57,8 @@ final class Callbacks {
 		$types          = array_filter( \WP_Block_Type_Registry::get_instance()->get_all_registered(), static fn( \WP_Block_Type $type ): bool => $is_muted( Owner::of_callback( $type->render_callback ) ) );
 		$renderers      = array();
 		foreach ( $types as $name => $type ) {
-			list( $renderers[ $name ], $type->render_callback ) = array( $type->render_callback, null );
+			$renderers[ $name ]    = $type->render_callback;
+			$type->render_callback = null;
 		}
 		$this->is_muted = $is_muted;
 		try {

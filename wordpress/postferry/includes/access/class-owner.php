@@ -72,7 +72,7 @@ final class Owner {
 			'description' => 'Description',
 		);
 		$file   = self::plugin_files()[ $owner ] ?? '';
-		return '' === $file ? array_fill_keys( array_keys( $labels ), '' ) : get_file_data( $file, $labels );
+		return is_readable( $file ) ? get_file_data( $file, $labels ) : array_fill_keys( array_keys( $labels ), '' );
 	}
 
 	/**

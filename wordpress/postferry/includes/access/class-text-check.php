@@ -54,7 +54,7 @@ final class Text_Check {
 		$is_kept = static fn( $output ): bool => is_string( $output ) && false !== strpos( $output, self::LAST_WORD );
 		$render  = static fn() => apply_filters( 'the_content', $text );
 		$excused = array();
-		while ( true ) {
+		for ( ; ; ) {
 			$hider                     = null;
 			$this->callbacks->observer = static function ( string $owner, string $hook, $input, $output ) use ( &$hider, $is_kept ): void {
 				$hider ??= 'the_content' === $hook && $is_kept( $input ) && ! $is_kept( $output ) ? $owner : null;

@@ -167,7 +167,8 @@ final class Visit {
 		do_action( 'template_redirect' );
 
 		$shown = current( wp_list_filter( (array) $wp_query->posts, array( 'ID' => $post->ID ) ) );
-		if ( ! $shown || is_404() || $text->lacks_words( $shown->post_content ) ) {
+		$words = $shown instanceof \WP_Post ? $shown->post_content : null;
+		if ( null === $words || is_404() || $text->lacks_words( $words ) ) {
 			// The page of a blog or a shop lists other posts, and is not among them.
 			$hider = is_singular() || is_404() ? $this->hider_in_query( $text ) : null;
 			if ( null !== $hider || ! $shown ) {

@@ -82,7 +82,10 @@ final class Address_Watcher {
 	 */
 	public function term_updating( $columns, $term_id = 0, $taxonomy = '', $changes = array() ) {
 		$term = Settings::is_paired() ? get_term( (int) $term_id ) : null;
-		if ( ! $term instanceof \WP_Term || ( ( $columns['slug'] ?? '' ) === $term->slug && (int) ( $changes['parent'] ?? 0 ) === $term->parent ) ) {
+		if ( ! $term instanceof \WP_Term ) {
+			return $columns;
+		}
+		if ( ( $columns['slug'] ?? '' ) === $term->slug && (int) ( $changes['parent'] ?? 0 ) === $term->parent ) {
 			return $columns;
 		}
 		if ( self::is_in_post_addresses( "%$taxonomy%" ) ) {

@@ -52,7 +52,7 @@ final class Link_Watcher {
 	 * @return string[]
 	 */
 	private static function internal_links( string $html ): array {
-		preg_match_all( '/\shref=["\']((?:https?:)?\/\/[^"\'#\s]+)/i', $html, $matches );
+		preg_match_all( '~\shref=["\']((?:https?:)?//[^"\'#\s]+)~i', $html, $matches );
 		$is_page = static fn( string $url ): bool => '' !== Address_Book::path( $url ) && false === strpos( $url, '/wp-content/' );
 		return array_filter( array_unique( $matches[1] ), $is_page );
 	}

@@ -104,7 +104,7 @@ final class Guarded_Folders {
 		$file  = Paths::absolute( Paths::join( $folder, $name ) );
 		$rules = Request_Cache::get( "rules:$file" );
 		if ( null === $rules ) {
-			$rules = is_file( $file ) && is_readable( $file ) ? (string) file_get_contents( $file, false, null, 0, 256 * KB_IN_BYTES ) : '';
+			$rules = is_file( $file ) && is_readable( $file ) ? (string) file_get_contents( $file, false, stream_context_create(), 0, 256 * KB_IN_BYTES ) : '';
 			Request_Cache::set( "rules:$file", $rules );
 		}
 		return $rules;

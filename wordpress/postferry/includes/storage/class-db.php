@@ -81,6 +81,13 @@ final class Db {
 	}
 
 	/**
+	 * Quotes the name of a table or a column.
+	 */
+	public static function name( string $name ): string {
+		return '`' . str_replace( '`', '``', $name ) . '`';
+	}
+
+	/**
 	 * Quotes strings for an IN list or a row of values.
 	 *
 	 * @param string[] $texts Any number of strings.

@@ -154,7 +154,7 @@ final class Bystanders {
 	 * @param array<int, array<string, bool>> $items Their fields, by ID.
 	 */
 	private static function accept_items( string $kind, array $items ): void {
-		foreach ( array_filter( Links::of( $kind, array_keys( $items ) ), static fn( Link $link ): bool => (bool) $link->fingerprints ) as $id => $known ) {
+		foreach ( array_keys( array_filter( Links::of( $kind, array_keys( $items ) ), static fn( Link $link ): bool => (bool) $link->fingerprints ) ) as $id ) {
 			Links::update( $kind, $id, static fn( Link $link ) => Fingerprints::reset_only( $link, Kinds::read_one( $kind, $id ), array_keys( $items[ $id ] ) ) );
 		}
 	}

@@ -88,7 +88,7 @@ final class Unlisted_Embeds {
 	private static function has_row( string $owner, string $name, int $number ): bool {
 		foreach ( Catalog::related_to( Owners::prefixes( $owner ) . " $name" ) as $table ) {
 			$column = Catalog::number_column( $table );
-			if ( '' !== $column && Db::rows( "SELECT 1 FROM `$table` WHERE `$column` = %d", $number ) ) {
+			if ( '' !== $column && Db::rows( 'SELECT 1 FROM ' . Db::name( $table ) . ' WHERE ' . Db::name( $column ) . ' = %d', $number ) ) {
 				return true;
 			}
 		}

@@ -135,7 +135,7 @@ final class Carried_Table {
 	 */
 	private function rows( string $table, int $id ): array {
 		$order = Catalog::number_column( $table );
-		$rows  = array_map( 'get_object_vars', Db::rows( "SELECT * FROM `$table` WHERE `{$this->rule['key']}` = %d" . ( '' === $order ? '' : " ORDER BY `$order`" ), $id ) );
+		$rows  = array_map( 'get_object_vars', Db::rows( 'SELECT * FROM ' . Db::name( $table ) . ' WHERE ' . Db::name( $this->rule['key'] ) . ' = %d' . ( '' === $order ? '' : ' ORDER BY ' . Db::name( $order ) ), $id ) );
 		if ( '' === $order ) {
 			sort( $rows );
 		}
@@ -147,7 +147,7 @@ final class Carried_Table {
 	 */
 	private function number( string $table, int $id ): int {
 		$column = Catalog::number_column( $table );
-		return '' === $column ? 0 : Db::numbers( "SELECT `$column` FROM `$table` WHERE `{$this->rule['key']}` = %d ORDER BY `$column` LIMIT 1", $id )[0] ?? 0;
+		return '' === $column ? 0 : Db::numbers( 'SELECT ' . Db::name( $column ) . ' FROM ' . Db::name( $table ) . ' WHERE ' . Db::name( $this->rule['key'] ) . ' = %d ORDER BY 1 LIMIT 1', $id )[0] ?? 0;
 	}
 
 	/**

@@ -37,7 +37,7 @@ final class Catalog {
 	 * @return array<string, \stdClass>
 	 */
 	public static function columns( string $table ): array {
-		$columns = Request_Cache::get( "columns:$table" ) ?? array_column( Db::rows( "SHOW COLUMNS FROM `$table`" ), null, 'Field' );
+		$columns = Request_Cache::get( "columns:$table" ) ?? array_column( Db::rows( 'SHOW COLUMNS FROM ' . Db::name( $table ) ), null, 'Field' );
 		Request_Cache::set( "columns:$table", $columns );
 		return $columns;
 	}

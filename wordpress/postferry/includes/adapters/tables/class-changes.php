@@ -64,6 +64,6 @@ final class Changes {
 		}
 		$column = Catalog::number_column( $table );
 		$number = '' === $column ? 0 : $named( $column, substr( $sql, (int) strripos( $sql, 'WHERE' ) ) );
-		return $number ? Db::numbers( "SELECT `$key` FROM `$table` WHERE `$column` = %d", $number ) : array();
+		return $number ? Db::numbers( 'SELECT ' . Db::name( $key ) . ' FROM ' . Db::name( $table ) . ' WHERE ' . Db::name( $column ) . ' = %d', $number ) : array();
 	}
 }

@@ -26,7 +26,7 @@ final class Label_Numbering implements Numbering {
 	 * Takes a table that exists, and its column of titles.
 	 */
 	public function __construct( string $table, string $label ) {
-		foreach ( Db::rows( 'SELECT `' . Catalog::number_column( $table ) . "` AS number, `$label` AS label FROM `$table` ORDER BY 1" ) as $row ) {
+		foreach ( Db::rows( 'SELECT ' . Db::name( Catalog::number_column( $table ) ) . ' AS number, ' . Db::name( $label ) . ' AS label FROM ' . Db::name( $table ) . ' ORDER BY 1' ) as $row ) {
 			$this->tokens[ (int) $row->number ] = sprintf( '800000%010u', crc32( (string) $row->label ) );
 		}
 	}

@@ -74,8 +74,8 @@ final class Unlisted_Tables {
 		if ( ! $column ) {
 			return null;
 		}
-		$source = '' === $column->Key ? "(SELECT * FROM `$table` LIMIT 2000) AS first_rows" : "`$table`";
-		$rows   = Db::rows( "SELECT * FROM $source WHERE `$column->Field` = %d LIMIT 1", $item->id );
+		$source = '' === $column->Key ? '(SELECT * FROM ' . Db::name( $table ) . ' LIMIT 2000) AS first_rows' : Db::name( $table );
+		$rows   = Db::rows( "SELECT * FROM $source WHERE " . Db::name( $column->Field ) . ' = %d LIMIT 1', $item->id );
 		return $rows ? get_object_vars( $rows[0] ) : null;
 	}
 
