@@ -19,6 +19,10 @@ func ID(gid string, conflict merge.Conflict) string {
 	if part := conflict.Part; part != nil {
 		// The rest of the value may differ from one try to the next.
 		lost = fmt.Sprintf("%q %d %q", part.Name, part.Occurrence, part.Lost)
+		if part.Lost == "" {
+			// One edit can remove two parts and lose each to another site. Only what won tells them apart.
+			lost += part.Won
+		}
 	} else {
 		lost = conflict.Lost.Value.Text()
 	}
