@@ -34,7 +34,7 @@ final class Volatile_Meta {
 	/**
 	 * Keys that are content even when a view fills them in, as a plugin for automatic featured images does.
 	 */
-	private const CONTENT = '/^(?:_wp_|_thumbnail_id$|_elementor_data$|footnotes$)/';
+	private const CONTENT = '/^(?:_wp_|_expiry_postferry|_thumbnail_id$|_elementor_data$|footnotes$)/';
 
 	/**
 	 * Tells whether a write of a key, which is about to happen or just has, belongs to a page view. If so, the key is learnt.
