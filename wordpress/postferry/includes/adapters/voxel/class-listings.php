@@ -130,6 +130,7 @@ final class Listings {
 			'image'         => array( $path, 'attachment' ),
 			'file'          => array( $path, 'attachment' ),
 			'post-relation' => array( $path, 'post' ),
+			'number'        => array( $path, 'none' ),
 			'product'       => array( "$inside**.deliverables.files", 'attachment' ),
 		);
 		if ( isset( $places[ $field['type'] ] ) ) {
