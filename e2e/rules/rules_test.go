@@ -183,8 +183,9 @@ func TestSkipFilterAndForceActions(t *testing.T) {
 	tests := map[string]func(network){}
 	for name, prefix := range map[string]string{"own": "postferry_", "older": "codicts-voxel-crossposter::"} {
 		tests[name+" names"] = func(n network) {
-			n.route("statuses: [publish]")
+			// A new route makes the hub call the site, and that request must load the filter too.
 			n.a.MUPlugin("skip", `add_filter( '`+prefix+`skip_sync', fn( $skip, $post ) => $post->menu_order > 0, 10, 2 );`)
+			n.route("statuses: [publish]")
 			id := n.create(name, fields{"menu_order": 1})
 			n.expect(name, "")
 			n.explains(id, hubapi.CopyNotSent, "postferry_skip_sync")

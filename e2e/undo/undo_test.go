@@ -208,14 +208,19 @@ func TestAnAuthoritativeResyncKeepsARestoredSite(t *testing.T) {
 			harness.Expect(t, when+", on "+site.Name, lines, []string{"Blanked Text[]", "Deleted []", "Theirs Text[]"})
 		}
 	}
+	// A site with half its tables refuses every password, and the hub would stop sending to it.
+	hub.Stop()
 	harness.Check(t, a.Restore(t.Context(), backupA))
+	hub.Start()
 	expectMended("with one site restored")
 
 	a.UpdatePost(blanked, harness.Fields{"post_content": ""})
 	a.PHP(`wp_delete_post( $args, true );`, deleted, nil)
 	hub.Wait()
+	hub.Stop()
 	harness.Check(t, a.Restore(t.Context(), backupA))
 	harness.Check(t, b.Restore(t.Context(), backupB))
+	hub.Start()
 	expectMended("with both restored")
 
 	b.UpdatePost(b.PostBySlug("blanked").ID, harness.Fields{"post_title": "Edited since"})
