@@ -37,6 +37,7 @@ final class Editor_Screens {
 				if ( Settings::is_paired() && ( $link || Watched_Types::includes( $post->post_type ) ) ) {
 					// The classic editor's own copy of the post is escaped for display.
 					$token = Open_Editor::token( \WP_Post::get_instance( $post->ID ), $link );
+					// nosemgrep: unescaped-output -- every value is escaped; the rule takes the enclosing call for a source.
 					printf( '<input type="hidden" name="%s" value="%s">', esc_attr( Open_Editor::PARAMETER ), esc_attr( $token ) );
 					Assets::enqueue( 'open-editor' );
 				}
@@ -52,6 +53,7 @@ final class Editor_Screens {
 			static function () use ( $post ): void {
 				$link = Settings::is_paired() ? self::listed_link( $post->ID ) : null;
 				if ( $link ) {
+					// nosemgrep: unescaped-output -- every value is escaped; the rule takes the enclosing call for a source.
 					printf( '<div class="postferry-editor">%s</div>', esc_html( Open_Editor::token( $post, $link, array( 'content' ) ) ) );
 					Assets::enqueue( 'open-editor' );
 				}

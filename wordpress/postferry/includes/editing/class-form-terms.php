@@ -26,10 +26,11 @@ final class Form_Terms {
 		}
 		foreach ( is_array( $_POST['tax_input'] ?? null ) ? $_POST['tax_input'] : array() as $name => $terms ) {
 			$taxonomy = get_taxonomy( (string) $name );
-			if ( ! $taxonomy || ! is_callable( $taxonomy->meta_box_sanitize_cb ) ) {
+			$sanitize = $taxonomy instanceof \WP_Taxonomy ? $taxonomy->meta_box_sanitize_cb : null;
+			if ( ! is_callable( $sanitize ) ) {
 				continue;
 			}
-			if ( $guard->keeps( "tax:$name", self::ids( (array) call_user_func( $taxonomy->meta_box_sanitize_cb, $name, $terms ) ) ) ) {
+			if ( $guard->keeps( "tax:$name", self::ids( (array) $sanitize( $name, $terms ) ) ) ) {
 				unset( $_POST['tax_input'][ $name ] );
 			}
 		}

@@ -114,7 +114,7 @@ final class Open_Editor {
 	 */
 	public function note_save( Link $link, array $fingerprints, int $at ): void {
 		$fields = array_map( static fn( string $fingerprint ): array => array( $fingerprint, $link->seq ), $fingerprints );
-		$fields = $fields + ( $link->saves[ $this->opened ]['fields'] ?? array() );
+		$fields += $link->saves[ $this->opened ]['fields'] ?? array();
 		unset( $link->saves[ $this->opened ] );
 		$link->saves[ $this->opened ] = compact( 'at', 'fields' ) + array( 'seq' => $link->seq );
 		$link->saves                  = array_slice( $link->saves, -self::REMEMBERED, null, true );
