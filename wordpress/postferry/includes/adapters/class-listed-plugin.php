@@ -119,7 +119,7 @@ final class Listed_Plugin extends Adapter implements Outgoing_Filter {
 		foreach ( 'post' === $item->kind ? $this->rules['local_tables'] : array() as $rule ) {
 			$table  = Catalog::find( $rule['table'] );
 			$number = isset( $rule['number_meta'] ) ? (int) get_post_meta( $item->id, $rule['number_meta'], true ) : $item->id;
-			if ( $table && $number && Db::rows( "SELECT 1 FROM `$table` WHERE `{$rule['key']}` = %d LIMIT 1", $number ) ) {
+			if ( $table && $number && Db::rows( 'SELECT 1 FROM ' . Db::name( $table ) . ' WHERE ' . Db::name( $rule['key'] ) . ' = %d LIMIT 1', $number ) ) {
 				$item->warn( "The post's {$rule['holds']} in {$this->rules['name']} do not travel." );
 			}
 		}

@@ -114,7 +114,7 @@ final class Pods extends Field_Registry {
 	private static function remove_others( int $id, array $kept, int $field_id ): void {
 		$table = Catalog::find( 'podsrel' );
 		if ( '' !== $table ) {
-			Db::run( "DELETE FROM `$table` WHERE field_id = %d AND item_id = %d AND related_item_id NOT IN (" . Db::ids( array_merge( array( 0 ), $kept ) ) . ')', $field_id, $id );
+			Db::run( 'DELETE FROM ' . Db::name( $table ) . ' WHERE field_id = %d AND item_id = %d AND related_item_id NOT IN (' . Db::ids( array_merge( array( 0 ), $kept ) ) . ')', $field_id, $id );
 		}
 	}
 

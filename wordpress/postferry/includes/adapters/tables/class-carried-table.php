@@ -75,7 +75,7 @@ final class Carried_Table {
 			$this->drop_foreign_number( $write->id, $write->type );
 		}
 		if ( $write->id && 'deleted' === $write->first( 'life' ) ) {
-			$write->on_commit( fn() => Db::run( "DELETE FROM `$table` WHERE `{$this->rule['key']}` = %d", $write->id ) );
+			$write->on_commit( fn() => Db::run( 'DELETE FROM ' . Db::name( $table ) . ' WHERE ' . Db::name( $this->rule['key'] ) . ' = %d', $write->id ) );
 		}
 	}
 

@@ -30,7 +30,7 @@ final class Post_Row_Numbering implements Numbering {
 	 * Returns the token of a row's post.
 	 */
 	public function token( string $number ): string {
-		return self::POST_PREFIX . ( Db::numbers( "SELECT `$this->key` FROM `$this->table` WHERE `$this->column` = %d", $number )[0] ?? 0 );
+		return self::POST_PREFIX . ( Db::numbers( 'SELECT ' . Db::name( $this->key ) . ' FROM ' . Db::name( $this->table ) . ' WHERE ' . Db::name( $this->column ) . ' = %d', $number )[0] ?? 0 );
 	}
 
 	/**
@@ -40,7 +40,7 @@ final class Post_Row_Numbering implements Numbering {
 	 */
 	public function number( string $token, array $held ): ?string {
 		$id      = (int) substr( $token, strlen( self::POST_PREFIX ) );
-		$numbers = $id ? Db::numbers( "SELECT `$this->column` FROM `$this->table` WHERE `$this->key` = %d LIMIT 1", $id ) : array();
+		$numbers = $id ? Db::numbers( 'SELECT ' . Db::name( $this->column ) . ' FROM ' . Db::name( $this->table ) . ' WHERE ' . Db::name( $this->key ) . ' = %d LIMIT 1', $id ) : array();
 		return $numbers ? (string) $numbers[0] : null;
 	}
 }

@@ -7,6 +7,7 @@
 
 namespace Postferry\Adapters\Voxel;
 
+use Postferry\Storage\Db;
 use Postferry\Writing;
 
 /**
@@ -50,9 +51,9 @@ final class Index {
 	 */
 	public static function count( string $table, int $id ): ?int {
 		global $wpdb;
-		$table      = str_replace( '`', '', $wpdb->prefix . $table );
+		$table      = Db::name( $wpdb->prefix . $table );
 		$suppressed = $wpdb->suppress_errors();
-		$count      = $wpdb->get_var( "SELECT COUNT(*) FROM `$table` WHERE post_id = $id" ); // nosemgrep: unprepared-sql -- A quoted name.
+		$count      = $wpdb->get_var( "SELECT COUNT(*) FROM $table WHERE post_id = $id" );
 		$wpdb->suppress_errors( $suppressed );
 		return null === $count ? null : (int) $count;
 	}
