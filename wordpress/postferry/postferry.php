@@ -26,6 +26,6 @@ require __DIR__ . '/includes/autoload.php';
 require __DIR__ . '/includes/functions.php';
 require __DIR__ . '/includes/hooks.php';
 require __DIR__ . '/includes/admin/hooks.php';
-require __DIR__ . '/includes/editing/hooks.php';
+require __DIR__ . '/includes/admin/editor-hooks.php';
 require __DIR__ . '/includes/actions/hooks.php';
 require __DIR__ . '/includes/adapters/hooks.php';

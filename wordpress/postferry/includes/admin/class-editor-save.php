@@ -5,8 +5,12 @@
  * @package Postferry
  */
 
-namespace Postferry\Editing;
+namespace Postferry\Admin;
 
+use Postferry\Editing\Form_Terms;
+use Postferry\Editing\Open_Editor;
+use Postferry\Editing\Snapshot;
+use Postferry\Editing\Untouched_Fields;
 use Postferry\Identity\Link;
 use Postferry\Identity\Links;
 use Postferry\Pairing\Settings;

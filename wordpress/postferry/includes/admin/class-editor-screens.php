@@ -5,28 +5,21 @@
  * @package Postferry
  */
 
-namespace Postferry\Editing;
+namespace Postferry\Admin;
 
-use Postferry\Admin\Assets;
-use Postferry\Admin\Post_States;
 use Postferry\Changes\Watched_Types;
+use Postferry\Editing\Open_Editor;
 use Postferry\Identity\Link;
 use Postferry\Identity\Links;
 use Postferry\Pairing\Settings;
 use Postferry\Support\Best_Effort;
 use Postferry\Support\Field_Names;
+use Postferry\Support\Request_Cache;
 
 /**
  * Gives the editors and Quick Edit their tokens, and tells an open editor of changes from other sites.
  */
 final class Editor_Screens {
-	/**
-	 * The links of a post list's rows, by post ID.
-	 *
-	 * @var array<int, Link|null>
-	 */
-	private static array $listed = array();
-
 	/**
 	 * Prints the token into the classic editor's form, or into that of the block editor's meta boxes.
 	 */
@@ -65,12 +58,14 @@ final class Editor_Screens {
 	 * Returns a row's link, loading those of the rows that follow with it.
 	 */
 	private static function listed_link( int $id ): ?Link {
-		if ( ! array_key_exists( $id, self::$listed ) ) {
-			$ids           = array_map( 'intval', array_column( (array) ( $GLOBALS['wp_query']->posts ?? array() ), 'ID' ) );
-			$ids           = array_merge( array( $id ), array_slice( $ids, (int) array_search( $id, $ids, true ), Post_States::MAX_POSTS ) );
-			self::$listed += Links::of( 'post', $ids ) + array_fill_keys( $ids, null );
+		$listed = Request_Cache::get( 'listed_links' ) ?? array();
+		if ( ! array_key_exists( $id, $listed ) ) {
+			$ids     = array_map( 'intval', array_column( (array) ( $GLOBALS['wp_query']->posts ?? array() ), 'ID' ) );
+			$ids     = array_merge( array( $id ), array_slice( $ids, (int) array_search( $id, $ids, true ), Post_States::MAX_POSTS ) );
+			$listed += Links::of( 'post', $ids ) + array_fill_keys( $ids, null );
+			Request_Cache::set( 'listed_links', $listed );
 		}
-		return self::$listed[ $id ];
+		return $listed[ $id ];
 	}
 
 	/**

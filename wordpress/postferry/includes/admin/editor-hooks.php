@@ -5,7 +5,7 @@
  * @package Postferry
  */
 
-namespace Postferry\Editing;
+namespace Postferry\Admin;
 
 if ( ! defined( 'ABSPATH' ) ) {
 	exit;
