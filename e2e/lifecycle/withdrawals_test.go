@@ -157,6 +157,8 @@ func reactivated(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	harness.Eventually(t, "the hub misses the plugin", func() bool { return hub.StatusOf(a).State != hubapi.SiteOK })
 
 	a.PHP(admin+`activate_plugin( 'postferry/postferry.php' );`, nil, nil)
+	// The plugin calls the hub after its response, and until then the site is rightly reported as stopped.
+	harness.Eventually(t, "the hub finds the plugin by itself", func() bool { return hub.StatusOf(a).State == hubapi.SiteOK })
 	hub.Wait()
 	harness.Expect(t, "statuses", statuses(b, copies), []string{"publish", "draft", "trash"})
 	harness.Expect(t, "the edit", b.Post(copies[0]).Content, "Corrected")
