@@ -26,6 +26,8 @@ final class Related_Items {
 	 * @param int[] $ids The other items.
 	 */
 	public static function change( string $kind, array $ids, callable $work ): void {
+		// Another request may have written them since this one cached them, and the work would save the old values back.
+		Kinds::handler( $kind )->lock( $ids );
 		$scanned  = array_keys( array_filter( Links::of( $kind, $ids ), static fn( Link $link ): bool => $link->fingerprints && ! $link->deleted ) );
 		$failures = array();
 		$before   = Kinds::read( $kind, $scanned, $failures );
