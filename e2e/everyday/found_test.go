@@ -31,6 +31,11 @@ var found = []struct {
 	{name: "a peer retypes its copy of a post that was never written to", twoWay: true, steps: `
 		a create p3 - page; a compare
 		b retype p3 - post`},
+	{name: "a peer edits its post after giving it a type that no route carries", twoWay: true, steps: `
+		b create p20 - page; b create p21 - post; b compare
+		a retitle p20 - edited-on-a; a compare
+		b retype p20 - note; b compare
+		b link p20 p21 first`},
 	{name: "a site goes back to plain permalinks", steps: `
 		a create p9 - post; a create p10 - page; a link p9 p10 first; a compare
 		a change-permalinks`},
