@@ -558,6 +558,12 @@ components:
         infer_references: {type: boolean, default: true}
         include: {type: array, items: {type: string}}
         options: {type: object, additionalProperties: {type: string}}
+        local_edits: {type: string, enum: [overwrite, keep, lock]}
+        arrival: {type: string, enum: [send, offer]}
+        updates: {type: string, enum: [apply, review]}
+        term_map: {type: object, additionalProperties: {type: object, additionalProperties: {type: string}}}
+        new_terms: {type: boolean, default: true}
+        credit: {type: boolean}
     Leave:
       type: object
       properties:

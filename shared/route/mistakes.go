@@ -46,6 +46,7 @@ func (n Network) Mistakes() []Mistake {
 		c.ends(r, names)
 		c.types(r)
 		c.rules(r)
+		c.receiving(r)
 		c.references(r)
 		for _, postType := range r.PostTypes {
 			key := [3]string{r.From, r.To, postType}

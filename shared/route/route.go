@@ -62,6 +62,16 @@ type Route struct {
 	Include []string `json:"include,omitempty"`
 	// Options are choices for the target's adapters.
 	Options map[string]string `json:"options,omitempty"`
+	// LocalEdits, Arrival and Updates give the target's editors a say. They default to Overwrite, Send and Apply.
+	LocalEdits LocalEdits `json:"local_edits,omitempty"`
+	Arrival    Arrival    `json:"arrival,omitempty"`
+	Updates    Updates    `json:"updates,omitempty"`
+	// TermMap gives, by taxonomy and slug, the slug of the target's term that stands for one of the source's.
+	TermMap map[string]map[string]string `json:"term_map,omitempty"`
+	// NewTerms is false to give copies only the terms that the target has. Nil means true.
+	NewTerms *bool `json:"new_terms,omitempty"`
+	// Credit ends each copy with a line that names the original.
+	Credit bool `json:"credit,omitempty"`
 }
 
 // Leave lists what is left to the target. A "*" matches any run of characters.

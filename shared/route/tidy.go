@@ -111,8 +111,8 @@ func (r Route) tidy() Route {
 	if status, ok := everydayStatuses[r.ArrivalStatus]; ok {
 		r.ArrivalStatus = status
 	}
-	r.OnDelete = Fate(strings.ToLower(string(r.OnDelete)))
-	r.OnUnqualified = Fate(strings.ToLower(string(r.OnUnqualified)))
+	r.OnDelete, r.OnUnqualified = lowered(r.OnDelete), lowered(r.OnUnqualified)
+	r.LocalEdits, r.Arrival, r.Updates = lowered(r.LocalEdits), lowered(r.Arrival), lowered(r.Updates)
 	fields, meta := []string(nil), slices.Clone(r.Leave.Meta)
 	for _, field := range r.Leave.Fields {
 		if key, ok := fieldsInMeta[field]; ok {

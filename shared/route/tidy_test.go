@@ -60,17 +60,23 @@ func TestMistakes(t *testing.T) {
 		"twin": {func(n *route.Network, _ *route.Route) {
 			n.Sites["x"] = route.Site{URL: "http://NEWS.test/", Username: "u"}
 		}, "sites/x/url", "same address"},
-		"user":      {func(n *route.Network, _ *route.Route) { n.Sites["x"] = route.Site{URL: "x.test"} }, "sites/x/username", "no username"},
-		"overlap":   {func(n *route.Network, r *route.Route) { n.Routes = append(n.Routes, *r) }, "routes/1/post_types", "already takes"},
-		"target":    {func(_ *route.Network, r *route.Route) { r.To = "ctiy" }, "routes/0/to", `Did you mean "city"?`},
-		"loop":      {func(_ *route.Network, r *route.Route) { r.To = "news" }, "routes/0/to", "to itself"},
-		"no types":  {func(_ *route.Network, r *route.Route) { r.PostTypes = nil }, "routes/0/post_types", "no post types"},
-		"commas":    {func(_ *route.Network, r *route.Route) { r.PostTypes = []string{"post, page"} }, "routes/0/post_types", "[post, page]"},
-		"type map":  {func(_ *route.Network, r *route.Route) { r.TypeMap = map[string]string{"pots": "x"} }, "routes/0/type_map/pots", `"post"`},
-		"fate":      {func(_ *route.Network, r *route.Route) { r.OnDelete = "thrash" }, "routes/0/on_delete", `"trash"`},
-		"arrival":   {func(_ *route.Network, r *route.Route) { r.ArrivalStatus = "trash" }, "routes/0/arrival_status", "cannot arrive"},
-		"field":     {func(_ *route.Network, r *route.Route) { r.Leave.Fields = []string{"life"} }, "routes/0/leave/fields", "not a choice"},
-		"terms":     {func(_ *route.Network, r *route.Route) { r.RequireTerms = map[string][]string{"category": nil} }, "routes/0/require_terms/category", "No terms"},
+		"user":     {func(n *route.Network, _ *route.Route) { n.Sites["x"] = route.Site{URL: "x.test"} }, "sites/x/username", "no username"},
+		"overlap":  {func(n *route.Network, r *route.Route) { n.Routes = append(n.Routes, *r) }, "routes/1/post_types", "already takes"},
+		"target":   {func(_ *route.Network, r *route.Route) { r.To = "ctiy" }, "routes/0/to", `Did you mean "city"?`},
+		"loop":     {func(_ *route.Network, r *route.Route) { r.To = "news" }, "routes/0/to", "to itself"},
+		"no types": {func(_ *route.Network, r *route.Route) { r.PostTypes = nil }, "routes/0/post_types", "no post types"},
+		"commas":   {func(_ *route.Network, r *route.Route) { r.PostTypes = []string{"post, page"} }, "routes/0/post_types", "[post, page]"},
+		"type map": {func(_ *route.Network, r *route.Route) { r.TypeMap = map[string]string{"pots": "x"} }, "routes/0/type_map/pots", `"post"`},
+		"fate":     {func(_ *route.Network, r *route.Route) { r.OnDelete = "thrash" }, "routes/0/on_delete", `"trash"`},
+		"arrival":  {func(_ *route.Network, r *route.Route) { r.ArrivalStatus = "trash" }, "routes/0/arrival_status", "cannot arrive"},
+		"field":    {func(_ *route.Network, r *route.Route) { r.Leave.Fields = []string{"life"} }, "routes/0/leave/fields", "not a choice"},
+		"terms":    {func(_ *route.Network, r *route.Route) { r.RequireTerms = map[string][]string{"category": nil} }, "routes/0/require_terms/category", "No terms"},
+		"edits":    {func(_ *route.Network, r *route.Route) { r.LocalEdits = "Kept" }, "routes/0/local_edits", `"keep"`},
+		"offer":    {func(_ *route.Network, r *route.Route) { r.Arrival = "offers" }, "routes/0/arrival", `"offer"`},
+		"updates":  {func(_ *route.Network, r *route.Route) { r.Updates = "reveiw" }, "routes/0/updates", `"review"`},
+		"term map": {func(_ *route.Network, r *route.Route) {
+			r.TermMap = map[string]map[string]string{"category": {"world": "Far Away"}}
+		}, "routes/0/term_map/category/world", "cannot be the slug"},
 		"reference": {func(_ *route.Network, r *route.Route) { r.References = []route.Reference{{To: "post"}} }, "routes/0/references/0", "either"},
 	} {
 		t.Run(name, func(t *testing.T) {

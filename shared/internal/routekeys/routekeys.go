@@ -48,6 +48,12 @@ var groups = map[string]group{
 	"match":            postArrival,
 	"canonical":        postArrival,
 	"references":       postArrival,
+	"local_edits":      postArrival,
+	"arrival":          postArrival,
+	"updates":          postArrival,
+	"term_map":         postArrival,
+	"new_terms":        postArrival,
+	"credit":           postArrival,
 
 	"leave.meta":           itemArrival,
 	"on_delete":            itemArrival,

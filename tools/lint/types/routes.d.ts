@@ -82,6 +82,13 @@ interface Route {
 	on_unqualified?: string;
 	canonical?: boolean;
 	match?: string;
+	local_edits?: string;
+	arrival?: string;
+	updates?: string;
+	/** By taxonomy, then by the source's slug: the target's slug. */
+	term_map?: Record< string, Record< string, string > >;
+	new_terms?: boolean;
+	credit?: boolean;
 }
 
 interface SiteReport {
