@@ -445,6 +445,12 @@ Resources:
         Requests:
           Type: HttpApi
           Properties: {ApiId: !Ref HttpApi, Method: ANY, Path: "/v1/{proxy+}"}
+        Console:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: GET, Path: /console}
+        ConsolePages:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: ANY, Path: "/console/{proxy+}"}
 
   ApiRole:
     Type: AWS::IAM::Role
