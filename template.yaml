@@ -224,8 +224,9 @@ Resources:
               - !GetAtt ChangesQueue.Arn
               - !GetAtt DeliveriesQueue.Arn
               - !GetAtt TimersQueue.Arn
+          # Any record that grows large moves here, whichever function writes it.
           - Effect: Allow
-            Action: ["s3:GetObject", "s3:DeleteObject"]
+            Action: ["s3:GetObject", "s3:PutObject", "s3:AbortMultipartUpload", "s3:DeleteObject"]
             Resource: !Sub ${Bucket.Arn}/documents/*
           # Without this, S3 answers 403 for a missing object.
           - Effect: Allow
@@ -310,10 +311,8 @@ Resources:
                 Action: ["sqs:ReceiveMessage", "sqs:DeleteMessage", "sqs:GetQueueAttributes", "sqs:ChangeMessageVisibility"]
                 Resource: !GetAtt ChangesQueue.Arn
               - Effect: Allow
-                Action: ["s3:GetObject", "s3:PutObject", "s3:AbortMultipartUpload"]
-                Resource:
-                  - !Sub ${Bucket.Arn}/documents/*
-                  - !Sub ${Bucket.Arn}/media/*
+                Action: ["s3:GetObject", "s3:PutObject", "s3:AbortMultipartUpload", "s3:DeleteObject"]
+                Resource: !Sub ${Bucket.Arn}/media/*
               - Effect: Allow
                 Action: ssm:GetParameter
                 Resource: !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/postferry/${Environment}/password/*
@@ -361,10 +360,8 @@ Resources:
                 Action: ["sqs:ReceiveMessage", "sqs:DeleteMessage", "sqs:GetQueueAttributes", "sqs:ChangeMessageVisibility"]
                 Resource: !GetAtt DeliveriesQueue.Arn
               - Effect: Allow
-                Action: ["s3:GetObject", "s3:PutObject", "s3:AbortMultipartUpload"]
-                Resource:
-                  - !Sub ${Bucket.Arn}/documents/*
-                  - !Sub ${Bucket.Arn}/media/*
+                Action: ["s3:GetObject", "s3:PutObject", "s3:AbortMultipartUpload", "s3:DeleteObject"]
+                Resource: !Sub ${Bucket.Arn}/media/*
               - Effect: Allow
                 Action: ssm:GetParameter
                 Resource: !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/postferry/${Environment}/password/*
@@ -468,10 +465,8 @@ Resources:
                 Action: ["logs:CreateLogStream", "logs:PutLogEvents"]
                 Resource: !GetAtt ApiLogs.Arn
               - Effect: Allow
-                Action: ["s3:GetObject", "s3:PutObject", "s3:AbortMultipartUpload"]
-                Resource:
-                  - !Sub ${Bucket.Arn}/documents/*
-                  - !Sub ${Bucket.Arn}/media/*
+                Action: ["s3:GetObject", "s3:PutObject", "s3:AbortMultipartUpload", "s3:DeleteObject"]
+                Resource: !Sub ${Bucket.Arn}/media/*
               - Effect: Allow
                 Action: ["sqs:GetQueueAttributes", "sqs:ReceiveMessage", "sqs:DeleteMessage"]
                 Resource:

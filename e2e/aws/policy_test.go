@@ -57,8 +57,9 @@ func testPolicies(t *testing.T, emulator *awsstack.Emulator) {
 		{"read and delete documents", hub, func(b store.Backend) error {
 			return errors.Join(errorOf(b.Blobs.Open(ctx, "documents/missing", 0)), b.Blobs.Delete(ctx, "documents/missing"))
 		}},
-		{"store documents", "Api Deliver Fanout", upload("documents/large")},
+		{"store documents", hub, upload("documents/large")},
 		{"store media", "Api Deliver Fanout", upload("media/large")},
+		{"delete the pieces of a file", "Api Deliver Fanout", func(b store.Backend) error { return b.Blobs.Delete(ctx, "media/piece") }},
 		{"send changes", hub + " Receiver", send(store.Changes)},
 		{"send deliveries", hub, send(store.Deliveries)},
 		{"send timers", hub, send(store.Timers)},
