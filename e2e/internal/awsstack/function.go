@@ -3,12 +3,17 @@ package awsstack
 import (
 	"context"
 	"errors"
+	"fmt"
 	"maps"
 	"os"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
+	"testing"
 	"time"
+
+	"github.com/postferry/postferry/e2e/internal/harness"
 )
 
 // Function runs one of the template's functions as Lambda does: each process
@@ -87,6 +92,22 @@ func (f *Function) Kill() {
 		in.stop()
 	}
 	f.all, f.idle = nil, nil
+}
+
+// PeakMemory returns the most bytes that any of the running processes has held.
+func (f *Function) PeakMemory(t testing.TB) (peak int64) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	for _, in := range f.all {
+		status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", in.process.ID()))
+		harness.Check(t, err)
+		_, rest, _ := strings.Cut(string(status), "VmHWM:")
+		var kilobytes int64
+		_, err = fmt.Sscan(rest, &kilobytes)
+		harness.Check(t, err)
+		peak = max(peak, kilobytes<<10)
+	}
+	return peak
 }
 
 // Invocations lists the finished runs.

@@ -2,6 +2,7 @@ package awsstack
 
 import (
 	"context"
+	"errors"
 	"path"
 	"testing"
 
@@ -47,7 +48,9 @@ func Poll(ctx context.Context, t testing.TB, endpoint, queueURL string, batchSiz
 			continue
 		}
 		for _, message := range received.Messages {
-			if _, err := client.DeleteMessage(ctx, &sqs.DeleteMessageInput{QueueUrl: &queueURL, ReceiptHandle: message.ReceiptHandle}); failed(err) {
+			_, err := client.DeleteMessage(ctx, &sqs.DeleteMessageInput{QueueUrl: &queueURL, ReceiptHandle: message.ReceiptHandle})
+			// A function that served other messages too has deleted its own.
+			if _, gone := errors.AsType[*types.ReceiptHandleIsInvalid](err); !gone && failed(err) {
 				return
 			}
 		}

@@ -5,7 +5,6 @@ package addresses
 import (
 	"context"
 	"errors"
-	"maps"
 	"slices"
 	"time"
 
@@ -99,22 +98,17 @@ func (f *Follower) visit(ctx context.Context, net *network.Network, move Move, m
 	for i, row := range rows {
 		gids[i] = row.Key.Sort
 	}
-	heads, err := ledger.GetAll(ctx, f.Ledger, gids, ledger.Head)
-	if err != nil {
-		return err
-	}
 	outdated := f.Ledger.Batch()
 	var toWrite []ledger.Assignment
 	var toRead []string
-	for _, gid := range slices.Sorted(maps.Keys(heads)) {
-		head := heads[gid]
-		member := head.Members[move.Site]
+	err := f.Ledger.EachHead(ctx, gids, func(head *merge.Head) {
+		gid, member := head.GID, head.Members[move.Site]
 		if head.Extinct() || head.MergedInto != "" {
 			dependantsOf(moved).At(gid).Delete(outdated, ledger.Always)
-			continue
+			return
 		}
 		if member == nil || member.Deleted() {
-			continue
+			return
 		}
 		madeHere, received := dependence(member, moved)
 		if received && net.Follows(head, move.Site) {
@@ -124,6 +118,9 @@ func (f *Follower) visit(ctx context.Context, net *network.Network, move Move, m
 		if (madeHere || received && head.Home == move.Site) && net.For(head).Sends(move.Site, member.Type()) {
 			toRead = append(toRead, gid)
 		}
+	})
+	if err != nil {
+		return err
 	}
 	if err := f.Lanes.Assign(ctx, outdated, toWrite); err != nil {
 		return err

@@ -126,19 +126,20 @@ func (a *Auditor) CheckCopies(ctx context.Context, net *network.Network, job *le
 // load returns the items to check, and drops the records of those that have ended. The ledger
 // is read before any site, so that a site can only look ahead of it, never wrongly behind.
 func (p *page) load(ctx context.Context, rows []ledger.Row[ledger.Copy]) ([]*item, error) {
-	gids, keys := make([]string, len(rows)), make([]store.Key, len(rows))
+	gids := make([]string, len(rows))
 	for i, row := range rows {
-		gids[i], keys[i] = row.Key.Sort, ledger.Head(row.Key.Sort).Key
+		gids[i] = row.Key.Sort
 	}
-	snapshot, err := p.Ledger.Load(ctx, keys...)
+	found, err := p.Ledger.LoadHeads(ctx, gids)
 	if err != nil {
 		return nil, err
 	}
-	stored, err := ledger.AllIn(snapshot, gids, ledger.Head)
-	if err != nil {
-		return nil, err
+	// Large items end the page early.
+	if found.Taken < len(rows) {
+		rows, p.Next = rows[:found.Taken], gids[found.Taken-1]
 	}
-	heads, err := ledger.AllIn(snapshot, gids, ledger.Head)
+	stored := found.ByGID
+	heads, err := ledger.AllIn(found.Snapshot, gids, ledger.Head)
 	if err != nil {
 		return nil, err
 	}

@@ -25,14 +25,16 @@ func (s *Deliverer) catchUp(ctx context.Context, net *network.Network, circuit *
 	for i, held := range copies {
 		gids[i] = held.Key.Sort
 	}
-	heads, err := ledger.GetAll(ctx, s.Ledger, gids, ledger.Head)
+	heads, err := s.Ledger.LoadHeads(ctx, gids)
 	if err != nil {
 		return err
 	}
+	isLast := len(copies) < size && heads.Taken == len(copies)
+	copies, gids = copies[:heads.Taken], gids[:heads.Taken]
 	var toRead []protocol.Local
 	var toWrite []ledger.Assignment
 	for _, held := range copies {
-		head := heads[held.Key.Sort]
+		head := heads.ByGID[held.Key.Sort]
 		if head == nil || head.MergedInto != "" || head.Extinct() || head.Members[site] == nil || held.Value.ID == 0 {
 			continue
 		}
@@ -52,7 +54,7 @@ func (s *Deliverer) catchUp(ctx context.Context, net *network.Network, circuit *
 	}
 	// If the catch-up was asked for again meanwhile, this is refused, and it starts over.
 	progress := s.Ledger.Batch()
-	if len(copies) < size {
+	if isLast {
 		row.Delete(progress, row.Version)
 	} else {
 		row.Put(progress, &ledger.Work{Since: s.Now(), Trace: row.Value.Trace, After: gids[len(gids)-1]}, row.Version)

@@ -57,6 +57,8 @@ const (
 	// after strikesToPark, and given up on after strikesToFail.
 	strikesToPark = 2
 	strikesToFail = 6
+	// An item that takes a whole turn and gets no further is set aside at once, and given up on after stallsToFail.
+	stallsToFail = 2
 )
 
 // Drain delivers the work in one lane of a site, a batch at a time.
@@ -96,7 +98,11 @@ func (s *Deliverer) drainBatch(ctx context.Context, net *network.Network, site, 
 		rows, more = rows[:len(rows)-1], true
 	}
 	d := s.newDelivery(net, site, lane)
-	if err = d.run(ctx, rows); err == nil {
+	err = timeslice.Attempt(ctx, func(ctx context.Context) error { return d.run(ctx, rows) })
+	if 0 < d.taken && d.taken < len(rows) {
+		rows, more = rows[:d.taken], true
+	}
+	if err == nil {
 		if d.called {
 			err = s.Health.Succeeded(ctx, circuit)
 		}
@@ -104,6 +110,10 @@ func (s *Deliverer) drainBatch(ctx context.Context, net *network.Network, site, 
 	}
 
 	problem, fromSite := errors.AsType[*protocol.Error](err)
+	if timeslice.IsStall(err) && len(rows) == 1 {
+		rows[0].Value.Strikes++
+		return more, d.setAside(ctx, rows[0], problem, rows[0].Value.Strikes >= stallsToFail)
+	}
 	if fromSite && len(rows) == 1 && !problem.Lasting && ctx.Err() == nil {
 		if parked, err := d.blame(ctx, circuit, rows[0], problem); parked || err != nil {
 			return more, err
@@ -128,6 +138,18 @@ func (s *Deliverer) nextBatch(ctx context.Context, circuit *health.Circuit, lane
 	return batch, len(batch) < len(rows) || len(rows) == query.Limit || circuit.Failures > 0, err
 }
 
+// setAside takes an item out of its lane, for a later try or for good.
+func (d *delivery) setAside(ctx context.Context, row ledger.Row[ledger.Work], problem *protocol.Error, lasting bool) error {
+	t := taskFor(row)
+	if err := d.load(ctx, []*task{t}); err != nil {
+		return err
+	}
+	verdict := *problem
+	verdict.Lasting = lasting
+	t.failBlameless(&verdict)
+	return d.settle(ctx, []*task{t})
+}
+
 // blame notes that a request with one item failed. It reports whether the item, rather than the site, was set aside.
 func (d *delivery) blame(ctx context.Context, circuit *health.Circuit, row ledger.Row[ledger.Work], problem *protocol.Error) (bool, error) {
 	circuit.After = row.Key.Sort
@@ -136,14 +158,7 @@ func (d *delivery) blame(ctx context.Context, circuit *health.Circuit, row ledge
 	}
 	if circuit.Failures == 0 && row.Value.Strikes >= strikesToPark && problem.Code != protocol.CodeRateLimited && d.site != nil {
 		if _, err := d.site.Info(ctx); err == nil {
-			t := taskFor(row)
-			if err := d.load(ctx, []*task{t}); err != nil {
-				return false, err
-			}
-			verdict := *problem
-			verdict.Lasting = row.Value.Strikes >= strikesToFail
-			t.failBlameless(&verdict)
-			return true, d.settle(ctx, []*task{t})
+			return true, d.setAside(ctx, row, problem, row.Value.Strikes >= strikesToFail)
 		}
 		row.Value.Strikes--
 	}

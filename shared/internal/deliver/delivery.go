@@ -23,6 +23,8 @@ type delivery struct {
 	isImport bool
 	// info is what the site says of itself, once a write has needed it.
 	info *protocol.Info
+	// taken counts the rows that the batch covers, once their heads are loaded. Large items leave no room for the rest.
+	taken int
 	// called is set once the site has answered.
 	called bool
 	// tasks holds all that this batch has taken on, companions included, by identity.
@@ -51,8 +53,15 @@ func (d *delivery) run(ctx context.Context, rows []ledger.Row[ledger.Work]) (err
 	if tasks, err = d.dropCancelled(ctx, tasks); err != nil {
 		return err
 	}
-	if err := d.load(ctx, tasks); err != nil {
+	tasks, left, err := d.loadSome(ctx, tasks)
+	if err != nil {
 		return err
+	}
+	for _, t := range left {
+		delete(d.tasks, t.gid)
+	}
+	if d.taken = len(rows); len(left) > 0 {
+		d.taken = slices.IndexFunc(rows, func(row ledger.Row[ledger.Work]) bool { return row.Key.Sort == left[0].gid })
 	}
 	// Companions go first, since the URLs in posts depend on them.
 	var companions, posts []*task

@@ -11,22 +11,30 @@ import (
 )
 
 // load reads the ledger's side of the tasks that are loading, and ends those with nothing to deliver.
-func (d *delivery) load(ctx context.Context, tasks []*task) error {
-	tasks = inPhase(tasks, loading)
+func (d *delivery) load(ctx context.Context, tasks []*task) (err error) {
+	for left := inPhase(tasks, loading); len(left) > 0 && err == nil; {
+		_, left, err = d.loadSome(ctx, left)
+	}
+	return err
+}
+
+// loadSome loads the first of some tasks, as many as are safe to hold at once.
+func (d *delivery) loadSome(ctx context.Context, tasks []*task) (loaded, left []*task, err error) {
 	var keys []store.Key
 	var gids []string
 	for _, t := range tasks {
 		gids = append(gids, t.gid)
-		keys = append(keys, ledger.Head(t.gid).Key, ledger.Copies(d.name).At(t.gid).Key, ledger.Failures(d.name).At(t.gid).Key, ledger.Retries(d.name).At(t.gid).Key)
+		keys = append(keys, ledger.Copies(d.name).At(t.gid).Key, ledger.Failures(d.name).At(t.gid).Key, ledger.Retries(d.name).At(t.gid).Key)
 	}
-	snapshot, err := d.Ledger.Load(ctx, keys...)
+	found, err := d.Ledger.LoadHeads(ctx, gids, keys...)
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
-	heads, err := ledger.AllIn(snapshot, gids, ledger.Head)
-	if err != nil {
-		return err
-	}
+	loaded, left = tasks[:found.Taken], tasks[found.Taken:]
+	return loaded, left, d.takeIn(ctx, loaded, found.Snapshot, found.ByGID)
+}
+
+func (d *delivery) takeIn(ctx context.Context, tasks []*task, snapshot ledger.Snapshot, heads map[string]*merge.Head) (err error) {
 	for _, t := range tasks {
 		t.phase, t.snapshot, t.head = resolving, snapshot, heads[t.gid]
 		if t.retry, err = ledger.Retries(d.name).At(t.gid).In(snapshot); err != nil {

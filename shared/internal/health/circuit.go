@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/postferry/postferry/internal/headroom"
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/message"
@@ -37,6 +38,8 @@ type Circuit struct {
 	Ready   bool
 	Paused  bool
 	concern Concern
+	// setbacks counts the earlier tries at the message in hand.
+	setbacks int
 }
 
 // Circuit reads one of a site's circuits.
@@ -56,6 +59,7 @@ func (m *Monitor) Circuits(ctx context.Context, site string) (read, write *Circu
 		return nil, nil, err
 	}
 	read, write = m.circuitsOf(site, healths)
+	read.setbacks, write.setbacks = headroom.Setbacks(ctx), headroom.Setbacks(ctx)
 	return read, write, nil
 }
 
@@ -129,13 +133,14 @@ func (c *Circuit) Obstacle() *hubapi.Problem {
 }
 
 // BatchSize is the most items for one request. It shrinks with each failure, which soon isolates an item that breaks whole requests.
+// It also shrinks when a message comes again, as it does after its handler ran out of memory.
 func (c *Circuit) BatchSize() int {
-	return max(1, protocol.BatchSize>>min(2*c.Failures, 8))
+	return max(1, protocol.BatchSize>>min(2*(c.Failures+c.setbacks), 8))
 }
 
 // BatchSizeIn is BatchSize for one lane.
 func (c *Circuit) BatchSizeIn(lane string) int {
-	if lane == ledger.Bulk && c.Failures == 0 {
+	if lane == ledger.Bulk && c.Failures+c.setbacks == 0 {
 		return protocol.BulkSize
 	}
 	return c.BatchSize()

@@ -10,6 +10,7 @@ package ingest
 
 import (
 	"context"
+	"errors"
 	"log/slog"
 	"time"
 
@@ -95,8 +96,12 @@ func (s *Ingester) HandleNotice(ctx context.Context, net *network.Network, m mes
 	}
 	more, err := timeslice.Run(ctx, s.Now, func(ctx context.Context) (bool, error) {
 		in, started := s.newIntake(net, m.Site, m.Trace, ledger.Live), s.Now()
-		in.since, in.suspect = m.Sent, circuit.BatchSize() == 1
+		in.since, in.suspect, in.isRetry = m.Sent, circuit.BatchSize() == 1, circuit.Failures > 0
 		more, err := readSome(ctx, in)
+		if errors.Is(err, timeslice.ErrYield) && len(items) == 0 {
+			// This collection goes on, so those that wait behind it would only lengthen the queue.
+			s.recent.note(m.Site, wholeOutbox, started)
+		}
 		if err != nil {
 			return false, s.Health.Failed(ctx, circuit, m.Trace, err)
 		}
@@ -121,6 +126,6 @@ func (s *Ingester) ReadItems(ctx context.Context, net *network.Network, site, tr
 // CatchUp is ReadItems for a catch-up: it also brings up to date the copies of items that have not changed.
 func (s *Ingester) CatchUp(ctx context.Context, net *network.Network, circuit *health.Circuit, trace string, items []protocol.Local) error {
 	in := s.newIntake(net, circuit.Site, trace, ledger.Bulk)
-	in.suspect = circuit.BatchSize() == 1
+	in.suspect, in.isRetry = circuit.BatchSize() == 1, circuit.Failures > 0
 	return in.readAll(ctx, items, role{catchUp: true})
 }

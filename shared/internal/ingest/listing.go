@@ -47,7 +47,7 @@ func (l *Lister) ReadPage(ctx context.Context, net *network.Network, job *ledger
 		page.ahead = &l.ahead
 	}
 	in := l.ingester.newIntake(net, job.Request.From, job.Trace(), ledger.Bulk)
-	in.resync, in.visited, in.suspect = page, l.visited, source.BatchSize() == 1
+	in.resync, in.visited, in.suspect, in.isRetry = page, l.visited, source.BatchSize() == 1, source.Failures > 0
 	page.ReadReply, err = in.read(ctx, protocol.ReadRequest{List: listing})
 	return page, err
 }

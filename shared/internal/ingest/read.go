@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -11,6 +12,7 @@ import (
 	"github.com/postferry/postferry/shared/internal/network"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/internal/telemetry"
+	"github.com/postferry/postferry/shared/internal/timeslice"
 	"github.com/postferry/postferry/shared/internal/wording"
 	"github.com/postferry/postferry/shared/store"
 )
@@ -29,6 +31,8 @@ type intake struct {
 	since time.Time
 	// suspect is set after failures. Items are then read one by one, to find the one that breaks requests.
 	suspect bool
+	// isRetry is set if the last reading failed, so that a site which hangs just once fails no item.
+	isRetry bool
 	// resync is set while a job lists the site.
 	resync *Page
 	// visited holds the identities read so far, which ends cycles of companions.
@@ -114,11 +118,8 @@ func (in *intake) readAs(ctx context.Context, request protocol.ReadRequest, as r
 	if reply = answer.ReadReply; answer.err != nil {
 		return nil, answer.err
 	}
-	arrivals, failures, err := in.makePortable(ctx, reply, answer.asked)
-	if err != nil {
-		return nil, err
-	}
-	if err := in.record(ctx, arrivals, &reply.Known, as); err != nil || in.isDryRun() {
+	arrivals, failures, err := in.takeIn(ctx, answer, as)
+	if err != nil || in.isDryRun() {
 		return reply, err
 	}
 
@@ -161,6 +162,23 @@ func (in *intake) readAs(ctx context.Context, request protocol.ReadRequest, as r
 	}
 	as.rereads++
 	return reply, in.readAll(ctx, again, as)
+}
+
+// takeIn records the items of an answer. An item that stalls alone is one of the failures, so that it holds up no other.
+func (in *intake) takeIn(ctx context.Context, from answer, as role) (arrivals []*arrival, failures []protocol.ReadFailure, err error) {
+	err = timeslice.Attempt(ctx, func(ctx context.Context) (err error) {
+		if arrivals, failures, err = in.makePortable(ctx, from.ReadReply, from.asked); err != nil {
+			return err
+		}
+		return in.record(ctx, arrivals, &from.Known, as)
+	})
+	if problem, ok := errors.AsType[*protocol.Error](err); ok && timeslice.IsStall(problem) && in.isRetry && len(from.Items) == 1 {
+		stalled := protocol.ReadFailure{Local: from.Items[0].Local, Token: from.Items[0].Token, Error: *problem}
+		// What it uses was not taken in either, and other items may use it too.
+		clear(in.visited)
+		return nil, append(slices.Clone(from.Failures), stalled), nil
+	}
+	return arrivals, failures, err
 }
 
 func (in *intake) isDryRun() bool { return in.resync != nil && in.resync.job.Request.DryRun }

@@ -5,6 +5,7 @@ package jobs
 import (
 	"context"
 	"crypto/rand"
+	"errors"
 	"regexp"
 	"strings"
 	"time"
@@ -105,6 +106,9 @@ func (r *Runner) Step(ctx context.Context, net *network.Network, id string) erro
 		}
 		return r.resyncPage(ctx, net, job, lister)
 	})
+	if problem, ok := errors.AsType[*protocol.Error](err); ok && timeslice.IsStall(problem) {
+		return r.updateJob(ctx, id, func(job *ledger.Job) { job.State, job.Problem = hubapi.JobFailed, problem.Problem() })
+	}
 	if err != nil || !more {
 		return err
 	}

@@ -10,7 +10,6 @@ import (
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
 	"github.com/postferry/postferry/shared/internal/network"
-	"github.com/postferry/postferry/shared/store"
 )
 
 // errRevisedBefore says that an earlier try stored the head. It may have died before it stored the work.
@@ -37,22 +36,15 @@ func (r *Runner) reviseAll(ctx context.Context, net *network.Network, job *ledge
 	if job.Request.Kind != hubapi.Undo {
 		user, kind = "", hubapi.VersionDeclared
 	}
-	for attempt := 0; len(gids) > 0; attempt++ {
+	for attempt, left := 0, gids; len(left) > 0; {
 		if attempt == ledger.MaxAttempts {
 			return ledger.ErrContended
 		}
-		keys := make([]store.Key, len(gids))
-		for i, gid := range gids {
-			keys[i] = ledger.Head(gid).Key
-		}
-		snapshot, err := r.Ledger.Load(ctx, keys...)
+		found, err := r.Ledger.LoadHeads(ctx, left)
 		if err != nil {
 			return err
 		}
-		heads, err := ledger.AllIn(snapshot, gids, ledger.Head)
-		if err != nil {
-			return err
-		}
+		gids, snapshot, heads := left[:found.Taken], found.Snapshot, found.ByGID
 		type outcome struct {
 			before           history.Views
 			findings         []hubapi.Finding
@@ -93,7 +85,7 @@ func (r *Runner) reviseAll(ctx context.Context, net *network.Network, job *ledge
 		var again []string
 		var assignments []ledger.Assignment
 		for i, o := range outcomes {
-			if refused[keys[i]] {
+			if refused[ledger.Head(gids[i]).Key] {
 				again = append(again, gids[i])
 				continue
 			}
@@ -107,7 +99,10 @@ func (r *Runner) reviseAll(ctx context.Context, net *network.Network, job *ledge
 		if err := r.Lanes.Assign(ctx, r.Ledger.Batch(), assignments); err != nil {
 			return err
 		}
-		gids, result.queued = again, result.queued+len(assignments)
+		if len(again) > 0 {
+			attempt++
+		}
+		left, result.queued = append(again, left[found.Taken:]...), result.queued+len(assignments)
 	}
 	return nil
 }

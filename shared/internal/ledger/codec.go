@@ -10,6 +10,7 @@ import (
 
 	"github.com/klauspost/compress/flate"
 
+	"github.com/postferry/postferry/internal/headroom"
 	"github.com/postferry/postferry/shared/internal/quickjson"
 	"github.com/postferry/postferry/shared/store"
 )
@@ -80,28 +81,30 @@ func (l *Ledger) unpack(ctx context.Context, item store.Item, record any) error 
 	if err != nil {
 		return err
 	}
-	return recordError(item.Key, value.decode(record))
+	_, err = value.decode(ctx, record)
+	return recordError(item.Key, err)
 }
 
-func (p packed) decode(record any) error {
+// decode also returns the size of the record's JSON.
+func (p packed) decode(ctx context.Context, record any) (size int, err error) {
 	switch encoding, payload := p[1], p[2:]; encoding {
 	case asJSON:
-		return unmarshal(payload, record)
+		return len(payload), unmarshal(payload, record)
 	case asDeflate:
 		r := inflaters.Get().(io.ReadCloser)
 		defer inflaters.Put(r)
 		if err := r.(flate.Resetter).Reset(bytes.NewReader(payload), nil); err != nil {
-			return err
+			return 0, err
 		}
 		data := scratch.Get().(*bytes.Buffer)
 		defer scratch.Put(data)
 		data.Reset()
-		if _, err := data.ReadFrom(r); err != nil {
-			return err
+		if _, err := data.ReadFrom(headroom.Reader(ctx, r)); err != nil {
+			return 0, err
 		}
-		return unmarshal(data.Bytes(), record)
+		return data.Len(), unmarshal(data.Bytes(), record)
 	default:
-		return fmt.Errorf("unknown encoding %q", encoding)
+		return 0, fmt.Errorf("unknown encoding %q", encoding)
 	}
 }
 

@@ -45,15 +45,16 @@ func (l *Ledger) Successors(ctx context.Context, gids []string) (map[string]stri
 		current[gid] = gid
 	}
 	for hops := 0; len(current) > 0 && hops < maxSuccessions; hops++ {
-		heads, err := GetAll(ctx, l, slices.Sorted(maps.Values(current)), Head)
+		mergedInto := map[string]string{}
+		err := l.EachHead(ctx, slices.Sorted(maps.Values(current)), func(head *merge.Head) { mergedInto[head.GID] = head.MergedInto })
 		if err != nil {
 			return nil, err
 		}
 		for original, gid := range current {
-			if head := heads[gid]; head == nil || head.MergedInto == "" {
+			if successor := mergedInto[gid]; successor == "" {
 				delete(current, original)
 			} else {
-				current[original], successors[original] = head.MergedInto, head.MergedInto
+				current[original], successors[original] = successor, successor
 			}
 		}
 	}

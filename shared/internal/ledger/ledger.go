@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/postferry/postferry/internal/headroom"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -40,13 +41,29 @@ type entry struct {
 
 // Load reads records of any types in one round trip.
 func (l *Ledger) Load(ctx context.Context, keys ...store.Key) (Snapshot, error) {
+	items, err := l.get(ctx, keys)
+	if err != nil {
+		return nil, err
+	}
+	return l.snapshotOf(ctx, items, keys)
+}
+
+func (l *Ledger) get(ctx context.Context, keys []store.Key) (map[store.Key]store.Item, error) {
+	const typicalRecord = 1 << 10
 	if len(keys) == 0 {
-		return Snapshot{}, nil
+		return nil, nil
+	}
+	if err := headroom.Use(ctx, int64(len(keys))*typicalRecord); err != nil {
+		return nil, err
 	}
 	items, err := l.table.Get(ctx, keys...)
 	if err != nil {
 		return nil, fmt.Errorf("read ledger: %w", err)
 	}
+	return items, nil
+}
+
+func (l *Ledger) snapshotOf(ctx context.Context, items map[store.Key]store.Item, keys []store.Key) (Snapshot, error) {
 	snapshot := make(Snapshot, len(items))
 	for _, key := range keys {
 		item, found := items[key]

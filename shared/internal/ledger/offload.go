@@ -8,6 +8,7 @@ import (
 	"io"
 	"time"
 
+	"github.com/postferry/postferry/internal/headroom"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -55,7 +56,7 @@ func (l *Ledger) readBlob(ctx context.Context, key string) ([]byte, error) {
 		return nil, fmt.Errorf("open %s: %w", key, err)
 	}
 	defer blob.Close()
-	value, err := io.ReadAll(blob)
+	value, err := io.ReadAll(headroom.Reader(ctx, blob))
 	if err != nil {
 		return nil, fmt.Errorf("read %s: %w", key, err)
 	}

@@ -32,7 +32,8 @@ func (r Ref[T]) In(s Snapshot) (*T, error) {
 		return nil, nil
 	}
 	record := new(T)
-	return record, recordError(r.Key, e.value.decode(record))
+	_, err := e.value.decode(context.Background(), record)
+	return record, recordError(r.Key, err)
 }
 
 // Get reads the record. It is nil if there is none.

@@ -15,7 +15,9 @@ import (
 	"golang.org/x/sync/errgroup"
 	"golang.org/x/sync/semaphore"
 
+	"github.com/postferry/postferry/internal/headroom"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
+	"github.com/postferry/postferry/shared/internal/timeslice"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -30,15 +32,18 @@ var errWrongHash = errors.New("the bytes do not have the announced hash")
 
 // fetch stores files, and returns the hashes of those that did not come.
 func fetch(ctx context.Context, blobs store.Blobs, site protocol.Site, files []protocol.FileSource) ([]string, error) {
-	in := &intake{blobs: blobs, buffers: semaphore.NewWeighted(bufferBudget), stored: map[string]bool{}}
+	in := &intake{ctx: ctx, blobs: blobs, buffers: semaphore.NewWeighted(bufferBudget), stored: map[string]bool{}}
 	in.puts.SetLimit(concurrentPuts)
-	take := func(file protocol.FileSource, body io.Reader) error { return in.take(ctx, file, body) }
-	download := func(ctx context.Context, files []protocol.FileSource) error { return site.FetchFiles(ctx, files, take) }
-	size := func(file protocol.FileSource) int64 { return file.Size }
+	download := func(ctx context.Context, files []protocol.FileSource) error { return in.download(ctx, site, files) }
+	size := func(file protocol.FileSource) int64 { return file.Size - file.From }
 	// A wrong hash may be a fault on the way, so such a file is asked for once more.
 	wanted := files
 	for try := 0; try < 2 && len(wanted) > 0; try++ {
-		if err := cmp.Or(protocol.InHalves(ctx, wanted, size, download), in.puts.Wait()); err != nil {
+		unfinished, err := in.resume(ctx, wanted)
+		if err != nil {
+			return nil, err
+		}
+		if err := cmp.Or(protocol.InHalves(ctx, unfinished, size, download), in.puts.Wait()); err != nil {
 			return nil, err
 		}
 		wanted, in.garbled = in.garbled, nil
@@ -54,6 +59,8 @@ func fetch(ctx context.Context, blobs store.Blobs, site protocol.Site, files []p
 
 // intake checks and stores the files that one site streams.
 type intake struct {
+	// ctx outlasts a download, as the storing of its last files does.
+	ctx     context.Context
 	blobs   store.Blobs
 	puts    errgroup.Group
 	buffers *semaphore.Weighted
@@ -61,6 +68,59 @@ type intake struct {
 	mutex   sync.Mutex
 	stored  map[string]bool
 	garbled []protocol.FileSource
+}
+
+// resume returns the files that the site has yet to send, each with the offset that an earlier try reached.
+func (in *intake) resume(ctx context.Context, files []protocol.FileSource) (unfinished []protocol.FileSource, err error) {
+	for _, file := range files {
+		if err := headroom.Use(ctx, file.Size); err != nil {
+			return nil, err
+		}
+		if comesInPieces(file) {
+			if file.From, err = (pieces{in.blobs, file.FileInfo}).held(ctx); err != nil {
+				return nil, err
+			}
+		}
+		if file.From == 0 || file.From < file.Size {
+			unfinished = append(unfinished, file)
+		} else if err := in.takePieces(ctx, file, nil); err != nil {
+			return nil, err
+		}
+	}
+	return unfinished, nil
+}
+
+func (in *intake) download(ctx context.Context, site protocol.Site, files []protocol.FileSource) error {
+	if len(files) == 0 {
+		return nil
+	}
+	latest := files[0]
+	err := site.FetchFiles(ctx, files, func(file protocol.FileSource, body io.Reader) error {
+		if latest = file; comesInPieces(file) {
+			return in.takePieces(ctx, file, body)
+		}
+		return in.take(in.ctx, file, body)
+	})
+	if err != nil {
+		return &timeslice.TransferError{File: string(latest.Name), Err: err}
+	}
+	return nil
+}
+
+func (in *intake) takePieces(ctx context.Context, file protocol.FileSource, body io.Reader) error {
+	parts := pieces{in.blobs, file.FileInfo}
+	err := parts.add(ctx, file.From, body)
+	if err == nil {
+		err = parts.join(ctx)
+	}
+	in.mutex.Lock()
+	defer in.mutex.Unlock()
+	if errors.Is(err, errWrongHash) {
+		in.garbled = append(in.garbled, file)
+		return nil
+	}
+	in.stored[file.SHA256] = err == nil
+	return err
 }
 
 func (in *intake) take(ctx context.Context, file protocol.FileSource, body io.Reader) error {
@@ -99,6 +159,7 @@ func (in *intake) put(ctx context.Context, file protocol.FileInfo, body io.Reade
 	if err := in.blobs.Put(ctx, store.MediaPrefix+file.SHA256, file.Size, body); err != nil {
 		return fmt.Errorf("store %q: %w", file.Name, err)
 	}
+	timeslice.Progress(ctx)
 	in.mutex.Lock()
 	defer in.mutex.Unlock()
 	in.stored[file.SHA256] = true

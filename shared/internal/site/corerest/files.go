@@ -138,7 +138,7 @@ func (v *visit) presentFiles(ctx context.Context, l *link, item *stored, read *p
 }
 
 func (s *site) hash(ctx context.Context, address string) (file protocol.FileInfo, err error) {
-	err = s.download(ctx, address, func(body io.Reader) error {
+	err = s.download(ctx, address, 0, func(body io.Reader) error {
 		hash := sha256.New()
 		size, err := io.Copy(hash, io.LimitReader(body, media.MaxFileSize+1))
 		if file = (protocol.FileInfo{Name: protocol.Text(fileName(address)), SHA256: hex.EncodeToString(hash.Sum(nil)), Size: size}); size > media.MaxFileSize {
@@ -151,8 +151,8 @@ func (s *site) hash(ctx context.Context, address string) (file protocol.FileInfo
 
 var errUnavailable = errors.New("the file is not open to visitors")
 
-// download fetches a file as a visitor. The site chooses the address, so the Application Password stays behind.
-func (s *site) download(ctx context.Context, address string, take func(io.Reader) error) error {
+// download fetches a file from an offset, as a visitor. The site chooses the address, so the Application Password stays behind.
+func (s *site) download(ctx context.Context, address string, from int64, take func(io.Reader) error) error {
 	ctx, cancel := context.WithTimeout(ctx, transferTimeout)
 	defer cancel()
 	visitor := *s.Client
@@ -174,6 +174,9 @@ func (s *site) download(ctx context.Context, address string, take func(io.Reader
 		return errUnavailable
 	}
 	get.Header.Set("User-Agent", "Postferry")
+	if from > 0 {
+		get.Header.Set("Range", fmt.Sprintf("bytes=%d-", from))
+	}
 	response, err := visitor.Do(get)
 	if err != nil {
 		err = s.endpoint.ExplainTransport(err)
@@ -188,10 +191,19 @@ func (s *site) download(ctx context.Context, address string, take func(io.Reader
 	switch {
 	case response.StatusCode == http.StatusTooManyRequests || response.StatusCode >= http.StatusInternalServerError:
 		return s.endpoint.Explain(response, nil)
+	case response.StatusCode == http.StatusPartialContent && from > 0:
+		from = 0
 	case response.StatusCode != http.StatusOK || isPage:
 		return errUnavailable
 	}
-	return take(explained{response.Body, s.client})
+	// A server that takes no ranges starts at the beginning.
+	body := explained{response.Body, s.client}
+	if _, err := io.CopyN(io.Discard, body, from); errors.Is(err, io.EOF) {
+		return errUnavailable
+	} else if err != nil {
+		return err
+	}
+	return take(body)
 }
 
 // explained blames the site for a download that breaks off.
@@ -228,7 +240,7 @@ func (s *site) FetchFiles(ctx context.Context, files []protocol.FileSource, take
 		if item == nil || item.upload.urls()[file.Variant] == "" {
 			continue
 		}
-		err := s.download(ctx, item.upload.urls()[file.Variant], func(body io.Reader) error { return take(file, body) })
+		err := s.download(ctx, item.upload.urls()[file.Variant], file.From, func(body io.Reader) error { return take(file, body) })
 		if err != nil && !errors.Is(err, errUnavailable) {
 			return err
 		}

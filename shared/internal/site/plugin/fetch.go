@@ -39,10 +39,10 @@ func firstParts(files []protocol.FileSource) []sourcePart {
 	var parts []sourcePart
 	room := int64(largestDownload)
 	for _, file := range files[:min(len(files), mostParts)] {
-		if file.Size > room && len(parts) > 0 {
+		if file.Size-file.From > room && len(parts) > 0 {
 			break
 		}
-		part := sourcePart{FileSource: file, Length: min(file.Size, room)}
+		part := sourcePart{FileSource: file, Offset: file.From, Length: min(file.Size-file.From, room)}
 		parts, room = append(parts, part), room-part.Length
 		if room == 0 {
 			break

@@ -13,6 +13,7 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 
+	"github.com/postferry/postferry/internal/headroom"
 	"github.com/postferry/postferry/shared/internal/quickjson"
 	"github.com/postferry/postferry/shared/internal/site/pace"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
@@ -65,13 +66,15 @@ func (s *site) readReply(response *http.Response, reply any) (io.Reader, error) 
 		case fromMarker == nil:
 			return nil, s.badReply(response, damage)
 		}
-		limited := &io.LimitedReader{R: fromMarker, N: longestReply}
+		limited := &io.LimitedReader{R: headroom.Reader(response.Request.Context(), fromMarker), N: longestReply}
 		decoder := quickjson.NewDecoder(limited)
 		found, err := decoder.ReadValue()
 		rest = io.MultiReader(bytes.NewReader(decoder.UnreadBuffer()), fromMarker)
 		switch {
 		case err == nil:
 			return rest, s.unwrap(response, found, reply)
+		case errors.Is(err, headroom.ErrNoRoom):
+			return nil, err
 		case limited.N == 0:
 			return nil, &protocol.Error{
 				Code: protocol.CodeTooLarge, Message: fmt.Sprintf("The site's answer is larger than %d MB.", longestReply>>20),

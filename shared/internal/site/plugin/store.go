@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/postferry/postferry/internal/headroom"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
+	"github.com/postferry/postferry/shared/internal/timeslice"
 )
 
 const (
@@ -77,11 +79,22 @@ func (s *site) upload(ctx context.Context, queue []pending, phpLimit int64, open
 		batch := newPack(ctx, queue, limit, open)
 		var reply staging
 		body := batch.body()
+		if form != nil {
+			// A form is put together in memory.
+			if err := headroom.Use(ctx, body.length); err != nil {
+				return err
+			}
+		}
 		rest, err := s.post(ctx, "files/store", body, transferTimeout, &reply)
 		if err == nil {
 			_ = rest.Close()
+			before := remaining(queue)
 			if queue, err = advance(queue, len(batch.parts), reply.Wanted); err != nil {
 				return err
+			}
+			// The site keeps what it has got. An upload does not yield, since its setbacks are counted only here.
+			if remaining(queue) < before {
+				timeslice.Progress(ctx)
 			}
 			continue
 		}
@@ -105,6 +118,13 @@ func (s *site) upload(ctx context.Context, queue []pending, phpLimit int64, open
 		}
 	}
 	return nil
+}
+
+func remaining(queue []pending) (bytes int64) {
+	for _, file := range queue {
+		bytes += file.Size - file.offset
+	}
+	return bytes
 }
 
 // advance moves the first files of the queue, which were just sent, to where the site says they stand.

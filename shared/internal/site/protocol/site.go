@@ -47,6 +47,8 @@ type Opener func(ctx context.Context, sha256 string, offset int64) (io.ReadClose
 type FileSource struct {
 	Local
 	FileInfo
+	// From is the offset at which a download starts.
+	From int64 `json:"-"`
 }
 
 // Pairing is what the hub tells a site about its place. An empty Site ends the pairing.
