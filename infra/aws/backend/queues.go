@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/aws/aws-lambda-go/events"
 	"github.com/aws/aws-sdk-go-v2/aws"
 	"github.com/aws/aws-sdk-go-v2/service/sqs"
 	"github.com/aws/aws-sdk-go-v2/service/sqs/types"
@@ -112,4 +113,30 @@ func (q *Queues) Release(ctx context.Context, queue store.Queue, receipt string,
 		QueueUrl: aws.String(q.urls[queue]), ReceiptHandle: &receipt, VisibilityTimeout: int32(delay / time.Second),
 	})
 	return err
+}
+
+// Take receives up to most messages without waiting, as Lambda would pass them on, and hides them from others for a time.
+func (q *Queues) Take(ctx context.Context, queue store.Queue, most int, hidden time.Duration) ([]events.SQSMessage, error) {
+	received, err := q.client.ReceiveMessage(ctx, &sqs.ReceiveMessageInput{
+		QueueUrl: aws.String(q.urls[queue]), MaxNumberOfMessages: int32(most), VisibilityTimeout: int32(hidden / time.Second),
+		MessageSystemAttributeNames: []types.MessageSystemAttributeName{types.MessageSystemAttributeNameAll},
+	})
+	if err != nil {
+		return nil, fmt.Errorf("receive from %s: %w", queue, err)
+	}
+	messages := make([]events.SQSMessage, len(received.Messages))
+	for i, m := range received.Messages {
+		messages[i] = events.SQSMessage{
+			MessageId: aws.ToString(m.MessageId), ReceiptHandle: aws.ToString(m.ReceiptHandle), Body: aws.ToString(m.Body), Attributes: m.Attributes,
+		}
+	}
+	return messages, nil
+}
+
+// Delete removes a received message.
+func (q *Queues) Delete(ctx context.Context, queue store.Queue, receipt string) error {
+	if _, err := q.client.DeleteMessage(ctx, &sqs.DeleteMessageInput{QueueUrl: aws.String(q.urls[queue]), ReceiptHandle: &receipt}); err != nil {
+		return fmt.Errorf("delete from %s: %w", queue, err)
+	}
+	return nil
 }

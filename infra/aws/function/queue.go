@@ -11,6 +11,7 @@ import (
 
 	"github.com/aws/aws-lambda-go/events"
 
+	"github.com/postferry/postferry/internal/headroom"
 	"github.com/postferry/postferry/internal/storerules"
 	"github.com/postferry/postferry/shared/store"
 )
@@ -31,33 +32,43 @@ type Releaser interface {
 	Release(ctx context.Context, queue store.Queue, receipt string, delay time.Duration) error
 }
 
-// Queue feeds the messages of SQS events to a handler. A failure fails the
-// invocation, so that it counts as a function error; the template's batches hold one message.
+// heavyAtOnce is how many handlers of one process may hold much memory at a time.
+const heavyAtOnce = 2
+
+// consumer feeds one queue to its handler.
+type consumer struct {
+	queues  Releaser
+	queue   store.Queue
+	handler store.Handler
+	memory  *headroom.Pool
+}
+
+// Queue feeds the messages of SQS events to a handler. A failure fails the invocation, so that it counts as a function error;
+// the template's batches hold one message. Given the stack's own queues, an invocation that lasts takes further messages itself.
 func Queue(queues Releaser, queue store.Queue, handler store.Handler) func(context.Context, events.SQSEvent) error {
+	c := &consumer{queues: queues, queue: queue, handler: handler, memory: headroom.NewPool(heavyAtOnce)}
 	return func(ctx context.Context, event events.SQSEvent) error {
 		for _, message := range event.Records {
-			stop := holdByLease(ctx, queues, queue, message.ReceiptHandle)
-			err := handle(ctx, handler, []byte(message.Body))
-			if stop(); err != nil {
-				released := queues.Release(ctx, queue, message.ReceiptHandle, retryDelay(message))
-				return fmt.Errorf("message %s from %s: %w", message.MessageId, queue, errors.Join(err, released))
+			if err := c.serve(ctx, message); err != nil {
+				return err
 			}
 		}
 		return nil
 	}
 }
 
-func holdByLease(ctx context.Context, queues Releaser, queue store.Queue, receipt string) (stop func()) {
+// hold renews a message's lease, first after a wait, until stop is called.
+func (c *consumer) hold(ctx context.Context, message events.SQSMessage, wait time.Duration) (stop func()) {
 	ctx, cancel := context.WithCancel(ctx)
 	var renewing sync.WaitGroup
 	renewing.Go(func() {
-		for wait := leaseAfter; ; wait = renewEvery {
+		for ; ; wait = renewEvery {
 			select {
 			case <-ctx.Done():
 				return
 			case <-time.After(wait):
 				// At worst the message is handled twice, which is harmless.
-				_ = queues.Release(ctx, queue, receipt, lease)
+				_ = c.queues.Release(ctx, c.queue, message.ReceiptHandle, lease)
 			}
 		}
 	})
@@ -67,16 +78,33 @@ func holdByLease(ctx context.Context, queues Releaser, queue store.Queue, receip
 	}
 }
 
-func handle(ctx context.Context, handler store.Handler, body []byte) (err error) {
-	ctx, cancel := leaving(ctx, releaseTime)
+// handle runs the handler on a message that is being held, and after a failure has it come again.
+func (c *consumer) handle(ctx context.Context, message events.SQSMessage, stopHolding func()) error {
+	err := c.run(ctx, message)
+	if stopHolding(); err == nil {
+		return nil
+	}
+	released := c.queues.Release(ctx, c.queue, message.ReceiptHandle, retryDelay(message))
+	return fmt.Errorf("message %s from %s: %w", message.MessageId, c.queue, errors.Join(err, released))
+}
+
+func (c *consumer) run(ctx context.Context, message events.SQSMessage) (err error) {
+	ctx, cancel := leaving(c.memory.Join(ctx, setbacksOf(message)), releaseTime)
 	defer cancel()
+	defer headroom.Release(ctx)
 	// A crash would hold the message's group for the whole visibility timeout.
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
 		}
 	}()
-	return handler(ctx, body)
+	return c.handler(ctx, []byte(message.Body))
+}
+
+// setbacksOf counts the earlier tries at a message.
+func setbacksOf(message events.SQSMessage) int {
+	receives, _ := strconv.Atoi(message.Attributes["ApproximateReceiveCount"])
+	return max(0, receives-1)
 }
 
 // retryDelay gives 2, 8, 32 and 128 seconds, and no wait on the way to the dead letters.
