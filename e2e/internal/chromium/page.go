@@ -93,6 +93,12 @@ func (p *Page) do(what string, steps ...chromedp.Action[chromedp.Void]) {
 	}
 }
 
+// Resize gives the window another width, such as a phone's 375 pixels.
+func (p *Page) Resize(width int64) {
+	p.t.Helper()
+	p.do("size the window", chromedp.EmulateViewport(width, windowHeight))
+}
+
 // Visit loads an address.
 func (p *Page) Visit(url string) {
 	p.t.Helper()

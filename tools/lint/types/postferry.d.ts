@@ -26,6 +26,7 @@ interface Postferry {
 
 /** components.js */
 interface Postferry {
+	ActionCell: Component;
 	Badge: Component< { tone: Tone } >;
 	Button: Component< { variant?: 'primary' | 'link' | 'destructive'; busy?: boolean | string; onClick?: () => void; label?: string; type?: 'button' | 'submit' } >;
 	Buttons: Component< { tag?: 'p' | 'div' } >;
@@ -154,6 +155,7 @@ interface Postferry {
 /** panel.js */
 interface Postferry {
 	Panel: Component< PanelProps >;
+	addCopySection( Component: Component< PanelProps > ): void;
 	addPanelSection< Name extends keyof PanelValues >( name: Name, Component: PanelSection< PanelValues[ Name ] > ): void;
 }
 

@@ -4,7 +4,7 @@
 
 	const { createElement: el, Fragment, useState } = wp.element;
 	const { __, _n, sprintf } = wp.i18n;
-	const { Button, Buttons, Loading, Message, Problem, Select, StateBadge, Table, mount, useAction, useRemote } = postferry;
+	const { ActionCell, Button, Buttons, Loading, Message, Problem, Select, StateBadge, Table, mount, useAction, useRemote } = postferry;
 
 	/** @typedef {'actions/run' | 'actions/cancel'} ActionCommand */
 
@@ -42,14 +42,10 @@
 			el( 'td', null, el( 'time', { dateTime: action.at }, action.when ), el( 'br' ), el( 'span', { className: 'description' }, recurrence( action ) ) ),
 			el( 'td', null, el( 'details', null, el( 'summary', null, action.log.length ? action.log[ action.log.length - 1 ].message : '' ), el( 'ol', null, notes ) ) ),
 			el(
-				'td',
+				ActionCell,
 				null,
-				el(
-					Buttons,
-					{ tag: 'div' },
-					[ 'pending', 'failed' ].includes( action.status ) && button( 'actions/run', 'link', __( 'Run now', 'postferry' ) ),
-					[ 'pending', 'running' ].includes( action.status ) && button( 'actions/cancel', 'destructive', __( 'Cancel', 'postferry' ) )
-				)
+				[ 'pending', 'failed' ].includes( action.status ) && button( 'actions/run', 'link', __( 'Run now', 'postferry' ) ),
+				[ 'pending', 'running' ].includes( action.status ) && button( 'actions/cancel', 'destructive', __( 'Cancel', 'postferry' ) )
 			)
 		);
 	}

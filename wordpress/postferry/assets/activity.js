@@ -4,7 +4,7 @@
 
 	const { createElement: el, Fragment, useState } = wp.element;
 	const { __, _n, sprintf } = wp.i18n;
-	const { Button, Buttons, Loading, Message, Problem, Select, StateBadge, Table, mount, useAction, useRemote, webUrl } = postferry;
+	const { ActionCell, Button, Buttons, Loading, Message, Problem, Select, StateBadge, Table, mount, useAction, useRemote, webUrl } = postferry;
 
 	/** @typedef {{ post?: { id: number, title: string }, allUrl: string }} ActivityProps */
 	/** @typedef {{ announce: ( news: string ) => void }} Announcer */
@@ -65,14 +65,10 @@
 				el( ConflictCell, { conflict, side: 'won' } ),
 				el( ConflictCell, { conflict, side: 'lost' } ),
 				el(
-					'td',
+					ActionCell,
 					null,
-					el(
-						Buttons,
-						{ tag: 'div' },
-						el( Button, { busy: action.busy, onClick: () => settle( conflict.id, true ) }, __( 'Restore', 'postferry' ) ),
-						el( Button, { busy: action.busy, variant: 'link', onClick: () => settle( conflict.id, false ) }, __( 'Dismiss', 'postferry' ) )
-					)
+					el( Button, { busy: action.busy, onClick: () => settle( conflict.id, true ) }, __( 'Restore', 'postferry' ) ),
+					el( Button, { busy: action.busy, variant: 'link', onClick: () => settle( conflict.id, false ) }, __( 'Dismiss', 'postferry' ) )
 				)
 			);
 		const columns = [ __( 'Post', 'postferry' ), __( 'Field', 'postferry' ), __( 'Kept', 'postferry' ), __( 'Set aside', 'postferry' ), __( 'Actions', 'postferry' ) ];

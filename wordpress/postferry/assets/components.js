@@ -123,6 +123,15 @@
 	}
 
 	/**
+	 * The cell with the buttons of a table's row.
+	 *
+	 * @type {Postferry['ActionCell']}
+	 */
+	function ActionCell( { children } ) {
+		return el( 'td', null, el( Buttons, { tag: 'div' }, children ) );
+	}
+
+	/**
 	 * The options are pairs of value and text. "all" is the text of a first one, whose value is ''.
 	 *
 	 * @type {Postferry['Select']}
@@ -177,6 +186,7 @@
 	}
 
 	Object.assign( postferry, {
+		ActionCell,
 		Badge,
 		Button,
 		Buttons,

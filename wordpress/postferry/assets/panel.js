@@ -12,6 +12,8 @@
 
 	/** @type {( ( props: PanelProps ) => React.ReactNode )[]} */
 	const sections = [];
+	/** @type {Component<PanelProps>[]} */
+	const copySections = [];
 
 	/**
 	 * Asks often while a copy is on its way, and ever more rarely the longer that takes.
@@ -175,6 +177,7 @@
 			{ className: 'postferry-panel' },
 			settings.targets.length > 0 && ! post.isNew && el( postferry.PostConflicts, { post, saves: props.saves } ),
 			settings.origin && el( Origin, { post, origin: settings.origin, unlinked, onChange: setUnlinked } ),
+			settings.origin && ! unlinked && copySections.map( ( Section, key ) => el( Section, { ...props, key } ) ),
 			! unlinked && el( Notes, { notes: settings.warnings } ),
 			settings.targets.length > 0 && ! unlinked && el( Sending, props ),
 			sections.map( ( section ) => section( props ) ),
@@ -194,5 +197,14 @@
 		);
 	}
 
-	Object.assign( postferry, { Panel, addPanelSection } );
+	/**
+	 * Adds a part that the panel shows for a linked copy, under its origin.
+	 *
+	 * @type {Postferry['addCopySection']}
+	 */
+	function addCopySection( Component ) {
+		copySections.push( Component );
+	}
+
+	Object.assign( postferry, { Panel, addCopySection, addPanelSection } );
 } )( window.wp, window.postferry );

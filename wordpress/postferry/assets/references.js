@@ -4,7 +4,7 @@
 
 	const { createElement: el, Fragment, useState } = wp.element;
 	const { __, _n, sprintf } = wp.i18n;
-	const { Button, Buttons, Loading, Message, Problem, Table, mount, useAction, useRemote, webUrl } = postferry;
+	const { ActionCell, Button, Loading, Message, Problem, Table, mount, useAction, useRemote, webUrl } = postferry;
 
 	/** @param {{ example: DoubtExample }} props */
 	function ExampleLine( { example } ) {
@@ -37,14 +37,10 @@
 			el( 'td', null, el( 'code', null, doubt.place ), el( 'p', { className: 'description' }, count ) ),
 			el( 'td', null, el( 'ul', { className: 'postferry-notes' }, doubt.examples.map( ( example ) => el( ExampleLine, { key: example.kind + example.id, example } ) ) ) ),
 			el(
-				'td',
+				ActionCell,
 				null,
-				el(
-					Buttons,
-					{ tag: 'div' },
-					el( Button, { busy, label: confirmLabel, onClick: () => onSettle( doubt, true ) }, __( 'Confirm', 'postferry' ) ),
-					el( Button, { busy, label: dismissLabel, variant: 'link', onClick: () => onSettle( doubt, false ) }, __( 'Dismiss', 'postferry' ) )
-				)
+				el( Button, { busy, label: confirmLabel, onClick: () => onSettle( doubt, true ) }, __( 'Confirm', 'postferry' ) ),
+				el( Button, { busy, label: dismissLabel, variant: 'link', onClick: () => onSettle( doubt, false ) }, __( 'Dismiss', 'postferry' ) )
 			)
 		);
 	}

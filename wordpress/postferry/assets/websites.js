@@ -4,7 +4,7 @@
 
 	const { createElement: el, useEffect, useRef, useState } = wp.element;
 	const { __, _x, sprintf } = wp.i18n;
-	const { Button, Buttons, Connection, Link, Loading, StateBadge, Table, WebsiteForm, causeOf, useAction } = postferry;
+	const { ActionCell, Button, Connection, Link, Loading, StateBadge, Table, WebsiteForm, causeOf, useAction } = postferry;
 
 	/** @typedef {Record<'edit' | 'test' | 'retry' | 'remove', ( website: Website ) => void>} WebsiteCommands */
 
@@ -55,16 +55,12 @@
 				problem && el( 'p', { className: 'description' }, problem.message, ' ', problem.remedy )
 			),
 			el(
-				'td',
+				ActionCell,
 				null,
-				el(
-					Buttons,
-					{ tag: 'div' },
-					button( 'edit', __( 'Edit', 'postferry' ) ),
-					button( 'test', __( 'Test connection', 'postferry' ) ),
-					canRetry( website ) && button( 'retry', __( 'Retry', 'postferry' ) ),
-					button( 'remove', __( 'Remove', 'postferry' ), 'destructive' )
-				)
+				button( 'edit', __( 'Edit', 'postferry' ) ),
+				button( 'test', __( 'Test connection', 'postferry' ) ),
+				canRetry( website ) && button( 'retry', __( 'Retry', 'postferry' ) ),
+				button( 'remove', __( 'Remove', 'postferry' ), 'destructive' )
 			)
 		);
 	}

@@ -41,11 +41,21 @@ final class Assets {
 	);
 
 	/**
-	 * Enqueues a script and the style sheet.
+	 * Enqueues a script, the shared style sheet, and assets/{name}.css if there is one.
 	 */
 	public static function enqueue( string $name ): void {
 		wp_enqueue_script( self::register( $name ) );
-		wp_enqueue_style( 'postferry-admin', plugins_url( 'assets/admin.css', \Postferry\PLUGIN_FILE ), array(), self::version( 'admin.css' ) );
+		self::enqueue_style( 'admin' );
+		self::enqueue_style( $name );
+	}
+
+	/**
+	 * Enqueues assets/{name}.css, if there is one.
+	 */
+	public static function enqueue_style( string $name ): void {
+		if ( is_file( plugin_dir_path( \Postferry\PLUGIN_FILE ) . "assets/$name.css" ) ) {
+			wp_enqueue_style( "postferry-$name", plugins_url( "assets/$name.css", \Postferry\PLUGIN_FILE ), array(), self::version( "$name.css" ) );
+		}
 	}
 
 	/**
