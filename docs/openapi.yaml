@@ -530,6 +530,7 @@ components:
         username: {type: string}
         plugin: {type: boolean, description: 'False for a site that is reached through core REST alone.'}
         webhooks: {type: array, items: {type: string}, description: 'Any of x-signature and woocommerce.'}
+        groups: {type: array, items: {type: string}, description: 'A route names one as @group, at either end.'}
         added_by: {type: string, description: 'The site whose owner added this one. Ignored in a request.'}
     Route:
       type: object

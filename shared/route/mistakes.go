@@ -32,6 +32,8 @@ var (
 	}
 )
 
+const nameRemedy = `Use up to 63 letters, digits, "-", "_" and ".", starting with a letter or digit.`
+
 // IsSiteName reports whether a site may have this name.
 func IsSiteName(name string) bool { return siteName.MatchString(name) }
 
@@ -40,21 +42,20 @@ func (n Network) Mistakes() []Mistake {
 	var c checker
 	names := n.Names()
 	c.sites(n, names)
-	carried := map[[3]string]bool{}
+	groups := slices.Sorted(maps.Keys(n.groups()))
+	_, overlaps := n.expand()
 	for i, r := range n.Routes {
 		c.at = fmt.Sprintf("routes/%d", i)
-		c.ends(r, names)
+		c.ends(r, names, groups)
 		c.types(r)
 		c.rules(r)
 		c.receiving(r)
 		c.references(r)
-		for _, postType := range r.PostTypes {
-			key := [3]string{r.From, r.To, postType}
-			if carried[key] {
+		for _, o := range overlaps {
+			if o.index == i {
 				c.add("post_types", "Routes between the same sites need different post types.",
-					"Another route already takes %q from %s to %s.", postType, r.From, r.To)
+					"Another route already takes %q from %s to %s.", o.postType, o.from, o.to)
 			}
-			carried[key] = true
 		}
 	}
 	return c.found
@@ -75,7 +76,7 @@ func (c *checker) sites(n Network, names []string) {
 		site := n.Sites[name]
 		c.at = "sites/" + name
 		if !IsSiteName(name) {
-			c.add("", `Use up to 63 letters, digits, "-", "_" and ".", starting with a letter or digit.`, "%q cannot be the name of a site.", name)
+			c.add("", nameRemedy, "%q cannot be the name of a site.", name)
 		} else if other, ok := byFoldedName[strings.ToLower(name)]; ok {
 			c.add("", "Rename one of them.", "The names %s and %s differ only in case.", other, name)
 		}
@@ -88,6 +89,7 @@ func (c *checker) sites(n Network, names []string) {
 		}
 		byAddress[addressKey(site.URL)] = name
 
+		c.groupNames(site.Groups)
 		for _, webhook := range site.Webhooks {
 			if !slices.Contains(webhooks, webhook) {
 				c.add("webhooks", suggest.Among(webhook, webhooks), "Site %s: %q is not a kind of webhook.", name, webhook)
@@ -102,16 +104,10 @@ func (c *checker) sites(n Network, names []string) {
 	}
 }
 
-func (c *checker) ends(r Route, names []string) {
-	for _, end := range [][2]string{{"from", r.From}, {"to", r.To}} {
-		key, name := end[0], end[1]
-		if name == "" {
-			c.add(key, suggest.Among("", names), "The route has no %q.", key)
-		} else if !slices.Contains(names, name) {
-			c.add(key, suggest.Among(name, names), "There is no site named %q.", name)
-		}
-	}
-	if r.From != "" && r.From == r.To {
+func (c *checker) ends(r Route, names, groups []string) {
+	c.end("from", r.From, names, groups)
+	c.end("to", r.To, names, groups)
+	if r.From != "" && r.From == r.To && !r.NamesGroup() {
 		c.add("to", "Name another site.", "A route cannot lead from %s to itself.", r.From)
 	}
 }

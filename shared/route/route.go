@@ -17,6 +17,8 @@ type Site struct {
 	Plugin *bool `json:"plugin,omitempty"`
 	// Webhooks names the further forms of notice that the site may send: "x-signature" and "woocommerce".
 	Webhooks []string `json:"webhooks,omitempty"`
+	// Groups names the groups that the site is in. A route names one as "@regional".
+	Groups []string `json:"groups,omitempty"`
 	// AddedBy names the site whose owner added this one in wp-admin, if any.
 	AddedBy string `json:"added_by,omitempty"`
 }

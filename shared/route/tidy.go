@@ -76,6 +76,7 @@ func (n Network) Tidy() Network {
 		}
 		site.Username = strings.TrimFunc(site.Username, invisible)
 		site.Webhooks = respell(site.Webhooks, map[string]string{"X-Signature": "x-signature", "WooCommerce": "woocommerce"})
+		site.Groups = tidyGroups(site.Groups)
 		if site.HasPlugin() {
 			site.Plugin = nil
 		}

@@ -13,6 +13,8 @@ type Settings struct {
 	Network route.Network `json:"network"`
 	// Applied is the file as it was last applied, the base for merging it with changes made in wp-admin.
 	Applied route.Network `json:"applied"`
+	// Grouped holds that file's routes as it writes them, if any names a group. Network and Applied name only sites.
+	Grouped []route.Route `json:"grouped,omitempty"`
 	// Hub is the address that sites are given.
 	Hub   string                     `json:"hub,omitempty"`
 	Extra map[string]json.RawMessage `json:"extra,omitempty"`

@@ -98,7 +98,7 @@ func (s *Setup) mistakes(request hubapi.ApplyRequest) []route.Mistake {
 	}
 	for _, key := range keysOf(request.Config.Sections) {
 		if section, ok := s.config.Sections[key]; ok {
-			mistakes = append(mistakes, section.Check(request.Config.Sections[key], file)...)
+			mistakes = append(mistakes, section.Check(request.Config.Sections[key], file.Expanded())...)
 		} else {
 			mistakes = append(mistakes, route.Mistake{Path: key, Message: fmt.Sprintf("The hub does not know %q.", key), Remedy: "Upgrade the hub."})
 		}
@@ -113,7 +113,7 @@ func refuseMistakes(mistakes []route.Mistake) *hubapi.Error {
 
 // plan returns the settings that a request leads to, and leaves those given untouched.
 func (s *Setup) plan(settings ledger.Settings, request hubapi.ApplyRequest) (ledger.Settings, error) {
-	m := merger{applied: settings.Applied, hub: settings.Network, file: request.Config.Network}
+	m := merger{applied: settings.Applied, hub: settings.Network, file: request.Config.Expanded()}
 	if request.Prune {
 		m.applied = m.hub
 	}
@@ -133,7 +133,7 @@ func (s *Setup) plan(settings ledger.Settings, request hubapi.ApplyRequest) (led
 			merged.Sites[name] = site
 		}
 	}
-	settings.Network, settings.Applied = merged, m.file
+	settings.Network, settings.Applied, settings.Grouped = merged, m.file, groupedRoutes(request.Config.Network)
 	if request.Hub != "" {
 		settings.Hub = request.Hub
 	}

@@ -39,6 +39,12 @@ func (s *Setup) candidate(ctx context.Context, from string, request TargetReques
 	if err := s.locate(c, request.URL); err != nil {
 		return nil, err
 	}
+	if name := strings.TrimSpace(request.Name); c.isNew && name != "" {
+		if err := checkName(name, settings.Network); err != nil {
+			return nil, err
+		}
+		c.to = name
+	}
 	if c.isNew && request.WithoutPlugin {
 		c.site.Plugin = new(false)
 	}
@@ -91,6 +97,17 @@ func (s *Setup) locate(c *candidate, address string) error {
 		return denied
 	}
 	c.to, c.site, c.isNew = nameFor(address, network), route.Site{URL: address, AddedBy: c.from}, true
+	return nil
+}
+
+// checkName refuses a name that a new site cannot have.
+func checkName(name string, network route.Network) error {
+	if !route.IsSiteName(name) {
+		return protocol.Refuse(hubapi.CodeInvalid, `Use up to 63 letters, digits, "-", "_" and ".", starting with a letter or digit.`, "%.70q cannot be the name of a site.", name)
+	}
+	if slices.ContainsFunc(network.Names(), func(other string) bool { return strings.EqualFold(other, name) }) {
+		return protocol.Refuse(hubapi.CodeClash, "Choose another name.", "The hub already has a site named %q.", name)
+	}
 	return nil
 }
 

@@ -128,7 +128,7 @@ func pairing(settings *ledger.Settings, name, secret string) protocol.Pairing {
 	result := protocol.Pairing{Site: name, URL: network.Sites[name].URL, Hub: settings.Hub, Secret: secret, SendTypes: []string{}, Targets: []protocol.Target{}}
 	for _, l := range linksOf(route.Network{Routes: network.From(name)}) {
 		types := typesOf(l.routes(network))
-		result.Targets = append(result.Targets, protocol.Target{Site: l.to, URL: network.Sites[l.to].URL, Types: types})
+		result.Targets = append(result.Targets, protocol.Target{Site: l.to, URL: network.Sites[l.to].URL, Types: types, Groups: network.Sites[l.to].Groups})
 	}
 	result.SendTypes = append(result.SendTypes, typesOf(network.From(name))...)
 	return result

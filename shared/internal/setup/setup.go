@@ -82,7 +82,7 @@ func (s *Setup) Export(ctx context.Context) (*hubapi.Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	config := &hubapi.Config{Network: settings.Network.Tidy(), Sections: map[string]json.RawMessage{}}
+	config := &hubapi.Config{Network: withGroups(settings), Sections: map[string]json.RawMessage{}}
 	for key := range s.config.Sections {
 		if value, ok := settings.Extra[key]; ok {
 			config.Sections[key] = value

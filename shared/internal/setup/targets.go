@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
@@ -13,8 +14,9 @@ import (
 
 // Target is a site that another sends to, as the sender's owner may see it.
 type Target struct {
-	Site string `json:"site"`
-	URL  string `json:"url"`
+	Site   string   `json:"site"`
+	URL    string   `json:"url"`
+	Groups []string `json:"groups,omitempty"`
 	// Username is empty unless OwnCredentials says that the sender gave it.
 	Username       string        `json:"username"`
 	OwnCredentials bool          `json:"own_credentials"`
@@ -29,6 +31,8 @@ type TargetRequest struct {
 	Password string `json:"password"`
 	// Access is given, and stored, only together with Password.
 	hubapi.Access
+	// Name is for a target that is new to the hub. Without it, one is made from the address.
+	Name string `json:"name"`
 	// WithoutPlugin marks a new target as one that is reached through core REST.
 	WithoutPlugin bool `json:"without_plugin"`
 	// Routes replace all those from the sender to the target.
@@ -44,7 +48,7 @@ func (s *Setup) Targets(ctx context.Context, from string) ([]Target, error) {
 	targets := []Target{}
 	for _, l := range linksOf(route.Network{Routes: settings.Network.From(from)}) {
 		site := settings.Network.Sites[l.to]
-		target := Target{Site: l.to, URL: site.URL, OwnCredentials: site.AddedBy == from, Routes: l.routes(settings.Network.Tidy())}
+		target := Target{Site: l.to, URL: site.URL, Groups: site.Groups, OwnCredentials: site.AddedBy == from, Routes: l.routes(settings.Network.Tidy())}
 		if target.OwnCredentials {
 			target.Username = site.Username
 		}
@@ -87,6 +91,9 @@ func (s *Setup) SaveTarget(ctx context.Context, from string, request TargetReque
 		if report, err = s.admit(ctx, c); err != nil {
 			return nil, err
 		}
+	}
+	if name := strings.TrimSpace(request.Name); name != "" && name != c.to {
+		report.Warnings = append(report.Warnings, fmt.Sprintf("The hub already has this site, which keeps the name %q.", c.to))
 	}
 	var saved ledger.Settings
 	err = s.config.Ledger.UpdateSettings(ctx, func(settings *ledger.Settings) error {

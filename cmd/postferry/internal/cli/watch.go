@@ -71,7 +71,7 @@ func obstacles(ctx context.Context, hub *hubapi.Client, job *hubapi.Job) (string
 	if err != nil {
 		return "", err
 	}
-	matters := func(site string) bool { return involves(job.Request, config.Network, site) }
+	matters := func(site string) bool { return involves(job.Request, config.Expanded(), site) }
 	if lines := stoppedSites(status, matters); len(lines) > 0 {
 		return "", failed("%s", strings.Join(lines, "\n"))
 	}

@@ -204,6 +204,23 @@ func TestFormatReadsBackTheSame(t *testing.T) {
 	}
 }
 
+func TestGroupsAreReadAndWrittenAsGroups(t *testing.T) {
+	const sites = "sites:\n  a: {url: a.test, username: u}\n  b: {url: b.test, username: u, groups: regional}\nroutes:\n  - from: a\n    post_types: post\n"
+	file := parse(t, sites+`    to: "@regional"`)
+	text, err := Format(file.Config)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if again := parse(t, string(text)).Config; again.Routes[0].To != "@regional" || again.Expanded().Routes[0].To != "b" {
+		t.Errorf("written as:\n%s", text)
+	}
+	for to, want := range map[string]string{`"@regionl"`: `Did you mean "@regional"?`, "@regional": "in quotes"} {
+		if _, err := Parse("f.yaml", []byte(sites+"    to: "+to), getenv); err == nil || !strings.Contains(err.Error(), "f.yaml:7:") || !strings.Contains(err.Error(), want) {
+			t.Errorf("to: %s gives %v", to, err)
+		}
+	}
+}
+
 func TestTheExampleIsValidWithItsOptionsOn(t *testing.T) {
 	file := parse(t, strings.ReplaceAll(Example, "\n    # ", "\n    "))
 	if r := file.Config.Routes[0]; r.ArrivalStatus != "draft" || len(file.Passwords) != 2 {

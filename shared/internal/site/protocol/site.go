@@ -66,9 +66,10 @@ type Pairing struct {
 
 // Target is the far end of a route.
 type Target struct {
-	Site  string   `json:"site"`
-	URL   string   `json:"url"`
-	Types []string `json:"types"`
+	Site   string   `json:"site"`
+	URL    string   `json:"url"`
+	Types  []string `json:"types"`
+	Groups []string `json:"groups,omitempty"`
 }
 
 // Info describes a site.

@@ -66,15 +66,16 @@ final class Settings {
 	/**
 	 * Lists the websites that routes take a post type to.
 	 *
-	 * @return array<array{site: string, url: string}>
+	 * @return array<array{site: string, url: string, groups: string[]}>
 	 */
 	public static function websites( string $post_type ): array {
 		$websites = array();
 		foreach ( self::pairing()['targets'] as $target ) {
 			if ( in_array( $post_type, (array) $target['types'], true ) ) {
 				$websites[ $target['site'] ] = array(
-					'site' => $target['site'],
-					'url'  => $target['url'],
+					'site'   => $target['site'],
+					'url'    => $target['url'],
+					'groups' => $target['groups'] ?? array(),
 				);
 			}
 		}

@@ -136,7 +136,7 @@ final class Site_Routes {
 				'site'  => Wire::get( $target, 'site', '' ),
 				'url'   => Wire::get( $target, 'url', '' ),
 				'types' => array_values( Wire::entries( $target, 'types', 'string' ) ),
-			);
+			) + array_filter( array( 'groups' => array_values( Wire::entries( $target, 'groups', 'string' ) ) ) );
 		}
 		if ( $body && ( ! preg_match( '#^https?://[^/\s]+\S*\z#i', $pairing['hub'] ) || ! base64_decode( preg_replace( '/^whsec_/', '', $pairing['secret'] ), true ) ) ) {
 			throw new Failure( 'bad_request', 'A pairing needs the hub\'s http or https address and a secret in base64.' );
