@@ -33,6 +33,38 @@ paths:
             application/json:
               schema: {$ref: '#/components/schemas/ApplyReply'}
         default: {$ref: '#/components/responses/Refusal'}
+  /v1/discovery:
+    post:
+      operationId: discoverSite
+      summary: Find a site's plugin and authorization screen, without logging in
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/DiscoverRequest'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Discovery'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/sites:
+    post:
+      operationId: addSite
+      summary: Add and pair one site, or replace its credentials
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/AddSiteRequest'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/SiteReport'}
+        default: {$ref: '#/components/responses/Refusal'}
   /v1/sites/{site}:
     delete:
       operationId: removeSite
@@ -641,6 +673,38 @@ components:
       type: object
       properties:
         overlap_seconds: {type: integer, description: 'From 0 to 30 days. The default is 3600.'}
+    DiscoverRequest:
+      type: object
+      required: [url]
+      properties:
+        url: {type: string}
+        basic_auth: {$ref: '#/components/schemas/BasicAuth'}
+        headers: {type: object, additionalProperties: {type: string}}
+    Discovery:
+      type: object
+      required: [url, title, plugin, upload_screen]
+      properties:
+        url: {type: string}
+        title: {type: string}
+        site: {type: string, description: 'The name that the hub has for it already.'}
+        restricted: {type: boolean, description: 'Its REST API needs a login, so `plugin` is unknown.'}
+        plugin: {type: boolean}
+        upload_screen: {type: string}
+        authorization_screen: {type: string, description: 'Absent where Application Passwords are off.'}
+        takes_loopback: {type: boolean, description: 'That screen returns to http://127.0.0.1.'}
+    AddSiteRequest:
+      type: object
+      required: [url, username, password]
+      properties:
+        site: {type: string, description: 'Without it, a name is made from the address.'}
+        url: {type: string}
+        username: {type: string}
+        password: {type: string}
+        basic_auth: {$ref: '#/components/schemas/BasicAuth'}
+        headers: {type: object, additionalProperties: {type: string}}
+        without_plugin: {type: boolean}
+        approved: {type: boolean, description: 'The password came through a browser, so the hub replaces and revokes it.'}
+        hub: {type: string, description: 'The address that sites are given, unless the hub has one.'}
     SiteReport:
       type: object
       description: A site's failure is `problem`, and not an error of the request.

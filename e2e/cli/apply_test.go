@@ -101,7 +101,7 @@ func TestTheFileAndAnOwnerShareTheSettings(t *testing.T) {
 	save(200, adding, c.URL, c.Username, c.AppPassword)
 	save(200, `"site":"b","routes":[{"post_types":["post"]}]`)
 
-	want(t, hub.Apply(harness.OneWay, a, b), 0, "No changes.", "Changed in wp-admin, and kept", c.URL)
+	want(t, hub.Apply(harness.OneWay, a, b), 0, "No changes.", "Changed in wp-admin", "and kept", c.URL)
 	publish(a, "both", nil)
 	hub.Wait()
 	b.PostBySlug("both")

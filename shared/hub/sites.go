@@ -7,7 +7,9 @@ import (
 
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/media"
+	"github.com/postferry/postferry/shared/internal/setup"
 	"github.com/postferry/postferry/shared/internal/site/access"
+	"github.com/postferry/postferry/shared/internal/site/approval"
 	"github.com/postferry/postferry/shared/internal/site/corerest"
 	"github.com/postferry/postferry/shared/internal/site/pace"
 	"github.com/postferry/postferry/shared/internal/site/plugin"
@@ -25,6 +27,12 @@ func (h *Hub) open(name string, site route.Site, secret string) protocol.Site {
 		return corerest.New(config, name, login)
 	}
 	return corerest.Successor(plugin.New(client, name, login, formMemory{h.ledger, forms.At(site.URL)}), h.ledger)
+}
+
+// approver connects to a site that may not have a name yet.
+func (h *Hub) approver(site route.Site, credentials access.Credentials) setup.Approver {
+	client := access.Client(h.client, h.client.Transport, site.URL, credentials.Access)
+	return approval.New(client, plugin.Login{URL: site.URL, Username: site.Username, Credentials: credentials})
 }
 
 // visitor returns a client that the site's web server lets in, and that WordPress takes for a visitor.

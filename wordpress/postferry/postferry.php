@@ -2,7 +2,7 @@
 /**
  * Plugin Name:       Postferry
  * Description:       Keeps posts in step across independent WordPress sites.
- * Version:           0.1.0
+ * Version:           0.2.0
  * Requires at least: 6.1
  * Requires PHP:      7.4
  * License:           GPL-2.0-or-later
@@ -18,7 +18,7 @@ if ( ! defined( 'ABSPATH' ) ) {
 	exit;
 }
 
-const VERSION     = '0.1.0';
+const VERSION     = '0.2.0';
 const PROTOCOL    = 1;
 const PLUGIN_FILE = __FILE__;
 

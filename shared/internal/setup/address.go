@@ -2,10 +2,13 @@ package setup
 
 import (
 	"errors"
+	"fmt"
 	"net/netip"
 	"net/url"
+	"slices"
 	"strings"
 
+	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/netguard"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
@@ -32,6 +35,22 @@ func (s *Setup) checkURL(address string) *protocol.Error {
 		return protocol.Refuse(protocol.CodeAddressDenied, "Use https://, or start the hub with --allow-http.", "%s is plain HTTP, which would expose the password.", address)
 	}
 	return nil
+}
+
+func checkHubURL(hub string) error {
+	if address, err := url.Parse(hub); err != nil || address.Host == "" || address.Scheme != "http" && address.Scheme != "https" {
+		return protocol.Refuse(hubapi.CodeInvalid, "Give the URL at which the sites reach it.", "The hub does not know its own address.")
+	}
+	return nil
+}
+
+// loopbackWarnings says so if one of these sites cannot reach the hub.
+func loopbackWarnings(hub string, sites ...string) []string {
+	if !onLoopback(hub) || !slices.ContainsFunc(sites, func(site string) bool { return !onLoopback(site) }) {
+		return nil
+	}
+	return []string{fmt.Sprintf("Sites on other machines cannot reach the hub at %s, so their changes wait "+
+		"until it collects them, and their wp-admin screens cannot call it. Start it with --public-url.", hub)}
 }
 
 func hostOf(address string) string {

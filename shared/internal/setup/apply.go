@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
-	"net/url"
 	"slices"
 	"strings"
 
@@ -137,8 +136,8 @@ func (s *Setup) plan(settings ledger.Settings, request hubapi.ApplyRequest) (led
 	if request.Hub != "" {
 		settings.Hub = request.Hub
 	}
-	if address, err := url.Parse(settings.Hub); err != nil || address.Host == "" || address.Scheme != "http" && address.Scheme != "https" {
-		return settings, protocol.Refuse(hubapi.CodeInvalid, "Give the URL at which the sites reach it.", "The hub does not know its own address.")
+	if err := checkHubURL(settings.Hub); err != nil {
+		return settings, err
 	}
 	extra := map[string]json.RawMessage{}
 	for key, value := range settings.Extra {
@@ -189,11 +188,11 @@ func (s *Setup) describe(before, after ledger.Settings, credentials map[string]c
 	if before.Hub != "" {
 		reply.Changes = append(reply.Changes, diffEntry("hub", entry{"url": before.Hub}, entry{"url": after.Hub})...)
 	}
-	remote := func(name string) bool { return !onLoopback(after.Network.Sites[name].URL) }
-	if onLoopback(after.Hub) && slices.ContainsFunc(reply.Sites, remote) {
-		reply.Warnings = append(reply.Warnings, fmt.Sprintf("Sites on other machines cannot reach the hub at %s, so their changes wait "+
-			"until it collects them, and their wp-admin screens cannot call it. Start it with --public-url.", after.Hub))
+	var addresses []string
+	for _, site := range after.Network.Sites {
+		addresses = append(addresses, site.URL)
 	}
+	reply.Warnings = append(reply.Warnings, loopbackWarnings(after.Hub, addresses...)...)
 	return reply
 }
 

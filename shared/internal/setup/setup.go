@@ -11,6 +11,7 @@ import (
 	"github.com/postferry/postferry/internal/suggest"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/netguard"
+	"github.com/postferry/postferry/shared/internal/site/access"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 	"github.com/postferry/postferry/shared/store"
@@ -55,6 +56,8 @@ type Config struct {
 	Engine  Engine
 	// Open returns a site whose errors are *protocol.Error. The secret holds access.Credentials.
 	Open func(name string, site route.Site, secret string) protocol.Site
+	// Approver returns a site's part in approving a password.
+	Approver func(site route.Site, credentials access.Credentials) Approver
 	// Guard is what Open's client allows.
 	Guard    netguard.Options
 	Sections map[string]Section
@@ -111,7 +114,7 @@ func (s *Setup) settingsWith(ctx context.Context, name string) (*ledger.Settings
 func noSuchSite(name string, network route.Network) *protocol.Error {
 	remedy := suggest.Among(name, network.Names())
 	if remedy == "" {
-		remedy = "The hub has no sites yet: run postferry apply."
+		remedy = "The hub has no sites yet: run postferry site add, or postferry apply."
 	}
 	return protocol.Refuse(protocol.CodeNotFound, remedy, "There is no site named %q.", name)
 }

@@ -42,6 +42,9 @@ if ( isset( $_SERVER['HTTP_X_POSTFERRY_AUTHORIZATION'] ) ) {
 	Rest\Auth::restore_credentials();
 }
 
+add_action( 'wp_authorize_application_password_request_errors', array( Pairing\Loopback::class, 'allow' ), 10, 2 );
+add_filter( 'rest_index', array( Pairing\Loopback::class, 'announce' ), 20 );
+
 // Before WordPress looks up what to show, to a visitor or over REST.
 add_action(
 	'parse_request',

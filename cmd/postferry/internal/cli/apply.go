@@ -81,7 +81,7 @@ func (a *app) apply(ctx context.Context, hub *hubapi.Client, file *configfile.Fi
 	a.sayPlan(reply, request.DryRun)
 	result := applyResult{DryRun: request.DryRun, Changes: reply.Changes, Kept: reply.Kept, Warnings: reply.Warnings, Sites: []*hubapi.SiteReport{}}
 	if !request.DryRun {
-		if result.Sites, err = callSites(ctx, reply.Sites, hub.Pair); err != nil {
+		if result.Sites, err = a.callSites(ctx, reply.Sites, hub.Pair); err != nil {
 			return err
 		}
 	}
@@ -111,7 +111,7 @@ func (a *app) sayPlan(reply *hubapi.ApplyReply, dryRun bool) {
 		a.say("Applied %s.", count(len(reply.Changes), "change", "changes"))
 	}
 	if len(reply.Kept) > 0 {
-		a.say("Changed in wp-admin, and kept (postferry export shows them as YAML; --prune drops them):")
+		a.say("Changed in wp-admin, the console or with site add, and kept (postferry export shows them as YAML; --prune drops them):")
 		a.sayChanges(reply.Kept)
 	}
 	a.sayWarnings(reply.Warnings)

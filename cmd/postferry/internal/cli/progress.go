@@ -2,11 +2,9 @@ package cli
 
 import (
 	"fmt"
-	"os"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
-	"golang.org/x/term"
 
 	"github.com/postferry/postferry/internal/hubapi"
 )
@@ -29,9 +27,9 @@ type progress struct {
 
 func (a *app) newProgress(job *hubapi.Job) *progress {
 	p := &progress{app: a, started: time.Now(), shown: time.Now(), first: *job}
-	if file, ok := a.Stderr.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
+	if _, isTerminal := terminalOf(a.Stderr); isTerminal {
 		p.bar = progressbar.NewOptions(barSteps,
-			progressbar.OptionSetWriter(file), progressbar.OptionSetWidth(20), progressbar.OptionShowDescriptionAtLineEnd(),
+			progressbar.OptionSetWriter(a.Stderr), progressbar.OptionSetWidth(20), progressbar.OptionShowDescriptionAtLineEnd(),
 			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false))
 	}
 	return p

@@ -61,7 +61,7 @@ Commands reach the hub at POSTFERRY_HUB with the token in POSTFERRY_TOKEN.
 
 Exit codes: 0 done, 1 something failed, 2 a mistake in the command or file,
 3 no hub, 4 token refused, 5 timed out, 6 clash with wp-admin, 130 interrupted.`,
-		Example:       "  postferry serve --data ./data\n  postferry init\n  postferry apply\n  postferry resync --from news --wait",
+		Example:       "  postferry serve --data ./data\n  postferry site add news https://news.example.org\n  postferry site add city https://city.example.org\n  postferry init --from news\n  postferry apply\n  postferry resync --from news --wait",
 		Version:       a.version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
@@ -75,7 +75,7 @@ Exit codes: 0 done, 1 something failed, 2 a mistake in the command or file,
 	root.PersistentFlags().StringVar(&a.hub, "hub", "", "the hub's `URL` (default $POSTFERRY_HUB, or http://"+defaultListen+")")
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print JSON")
 	root.AddCommand(
-		a.serveCommand(), a.initCommand(), a.applyCommand(), a.exportCommand(), a.siteCommand(),
+		a.serveCommand(), a.pluginCommand(), a.initCommand(), a.applyCommand(), a.exportCommand(), a.siteCommand(),
 		a.resyncCommand(), a.verifyCommand(), a.jobsCommand(), a.waitCommand(), a.statusCommand(),
 		a.historyCommand(), a.undoCommand(), a.brakeCommand(),
 		a.logCommand(), a.explainCommand(), a.retryCommand(), a.conflictsCommand(), a.referencesCommand(), a.actionsCommand(), a.expiryCommand(), a.versionCommand(),

@@ -20,11 +20,13 @@ func (a *app) siteCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:     "site",
 		Aliases: []string{"sites"},
-		Short:   "Test, pause, resume, rotate or remove a site",
+		Short:   "Add, list, test, pause, resume, rotate or remove a site",
 		Args:    noSubcommand,
 		RunE:    func(command *cobra.Command, _ []string) error { return command.Help() },
 	}
 	command.AddCommand(
+		a.addSiteCommand(),
+		&cobra.Command{Use: "list", Aliases: []string{"ls"}, Short: "List the sites, and where each sends", Args: cobra.NoArgs, RunE: a.withHub(a.listSites)},
 		a.onSite("test [SITE...]", "Check the connection to some sites, or all", a.testSites),
 		a.onSite("pause SITE", "Hold a site's work; nothing is lost meanwhile", a.pauseSite),
 		a.onSite("resume SITE", "Let a paused or stopped site catch up", a.resumeSite),
@@ -36,12 +38,16 @@ func (a *app) siteCommand() *cobra.Command {
 }
 
 // callSites makes one request for each site, so that none outlasts what AWS allows.
-func callSites(ctx context.Context, names []string, call func(context.Context, string) (*hubapi.SiteReport, error)) ([]*hubapi.SiteReport, error) {
+func (a *app) callSites(ctx context.Context, names []string, call func(context.Context, string) (*hubapi.SiteReport, error)) ([]*hubapi.SiteReport, error) {
 	reports := make([]*hubapi.SiteReport, len(names))
+	progress := a.newSiteProgress(len(names))
+	defer progress.stop()
 	var group errgroup.Group
 	group.SetLimit(sitesAtOnce)
 	for i, name := range names {
 		group.Go(func() (err error) {
+			progress.begin(name)
+			defer progress.end(name)
 			reports[i], err = insist(ctx, func() (*hubapi.SiteReport, error) { return call(ctx, name) })
 			return err
 		})
@@ -56,10 +62,10 @@ func (a *app) testSites(ctx context.Context, hub *hubapi.Client, names []string)
 			return err
 		}
 		if names = config.Names(); len(names) == 0 {
-			return usage("The hub has no sites yet: run postferry apply.")
+			return usage("The hub has no sites yet: run postferry site add, or postferry apply.")
 		}
 	}
-	reports, err := callSites(ctx, names, hub.Test)
+	reports, err := a.callSites(ctx, names, hub.Test)
 	if err != nil {
 		return err
 	}

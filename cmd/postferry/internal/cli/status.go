@@ -32,7 +32,7 @@ func (a *app) statusCommand() *cobra.Command {
 
 func (a *app) sayStatus(status *hubapi.Status, probed bool) {
 	if len(status.Sites) == 0 {
-		a.say("The hub has no sites yet. Run postferry init, then postferry apply.")
+		a.say("The hub has no sites yet. Run postferry site add NAME URL for each, or postferry init and then postferry apply.")
 		return
 	}
 	rows := [][]any{{"SITE", "STATE", "OUTBOX", "PENDING", "RETRYING", "WAITING", "FAILED", "URL"}}

@@ -16,36 +16,6 @@ import (
 	"github.com/postferry/postferry/shared/route"
 )
 
-// Example is a first file, for a person to fill in.
-const Example = `# Your sites, and the routes along which posts travel between them.
-# Check it with "postferry apply --dry-run"; then run "postferry apply".
-
-sites:
-  # On each site: activate the Postferry plugin, and make an Application
-  # Password for an administrator under Users > Profile.
-  news:
-    url: https://news.example.org
-    username: sync
-    application_password: ${NEWS_PASSWORD} # read from the environment
-  city:
-    url: https://city.example.org
-    username: sync
-    application_password: ${CITY_PASSWORD}
-
-routes:
-  # For two-way sync, add a second route that leads back.
-  - from: news
-    to: [city]
-    post_types: [post, page]
-    # statuses: [publish]          # send only these
-    # arrival_status: draft        # hold new copies for review
-    # exclude_terms: {category: [internal]}
-    # leave: {taxonomies: [category]}
-
-# When one site deletes, unpublishes or blanks more posts than this, the rest waits for you.
-brake: {posts: 50, within: 10m}
-`
-
 const exportHeader = `# Exported from a Postferry hub, which keeps each site's password.
 # For another hub, give each site an application_password.
 `

@@ -58,6 +58,7 @@ func TestOpenAPISchemasMatchTheTypes(t *testing.T) {
 	schemas := description(t).Components.Schemas
 	for _, value := range []any{
 		hubapi.ErrorReply{}, hubapi.ApplyRequest{}, hubapi.ApplyReply{}, hubapi.RemoveReply{}, hubapi.RotateRequest{}, hubapi.SiteReport{},
+		hubapi.DiscoverRequest{}, hubapi.Discovery{}, hubapi.AddSiteRequest{},
 		hubapi.Status{}, hubapi.EventPage{}, hubapi.PostReport{}, hubapi.ConflictList{}, hubapi.RetryRequest{}, hubapi.RetryReply{},
 		hubapi.ActionRequest{}, hubapi.ActionReply{}, hubapi.ActionQuery{}, hubapi.ActionPage{}, hubapi.CancelRequest{}, hubapi.CancelReply{},
 		hubapi.RunRequest{}, hubapi.Expiry{}, hubapi.ExpiryRequest{}, hubapi.JobList{}, hubapi.History{}, hubapi.BrakeList{}, hubapi.BrakeReply{}, notice.Notice{},
@@ -176,6 +177,8 @@ func TestEveryOperationBehavesAsDescribed(t *testing.T) {
 	told("", errorOf(client.Apply(ctx, twoSites())))
 	told("", errorOf(client.Config(ctx)))
 	told("", errorOf(client.Test(ctx, "a")))
+	told("", errorOf(client.Discover(ctx, hubapi.DiscoverRequest{URL: "c.test"})))
+	told("reconnect c", errorOf(client.AddSite(ctx, hubapi.AddSiteRequest{URL: "c.test", Username: "u", Password: "p", Approved: true})))
 	told("reconnect a", errorOf(client.Pair(ctx, "a")))
 	told("reconnect b", errorOf(client.Rotate(ctx, "b", hubapi.RotateRequest{})))
 	told("history a 7", errorOf(client.History(ctx, "a", 7)))

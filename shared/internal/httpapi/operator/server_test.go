@@ -18,6 +18,7 @@ import (
 	"github.com/postferry/postferry/shared/internal/httpapi/operator"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/setup"
+	"github.com/postferry/postferry/shared/internal/site/access"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 	"github.com/postferry/postferry/shared/store"
@@ -111,6 +112,13 @@ func (willingSite) Pair(context.Context, protocol.Pairing) (*protocol.Info, erro
 	return &protocol.Info{}, nil
 }
 
+func (willingSite) Discover(context.Context) (*hubapi.Discovery, error) {
+	return &hubapi.Discovery{}, nil
+}
+func (willingSite) Replace(context.Context) (string, func(context.Context) error, error) {
+	return "", nil, nil
+}
+
 type fixture struct {
 	*operator.Server
 	engine  *quietEngine
@@ -132,7 +140,8 @@ func newFixture(t *testing.T) *fixture {
 	f.ledger = ledger.New(f.backend.Table, f.backend.Blobs, time.Now)
 	f.setup = setup.New(setup.Config{
 		Ledger: f.ledger, Secrets: f.backend.Secrets, Engine: f.engine,
-		Open: func(string, route.Site, string) protocol.Site { return willingSite{} },
+		Open:     func(string, route.Site, string) protocol.Site { return willingSite{} },
+		Approver: func(route.Site, access.Credentials) setup.Approver { return willingSite{} },
 	})
 	f.Server = operator.New(operator.Config{Engine: f.engine, History: f.engine, Actions: newActions(f), Setup: f.setup, Secrets: f.backend.Secrets, Log: slog.New(slog.NewTextHandler(&f.log, nil))})
 	_, err := f.setup.Apply(t.Context(), twoSites())

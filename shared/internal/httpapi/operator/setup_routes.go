@@ -17,6 +17,11 @@ func (s *Server) setupRoutes() {
 		request.Hub = cmp.Or(s.config.PublicURL, request.Hub)
 		return setup.Apply(ctx, request)
 	}))
+	s.handle("POST /v1/discovery", withBody(setup.Discover))
+	s.handle("POST /v1/sites", withBody(func(ctx context.Context, request hubapi.AddSiteRequest) (*hubapi.SiteReport, error) {
+		request.Hub = cmp.Or(s.config.PublicURL, request.Hub)
+		return setup.AddSite(ctx, request)
+	}))
 	s.handle("POST /v1/sites/{site}/pair", func(r *http.Request) (any, error) {
 		return setup.Pair(r.Context(), r.PathValue("site"))
 	})

@@ -24,7 +24,9 @@ final class Auth {
 		$route  = $_GET['rest_route'] ?? '';
 		$header = (string) ( $_SERVER['HTTP_X_POSTFERRY_AUTHORIZATION'] ?? '' );
 		// phpcs:enable
-		if ( ! is_string( $route ) || ! Hub_Request::matches( $route ) || 0 !== stripos( $header, 'Basic ' ) ) {
+		// The hub also replaces a password that has been through a browser.
+		$is_for_hub = is_string( $route ) && ( Hub_Request::matches( $route ) || 0 === strpos( $route, '/wp/v2/users/me/application-passwords' ) );
+		if ( ! $is_for_hub || 0 !== stripos( $header, 'Basic ' ) ) {
 			return;
 		}
 		$parts = explode( ':', (string) base64_decode( substr( $header, 6 ), true ), 2 );
