@@ -2,6 +2,10 @@ AWSTemplateFormatVersion: "2010-09-09"
 Transform: AWS::Serverless-2016-10-31
 Description: The Postferry hub, which keeps posts in step across WordPress sites.
 
+# The linter splits the empty SecurityGroupIds, although InSubnets leaves them out.
+Metadata:
+  cfn-lint: {config: {ignore_checks: [W1033]}}
+
 Parameters:
   Environment:
     Type: String
@@ -20,12 +24,32 @@ Parameters:
     Type: String
     Default: "false"
     AllowedValues: ["true", "false"]
-    Description: Lets the hub call private, loopback and link-local addresses.
+    Description: Lets the hub call private addresses. To reach them it also needs SubnetIds.
   AllowHttp:
     Type: String
     Default: "false"
     AllowedValues: ["true", "false"]
     Description: Lets the hub call sites without TLS, which sends their passwords in the clear.
+  SubnetIds:
+    Type: String
+    Default: ""
+    AllowedPattern: "(subnet-[0-9a-f]+(,subnet-[0-9a-f]+)*)?"
+    Description: Private subnets, separated by commas, for the functions that call sites. They need a route to a NAT gateway.
+  SecurityGroupIds:
+    Type: String
+    Default: ""
+    AllowedPattern: "(sg-[0-9a-f]+(,sg-[0-9a-f]+)*)?"
+    Description: The security groups of those functions, separated by commas.
+  PermissionsBoundary:
+    Type: String
+    Default: ""
+    AllowedPattern: "(arn:.+)?"
+    Description: The ARN of a policy to set as the boundary of every role.
+  Tracing:
+    Type: String
+    Default: "false"
+    AllowedValues: ["true", "false"]
+    Description: Sends a sample of invocations to X-Ray.
   # With the scheduler's 2 timers and 1 tick the defaults add up to 8, which
   # leaves 2 of a new account's 10 to receiver and api.
   FanoutConcurrency:
@@ -33,13 +57,13 @@ Parameters:
     Default: 2
     MinValue: 2
     MaxValue: 1000
-    Description: How many sources are read at once.
+    Description: How many invocations read sources at once. Each serves up to 48.
   DeliverConcurrency:
     Type: Number
     Default: 3
     MinValue: 2
     MaxValue: 1000
-    Description: How many targets are written at once.
+    Description: How many invocations write to targets at once. Each serves up to 48.
   NoticesPerSecond:
     Type: Number
     Default: 50
@@ -55,7 +79,18 @@ Parameters:
     Default: ""
     Description: The name of a table restored from a backup, to use in place of the stack's own.
 
+Rules:
+  SubnetsGoWithSecurityGroups:
+    Assertions:
+      - AssertDescription: Give both SubnetIds and SecurityGroupIds, or neither.
+        Assert: !Or
+          - !And [!Equals [!Ref SubnetIds, ""], !Equals [!Ref SecurityGroupIds, ""]]
+          - !And [!Not [!Equals [!Ref SubnetIds, ""]], !Not [!Equals [!Ref SecurityGroupIds, ""]]]
+
 Conditions:
+  InSubnets: !Not [!Equals [!Ref SubnetIds, ""]]
+  HasBoundary: !Not [!Equals [!Ref PermissionsBoundary, ""]]
+  IsTraced: !Equals [!Ref Tracing, "true"]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
   HasRestoredTable: !Not [!Equals [!Ref RestoredTable, ""]]
 
@@ -65,6 +100,7 @@ Globals:
     Handler: bootstrap
     Architectures: [arm64]
     MemorySize: 256
+    Tracing: !If [IsTraced, Active, PassThrough]
     Environment:
       Variables:
         ENVIRONMENT: !Ref Environment
@@ -201,9 +237,50 @@ Resources:
     Type: AWS::Serverless::HttpApi
     Properties:
       FailOnWarnings: true
+      # The route stands in for the path, which can hold a login link.
+      AccessLogSettings:
+        DestinationArn: !GetAtt AccessLogs.Arn
+        Format: '{"id":"$context.requestId","ip":"$context.identity.sourceIp","route":"$context.routeKey","status":"$context.status","ms":"$context.responseLatency","error":"$context.integrationErrorMessage"}'
       DefaultRouteSettings: {ThrottlingRateLimit: 20, ThrottlingBurstLimit: 50}
       RouteSettings:
         POST /v1/notices/{site}: {ThrottlingRateLimit: !Ref NoticesPerSecond, ThrottlingBurstLimit: 200}
+
+  AccessLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /postferry/${Environment}/access
+      RetentionInDays: !Ref LogRetentionDays
+
+  # AWS takes no narrower resource for the actions of these two.
+  SubnetPolicy:
+    Type: AWS::IAM::ManagedPolicy
+    Condition: InSubnets
+    Properties:
+      Description: What Lambda needs to put a function in subnets.
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action:
+              - ec2:CreateNetworkInterface
+              - ec2:DescribeNetworkInterfaces
+              - ec2:DescribeSubnets
+              - ec2:DeleteNetworkInterface
+              - ec2:AssignPrivateIpAddresses
+              - ec2:UnassignPrivateIpAddresses
+            Resource: "*"
+
+  TracingPolicy:
+    Type: AWS::IAM::ManagedPolicy
+    Condition: IsTraced
+    Properties:
+      Description: What Lambda needs to trace a function.
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: ["xray:PutTraceSegments", "xray:PutTelemetryRecords"]
+            Resource: "*"
 
   SyncPolicy:
     Type: AWS::IAM::ManagedPolicy
@@ -252,6 +329,9 @@ Resources:
       AssumeRolePolicyDocument:
         Version: "2012-10-17"
         Statement: [{Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundary, !Ref AWS::NoValue]
+      ManagedPolicyArns:
+        - !If [IsTraced, !Ref TracingPolicy, !Ref AWS::NoValue]
       Policies:
         - PolicyName: receiver
           PolicyDocument:
@@ -264,7 +344,7 @@ Resources:
                 Action: sqs:SendMessage
                 Resource: !GetAtt ChangesQueue.Arn
               - Effect: Allow
-                Action: ssm:GetParameter
+                Action: ["ssm:GetParameter", "ssm:GetParameters"]
                 Resource: !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/postferry/${Environment}/signing/*
 
   ReceiverLogs:
@@ -280,6 +360,10 @@ Resources:
       CodeUri: functions/fanout
       Role: !GetAtt FanoutRole.Arn
       LoggingConfig: {LogGroup: !Ref FanoutLogs}
+      VpcConfig: !If
+        - InSubnets
+        - {SubnetIds: !Split [",", !Ref SubnetIds], SecurityGroupIds: !Split [",", !Ref SecurityGroupIds]}
+        - !Ref AWS::NoValue
       Timeout: 600
       # Long work queues its own next slice, which Lambda would take for a loop after 16.
       RecursiveLoop: Allow
@@ -298,7 +382,11 @@ Resources:
       AssumeRolePolicyDocument:
         Version: "2012-10-17"
         Statement: [{Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}]
-      ManagedPolicyArns: [!Ref SyncPolicy]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundary, !Ref AWS::NoValue]
+      ManagedPolicyArns:
+        - !Ref SyncPolicy
+        - !If [InSubnets, !Ref SubnetPolicy, !Ref AWS::NoValue]
+        - !If [IsTraced, !Ref TracingPolicy, !Ref AWS::NoValue]
       Policies:
         - PolicyName: fanout
           PolicyDocument:
@@ -314,7 +402,7 @@ Resources:
                 Action: ["s3:GetObject", "s3:PutObject", "s3:AbortMultipartUpload", "s3:DeleteObject"]
                 Resource: !Sub ${Bucket.Arn}/media/*
               - Effect: Allow
-                Action: ssm:GetParameter
+                Action: ["ssm:GetParameter", "ssm:GetParameters"]
                 Resource: !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/postferry/${Environment}/password/*
 
   FanoutLogs:
@@ -330,6 +418,10 @@ Resources:
       CodeUri: functions/deliver
       Role: !GetAtt DeliverRole.Arn
       LoggingConfig: {LogGroup: !Ref DeliverLogs}
+      VpcConfig: !If
+        - InSubnets
+        - {SubnetIds: !Split [",", !Ref SubnetIds], SecurityGroupIds: !Split [",", !Ref SecurityGroupIds]}
+        - !Ref AWS::NoValue
       Timeout: 600
       RecursiveLoop: Allow
       Events:
@@ -347,7 +439,11 @@ Resources:
       AssumeRolePolicyDocument:
         Version: "2012-10-17"
         Statement: [{Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}]
-      ManagedPolicyArns: [!Ref SyncPolicy]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundary, !Ref AWS::NoValue]
+      ManagedPolicyArns:
+        - !Ref SyncPolicy
+        - !If [InSubnets, !Ref SubnetPolicy, !Ref AWS::NoValue]
+        - !If [IsTraced, !Ref TracingPolicy, !Ref AWS::NoValue]
       Policies:
         - PolicyName: deliver
           PolicyDocument:
@@ -363,7 +459,7 @@ Resources:
                 Action: ["s3:GetObject", "s3:PutObject", "s3:AbortMultipartUpload", "s3:DeleteObject"]
                 Resource: !Sub ${Bucket.Arn}/media/*
               - Effect: Allow
-                Action: ssm:GetParameter
+                Action: ["ssm:GetParameter", "ssm:GetParameters"]
                 Resource: !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/postferry/${Environment}/password/*
 
   DeliverLogs:
@@ -389,6 +485,7 @@ Resources:
           Properties:
             Name: !Sub postferry-${Environment}-tick
             ScheduleExpression: rate(1 minute)
+            PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundary, !Ref AWS::NoValue]
             RetryPolicy: {MaximumRetryAttempts: 0}
         Timers:
           Type: SQS
@@ -404,7 +501,10 @@ Resources:
       AssumeRolePolicyDocument:
         Version: "2012-10-17"
         Statement: [{Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}]
-      ManagedPolicyArns: [!Ref SyncPolicy]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundary, !Ref AWS::NoValue]
+      ManagedPolicyArns:
+        - !Ref SyncPolicy
+        - !If [IsTraced, !Ref TracingPolicy, !Ref AWS::NoValue]
       Policies:
         - PolicyName: scheduler
           PolicyDocument:
@@ -430,6 +530,10 @@ Resources:
       CodeUri: functions/api
       Role: !GetAtt ApiRole.Arn
       LoggingConfig: {LogGroup: !Ref ApiLogs}
+      VpcConfig: !If
+        - InSubnets
+        - {SubnetIds: !Split [",", !Ref SubnetIds], SecurityGroupIds: !Split [",", !Ref SecurityGroupIds]}
+        - !Ref AWS::NoValue
       Timeout: 29
       # Lambda's share of a processor goes by memory, and a status makes a dozen requests for each site.
       MemorySize: 1024
@@ -455,7 +559,11 @@ Resources:
       AssumeRolePolicyDocument:
         Version: "2012-10-17"
         Statement: [{Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}]
-      ManagedPolicyArns: [!Ref SyncPolicy]
+      PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundary, !Ref AWS::NoValue]
+      ManagedPolicyArns:
+        - !Ref SyncPolicy
+        - !If [InSubnets, !Ref SubnetPolicy, !Ref AWS::NoValue]
+        - !If [IsTraced, !Ref TracingPolicy, !Ref AWS::NoValue]
       Policies:
         - PolicyName: api
           PolicyDocument:
@@ -474,12 +582,12 @@ Resources:
                   - !GetAtt DeliveriesDeadLetters.Arn
                   - !GetAtt TimersDeadLetters.Arn
               - Effect: Allow
-                Action: ["ssm:GetParameter", "ssm:PutParameter", "ssm:DeleteParameter"]
+                Action: ["ssm:GetParameter", "ssm:GetParameters", "ssm:PutParameter", "ssm:DeleteParameter"]
                 Resource:
                   - !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/postferry/${Environment}/signing/*
                   - !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/postferry/${Environment}/password/*
               - Effect: Allow
-                Action: ssm:GetParameter
+                Action: ["ssm:GetParameter", "ssm:GetParameters"]
                 Resource: !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/postferry/${Environment}/admin-token
 
   ApiLogs:
@@ -722,6 +830,12 @@ Outputs:
   BucketName:
     Description: The bucket of documents and media.
     Value: !Ref Bucket
+  ChangesQueueUrl:
+    Description: The queue that make smoke sends its message to.
+    Value: !Ref ChangesQueue
+  SchedulerFunctionName:
+    Description: The function that make smoke has tick.
+    Value: !Ref SchedulerFunction
   AlarmTopicArn:
     Description: The topic that every alarm notifies.
     Value: !Ref AlarmTopic

@@ -146,3 +146,30 @@ func TestEveryAlarmNotifiesAndIsInTheManual(t *testing.T) {
 		t.Error("the template has no alarms")
 	}
 }
+
+func TestOptionsReachTheFunctionsThatNeedThem(t *testing.T) {
+	const boundary = "arn:aws:iam::000000000000:policy/boundary"
+	plain := awsstack.LoadTemplate(t, nil)
+	full := awsstack.LoadTemplate(t, map[string]string{"SubnetIds": "subnet-a,subnet-b", "SecurityGroupIds": "sg-c", "PermissionsBoundary": boundary, "Tracing": "true"})
+	type options struct {
+		VpcConfig                   struct{ SubnetIDs, SecurityGroupIDs []string }
+		PermissionsBoundary         string
+		MayJoinSubnets, MayBeTraced bool
+	}
+	optionsOf := func(template *awsstack.Template, id string) (found options) {
+		template.Properties(id, &found)
+		template.Properties(strings.TrimSuffix(template.Function(id).Role, ".Arn"), &found)
+		found.MayJoinSubnets = template.Policy(id).Allows("ec2:CreateNetworkInterface", "*")
+		found.MayBeTraced = template.Policy(id).Allows("xray:PutTraceSegments", "*")
+		return found
+	}
+	for _, id := range full.Functions() {
+		want := options{PermissionsBoundary: boundary, MayBeTraced: true}
+		// A function calls sites if it may read their passwords.
+		if plain.Policy(id).Allows("ssm:GetParameters", "arn:aws:ssm:us-east-1:000000000000:parameter/postferry/test/password/news") {
+			want.VpcConfig.SubnetIDs, want.VpcConfig.SecurityGroupIDs, want.MayJoinSubnets = []string{"subnet-a", "subnet-b"}, []string{"sg-c"}, true
+		}
+		harness.Expect(t, id+" with every option", optionsOf(full, id), want)
+		harness.Expect(t, id+" with none", optionsOf(plain, id), options{})
+	}
+}

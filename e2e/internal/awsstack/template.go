@@ -20,11 +20,14 @@ import (
 const (
 	region  = "us-east-1"
 	account = "000000000000"
+	// noValue stands for a property or an entry that is left out.
+	noValue = "(no value)"
 )
 
 // Template is template.yaml with values for its parameters and references.
 type Template struct {
 	t        testing.TB
+	source   []byte
 	values   map[string]string
 	document struct {
 		Parameters map[string]struct {
@@ -49,10 +52,19 @@ func Root(t testing.TB) string {
 // LoadTemplate reads the template as the environment "test". Until a resource
 // is provisioned, a reference to it resolves to its logical ID.
 func LoadTemplate(t testing.TB, parameters map[string]string) *Template {
-	source, err := os.ReadFile(filepath.Join(Root(t), "template.yaml"))
+	return loadTemplate(t, Root(t), parameters)
+}
+
+// LoadReleasedTemplate is LoadTemplate for a release's template.
+func LoadReleasedTemplate(t testing.TB, release harness.Release) *Template {
+	return loadTemplate(t, release.Source(t), nil)
+}
+
+func loadTemplate(t testing.TB, dir string, parameters map[string]string) *Template {
+	source, err := os.ReadFile(filepath.Join(dir, "template.yaml"))
 	harness.Check(t, err)
-	template := &Template{t: t, values: map[string]string{
-		"AWS::Region": region, "AWS::AccountId": account, "AWS::Partition": "aws", "Environment": "test",
+	template := &Template{t: t, source: source, values: map[string]string{
+		"AWS::Region": region, "AWS::AccountId": account, "AWS::Partition": "aws", "AWS::NoValue": noValue, "Environment": "test",
 	}}
 	harness.Check(t, yaml.Unmarshal(source, &template.document))
 	for name, parameter := range template.document.Parameters {
@@ -116,12 +128,16 @@ func (m *Template) resolve(node *yaml.Node) any {
 			return children[1]
 		}
 		return children[2]
+	case "!Split":
+		return strings.Split(fmt.Sprint(children[1]), fmt.Sprint(children[0]))
 	case "!!seq":
-		return children
+		return slices.DeleteFunc(children, func(child any) bool { return child == noValue })
 	case "!!map":
 		object := map[string]any{}
 		for pair := range slices.Chunk(children, 2) {
-			object[fmt.Sprint(pair[0])] = pair[1]
+			if pair[1] != noValue {
+				object[fmt.Sprint(pair[0])] = pair[1]
+			}
 		}
 		return object
 	case "!!str", "!!int", "!!bool", "!!float":
