@@ -46,6 +46,7 @@ func (item dynamoItem) size() (size int) {
 // jsonRequest has the fields of DynamoDB, SQS and SSM requests that name a resource or set a price.
 type jsonRequest struct {
 	TableName, QueueURL, Name string
+	Names                     []string
 	WithDecryption            bool
 	Item                      dynamoItem
 	RequestItems              map[string]json.RawMessage
@@ -72,6 +73,11 @@ func describe(r *http.Request, body []byte) Call {
 	case target == "AmazonSQS":
 		need("sqs", strings.TrimSuffix(operation, "Batch"), path.Base(request.QueueURL))
 		call.Units = units(len(body), 64<<10)
+	case target == "AmazonSSM" && len(request.Names) > 0:
+		for _, name := range request.Names {
+			need("ssm", operation, "parameter"+name)
+		}
+		call.Units, call.Decrypts = len(request.Names), request.WithDecryption
 	case target == "AmazonSSM":
 		need("ssm", operation, "parameter"+request.Name)
 		call.Decrypts = request.WithDecryption

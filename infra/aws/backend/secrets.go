@@ -17,6 +17,8 @@ import (
 type secrets struct {
 	client *ssm.Client
 	path   string
+	// checker tells whether a secret has changed, and decrypter what it is.
+	checker, decrypter *parameterReader
 
 	mu    sync.Mutex
 	known map[string]knownSecret
@@ -34,7 +36,11 @@ type revision struct {
 
 // NewSecrets returns the SecureString parameters under path.
 func NewSecrets(config aws.Config, path string) store.Secrets {
-	return &secrets{client: ssm.NewFromConfig(config), path: path + "/", known: map[string]knownSecret{}}
+	client := ssm.NewFromConfig(config, withPatientRetries)
+	return &secrets{
+		client: client, path: path + "/", known: map[string]knownSecret{},
+		checker: newParameterReader(client, false), decrypter: newParameterReader(client, true),
+	}
 }
 
 func (s *secrets) Get(ctx context.Context, name string) (string, error) {
@@ -64,15 +70,18 @@ func (s *secrets) Get(ctx context.Context, name string) (string, error) {
 }
 
 func (s *secrets) read(ctx context.Context, name string, decrypt bool) (knownSecret, error) {
-	output, err := s.client.GetParameter(ctx, &ssm.GetParameterInput{Name: aws.String(s.path + name), WithDecryption: &decrypt})
-	if isMissing(err) {
+	reader := s.checker
+	if decrypt {
+		reader = s.decrypter
+	}
+	parameter, err := reader.read(ctx, s.path+name)
+	if err == nil && parameter == nil {
 		s.forget(name)
 		return knownSecret{}, store.ErrNotFound
 	}
 	if err != nil {
 		return knownSecret{}, fmt.Errorf("read secret %s: %w", name, err)
 	}
-	parameter := output.Parameter
 	return knownSecret{
 		value:    aws.ToString(parameter.Value),
 		revision: revision{parameter.Version, aws.ToTime(parameter.LastModifiedDate).UnixNano()},
