@@ -31,10 +31,11 @@ var rows = []row{
 	{"targets", measureTargets},
 	{"aws", measureAWS},
 	{"actions", measureTick},
+	{"hanging", measureHanging},
 }
 
 // slowRows run only when they are named.
-var slowRows = []row{{"lateness", measureLateness}, {"large", measureLargeSites}}
+var slowRows = []row{{"lateness", measureLateness}, {"large", measureLargeSites}, {"network", measureNetwork}}
 
 func TestMain(m *testing.M) { harness.Main(m) }
 
