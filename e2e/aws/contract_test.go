@@ -59,7 +59,6 @@ func TestAdapters(t *testing.T) {
 	t.Run("the table expires what the adapter marks", func(t *testing.T) { testExpiryAttribute(t, emulator) })
 	t.Run("billed units", func(t *testing.T) { testBilledUnits(t, emulator) })
 	t.Run("policies", func(t *testing.T) { testPolicies(t, emulator) })
-	t.Run("deploy script", func(t *testing.T) { testDeployScript(t, emulator) })
 }
 
 func testSecretCache(t *testing.T, emulator *awsstack.Emulator) {

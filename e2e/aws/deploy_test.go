@@ -1,67 +1,179 @@
 package aws_test
 
 import (
-	"crypto/sha256"
-	"fmt"
-	"os"
-	"os/exec"
+	"encoding/json"
+	"net/http"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
+	"sync"
 	"testing"
+	"time"
 
 	"github.com/postferry/postferry/e2e/internal/awsstack"
 	"github.com/postferry/postferry/e2e/internal/harness"
-	"github.com/postferry/postferry/shared/store"
 )
 
-// fakeSAM stands in for `sam deploy` with a stack that has only the output which the script reads.
-const fakeSAM = `#!/bin/sh
-[ -e "$0.done" ] && exit
-touch "$0.done"
-aws cloudformation deploy --stack-name postferry-test --template-file "$0.json"
-`
+const (
+	pipelineToken = "a-token-that-the-pipeline-keeps-secret"
+	// testSites lets a stack call sites on loopback.
+	testSites = "PARAMS=AllowPrivateSites=true"
+)
 
-const fakeTemplate = `{"Resources": {"Topic": {"Type": "AWS::SNS::Topic"}}, "Outputs": {"HubUrl": {"Value": "https://hub.example.org"}}}`
+// deployment runs the real make deploy, and with it sam, against the emulator.
+type deployment struct {
+	*awsstack.Account
+	t *testing.T
+	// built holds today's template and functions, once the first make deploy has built them.
+	built string
+}
 
-func testDeployScript(t *testing.T, emulator *awsstack.Emulator) {
-	dir := t.TempDir()
-	harness.Check(t, os.WriteFile(filepath.Join(dir, "sam"), []byte(fakeSAM), 0o700))
-	harness.Check(t, os.WriteFile(filepath.Join(dir, "sam.json"), []byte(fakeTemplate), 0o600))
-	env := []string{"HOME=" + dir, "PATH=" + strings.Join([]string{dir, filepath.Dir(awsstack.Tool(t, "aws")), os.Getenv("PATH")}, ":")}
-	for name, value := range awsstack.Environment(emulator.URL) {
-		env = append(env, name+"="+value)
+// deploy builds nothing again, and reports a failure without ending the test.
+func (d deployment) deploy(built string, args ...string) string {
+	printed, ok := d.Make("", append([]string{"--assume-old=aws-build", "deploy", "AWS_BUILD_DIR=" + built, testSites}, args...)...)
+	if !ok {
+		d.t.Errorf("make deploy %q:\n%s", args, printed[max(0, len(printed)-6000):])
 	}
-	printedToken := func(action string) string {
-		t.Helper()
-		cmd := exec.CommandContext(t.Context(), filepath.Join(awsstack.Root(t), "tools/aws/deploy.sh"), action, "test")
-		cmd.Env = env
-		output, err := cmd.CombinedOutput()
-		match := regexp.MustCompile(`export POSTFERRY_HUB=https://hub.example.org POSTFERRY_TOKEN=(\S+)\n +postferry apply`).FindSubmatch(output)
-		if err != nil || match == nil {
-			t.Fatalf("deploy.sh %s: %v\n%s", action, err, output)
-		}
-		return string(match[1])
-	}
-	parts, _ := adapters(emulator, emulator.URL)
-	expectStored := func(token string) {
-		t.Helper()
-		stored, err := parts.Secrets.Get(t.Context(), store.AdminTokenSecret)
-		harness.Check(t, err)
-		if stored != fmt.Sprintf("%x", sha256.Sum256([]byte(token))) {
-			t.Fatalf("%q is not the hash of %q", stored, token)
+	return printed
+}
+
+func (d deployment) expectPrinted(what, printed string, words ...string) {
+	d.t.Helper()
+	for _, word := range words {
+		if !strings.Contains(printed, word) {
+			d.t.Fatalf("%s does not say %q:\n%s", what, word, printed[max(0, len(printed)-6000):])
 		}
 	}
+}
 
-	first := printedToken("stack")
-	expectStored(first)
-	if again := printedToken("stack"); again != "..." {
-		t.Errorf("an upgrade printed the token %q", again)
+func tokenIn(printed string) string {
+	if match := regexp.MustCompile(`POSTFERRY_TOKEN=(\S+)\n`).FindStringSubmatch(printed); match != nil {
+		return match[1]
 	}
-	expectStored(first)
-	replaced := printedToken("token")
-	expectStored(replaced)
-	if replaced == first {
-		t.Error("the token was not replaced")
+	return ""
+}
+
+// connected is a stack between two real sites.
+type connected struct {
+	hub            *harness.Hub
+	source, target *harness.Site
+}
+
+func connect(t *testing.T, url, token, source, target string) connected {
+	c := connected{harness.ConnectHub(t, url, token), harness.NewSite(t, source, harness.Options{}), harness.NewSite(t, target, harness.Options{})}
+	c.hub.Apply("[{from: "+source+", to: ["+target+"], post_types: [post]}]", c.source, c.target)
+	c.hub.Wait()
+	return c
+}
+
+func (c connected) has(title string) bool {
+	return len(c.target.Posts("post_type = 'post' AND post_title = ?", title)) == 1
+}
+
+func TestMakeDeploy(t *testing.T) {
+	t.Parallel()
+	d := deployment{awsstack.OpenAccount(t), t, filepath.Join(t.TempDir(), "build")}
+	today, released := awsstack.LoadTemplate(t, nil), awsstack.LoadReleasedTemplate(t, harness.FirstRelease)
+
+	// Without CGO_ENABLED=0, a build for this machine finds its packages in the cache that the tests have filled.
+	declined, ok := d.Make("n\n", "deploy", "ENV=prod", "AWS_TEMPLATE="+today.ForEmulator(""), "AWS_BUILD_DIR="+d.built,
+		"LAMBDA_GO=GOFLAGS='-tags=lambda.norpc -ldflags=-s -buildvcs=false'")
+	d.expectPrinted("a declined change set", declined, "Deploy this changeset?", "was declined")
+	if ok || tokenIn(declined) != "" {
+		t.Fatalf("a declined change set passed for a deployment:\n%s", declined)
 	}
+
+	var inPipeline, byHand string
+	var both sync.WaitGroup
+	asReleased := filepath.Dir(released.ForEmulator(d.built))
+	both.Go(func() { inPipeline = d.deploy(d.built, "ENV=prod", "CI=true", "ADMIN_TOKEN="+pipelineToken) })
+	both.Go(func() { byHand = d.deploy(asReleased, "ENV=dev") })
+	if both.Wait(); t.Failed() {
+		return
+	}
+	d.expectPrinted("a pipeline", inPipeline, "Nobody hears the alarms of postferry-prod")
+	if strings.Contains(inPipeline, pipelineToken) || tokenIn(inPipeline) != "..." || strings.Contains(inPipeline, "Deploy this changeset?") {
+		t.Errorf("a pipeline was asked, or its log has a token:\n%s", inPipeline)
+	}
+	d.expectParameters("prod", "AllowPrivateSites=true", "Environment=prod", "LogRetentionDays=90")
+
+	// No notice reaches prod, so only its schedule can find this post.
+	isNotice := func(r *http.Request) bool { return strings.HasPrefix(r.URL.Path, "/v1/notices/") }
+	prod := connect(t, d.Front(d.Resources("prod")["HttpApi"], isNotice), pipelineToken, "daily", "weekly")
+	prod.source.CreatePost(harness.Fields{"post_title": "Collected"})
+
+	before := d.Resources("dev")
+	dev := connect(t, d.Front(before["HttpApi"], nil), tokenIn(byHand), "news", "city")
+	dev.source.CreatePost(harness.Fields{"post_title": "Before"})
+	harness.Eventually(t, "a post to arrive through dev", func() bool { return dev.has("Before") })
+	if result := harness.ConnectHub(t, dev.hub.URL, pipelineToken).Try("status"); result.ExitCode == 0 {
+		t.Error("dev takes prod's token")
+	}
+
+	harness.Expect(t, "the token that an upgrade prints", tokenIn(d.deploy(d.built, "ENV=dev")), "...")
+	expectSameStorage(t, released, today, before, d.Resources("dev"))
+	dev.source.UpdatePost(dev.source.PostBySlug("before").ID, harness.Fields{"post_title": "After"})
+	harness.Eventually(t, "an edit to arrive after the upgrade", func() bool { return dev.has("After") && !dev.has("Before") })
+
+	d.testSmoke(dev.hub.URL)
+	replaced, _ := d.Make("", "admin-token", "ENV=dev")
+	harness.ConnectHub(t, dev.hub.URL, tokenIn(replaced)).Run("status")
+	if result := dev.hub.Try("status"); result.ExitCode == 0 {
+		t.Error("the token that was replaced still works")
+	}
+
+	for deadline := time.Now().Add(3 * time.Minute); !prod.has("Collected"); time.Sleep(200 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatal("prod's schedule did not collect the post")
+		}
+	}
+	const loopback = "0100007F:"
+	if listeners := d.Listeners(); len(listeners) == 0 || slices.ContainsFunc(listeners, func(address string) bool { return !strings.HasPrefix(address, loopback) }) {
+		t.Errorf("the emulator listens on %q", listeners)
+	}
+}
+
+func (d deployment) expectParameters(environment string, want ...string) {
+	var parameters []string
+	d.AWS(&parameters, "cloudformation", "describe-stacks", "--stack-name", "postferry-"+environment,
+		"--query", "Stacks[0].Parameters[].join('=', [ParameterKey, ParameterValue])")
+	for _, parameter := range want {
+		if !slices.Contains(parameters, parameter) {
+			d.t.Errorf("%s lacks %s among %q", environment, parameter, parameters)
+		}
+	}
+}
+
+// expectSameStorage also compares the properties for which AWS would replace a resource, since the emulator may not.
+func expectSameStorage(t *testing.T, released, today *awsstack.Template, before, after map[string]string) {
+	for _, kind := range []string{"AWS::DynamoDB::Table", "AWS::S3::Bucket", "AWS::SQS::Queue", "AWS::Serverless::HttpApi"} {
+		for _, id := range released.Resources(kind) {
+			if before[id] == "" || before[id] != after[id] {
+				t.Errorf("%s was %q, and is %q", id, before[id], after[id])
+			}
+			var was, is struct{ TableName, KeySchema, LocalSecondaryIndexes, BucketName, QueueName, FifoQueue any }
+			released.Properties(id, &was)
+			today.Properties(id, &is)
+			harness.Expect(t, "what identifies "+id, is, was)
+		}
+	}
+}
+
+func (d deployment) testSmoke(url string) {
+	printed, ok := d.Make("", "smoke", "ENV=dev", "SMOKE_URL="+url)
+	if !ok || strings.Count(printed, "ok      ") != 7 {
+		d.t.Errorf("make smoke on a stack that works:\n%s", printed)
+	}
+	function := d.Resources("dev")["DeliverFunction"]
+	var variables map[string]string
+	d.AWS(&variables, "lambda", "get-function-configuration", "--function-name", function, "--query", "Environment.Variables")
+	variables["BUCKET_NAME"] = "no-such-bucket"
+	broken, err := json.Marshal(map[string]any{"Variables": variables})
+	harness.Check(d.t, err)
+	d.AWS(nil, "lambda", "update-function-configuration", "--function-name", function, "--environment", string(broken))
+	if printed, ok = d.Make("", "smoke", "ENV=dev", "SMOKE_URL="+url); ok {
+		d.t.Error("make smoke passed a function that cannot reach its bucket")
+	}
+	d.expectPrinted("make smoke on a broken stack", printed, "ok      fanout", "FAILED  deliver", "store document")
 }

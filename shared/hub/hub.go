@@ -23,6 +23,7 @@ import (
 	"github.com/postferry/postferry/shared/internal/message"
 	"github.com/postferry/postferry/shared/internal/netguard"
 	"github.com/postferry/postferry/shared/internal/scheduler"
+	"github.com/postferry/postferry/shared/internal/selftest"
 	"github.com/postferry/postferry/shared/internal/setup"
 	"github.com/postferry/postferry/shared/internal/telemetry"
 	"github.com/postferry/postferry/shared/notice"
@@ -125,6 +126,8 @@ func (h *Hub) handle(ctx context.Context, body []byte) error {
 	switch {
 	case err != nil:
 		return err
+	case m.Type == selftest.Type:
+		return selftest.Handle(chain, h.ledger, h.options.Backend, m)
 	case m.Type == scheduler.Alarm:
 		// A timer has waited, so it starts a new chain. A recurring action would soon reach the end of one.
 		return h.actions.Handle(ctx, m)

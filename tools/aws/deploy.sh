@@ -1,20 +1,59 @@
 #!/usr/bin/env bash
 # Deploys a built stack and gives it an admin token, or replaces the token.
 # Usage: tools/aws/deploy.sh stack ENV [sam deploy flags] | token ENV
+# With CI set, nothing is asked and no token is printed. ADMIN_TOKEN gives the token to use.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
 action=$1 environment=$2
 shift 2
 parameter=/postferry/$environment/admin-token
+in_pipeline() { [[ ! ${CI:-} =~ ^(|0|false)$ ]]; }
 
-# sam and aws must agree on the region, and this aws reads only the older variable.
-region=${AWS_REGION:-${AWS_DEFAULT_REGION:-$(aws configure get region || true)}}
-if [ -z "$region" ]; then
-	echo "No region is set. Set AWS_REGION, or give your AWS profile a region." >&2
+if [[ -n ${ADMIN_TOKEN:-} && ! $ADMIN_TOKEN =~ ^[[:graph:]]{32,}$ ]]; then
+	echo "ADMIN_TOKEN needs at least 32 characters, and no spaces. Make one with: openssl rand -hex 32" >&2
 	exit 2
 fi
-export AWS_REGION=$region AWS_DEFAULT_REGION=$region
+if [[ $action = token && -z ${ADMIN_TOKEN:-} ]] && in_pipeline; then
+	echo "A new token would stand in the pipeline's log. Give one in ADMIN_TOKEN." >&2
+	exit 2
+fi
+source tools/aws/common.sh
+
+configured_parameters() {
+	python3 - "$environment" <<-'PYTHON'
+		import sys, tomllib
+		with open("samconfig.toml", "rb") as file:
+		    overrides = tomllib.load(file)[sys.argv[1]]["deploy"]["parameters"].get("parameter_overrides", [])
+		print(overrides if isinstance(overrides, str) else "\n".join(overrides))
+	PYTHON
+}
+
+deploy() {
+	local flags=() overrides=() is_override=false argument configured
+	# Given on its command line, sam's overrides would replace all those of samconfig.toml.
+	configured=$(configured_parameters)
+	while read -r argument; do overrides+=("$argument"); done <<<"$configured"
+	for argument in "$@"; do
+		case $argument in
+		--parameter-overrides) is_override=true ;;
+		--parameter-overrides=*) overrides+=("${argument#*=}") ;;
+		-*) flags+=("$argument") is_override=false ;;
+		*) if $is_override; then overrides+=("$argument"); else flags+=("$argument"); fi ;;
+		esac
+	done
+	if in_pipeline; then flags+=(--no-confirm-changeset); fi
+
+	transcript=$(mktemp)
+	trap 'rm -f "$transcript"' EXIT
+	sam deploy --config-file "$PWD/samconfig.toml" --config-env "$environment" --region "$region" \
+		${flags[@]+"${flags[@]}"} --parameter-overrides "${overrides[*]}" | tee "$transcript"
+	# sam exits with 0 when its question is answered with no.
+	if grep -q 'Changeset created successfully' "$transcript" && ! grep -q 'Successfully created/updated stack' "$transcript"; then
+		echo "The change set was declined or not executed, so nothing was deployed to $stack." >&2
+		exit 3
+	fi
+}
 
 # Unlike get-parameter, this fails only on a real error, which must not pass for a missing token.
 count_tokens() {
@@ -28,32 +67,32 @@ store_token() {
 	aws ssm put-parameter --name "$parameter" --type SecureString --overwrite --value "$hash" >/dev/null
 }
 
-if [ "$action" = stack ]; then
-	sam deploy --config-file "$PWD/samconfig.toml" --config-env "$environment" --region "$region" "$@"
-fi
-
-url=$(aws cloudformation describe-stacks --stack-name "postferry-$environment" \
-	--query "Stacks[0].Outputs[?OutputKey=='HubUrl'].OutputValue" --output text)
-if [[ $url != https://* ]]; then
-	echo "The stack postferry-$environment has no address yet: it was not deployed." >&2
-	exit 1
-fi
+if [ "$action" = stack ]; then deploy "$@"; fi
+read_outputs
 
 # POSTFERRY_TOKEN is not used: it may well belong to another environment.
-tokens=$(count_tokens)
-if [ "$action" = token ] || [ "$tokens" = 0 ]; then
+tokens=$(count_tokens) token=...
+if [[ $action = stack && $tokens != 0 ]]; then
+	note="The admin token is unchanged. If it is lost: make admin-token ENV=$environment"
+elif [ -n "${ADMIN_TOKEN:-}" ]; then
+	store_token "$ADMIN_TOKEN"
+	note="The admin token is the one in ADMIN_TOKEN."
+elif in_pipeline; then
+	note="The hub has no admin token yet. On your own machine: make admin-token ENV=$environment"
+else
 	token=$(python3 -c 'import secrets; print(secrets.token_hex(32))')
 	store_token "$token"
 	note="Keep this token: it is stored only as a hash and will not be shown again."
-else
-	token=...
-	note="The admin token is unchanged. If it is lost: make admin-token ENV=$environment"
 fi
 
 cat <<TEXT
 
-$note Next:
+$note
 
-  export POSTFERRY_HUB=$url POSTFERRY_TOKEN=$token
+Next:
+
+  make smoke ENV=$environment
+  export POSTFERRY_HUB=$(output HubUrl) POSTFERRY_TOKEN=$token
   postferry apply -f postferry.yaml
 TEXT
+if [[ $action = stack && $environment = prod* ]]; then warn_if_nobody_hears_alarms; fi

@@ -31,6 +31,15 @@ type Emulator struct {
 
 // StartEmulator runs an emulator until the test ends.
 func StartEmulator(t testing.TB, parameters map[string]string) *Emulator {
+	url, _ := startMiniStack(t)
+	e := &Emulator{Template: LoadTemplate(t, parameters), URL: url, t: t}
+	e.createQueues()
+	e.createTables()
+	e.createBuckets()
+	return e
+}
+
+func startMiniStack(t testing.TB, variables ...string) (url string, running *process.Process) {
 	address, err := process.FreeAddress()
 	harness.Check(t, err)
 	host, port, err := net.SplitHostPort(address)
@@ -43,17 +52,15 @@ func StartEmulator(t testing.TB, parameters map[string]string) *Emulator {
 		"BIND_HOST=" + host, "MINISTACK_HOST=" + host, "GATEWAY_PORT=" + port,
 		// By default it opens two more ports, and removes containers if it finds Docker.
 		"IOT_MTLS_ENABLED=0", "SFTP_ENABLED=0", "DOCKER_HOST=unix://" + filepath.Join(dir, "no-docker"),
+		// The functions that it runs inherit this. Without it they would call AWS itself.
+		"AWS_ENDPOINT_URL=http://" + address,
 	}
-	running, err := process.Start(cmd, filepath.Join(dir, "ministack.log"))
+	cmd.Env = append(cmd.Env, variables...)
+	running, err = process.Start(cmd, filepath.Join(dir, "ministack.log"))
 	harness.Check(t, err)
 	t.Cleanup(running.Kill)
 	harness.Check(t, running.WaitListening(t.Context(), "tcp", address))
-
-	e := &Emulator{Template: LoadTemplate(t, parameters), URL: "http://" + address, t: t}
-	e.createQueues()
-	e.createTables()
-	e.createBuckets()
-	return e
+	return "http://" + address, running
 }
 
 // Environment returns the variables that point a client at endpoint, with dummy credentials.
