@@ -83,7 +83,9 @@ func (r *parameterReader) readFirst(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	r.change(func() { r.waiting = slices.DeleteFunc(r.waiting, func(l *lookup) bool { return slices.Contains(batch, l) }) })
+	r.change(func() {
+		r.waiting = slices.DeleteFunc(r.waiting, func(l *lookup) bool { return slices.Contains(batch, l) })
+	})
 	found := map[string]*types.Parameter{}
 	for _, parameter := range output.Parameters {
 		found[*parameter.Name] = &parameter
