@@ -108,9 +108,6 @@ func TestHiddenPosts(t *testing.T) {
 	})
 
 	bench.Run(t, "a hidden post that a public one embeds", func(t *testing.T, hub *hub, a, b *site) {
-		const recipes = `<?php
-			add_action( 'init', fn() => register_post_type( 'recipe', array( 'public' => true ) ) );
-			add_shortcode( 'recipe', fn() => '' );`
 		a.MUPlugin("recipes", recipes+`add_filter( 'the_content', fn( $text ) => get_post_meta( get_the_ID(), 'locked', true ) && ! is_user_logged_in() ? 'Join us.' : $text );`)
 		b.MUPlugin("recipes", recipes)
 		stew, soup := publish(a, "stew", fields{"post_type": "recipe", "meta_input": fields{"locked": 1}}), publish(a, "soup", fields{"post_type": "recipe"})

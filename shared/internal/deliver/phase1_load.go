@@ -106,7 +106,7 @@ func (d *delivery) joinHead(t *task, revision *merge.Revision) {
 		if origin := revision.Head.Members[t.source]; origin != nil && !origin.Deleted() && origin.Access.Verdict != "" {
 			message = "It is not known to be open to visitors on " + t.source + "."
 		}
-		t.fail(&protocol.Error{Code: "unavailable", Message: message, Lasting: true})
+		t.fail(&protocol.Error{Code: codeUnavailable, Message: message, Lasting: true})
 	}
 }
 

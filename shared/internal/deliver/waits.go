@@ -18,10 +18,15 @@ import (
 // leftOut starts the warnings that each delivery works out anew.
 const leftOut = "Left out "
 
+// codeUnavailable is the problem of a companion that its source has deleted, or hides.
+const codeUnavailable = "unavailable"
+
 // await notes what a task refers to that the site lacks, and adds a wait for
 // each to a batch. It reports whether the ledger had them all already.
 func (d *delivery) await(batch *ledger.Batch, t *task, target *protocol.ResolveReply) bool {
 	t.waiting = map[string]string{}
+	// An embedded item that is hidden may become public. Its warning stands in for the note that the task waits.
+	var withheld []string
 	for ref := range t.refs() {
 		holding, companion := target.Items[ref.GID], d.tasks[ref.GID]
 		switch {
@@ -32,6 +37,9 @@ func (d *delivery) await(batch *ledger.Batch, t *task, target *protocol.ResolveR
 			}
 		case ref.IsCompanion() && companion != nil && companion.problem != nil && companion.problem.Lasting:
 			t.warn(fmt.Sprintf(leftOut+"%s: %s", describe(ref), companion.whyRefused()))
+			if ref.Embedded && companion.problem.Code == codeUnavailable {
+				withheld = append(withheld, ref.GID)
+			}
 		default:
 			t.waiting[cmp.Or(d.successors[ref.GID], ref.GID)] = describe(ref)
 		}
@@ -42,7 +50,7 @@ func (d *delivery) await(batch *ledger.Batch, t *task, target *protocol.ResolveR
 		}
 	}
 	allStored := true
-	for _, gid := range slices.Sorted(maps.Keys(t.waiting)) {
+	for _, gid := range append(slices.Sorted(maps.Keys(t.waiting)), withheld...) {
 		if t.registered[gid] {
 			continue
 		}

@@ -72,6 +72,9 @@ func (in *intake) record(ctx context.Context, arrivals []*arrival, known *protoc
 	if err := in.forgetMended(ctx, arrivals); err != nil {
 		return err
 	}
+	if err := in.wakeEmbedders(ctx, arrivals); err != nil {
+		return err
+	}
 	return in.assignWork(ctx, arrivals, as)
 }
 

@@ -8,6 +8,16 @@ import (
 // Join makes a site a member of a companion item, because a post that uses it
 // is going there. It reports whether routes allow that.
 func (r *Revision) Join(source, site string) bool {
+	if !r.MayJoin(source, site) {
+		return false
+	}
+	p := r.newPropagation(source, Change{Revive: true})
+	p.carry(p.companionRoute(site))
+	return true
+}
+
+// MayJoin reports whether Join would succeed, and changes nothing.
+func (r *Revision) MayJoin(source, site string) bool {
 	origin := r.Head.Members[source]
 	if origin == nil || origin.Deleted() || !r.Head.IsCompanion(origin.Type()) || !r.reaches(source, site) || r.graph.Governs(source, site, origin.Type()) {
 		return false
@@ -15,13 +25,9 @@ func (r *Revision) Join(source, site string) bool {
 	if r.Head.Braked[source] {
 		return false
 	}
-	p := r.newPropagation(source, Change{Revive: true})
-	rt := p.companionRoute(site)
-	if reason, _ := p.refuseHidden(rt); reason != "" {
-		return false
-	}
-	p.carry(rt)
-	return true
+	p := r.newPropagation(source, Change{})
+	reason, _ := p.refuseHidden(p.companionRoute(site))
+	return reason == ""
 }
 
 // updateCompanions carries the change to the members that got the item with a post, and by no route of its own.

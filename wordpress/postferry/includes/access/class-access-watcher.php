@@ -11,6 +11,7 @@ use Postferry\Changes\Page_View;
 use Postferry\Changes\Site_Catch_Up;
 use Postferry\Changes\Watcher;
 use Postferry\Changes\Write_Context;
+use Postferry\Items\Site_Local;
 use Postferry\Pairing\Settings;
 
 /**
@@ -100,6 +101,11 @@ final class Access_Watcher {
 			// A plugin that reads all of a term's meta asks for the key "".
 			$this->changed( "term_meta:$key", 'term_meta:' );
 			return;
+		}
+		// A key that stays home is no edit, so nothing else would have the post read.
+		$post = $this->matters( "own_meta:$key", 'own_meta:' ) && Site_Local::meta_test()( (string) $key ) ? $this->watcher->post( (int) $id ) : null;
+		if ( $post ) {
+			$post->announce = true;
 		}
 		$type = (string) get_post_type( (int) $id );
 		$this->changed( "post_meta:$key", in_array( $type, Settings::pairing()['send_types'], true ) ? '' : "post_type:$type" );

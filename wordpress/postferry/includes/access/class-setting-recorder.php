@@ -10,7 +10,8 @@ namespace Postferry\Access;
 /**
  * Notes what the suspect plugins read during a visit, so that Access_Watcher knows which changes matter.
  *
- * A setting is named by its kind and name: "option:x", "table:x", "post_type:x", "term_meta:x" or "post_meta:x".
+ * A setting is named by its kind and name: "option:x", "table:x", "post_type:x", "term_meta:x",
+ * "own_meta:x" for meta of the post that is visited, or "post_meta:x" for that of another.
  */
 final class Setting_Recorder {
 	/**
@@ -21,7 +22,7 @@ final class Setting_Recorder {
 	public array $settings = array();
 
 	/**
-	 * The post that is being visited. A change to its own meta is noticed anyway.
+	 * The post that is being visited.
 	 */
 	public int $post_id = 0;
 
@@ -33,7 +34,7 @@ final class Setting_Recorder {
 	public function start(): void {
 		add_filter( 'pre_option', fn( $value, $name ) => $this->note( preg_match( '/^(?:_transient_|cron$|rewrite_rules$)/', (string) $name ) ? array() : array( "option:$name" ), $value ), 10, 2 );
 		add_filter( 'get_term_metadata', fn( $value, $id, $key ) => $this->note( array( "term_meta:$key" ), $value ), 10, 3 );
-		add_filter( 'get_post_metadata', fn( $value, $id, $key ) => $this->note( (int) $id === $this->post_id ? array() : array( "post_meta:$key" ), $value ), 10, 3 );
+		add_filter( 'get_post_metadata', fn( $value, $id, $key ) => $this->note( array( ( (int) $id === $this->post_id ? 'own_meta:' : 'post_meta:' ) . $key ), $value ), 10, 3 );
 		add_action( 'parse_query', fn( \WP_Query $query ) => $this->note( preg_filter( '/^(?=.)/', 'post_type:', array_filter( (array) $query->get( 'post_type' ), 'is_string' ) ), null ) );
 		add_filter( 'query', fn( $sql ) => $this->note( self::read_by( (string) $sql ), $sql ) );
 	}
