@@ -97,6 +97,52 @@ func TestPageViewsAreNoEdits(t *testing.T) {
 	})
 }
 
+// fillsInALead gives a post that has none a lead, when it is first viewed.
+const fillsInALead = `<?php
+	add_action( 'template_redirect', function () {
+		if ( is_single() ) {
+			get_post_meta( get_the_ID(), 'lead', true ) || update_post_meta( get_the_ID(), 'lead', 'None yet' );
+			update_post_meta( get_the_ID(), 'views', 1 + (int) get_post_meta( get_the_ID(), 'views', true ) );
+		}
+	} );`
+
+func TestAFirstReadWarnsOfWhatMayBeContent(t *testing.T) {
+	t.Parallel()
+	bench := harness.NewBench(t, harness.OneWay, harness.Options{}, harness.Options{})
+	hub, a, b := bench.Hub, bench.A, bench.B
+	a.MUPlugin("leads", fillsInALead)
+	// Posts from before the pairing, which the plugin has never seen.
+	old := map[string]int{}
+	for _, slug := range []string{"edited", "declared"} {
+		old[slug] = harness.Eval[int](a, `
+			$wpdb->insert( $wpdb->posts, array( 'post_name' => $args, 'post_title' => $args, 'post_author' => 1, 'post_date' => '2020-01-01', 'post_date_gmt' => '2020-01-01' ) );
+			$id = $wpdb->insert_id;
+			$wpdb->query( "INSERT INTO $wpdb->postmeta (post_id, meta_key, meta_value) VALUES ($id, 'lead', 'By hand'), ($id, 'views', 7)" );
+			return $id;`, slug)
+	}
+	publish(a, "viewed", nil)
+	visit(t, a, "viewed")
+	hub.Resync(a)
+	for slug, id := range old {
+		warnings := hub.CopyOf(a, id, b).Warnings
+		harness.Expect(t, "the lead of "+slug, b.PostBySlug(slug).Meta["lead"], nil)
+		harness.Expect(t, "warnings, with none for the counter", len(warnings), 1)
+		harness.ExpectMention(t, "the warning", warnings, `"lead" was left out`, "postferry_content_meta_keys")
+	}
+
+	expectSent := func(slug, lead string) {
+		t.Helper()
+		harness.Expect(t, "the lead of "+slug, b.PostBySlug(slug).Meta["lead"], []string{lead})
+		harness.Expect(t, "warnings", hub.CopyOf(a, old[slug], b).Warnings, nil)
+	}
+	a.PHP(`update_post_meta( $args, 'lead', 'Anew' );`, old["edited"], nil)
+	hub.Wait()
+	expectSent("edited", "Anew")
+	a.MUPlugin("content", `add_filter( 'postferry_content_meta_keys', fn() => array( 'lead' ) );`)
+	hub.Resync(a)
+	expectSent("declared", "By hand")
+}
+
 // copyToTranslations does what Polylang's synchronization of custom fields does.
 const copyToTranslations = `<?php
 	add_action( 'save_post', function ( $id, $post ) {

@@ -24,7 +24,10 @@ final class Fingerprints {
 	public static function stamp_edits( Link $link, ?Reading $reading ): bool {
 		$first   = ! $link->fingerprints;
 		$changed = self::refresh( $link, $reading );
-		$edited  = $link->unfinished ? array() : array_diff( $changed, array( 'attached' ) );
+		if ( $first && $reading ) {
+			$link->unsent = array_map( array( self::class, 'of' ), Volatile_Meta::doubtful( array_diff_key( $reading->fields, $link->fingerprints ) ) );
+		}
+		$edited = $link->unfinished ? array() : array_diff( $changed, array( 'attached' ) );
 		if ( $edited ) {
 			$modified = $first && $reading ? $reading->first( 'modified' ) : '';
 			$link->stamp( $edited, '' === $modified ? 0 : min( (int) strtotime( "$modified UTC" ), time() ) * 1000000 );

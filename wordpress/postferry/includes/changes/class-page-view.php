@@ -88,7 +88,7 @@ final class Page_View {
 	 *
 	 * @param mixed $name A key, an action or a route.
 	 */
-	private static function is_counter( $name ): bool {
+	public static function is_counter( $name ): bool {
 		return is_string( $name ) && preg_match( self::COUNTER, $name );
 	}
 

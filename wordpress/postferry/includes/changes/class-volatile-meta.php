@@ -11,8 +11,10 @@ use Postferry\Identity\Link;
 use Postferry\Identity\Links;
 use Postferry\Items\Site_Local;
 use Postferry\Pairing\Settings;
+use Postferry\Reading;
 use Postferry\Storage\Schema;
 use Postferry\Support\Best_Effort;
+use Postferry\Support\Field_Names;
 
 /**
  * Learns the keys of caches and counters from seeing a page view write them.
@@ -44,8 +46,8 @@ final class Volatile_Meta {
 		if ( ! $is_view || preg_match( self::CONTENT, $key ) || ! Settings::is_paired() ) {
 			return false;
 		}
-		if ( ! isset( self::keys()[ self::family( $key ) ] ) && count( self::keys() ) < self::MAX_KEYS ) {
-			update_option( self::OPTION, self::keys() + array( self::family( $key ) => false ), true );
+		if ( ! isset( self::learnt()[ self::family( $key ) ] ) && count( self::learnt() ) < self::MAX_KEYS ) {
+			update_option( self::OPTION, self::learnt() + array( self::family( $key ) => false ), true );
 		}
 		return isset( self::keys()[ self::family( $key ) ] );
 	}
@@ -86,7 +88,7 @@ final class Volatile_Meta {
 			return;
 		}
 		if ( $value && ! $is_edited ) {
-			update_option( self::OPTION, array( self::family( $key ) => true ) + self::keys(), true );
+			update_option( self::OPTION, array( self::family( $key ) => true ) + self::learnt(), true );
 		}
 		$mark = static function ( Link $link ) use ( $key, $value ): void {
 			// Dropping a cache that never left is no news.
@@ -117,6 +119,30 @@ final class Volatile_Meta {
 	}
 
 	/**
+	 * Picks, of the fields that a first scan left out, those that may be content: nothing shows who wrote their values.
+	 *
+	 * @param array<string, string[]> $left_out Rows by field.
+	 * @return array<string, string[]>
+	 */
+	public static function doubtful( array $left_out ): array {
+		$may_be_content = static fn( array $rows, string $field ): bool => array_filter( $rows ) && ! Page_View::is_counter( $field ) && ! preg_match( '/cache|transient/i', $field );
+		return array_filter( $left_out, $may_be_content, ARRAY_FILTER_USE_BOTH );
+	}
+
+	/**
+	 * Warns of each such field that is still left out. A later view that changes its value shows whose it is.
+	 *
+	 * @param array<string, string[]> $sent The fields that travel.
+	 */
+	public static function warn_of_unsent( Link $link, Reading $reading, array $sent ): void {
+		foreach ( array_diff_key( $link->unsent, $sent ) as $field => $fingerprint ) {
+			if ( Fingerprints::of( $reading->fields[ $field ] ?? array() ) === $fingerprint ) {
+				$reading->warn( 'The ' . Field_Names::of( $field ) . ' was left out, because page views write that key. If it is content, change it on this post, or name it in the filter postferry_content_meta_keys and run a resync.' );
+			}
+		}
+	}
+
+	/**
 	 * Says which keys were learnt, for a connection test.
 	 *
 	 * @return string[]
@@ -128,11 +154,26 @@ final class Volatile_Meta {
 	}
 
 	/**
-	 * Returns the learnt keys. A page view must not pay a query for them.
+	 * Returns the learnt keys, less those that the site declares to be content.
 	 *
 	 * @return array<int|string, bool>
 	 */
 	private static function keys(): array {
+		/**
+		 * Filters the meta keys that travel even though page views write them.
+		 *
+		 * @param string[] $keys Keys.
+		 */
+		$content = array_filter( (array) apply_filters( 'postferry_content_meta_keys', array() ), 'is_string' );
+		return array_diff_key( self::learnt(), array_flip( array_map( array( self::class, 'family' ), $content ) ) );
+	}
+
+	/**
+	 * Returns all that were learnt. A page view must not pay a query for them.
+	 *
+	 * @return array<int|string, bool>
+	 */
+	private static function learnt(): array {
 		return isset( wp_load_alloptions()[ self::OPTION ] ) ? (array) get_option( self::OPTION ) : array();
 	}
 

@@ -19,6 +19,7 @@ final class Link {
 	private const STATE = array(
 		'fingerprints'  => array(),
 		'edits'         => array(),
+		'unsent'        => array(),
 		'written'       => array(),
 		'roles'         => array(),
 		'skip'          => false,
@@ -76,6 +77,13 @@ final class Link {
 	 * @var array<string, int[]>
 	 */
 	public array $edits = array();
+
+	/**
+	 * The fingerprints of the fields that the first scan left out, though they may be content. See Changes\Volatile_Meta.
+	 *
+	 * @var array<string, string>
+	 */
+	public array $unsent = array();
 
 	/**
 	 * The fields that a write has set, as keys.

@@ -48,6 +48,9 @@ final class Item_Json {
 		if ( $reading && $link->reuses_id ) {
 			$reading->warn( "The ID $link->id held another post before this site's database was changed. This one is sent as a new post, and the copies of the former are kept." );
 		}
+		if ( $reading ) {
+			Volatile_Meta::warn_of_unsent( $link, $reading, $fields );
+		}
 		$hints = $reading ? Reference_Rules::of( $reading ) : array();
 
 		$left_out = array_diff_key( ( $reading->fields ?? array() ) + $link->fingerprints, $fields );
