@@ -1,6 +1,9 @@
 package privacy_test
 
 import (
+	"os"
+	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -12,6 +15,27 @@ import (
 const tidiesUp = `<?php
 	add_action( 'before_delete_post', fn( $id ) => array_map( fn( $one ) => wp_delete_post( $one, true ), get_post_meta( $id, 'dt_subscriptions', true ) ?: array() ) );`
 
+// lookalikes are another plugin's data, under keys that Distributor, Events Manager and Duplicate Post could use.
+var lookalikes = fields{"dt_colour": "blue", "_event_id": "9", "_dp_price": "12"}
+
+func lookalikesOf(post harness.Post) string {
+	return strings.Join(slices.Concat(post.Meta["dt_colour"], post.Meta["_event_id"], post.Meta["_dp_price"]), " ")
+}
+
+func TestAPluginsKeysStayHomeWhereItRuns(t *testing.T) {
+	t.Parallel()
+	folder := filepath.Join(t.TempDir(), "distributor")
+	harness.Check(t, os.Mkdir(folder, 0o755))
+	harness.Check(t, os.WriteFile(filepath.Join(folder, "plugin.php"), []byte("<?php\n/* Plugin Name: Distributor */"), 0o644))
+	bench := harness.NewBench(t, harness.TwoWay, harness.Options{Plugins: []string{folder}}, harness.Options{})
+	hub, a, b := bench.Hub, bench.A, bench.B
+	publish(a, "leaving", fields{"meta_input": lookalikes})
+	entering := publish(b, "entering", fields{"meta_input": lookalikes})
+	hub.Wait()
+	harness.Expect(t, "what travelled", []string{lookalikesOf(b.PostBySlug("leaving")), lookalikesOf(a.PostBySlug("entering"))}, []string{"9 12", "9 12"})
+	harness.ExpectMention(t, "the warning", hub.CopyOf(b, entering, a).Warnings, "dt_colour")
+}
+
 func TestListedKeysStayHomeAcrossAnUpgrade(t *testing.T) {
 	t.Parallel()
 	a, b := harness.FirstRelease.NewSite(t, "a", harness.Options{}), harness.FirstRelease.NewSite(t, "b", harness.Options{})
@@ -19,7 +43,7 @@ func TestListedKeysStayHomeAcrossAnUpgrade(t *testing.T) {
 	hub.Apply(`[{from: a, to: b, post_types: [post]}, {from: b, to: a, post_types: [post]}]`, a, b)
 	b.MUPlugin("distributor", tidiesUp)
 	page := publish(b, "about", fields{"post_type": "page"})
-	keys := fields{"dt_subscriptions": fields{"hash": page}, "dt_subscription_signature": "secret", "_edd_download_sales": 4, "subtitle": "Travels"}
+	keys := fields{"dt_subscriptions": fields{"hash": page}, "dt_subscription_signature": "secret", "dt_later": 1, "_event_id": 3, "_event_start_local": "2031", "_edd_download_sales": 4, "subtitle": "Travels"}
 	earlier := publish(a, "earlier", fields{"meta_input": keys})
 	hub.Wait()
 	harness.Expect(t, "what the release copied", b.PostBySlug("earlier").Meta["_edd_download_sales"], []string{"4"})
@@ -29,7 +53,12 @@ func TestListedKeysStayHomeAcrossAnUpgrade(t *testing.T) {
 		hub.Wait()
 		meta := to.PostBySlug(slug).Meta
 		harness.Expect(t, slug, [][]string{meta["subtitle"], meta["dt_subscriptions"], meta["dt_subscription_signature"], meta["_edd_download_sales"]}, [][]string{{"Travels"}, nil, nil, nil})
+		harness.Expect(t, "keys beside their plugin's data", [][]string{meta["dt_later"], meta["_event_id"]}, [][]string{nil, nil})
 		harness.Expect(t, "warnings", hub.CopyOf(from, id, to).Warnings, nil)
+
+		publish(from, slug+"-other", fields{"meta_input": lookalikes})
+		hub.Wait()
+		harness.Expect(t, "another plugin's keys", lookalikesOf(to.PostBySlug(slug+"-other")), "blue 9 12")
 	}
 
 	hub.Upgrade()

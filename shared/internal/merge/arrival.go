@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/postferry/postferry/shared/internal/references"
-	"github.com/postferry/postferry/shared/internal/rulefile"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
@@ -107,7 +106,7 @@ func (r *Revision) carries(rt route.Route, field string) bool {
 			return false
 		}
 	}
-	if leaves(rt, field) || StaysHome(field) {
+	if leaves(rt, field) || r.Head.StaysHome(field) {
 		return false
 	}
 	itemType := r.Head.Members[rt.To].Type()
@@ -117,12 +116,6 @@ func (r *Revision) carries(rt route.Route, field string) bool {
 		}
 	}
 	return true
-}
-
-// StaysHome reports whether a rule file keeps a field on its site. An older plugin, or none, does not know those files.
-func StaysHome(field string) bool {
-	key, isMeta := strings.CutPrefix(field, protocol.MetaPrefix)
-	return isMeta && rulefile.IsLocalMeta(key)
 }
 
 func leaves(rt route.Route, field string) bool {

@@ -62,7 +62,7 @@ func (r *Revision) isCopied(site, field string) bool {
 	for _, rt := range r.graph.From(site) {
 		target := r.Head.Members[rt.To]
 		switch {
-		case !r.graph.infersOn(rt) || StaysHome(field):
+		case !r.graph.infersOn(rt) || r.Head.StaysHome(field):
 		case target != nil && !target.View[field].isEmpty():
 			return true
 		// A companion joins its targets later, with the first post that uses it.

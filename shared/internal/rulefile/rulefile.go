@@ -22,6 +22,12 @@ type File struct {
 	References []route.Reference `json:"references"`
 	// LocalMeta lists the meta keys that stay home. A "*" matches any run of characters.
 	LocalMeta []string `json:"local_meta"`
+	// LocalMetaIfPresent has keys that another plugin may use too.
+	// They stay home on an item that holds one of the Marks, or of LocalMeta.
+	LocalMetaIfPresent struct {
+		Keys  []string `json:"keys"`
+		Marks []string `json:"marks"`
+	} `json:"local_meta_if_present"`
 }
 
 // Bundled returns the files in the order of their names. Callers must not change them.

@@ -16,6 +16,7 @@ use Postferry\Adapters\Embeds\Unlisted_Embeds;
 use Postferry\Adapters\Tables\Row_Numbers;
 use Postferry\Adapters\Tables\Unlisted_Tables;
 use Postferry\Items\Outgoing_Filter;
+use Postferry\Items\Site_Local;
 use Postferry\Pairing\Settings;
 use Postferry\Reading;
 use Postferry\Rules\Embedded_Types;
@@ -38,6 +39,13 @@ final class Any_Plugin extends Adapter implements Outgoing_Filter {
 	 */
 	public function is_active(): bool {
 		return true;
+	}
+
+	/**
+	 * Keeps home what belongs to a plugin that has left its data on the item.
+	 */
+	public function read( Reading $item ): void {
+		Site_Local::withhold_marked( $item );
 	}
 
 	/**

@@ -7,6 +7,8 @@
 
 namespace Postferry\Items;
 
+use Postferry\Reading;
+use Postferry\Rules\Active_Rules;
 use Postferry\Rules\Rule_Files;
 use Postferry\Support\Request_Cache;
 
@@ -69,6 +71,22 @@ final class Site_Local {
 	}
 
 	/**
+	 * Takes from an item the keys that stay home because it holds their plugin's data, though the site may not run that plugin.
+	 */
+	public static function withhold_marked( Reading $item ): void {
+		$keys = preg_filter( '/^meta:/', '', array_keys( $item->fields ) );
+		foreach ( $keys ? array_filter( Rule_Files::all(), static fn( array $file ): bool => isset( $file['local_meta_if_present'] ) ) : array() as $file ) {
+			$rule  = $file['local_meta_if_present'];
+			$found = preg_grep( self::pattern( $rule['keys'] ), $keys );
+			$marks = array_merge( $rule['marks'] ?? array(), $file['local_meta'] ?? array() );
+			// The reading lacks the marks that are themselves local.
+			if ( $found && preg_grep( self::pattern( $marks ), array_keys( ( new Meta( $item->kind ) )->load( array( $item->id ) )[ $item->id ] ?? array() ) ) ) {
+				array_map( static fn( string $key ) => $item->remove( "meta:$key" ), $found );
+			}
+		}
+	}
+
+	/**
 	 * Lists the site-local taxonomies.
 	 *
 	 * @return string[]
@@ -92,10 +110,12 @@ final class Site_Local {
 	 * Returns the pattern for the keys that rule files keep home.
 	 */
 	private static function pattern_of_rules(): string {
-		if ( null === Request_Cache::get( 'local_meta' ) ) {
-			Request_Cache::set( 'local_meta', self::pattern( Rule_Files::section( 'local_meta' ) ) );
+		$name = 'local_meta:' . get_current_blog_id();
+		if ( null === Request_Cache::get( $name ) ) {
+			$if_present = array_column( array_column( Active_Rules::all(), 'local_meta_if_present' ), 'keys' );
+			Request_Cache::set( $name, self::pattern( array_merge( Rule_Files::section( 'local_meta' ), ...$if_present ) ) );
 		}
-		return Request_Cache::get( 'local_meta' );
+		return Request_Cache::get( $name );
 	}
 
 	/**
