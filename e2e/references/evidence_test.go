@@ -160,6 +160,10 @@ func settleDoubts(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	harness.ExpectMention(t, "the log", hub.Messages(hubapi.EventWarning), "formId")
 	harness.Expect(t, "doubts on the copy", doubtsOf(hub, b), nil)
 
+	verified := hub.Run("verify", "b", "--type", "page").Stdout
+	t.Log(verified)
+	harness.ExpectMention(t, "verify", []string{verified}, "2 copies hold numbers that may be IDs", "doubted-too", "formId")
+
 	output := hub.Run("references", "--from", "a").Stdout
 	t.Log(output)
 	harness.ExpectMention(t, "the list", []string{output}, "block acme/signup, formId (2 items)", `the product "Oar"`)
@@ -178,5 +182,8 @@ func settleDoubts(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	hub.ResyncJob(a, "--type", "page")
 	c.expect(t, "doubted", text("id")+" From b.")
 	c.expect(t, "doubted-too", text("id")+" From b.")
+	var job hubapi.Job
+	hub.JSON(&job, "verify", "--type", "page")
+	harness.Expect(t, "copies in doubt", job.Doubted, 0)
 	harness.Expect(t, "warnings", hub.CopyOf(a, id, b).Warnings, nil)
 }

@@ -72,6 +72,9 @@ type Job struct {
 	Findings []Finding `json:"findings,omitempty"`
 	// Accepted counts the copies that differ only in ways that a person has accepted.
 	Accepted int `json:"accepted,omitempty"`
+	// Doubted counts the copies in which a verify met numbers that may be IDs, and Doubts lists the first 100.
+	Doubted int       `json:"doubted,omitempty"`
+	Doubts  []Finding `json:"doubts,omitempty"`
 }
 
 // The kinds of finding.
@@ -81,6 +84,8 @@ const (
 	Altered = "altered"
 	// Orphaned is a copy whose original is gone.
 	Orphaned = "orphaned"
+	// Doubted is a copy that holds a number of its source which may be an ID. It stands only in Job.Doubts.
+	Doubted = "doubted"
 )
 
 // Finding is a copy that differs from its original.

@@ -56,7 +56,8 @@ type Result struct {
 	Checked, Accepted int
 	// Queued counts the repairs that were handed on, and Withdrawn those that were written at once.
 	Queued, Withdrawn int
-	Findings          []hubapi.Finding
+	// Doubts lists the copies that may be wrong, though they equal their originals.
+	Findings, Doubts []hubapi.Finding
 	// Problem is set if some originals could not be read, so that their copies were compared with the ledger alone.
 	Problem *hubapi.Problem
 }
@@ -120,6 +121,7 @@ func (a *Auditor) CheckCopies(ctx context.Context, net *network.Network, job *le
 	if err := p.compareValues(ctx, current); err != nil {
 		return nil, err
 	}
+	p.listDoubts(current)
 	return &p.Result, p.conclude(ctx, items)
 }
 

@@ -15,6 +15,9 @@ import (
 	"github.com/postferry/postferry/shared/route"
 )
 
+// maxDoubts bounds the list of doubted copies. postferry references groups them all by place.
+const maxDoubts = 100
+
 // planVerify fills in the sites to check. It refuses a limit that it would not keep.
 func (r *Runner) planVerify(ctx context.Context, net *network.Network, job *ledger.Job) error {
 	request := job.Request
@@ -74,6 +77,8 @@ func (r *Runner) verifyPage(ctx context.Context, net *network.Network, job *ledg
 		stored.Queued += page.Queued + page.Withdrawn
 		stored.Written += page.Withdrawn
 		stored.Accepted += page.Accepted
+		stored.Doubted += len(page.Doubts)
+		stored.Doubts = append(stored.Doubts, page.Doubts[:min(len(page.Doubts), maxDoubts-len(stored.Doubts))]...)
 		addFindings(stored, page.Findings)
 		switch {
 		case page.Next != "":

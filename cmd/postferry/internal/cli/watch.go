@@ -131,6 +131,13 @@ func (a *app) sayJob(job *hubapi.Job) {
 	if job.Accepted > 0 {
 		a.say("%s in ways that were accepted.", count(job.Accepted, "copy differs", "copies differ"))
 	}
+	if job.Doubted > 0 {
+		a.say("%s numbers that may be IDs, and so may be wrong:", count(job.Doubted, "copy holds", "copies hold"))
+		a.sayFindings(job.Doubts)
+		if more := job.Doubted - len(job.Doubts); more > 0 {
+			a.say("... and %d more.", more)
+		}
+	}
 }
 
 // outcome turns a finished job into the command's result.
