@@ -1,6 +1,8 @@
 package twoway_test
 
 import (
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
@@ -64,5 +66,22 @@ func TestASaveDoesNotUndoAWriteThatOverlapsIt(t *testing.T) {
 		$wpdb->update( $wpdb->posts, array( 'post_excerpt' => 'Kept' ), array( 'ID' => $args ) );
 		wp_trash_post( $args );`, id, nil)
 	harness.Expect(t, "a post that the save trashes", []string{a.Post(id).Status, a.Post(id).Excerpt}, []string{"trash", "Kept"})
+
+	kept, left, came, chosen := a.CreateTerm("category", "Kept", nil), a.CreateTerm("category", "Left", nil), a.CreateTerm("category", "Came", nil), a.CreateTerm("category", "Chosen", nil)
+	a.MUPlugin("templates", `add_filter( 'theme_post_templates', fn() => array( 'old.php' => 'Old', 'new.php' => 'New' ) );`)
+	for want, saves := range map[string]fields{"came kept": {}, "came chosen": {"post_category": []int{left, chosen}}} {
+		id := a.CreatePost(fields{"post_title": want, "post_category": []int{kept, left}, "page_template": "old.php"})
+		saves["ID"] = id
+		a.PHP(`add_action( 'pre_post_update', function ( $id ) use ( $wpdb, $args ) {
+				$relation = fn( $term ) => array( 'object_id' => $id, 'term_taxonomy_id' => get_term( $term )->term_taxonomy_id );
+				$wpdb->update( $wpdb->term_relationships, $relation( $args['came'] ), $relation( $args['left'] ) );
+				$wpdb->update( $wpdb->postmeta, array( 'meta_value' => 'new.php' ), array( 'post_id' => $id, 'meta_key' => '_wp_page_template' ) );
+				wp_cache_set( 'last_changed', microtime(), 'terms' );
+			} );
+			wp_update_post( $args['saves'] );`, fields{"left": left, "came": came, "saves": saves}, nil)
+		post := a.Post(id)
+		harness.Expect(t, "categories", strings.Join(slices.Sorted(slices.Values(post.Terms["category"])), " "), want)
+		harness.Expect(t, "template", post.Meta["_wp_page_template"], []string{"new.php"})
+	}
 	hub.Wait()
 }

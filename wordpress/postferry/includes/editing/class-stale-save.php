@@ -38,12 +38,14 @@ final class Stale_Save {
 	private array $reads = array();
 
 	private Write_Context $context;
+	private Stale_Terms $terms;
 
 	/**
 	 * Makes the guard.
 	 */
 	public function __construct( Write_Context $context ) {
 		$this->context = $context;
+		$this->terms   = new Stale_Terms();
 	}
 
 	/**
@@ -58,6 +60,10 @@ final class Stale_Save {
 		if ( $id && ! $this->context->is_hub_writing() && Settings::is_paired() ) {
 			$this->reads        = array_slice( $this->reads, -self::MAX_DEPTH, null, true );
 			$this->reads[ $id ] = wp_cache_get( $id, 'posts' );
+			// WordPress goes no further with a post that it finds empty.
+			if ( ! $is_empty ) {
+				$this->terms->begin( $id, (string) ( $postarr['post_type'] ?? '' ) );
+			}
 		}
 		return $is_empty;
 	}
