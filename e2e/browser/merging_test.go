@@ -37,7 +37,7 @@ func TestMergedPosts(t *testing.T) {
 	hub.Apply(`[{from: a, to: b, post_types: [post, page]}, {from: b, to: a, post_types: [post, page]}]`, a, b)
 	hub.Resync(a)
 	long := strings.Repeat("The harbour is open all year. ", 100)
-	notice := a.CreatePost(harness.Fields{"post_title": "Notice", "post_content": long + "It shuts at six <b>sharp</b>."})
+	notice := a.CreatePost(harness.Fields{"post_title": "Notice", "post_content": long + "It shuts at six <em>&lt;b&gt;sharp&lt;/b&gt;</em>."})
 	editor := asAdmin(t, startBrowser(t), a, editPath(notice))
 	editor.WaitForBlockEditor()
 	media := chromium.Eval[[]string](editor, mediaBlocks, a.CreateImage("quay.jpg", 800, 600), a.CreateImage("boat.png", 640, 480), a.URL+"/notice/")
@@ -57,8 +57,8 @@ func TestMergedPosts(t *testing.T) {
 		a.UpdatePost(post.ID, harness.Fields{"post_content": chromium.Eval[string](editor, editBlocks, post.Content, true)})
 		b.UpdatePost(copies[i].ID, harness.Fields{"post_content": chromium.Eval[string](editor, editBlocks, copies[i].Content, false)})
 	}
-	a.UpdatePost(notice, harness.Fields{"post_content": long + "It shuts at five <b>sharp</b>."})
-	b.UpdatePost(b.PostBySlug("notice").ID, harness.Fields{"post_content": long + "It shuts at seven <b>sharp</b>."})
+	a.UpdatePost(notice, harness.Fields{"post_content": long + "It shuts at five <em>&lt;b&gt;sharp&lt;/b&gt;</em>."})
+	b.UpdatePost(b.PostBySlug("notice").ID, harness.Fields{"post_content": long + "It shuts at seven <em>&lt;b&gt;sharp&lt;/b&gt;</em>."})
 	hub.Start()
 	hub.Wait()
 

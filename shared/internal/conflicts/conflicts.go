@@ -88,7 +88,7 @@ func (s *Store) Keep(ctx context.Context, conflicts []*ledger.Conflict) error {
 // entriesOf addresses a conflict in each list that shows it.
 func entriesOf(c hubapi.Conflict) []ledger.Ref[hubapi.Conflict] {
 	key := ledger.TimeKey(c.Time) + "#" + c.ID
-	return []ledger.Ref[hubapi.Conflict]{ledger.Conflicts("").At(key), ledger.Conflicts(c.LostSite).At(key), ledger.Conflicts(c.WonSite).At(key)}
+	return []ledger.Ref[hubapi.Conflict]{ledger.Conflicts("").At(key), ledger.Conflicts(c.LostSite).At(key), ledger.Conflicts(c.WonSite).At(key), ofItem(c.GID).At(key)}
 }
 
 func concerns(conflict hubapi.Conflict, site string) bool {

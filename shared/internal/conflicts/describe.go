@@ -17,12 +17,9 @@ import (
 func ID(gid string, conflict merge.Conflict) string {
 	var lost string
 	if part := conflict.Part; part != nil {
-		// The rest of the value may differ from one try to the next.
-		lost = fmt.Sprintf("%q %d %q", part.Name, part.Occurrence, part.Lost)
-		if part.Lost == "" {
-			// One edit can remove two parts and lose each to another site. Only what won tells them apart.
-			lost += part.Won
-		}
+		// The rest of the value may differ from one try to the next. One edit can lose
+		// two equal parts in different merges, which only the edits that won tell apart.
+		lost = fmt.Sprintf("%q %d %q %s %d", part.Name, part.Occurrence, part.Lost, conflict.Won.Site, conflict.Won.Seq)
 	} else {
 		lost = conflict.Lost.Value.Text()
 	}
@@ -49,6 +46,9 @@ func Describe(head *merge.Head, site string, conflict merge.Conflict, now time.T
 }
 
 func compare(conflict *hubapi.Conflict, won, lost string) {
+	if conflict.Field == protocol.FieldContent || conflict.Field == protocol.FieldExcerpt {
+		won, lost = difference.WithoutMarkup(won, lost)
+	}
 	conflict.Won, conflict.Lost = difference.Excerpts(won, lost)
 	conflict.Diff = difference.Spans(won, lost)
 }

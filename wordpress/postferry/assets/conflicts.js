@@ -22,8 +22,9 @@
 
 	/** @type {Postferry['PostConflicts']} */
 	function PostConflicts( { post, saves } ) {
-		// The hub finds a conflict a moment after the save that causes it.
-		const { data, reload } = useRemote( 'post/conflicts', { post: post.id, saves }, ( answer, round ) => [ 3000, 10000 ][ round ] || 0 );
+		// The hub finds a conflict a moment after the save that causes it. The classic editor comes back from a save with a message.
+		const wasSaved = saves > 0 || !! document.querySelector( '#message.updated' );
+		const { data, reload } = useRemote( 'post/conflicts', { post: post.id, saves }, ( answer, round ) => ( wasSaved && [ 3000, 10000 ][ round ] ) || 0 );
 		const action = useAction();
 		const [ restored, setRestored ] = useState( false );
 		/** @type {( id: string, restore: boolean ) => Promise<void>} */

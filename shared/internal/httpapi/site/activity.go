@@ -50,6 +50,15 @@ func (c caller) conflicts(ctx context.Context, _ none) (hubapi.ConflictList, err
 	return hubapi.ConflictList{Conflicts: append([]hubapi.Conflict{}, conflicts...)}, err
 }
 
+type conflictsOnArgs struct {
+	GID string `json:"gid"`
+}
+
+func (c caller) conflictsOn(ctx context.Context, args conflictsOnArgs) (hubapi.ConflictList, error) {
+	conflicts, err := c.Engine.ConflictsOn(ctx, c.site, args.GID)
+	return hubapi.ConflictList{Conflicts: conflicts}, err
+}
+
 type settleArgs struct {
 	ID      string `json:"id"`
 	Restore bool   `json:"restore"`

@@ -29,6 +29,7 @@ var calls = map[string]call{
 	"brake":             typed(caller.brake),
 	"brake.settle":      typed(caller.settleBrake),
 	"conflicts":         typed(caller.conflicts),
+	"conflicts.post":    typed(caller.conflictsOn),
 	"conflicts.settle":  typed(caller.settleConflict),
 	"actions":           typed(caller.actions),
 	"actions.run":       typed(caller.runAction),

@@ -43,6 +43,8 @@ type Engine interface {
 	Reports(ctx context.Context, site string, gids []string) (map[string]hubapi.PostReport, error)
 	// Conflicts lists the open conflicts that a site had a part in, or with no site all, newest first.
 	Conflicts(ctx context.Context, site string) ([]hubapi.Conflict, error)
+	// ConflictsOn lists those of them that are on one item.
+	ConflictsOn(ctx context.Context, site, gid string) ([]hubapi.Conflict, error)
 	// SettleConflict takes a conflict off the list, after putting back the value that lost if asked to. A site may settle only its own.
 	SettleConflict(ctx context.Context, site, id string, restore bool) error
 	// Retry queues again what has failed or is set aside, and counts it.

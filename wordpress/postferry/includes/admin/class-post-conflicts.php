@@ -21,7 +21,11 @@ final class Post_Conflicts {
 	 */
 	public static function open( array $args, bool $insist ) {
 		$link   = Page::has_hub() ? Links::get( 'post', $args['post'] ) : null;
-		$answer = $link ? Hub_Calls::read( 'conflicts', array(), $insist ) : array();
+		$answer = $link ? Hub_Calls::read( 'conflicts.post', array( 'gid' => $link->gid ), $insist ) : array();
+		// An older hub has only the site's whole list.
+		if ( is_wp_error( $answer ) && 'postferry_not_found' === $answer->get_error_code() ) {
+			$answer = Hub_Calls::read( 'conflicts', array(), $insist );
+		}
 		if ( is_wp_error( $answer ) ) {
 			return $answer;
 		}
