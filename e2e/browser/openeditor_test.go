@@ -51,102 +51,128 @@ func saveBlocks(page *chromium.Page, edits harness.Fields) {
 	page.Wait(`() => window.sawBoxes && !wp.data.select('core/edit-post').isSavingMetaBoxes()`)
 }
 
-func TestOpenEditors(t *testing.T) {
+// peers are two sites that send each other their posts. People edit on b, while Alice makes corrections on a.
+type peers struct {
+	hub     *harness.Hub
+	a, b    *harness.Site
+	alice   int
+	browser *chromium.Browser
+}
+
+func newPeers(t *testing.T, plugins ...string) *peers {
 	hub := harness.StartHub(t)
-	a, b := harness.NewSite(t, "a", harness.Options{FirstID: 1}), harness.NewSite(t, "b", harness.Options{FirstID: 5000})
+	a, b := harness.NewSite(t, "a", harness.Options{FirstID: 1, Plugins: plugins}), harness.NewSite(t, "b", harness.Options{FirstID: 5000, Plugins: plugins})
+	alice := harness.Eval[int](a, `return wp_insert_user($args);`, harness.Fields{"user_login": "alice", "user_pass": userPassword, "role": "editor", "display_name": "Alice"})
 	hub.Apply(`[{from: a, to: b, post_types: [post]}, {from: b, to: a, post_types: [post]}]`, a, b)
 	b.MUPlugin("pier", pierBox)
-	alice := harness.Eval[int](a, `return wp_insert_user($args);`, harness.Fields{"user_login": "alice", "user_pass": userPassword, "role": "editor", "display_name": "Alice"})
-	browser := startBrowser(t)
+	return &peers{hub, a, b, alice, startBrowser(t)}
+}
 
-	// shared makes a post that both sites hold, and returns its IDs there.
-	shared := func(t *testing.T, slug, content string) (onA, onB int) {
-		onA = a.With(t).CreatePost(harness.Fields{"post_title": slug, "post_content": content, "tags_input": "boats", "meta_input": harness.Fields{"_pier": "North"}})
-		hub.With(t).Wait()
-		return onA, b.With(t).PostBySlug(slug).ID
+// shared makes a post that both sites hold, and returns its IDs there.
+func (p *peers) shared(t *testing.T, slug, content string) (onA, onB int) {
+	onA = p.a.With(t).CreatePost(harness.Fields{"post_title": slug, "post_content": content, "tags_input": "boats", "meta_input": harness.Fields{"_pier": "North"}})
+	p.hub.With(t).Wait()
+	return onA, p.b.With(t).PostBySlug(slug).ID
+}
+
+func (p *peers) correct(t *testing.T, id int, fields harness.Fields) {
+	fields["ID"] = id
+	p.a.With(t).PHP(`wp_set_current_user($args[0]); return wp_update_post(wp_slash($args[1]));`, []any{p.alice, fields}, nil)
+	p.hub.With(t).Wait()
+}
+
+func (p *peers) expectOnBoth(t *testing.T, onA, onB int, want ...string) {
+	t.Helper()
+	p.hub.With(t).Wait()
+	for site, id := range map[*harness.Site]int{p.a: onA, p.b: onB} {
+		post := site.With(t).Post(id)
+		got := []string{post.Title, post.Status, post.Content, strings.Join(post.Meta["_pier"], "+"), strings.Join(post.Terms["post_tag"], "+")}
+		harness.Expect(t, "the post on "+site.Name, got, want)
 	}
-	correct := func(t *testing.T, id int, fields harness.Fields) {
-		fields["ID"] = id
-		a.With(t).PHP(`wp_set_current_user($args[0]); return wp_update_post(wp_slash($args[1]));`, []any{alice, fields}, nil)
-		hub.With(t).Wait()
-	}
-	expectOnBoth := func(t *testing.T, onA, onB int, want ...string) {
-		t.Helper()
-		hub.With(t).Wait()
-		for site, id := range map[*harness.Site]int{a: onA, b: onB} {
-			post := site.With(t).Post(id)
-			got := []string{post.Title, post.Status, post.Content, strings.Join(post.Meta["_pier"], "+"), strings.Join(post.Terms["post_tag"], "+")}
-			harness.Expect(t, "the post on "+site.Name, got, want)
-		}
-	}
-	written := func(t *testing.T, id int) string {
-		return harness.Eval[string](b.With(t), `return get_option("saved_$args");`, id)
-	}
-	openBlocks := func(t *testing.T, id int) *chromium.Page {
-		page := asAdmin(t, browser, b, editPath(id))
-		page.OpenEditorPanel("Postferry")
-		page.CountBlocks()
-		return page
-	}
-	expectNotice := func(page *chromium.Page, selector string) {
-		chromium.Eval[bool](page, `() => { wp.heartbeat.connectNow(); }`)
-		page.WaitText(selector, "changed on a by Alice")
-	}
+}
+
+func (p *peers) written(t *testing.T, id int) string {
+	return harness.Eval[string](p.b.With(t), `return get_option("saved_$args");`, id)
+}
+
+func (p *peers) openBlocks(t *testing.T, id int) *chromium.Page {
+	page := asAdmin(t, p.browser, p.b, editPath(id))
+	page.OpenEditorPanel("Postferry")
+	page.CountBlocks()
+	return page
+}
+
+func (p *peers) openClassic(t *testing.T, id int) *chromium.Page {
+	return asAdmin(t, p.browser, p.b, editPath(id)+"&classic")
+}
+
+func saveClassic(page *chromium.Page) {
+	page.Leaving(func() { page.Click("#publish:not(.disabled)", "") })
+}
+
+func expectNotice(page *chromium.Page, selector, text string) {
+	chromium.Eval[bool](page, `() => { wp.heartbeat.connectNow(); }`)
+	page.WaitText(selector, text)
+}
+
+func TestOpenEditors(t *testing.T) {
+	p := newPeers(t)
+	hub, a, b := p.hub, p.a, p.b
 
 	t.Run("the block editor keeps a correction, save after save", func(t *testing.T) {
-		onA, onB := shared(t, "timetable", paragraphBlocks("It leaves at six.", "Tickets are sold aboard."))
-		page := openBlocks(t, onB)
+		onA, onB := p.shared(t, "timetable", paragraphBlocks("It leaves at six.", "Tickets are sold aboard."))
+		page := p.openBlocks(t, onB)
 		corrected := paragraphBlocks("It leaves at seven.", "Tickets are sold aboard.")
-		correct(t, onA, harness.Fields{"post_content": corrected, "meta_input": harness.Fields{"_pier": "South"}})
-		expectNotice(page, ".components-notice")
+		p.correct(t, onA, harness.Fields{"post_content": corrected, "meta_input": harness.Fields{"_pier": "South"}})
+		expectNotice(page, ".components-notice", "changed on a by Alice")
 		page.Screenshot("editor-changed")
 
 		saveBlocks(page, harness.Fields{"title": "New headline"})
-		expectOnBoth(t, onA, onB, "New headline", "publish", corrected, "South", "boats")
-		harness.Expect(t, "what the save wrote", written(t, onB), fmt.Sprint("publish South boats ", strings.Index(corrected, "seven")))
+		p.expectOnBoth(t, onA, onB, "New headline", "publish", corrected, "South", "boats")
+		harness.Expect(t, "what the save wrote", p.written(t, onB), fmt.Sprint("publish South boats ", strings.Index(corrected, "seven")))
 
 		for _, text := range []string{"Tickets are sold ashore.", "Tickets are sold online.", "Tickets are sold aboard."} {
 			setParagraph(page, 1, text)
 			saveBlocks(page, harness.Fields{})
-			expectOnBoth(t, onA, onB, "New headline", "publish", paragraphBlocks("It leaves at seven.", text), "South", "boats")
+			p.expectOnBoth(t, onA, onB, "New headline", "publish", paragraphBlocks("It leaves at seven.", text), "South", "boats")
 		}
 		harness.Expect(t, "conflicts", len(hub.With(t).Conflicts()), 0)
 	})
 
 	t.Run("the classic editor leaves a post unpublished", func(t *testing.T) {
-		onA, onB := shared(t, "fares", "<p>It leaves at six.</p>\n<p>Dogs go free.</p>")
-		page := asAdmin(t, browser, b, editPath(onB)+"&classic")
+		onA, onB := p.shared(t, "fares", "<p>It leaves at six.</p>\n<p>Dogs go free.</p>")
+		page := p.openClassic(t, onB)
 		const corrected = "<p>It leaves at seven.</p>\n<p>Dogs go free.</p>"
-		correct(t, onA, harness.Fields{"post_content": corrected, "post_status": "draft", "tags_input": "piers", "meta_input": harness.Fields{"_pier": "South"}})
-		expectNotice(page, "#postferry-changed")
+		p.correct(t, onA, harness.Fields{"post_content": corrected, "post_status": "draft", "tags_input": "piers", "meta_input": harness.Fields{"_pier": "South"}})
+		expectNotice(page, "#postferry-changed", "changed on a by Alice")
 		page.Screenshot("classic-changed")
 
 		page.Fill("#title", "New headline")
-		page.Leaving(func() { page.Click("#publish:not(.disabled)", "") })
-		expectOnBoth(t, onA, onB, "New headline", "draft", corrected, "South", "piers")
-		harness.Expect(t, "what the save wrote", written(t, onB), fmt.Sprint("draft South piers ", strings.Index(corrected, "seven")))
+		saveClassic(page)
+		p.expectOnBoth(t, onA, onB, "New headline", "draft", corrected, "South", "piers")
+		harness.Expect(t, "what the save wrote", p.written(t, onB), fmt.Sprint("draft South piers ", strings.Index(corrected, "seven")))
 		harness.Expect(t, "conflicts", len(hub.With(t).Conflicts()), 0)
 	})
 
 	t.Run("the classic editor saves twice while the hub is down", func(t *testing.T) {
 		hub := hub.With(t)
-		onA, onB := shared(t, "winter", "It leaves at six.\n\nDogs go free.\n\nBring a coat.")
+		onA, onB := p.shared(t, "winter", "It leaves at six.\n\nDogs go free.\n\nBring a coat.")
 		b.With(t).PHP(`return update_user_option(1, 'rich_editing', 'false', true);`, nil, nil)
-		page := asAdmin(t, browser, b, editPath(onB)+"&classic")
-		correct(t, onA, harness.Fields{"post_content": "It leaves at seven.\n\nDogs go free.\n\nBring a coat."})
+		page := p.openClassic(t, onB)
+		p.correct(t, onA, harness.Fields{"post_content": "It leaves at seven.\n\nDogs go free.\n\nBring a coat."})
 		hub.Stop()
 		for _, words := range [][]string{{"Dogs", "Cats"}, {"coat", "hat"}} {
 			chromium.Eval[bool](page, `(from, to) => { content.value = content.value.replace(from, to); }`, words[0], words[1])
-			page.Leaving(func() { page.Click("#publish:not(.disabled)", "") })
+			saveClassic(page)
 		}
 		hub.Start()
-		expectOnBoth(t, onA, onB, "winter", "publish", "It leaves at seven.\r\n\r\nCats go free.\r\n\r\nBring a hat.", "North", "boats")
+		p.expectOnBoth(t, onA, onB, "winter", "publish", "It leaves at seven.\r\n\r\nCats go free.\r\n\r\nBring a hat.", "North", "boats")
 	})
 
 	t.Run("Quick Edit", func(t *testing.T) {
-		onA, onB := shared(t, "quick", "Text")
-		page := asAdmin(t, browser, b, "edit.php")
-		correct(t, onA, harness.Fields{"post_status": "draft", "tags_input": "piers"})
+		onA, onB := p.shared(t, "quick", "Text")
+		page := asAdmin(t, p.browser, b, "edit.php")
+		p.correct(t, onA, harness.Fields{"post_status": "draft", "tags_input": "piers"})
 		quickEdit := func(title, status string) {
 			chromium.Eval[bool](page, `id => { document.querySelector('#post-' + id + ' .editinline').click(); }`, onB)
 			row := fmt.Sprintf("#edit-%d ", onB)
@@ -156,21 +182,34 @@ func TestOpenEditors(t *testing.T) {
 			page.WaitText(fmt.Sprintf("#post-%d .row-title", onB), title)
 		}
 		quickEdit("New headline", "publish")
-		expectOnBoth(t, onA, onB, "New headline", "draft", "Text", "North", "piers")
-		harness.Expect(t, "what the save wrote", written(t, onB), "draft North piers 0")
+		p.expectOnBoth(t, onA, onB, "New headline", "draft", "Text", "North", "piers")
+		harness.Expect(t, "what the save wrote", p.written(t, onB), "draft North piers 0")
 		// The row now shows a draft, so publishing it is meant.
 		quickEdit("Live again", "publish")
-		expectOnBoth(t, onA, onB, "Live again", "publish", "Text", "North", "piers")
+		p.expectOnBoth(t, onA, onB, "Live again", "publish", "Text", "North", "piers")
 	})
 
+	t.Run("stickiness, dates and meta boxes", p.settingsSurvive)
+	t.Run("a post that is trashed or deleted meanwhile", p.removalSurvives)
+	t.Run("a write while the page loads", p.lateWriteSurvives)
+	t.Run("a draft's autosave", p.autosaveKeepsACorrection)
+	t.Run("a restored autosave or backup", p.restoringKeepsACorrection)
+
 	t.Run("a clash is settled in the panel", func(t *testing.T) {
-		onA, onB := shared(t, "clash", paragraphBlocks("It leaves at six.", "Tickets are sold aboard."))
-		page := openBlocks(t, onB)
-		correct(t, onA, harness.Fields{"post_content": paragraphBlocks("It leaves at seven.", "Tickets are sold aboard.")})
+		onA, onB := p.shared(t, "clash", paragraphBlocks("It leaves at six.", "Tickets are sold aboard."))
+		page := p.openBlocks(t, onB)
+		p.correct(t, onA, harness.Fields{"post_excerpt": "Theirs", "post_content": paragraphBlocks("It leaves at seven.", "Tickets are sold aboard.")})
 		setParagraph(page, 0, "It leaves at eight.")
 		setParagraph(page, 1, "Tickets are free.")
-		saveBlocks(page, harness.Fields{})
-		expectOnBoth(t, onA, onB, "clash", "publish", paragraphBlocks("It leaves at eight.", "Tickets are free."), "North", "boats")
+		saveBlocks(page, harness.Fields{"excerpt": "Ours"})
+		p.expectOnBoth(t, onA, onB, "clash", "publish", paragraphBlocks("It leaves at eight.", "Tickets are free."), "North", "boats")
+
+		page.WaitText(".postferry-conflict del", "Theirs")
+		chromium.Eval[bool](page, `() => { [...document.querySelectorAll('.postferry-conflict')].find(e => e.innerText.includes('Theirs')).id = 'excerpts'; }`)
+		page.Click("#excerpts button", "Keep")
+		page.Wait(`() => document.querySelectorAll('.postferry-conflict').length === 1`)
+		hub.With(t).Wait()
+		harness.Expect(t, "the kept excerpt", a.With(t).Post(onA).Excerpt, "Ours")
 
 		// An author reaches the conflict neither through its post nor through one of their own.
 		own := a.With(t).CreatePost(harness.Fields{"post_title": "Own", "post_author": addUser(a.With(t), "author")})
@@ -184,16 +223,17 @@ func TestOpenEditors(t *testing.T) {
 			harness.Expect(t, "the answer to an author", status, want)
 		}
 
-		loser := browser.NewPage(t)
+		loser := p.browser.NewPage(t)
 		loser.LogIn(a.URL, "alice", userPassword, editPath(onA))
 		loser.OpenEditorPanel("Postferry")
 		loser.WaitText(".postferry-conflict del", "seven")
 		harness.Expect(t, "the kept word", loser.Text(".postferry-conflict ins"), "eight")
+		harness.Expect(t, "the kept text", loser.Text(".postferry-conflict .postferry-value"), "It leaves at eight.")
 		chromium.Eval[bool](loser, `() => { document.querySelector('.postferry-conflict').scrollIntoView({block: 'center'}); }`)
 		loser.Screenshot("editor-conflict")
 		loser.Click(".postferry-conflict button", "Restore")
 		loser.WaitText(".postferry-panel", "is being restored")
-		expectOnBoth(t, onA, onB, "clash", "publish", paragraphBlocks("It leaves at seven.", "Tickets are free."), "North", "boats")
+		p.expectOnBoth(t, onA, onB, "clash", "publish", paragraphBlocks("It leaves at seven.", "Tickets are free."), "North", "boats")
 		harness.Expect(t, "conflicts", len(hub.With(t).Conflicts()), 0)
 	})
 }

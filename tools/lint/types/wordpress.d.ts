@@ -37,6 +37,7 @@ interface Selectors {
 		getCurrentPost(): PostRecord;
 		getCurrentPostId(): number;
 		getEditedPostAttribute( name: string ): unknown;
+		isEditedPostDirty(): boolean;
 		isEditedPostNew(): boolean;
 		isSavingPost(): boolean;
 	};

@@ -32,7 +32,13 @@ final class Editor_Save {
 	 */
 	private const WITHOUT_BASE = array( 'optional:stock:quantity' => true );
 
+	/**
+	 * The meta key under which an autosave keeps the token of the page that made it.
+	 */
+	public const AUTOSAVE_TOKEN = '_postferry_editor';
+
 	private Open_Editor $editor;
+	private string $token;
 	private ?Link $link;
 	private int $began;
 
@@ -78,6 +84,21 @@ final class Editor_Save {
 	}
 
 	/**
+	 * Begins the restoring of an autosave, which is an edit of the version that its page had loaded.
+	 */
+	public static function from_revision_screen(): void {
+		Best_Effort::run(
+			static function (): void {
+				$id   = 'restore' === ( $_REQUEST['action'] ?? '' ) ? (int) ( $_REQUEST['revision'] ?? 0 ) : 0;
+				$save = $id ? self::of( get_post_meta( $id, self::AUTOSAVE_TOKEN, true ), (int) wp_is_post_autosave( $id ) ) : null;
+				if ( $save ) {
+					$save->begin();
+				}
+			}
+		);
+	}
+
+	/**
 	 * Begins a save of the block editor, which says itself which fields it sends unchanged.
 	 *
 	 * @param mixed $result Another plugin's answer, which is passed on.
@@ -111,6 +132,7 @@ final class Editor_Save {
 		}
 		$save         = new self();
 		$save->editor = $editor;
+		$save->token  = $token;
 		$save->link   = Links::get( 'post', $id );
 		$save->began  = Clock::now();
 		$save->before = Snapshot::of( $post );
@@ -125,17 +147,16 @@ final class Editor_Save {
 	 */
 	private function begin( int $refreshed = 0, ?array $unchanged = null ): ?Untouched_Fields {
 		Services::after_response()->run( fn( bool $may_wait ) => Best_Effort::run( fn() => $this->finish( $may_wait ) ) );
+		add_action( 'save_post_revision', fn( $id ) => wp_is_post_autosave( (int) $id ) === $this->editor->post && update_metadata( 'post', (int) $id, self::AUTOSAVE_TOKEN, $this->token ) );
 		$bases = $this->link ? $this->editor->outdated( $this->link, $refreshed ) : array();
 		if ( ! $bases ) {
 			return null;
 		}
-		$is_untouched = function ( string $field, array $rows ) use ( $bases, $unchanged ): bool {
-			if ( ! isset( $bases[ $field ] ) ) {
-				return false;
-			}
-			return null === $unchanged || 'content' === $field ? $this->editor->holds( $this->link, $field, $rows ) : in_array( $field, $unchanged, true );
+		$is_untouched = function ( string $field, array $rows ) use ( $unchanged ): bool {
+			$goes_by_token = null === $unchanged || 'content' === $field || $this->editor->has_restored( $field );
+			return in_array( $field, $unchanged ?? array(), true ) || ( $goes_by_token && $this->editor->holds( $this->link, $field, $rows ) );
 		};
-		$guard        = new Untouched_Fields( $this->editor->post, $this->before, $is_untouched );
+		$guard        = new Untouched_Fields( $this->editor->post, $this->before, array_keys( $bases ), $is_untouched );
 		$guard->hook();
 		// Before anything is saved, since the hub may scan the post at any moment.
 		Links::update(

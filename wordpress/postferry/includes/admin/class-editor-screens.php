@@ -21,17 +21,30 @@ use Postferry\Support\Request_Cache;
  */
 final class Editor_Screens {
 	/**
+	 * Reads the link before WordPress reads the post. Otherwise a write that lands while the page is built would count as seen.
+	 */
+	public static function note_opening(): void {
+		$id = 'edit' === ( $_GET['action'] ?? '' ) ? (int) ( $_GET['post'] ?? 0 ) : 0;
+		if ( $id && Settings::is_paired() ) {
+			Best_Effort::run( static fn() => Request_Cache::set( "opened_link:$id", Links::get( 'post', $id ) ) );
+		}
+	}
+
+	/**
 	 * Prints the token into the classic editor's form, or into that of the block editor's meta boxes.
 	 */
 	public static function add_to_form( \WP_Post $post ): void {
 		Best_Effort::run(
 			static function () use ( $post ): void {
-				$link = Links::get( 'post', $post->ID );
+				$link = Request_Cache::get( "opened_link:$post->ID" ) ?? Links::get( 'post', $post->ID );
 				if ( Settings::is_paired() && ( $link || Watched_Types::includes( $post->post_type ) ) ) {
 					// The classic editor's own copy of the post is escaped for display.
 					$token = Open_Editor::token( \WP_Post::get_instance( $post->ID ), $link );
+					// The block editor can restore an autosave by itself.
+					$autosave = $link && $link->arrived ? wp_get_post_autosave( $post->ID ) : null;
+					$earlier  = $autosave ? (string) get_post_meta( $autosave->ID, Editor_Save::AUTOSAVE_TOKEN, true ) : '';
 					// nosemgrep: unescaped-output -- every value is escaped; the rule takes the enclosing call for a source.
-					printf( '<input type="hidden" name="%s" value="%s">', esc_attr( Open_Editor::PARAMETER ), esc_attr( $token ) );
+					printf( '<input type="hidden" name="%s" value="%s" data-autosave="%s">', esc_attr( Open_Editor::PARAMETER ), esc_attr( $token ), esc_attr( $earlier ) );
 					Assets::enqueue( 'open-editor' );
 				}
 			}
@@ -79,10 +92,13 @@ final class Editor_Screens {
 		$editor = Open_Editor::from_token( $data[ Open_Editor::PARAMETER ] ?? null );
 		Best_Effort::run(
 			static function () use ( $editor, &$response ): void {
-				$link   = $editor && current_user_can( 'edit_post', $editor->post ) ? Links::get( 'post', $editor->post ) : null;
+				$status = $editor ? get_post_status( $editor->post ) : false;
+				$link   = $editor && current_user_can( $status ? 'edit_post' : 'edit_posts', $editor->post ) ? Links::get( 'post', $editor->post ) : null;
 				$fields = $link && $link->changed_by ? array_keys( $editor->outdated( $link ) ) : array();
-				if ( $fields ) {
-					$response['postferry_changed'] = self::notice( $link->changed_by, $fields );
+				if ( $link && ! $status ) {
+					$response['postferry_changed'] = __( 'This post was deleted after you opened it, and cannot be saved. Copy what you want to keep.', 'postferry' );
+				} elseif ( $fields ) {
+					$response['postferry_changed'] = self::notice( $link->changed_by, $fields ) . ' ' . self::advice( $status );
 				}
 			}
 		);
@@ -101,6 +117,15 @@ final class Editor_Screens {
 			? __( 'This post was changed on %1$s after you opened it (%3$s).', 'postferry' )
 			/* translators: 1: a website's name, 2: a person's name, 3: names of fields. */
 			: __( 'This post was changed on %1$s by %2$s after you opened it (%3$s).', 'postferry' );
-		return sprintf( $sentence, $change['site'], $change['user'], Field_Names::listed( $fields ) ) . ' ' . __( 'Save as usual, then reload to see the result.', 'postferry' );
+		return sprintf( $sentence, $change['site'], $change['user'], Field_Names::listed( $fields ) );
+	}
+
+	/**
+	 * Says what a save will do to a post of some status.
+	 */
+	private static function advice( string $status ): string {
+		return 'trash' === $status
+			? __( 'It is now in the trash. A save keeps your changes there, and restoring the post brings them back.', 'postferry' )
+			: __( 'Save as usual, then reload to see the result.', 'postferry' );
 	}
 }

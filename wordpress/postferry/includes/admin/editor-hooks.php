@@ -19,6 +19,7 @@ add_filter(
 );
 
 if ( is_admin() ) {
+	add_action( 'load-post.php', array( Editor_Screens::class, 'note_opening' ), PHP_INT_MIN );
 	add_action( 'edit_form_top', array( Editor_Screens::class, 'add_to_form' ) );
 	add_action( 'block_editor_meta_box_hidden_fields', array( Editor_Screens::class, 'add_to_form' ) );
 	add_action( 'add_inline_data', array( Editor_Screens::class, 'add_to_row' ) );
@@ -26,5 +27,6 @@ if ( is_admin() ) {
 
 	add_action( 'admin_action_editpost', array( Editor_Save::class, 'from_form' ), 0 );
 	add_action( 'wp_ajax_inline-save', array( Editor_Save::class, 'from_form' ), 0 );
+	add_action( 'load-revision.php', array( Editor_Save::class, 'from_revision_screen' ) );
 	add_filter( 'heartbeat_received', array( Editor_Save::class, 'from_heartbeat' ), 10, 2 );
 }

@@ -14,7 +14,8 @@ use Postferry\Storage\Clock;
  * The token that a page gets as it loads a post, and sends with each save.
  *
  * It never changes: what the page has saved since is in the link. It needs no signature,
- * since it can only alter a save that the user may make anyway.
+ * since it can only alter a save that the user may make anyway. A page that restores
+ * a backup adds a dot, and the token of the page that made the backup.
  */
 final class Open_Editor {
 	/**
@@ -27,7 +28,17 @@ final class Open_Editor {
 	 */
 	private const REMEMBERED = 4;
 
+	/**
+	 * The fields that a backup holds.
+	 */
+	private const BACKED_UP = array( 'title', 'content', 'excerpt' );
+
 	public int $post;
+
+	/**
+	 * The page whose backup this one has restored.
+	 */
+	private ?self $restored = null;
 
 	/**
 	 * When the page loaded, in microseconds. It also tells one page from another.
@@ -63,13 +74,17 @@ final class Open_Editor {
 	 * @param mixed $token What a request sent.
 	 */
 	public static function from_token( $token ): ?self {
-		$parts = is_string( $token ) ? json_decode( (string) base64_decode( $token ), true ) : null;
+		$tokens = is_string( $token ) ? explode( '.', $token ) : array( '' );
+		$parts  = json_decode( (string) base64_decode( $tokens[0] ), true );
 		if ( ! is_array( $parts ) || array( 'integer', 'integer', 'integer', 'integer', 'array' ) !== array_map( 'gettype', $parts ) ) {
 			return null;
 		}
 		$editor = new self();
 
 		list( $editor->post, $editor->opened, $editor->rev, $editor->seq, $editor->fingerprints ) = $parts;
+
+		$restored         = count( $tokens ) > 1 ? self::from_token( end( $tokens ) ) : null;
+		$editor->restored = $restored && $restored->post === $editor->post ? $restored : null;
 		return $editor;
 	}
 
@@ -93,7 +108,19 @@ final class Open_Editor {
 				$bases[ $field ] = array( $rev, $link->saves[ $this->opened ]['fields'][ $field ][1] ?? $seq );
 			}
 		}
+		foreach ( $this->restored ? $this->restored->outdated( $link ) : array() as $field => list( $rev, $seq ) ) {
+			if ( $this->has_restored( $field ) && ( 'content' === $field || ! $refreshed ) ) {
+				$bases[ $field ] = array( $rev, $link->saves[ $this->opened ]['fields'][ $field ][1] ?? $seq );
+			}
+		}
 		return $bases;
+	}
+
+	/**
+	 * Tells whether the page took a field from an earlier page's backup.
+	 */
+	public function has_restored( string $field ): bool {
+		return $this->restored && in_array( $field, self::BACKED_UP, true );
 	}
 
 	/**
@@ -102,8 +129,11 @@ final class Open_Editor {
 	 * @param string[] $rows The rows that it submits for a field.
 	 */
 	public function holds( Link $link, string $field, array $rows ): bool {
-		$held = $link->saves[ $this->opened ]['fields'][ $field ][0] ?? $this->fingerprints[ $field ] ?? '';
-		return Snapshot::fingerprint( $field, $rows ) === $held;
+		$saved = $link->saves[ $this->opened ]['fields'][ $field ][0] ?? null;
+		if ( null === $saved && $this->has_restored( $field ) ) {
+			return $this->restored->holds( $link, $field, $rows );
+		}
+		return Snapshot::fingerprint( $field, $rows ) === ( $saved ?? $this->fingerprints[ $field ] ?? '' );
 	}
 
 	/**

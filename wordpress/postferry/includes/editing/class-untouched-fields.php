@@ -8,6 +8,7 @@
 namespace Postferry\Editing;
 
 use Postferry\Posts\Reader;
+use Postferry\Support\Request_Cache;
 
 /**
  * Keeps the stored value where an editor submits the outdated one that it loaded.
@@ -24,6 +25,20 @@ final class Untouched_Fields {
 	private array $stored;
 
 	/**
+	 * The fields that the hub has changed since the editor loaded them.
+	 *
+	 * @var string[]
+	 */
+	private array $outdated;
+
+	/**
+	 * The meta keys whose deletion was skipped, as keys.
+	 *
+	 * @var array<string, bool>
+	 */
+	private array $spared = array();
+
+	/**
 	 * Takes a field and its submitted rows.
 	 *
 	 * @var callable(string, string[]): bool
@@ -34,18 +49,28 @@ final class Untouched_Fields {
 	 * Makes the guard of one post.
 	 *
 	 * @param array<string, string[]>          $stored       Its snapshot.
-	 * @param callable(string, string[]): bool $is_untouched Tells whether the rows of a field are outdated and were left alone.
+	 * @param string[]                         $outdated     The fields to guard.
+	 * @param callable(string, string[]): bool $is_untouched Tells whether the rows of a field were left alone.
 	 */
-	public function __construct( int $id, array $stored, callable $is_untouched ) {
+	public function __construct( int $id, array $stored, array $outdated, callable $is_untouched ) {
 		$this->id           = $id;
 		$this->stored       = $stored;
+		$this->outdated     = $outdated;
 		$this->is_untouched = $is_untouched;
+	}
+
+	/**
+	 * Returns the guard of a post, if this request saves it from an editor that is out of date.
+	 */
+	public static function of( int $id ): ?self {
+		return Request_Cache::get( "untouched_fields:$id" );
 	}
 
 	/**
 	 * Guards the post for the rest of the request.
 	 */
 	public function hook(): void {
+		Request_Cache::set( "untouched_fields:$this->id", $this );
 		add_filter( 'wp_insert_post_data', array( $this, 'columns' ), PHP_INT_MIN, 3 );
 		add_filter( 'wp_insert_attachment_data', array( $this, 'columns' ), PHP_INT_MIN, 3 );
 		add_filter( 'update_post_metadata', array( $this, 'update_meta' ), 1, 4 );
@@ -61,6 +86,15 @@ final class Untouched_Fields {
 	 * @param string[] $rows What was submitted.
 	 */
 	public function keeps( string $field, array $rows ): bool {
+		return in_array( $field, $this->outdated, true ) && $this->repeats( $field, $rows );
+	}
+
+	/**
+	 * Tells whether rows are what the editor loaded. An adapter asks this of meta that travels under another name.
+	 *
+	 * @param string[] $rows What was submitted.
+	 */
+	public function repeats( string $field, array $rows ): bool {
 		return ( $this->is_untouched )( $field, $rows );
 	}
 
@@ -141,7 +175,17 @@ final class Untouched_Fields {
 	 * @return mixed
 	 */
 	public function add_meta( $done, $id, $key, $value ) {
-		return isset( $this->stored[ "meta:$key" ] ) ? $done : $this->update_meta( $done, $id, $key, $value );
+		if ( (int) $id !== $this->id || ! isset( $this->spared[ $key ] ) ) {
+			return isset( $this->stored[ "meta:$key" ] ) ? $done : $this->update_meta( $done, $id, $key, $value );
+		}
+		$done = $this->update_meta( $done, $id, $key, $value );
+		if ( null === $done ) {
+			// The person has filled the field in after all, so its rows are to be replaced.
+			unset( $this->spared[ $key ] );
+			$this->outdated = array_diff( $this->outdated, array( "meta:$key" ) );
+			delete_post_meta( $this->id, $key );
+		}
+		return $done;
 	}
 
 	/**
@@ -153,7 +197,18 @@ final class Untouched_Fields {
 	 * @return mixed
 	 */
 	public function delete_meta( $done, $id, $key ) {
-		return $this->update_meta( $done, $id, $key, '' );
+		if ( null !== $done || (int) $id !== $this->id ) {
+			return $done;
+		}
+		// WordPress takes the submitted status for the end of the trash, before it can be filtered.
+		if ( '_wp_desired_post_slug' === $key && $this->keeps( 'status', array( sanitize_key( $_POST['post_status'] ?? '' ) ) ) && ! isset( $_POST['publish'] ) ) {
+			return true;
+		}
+		if ( $this->keeps( "meta:$key", array() ) ) {
+			$this->spared[ $key ] = true;
+			return true;
+		}
+		return null;
 	}
 
 	/**
