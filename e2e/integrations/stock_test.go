@@ -36,8 +36,45 @@ func TestSalesOnTwoShopsAddUp(t *testing.T) {
 	}
 	eachSells(3, "4 instock", "4 instock")
 	harness.Expect(t, "warnings", hub.Messages("warning"), nil)
+	harness.Expect(t, "a notice before anything is oversold", oversoldNotice(a, "administrator"), "")
 	eachSells(3, "-2 outofstock", "-2 outofstock")
-	harness.ExpectMention(t, "the log", hub.Messages("warning"), "oversold by 2")
+	for _, shop := range []*site{a, b} {
+		harness.ExpectMention(t, "the log of "+shop.Name, []string{hub.Run("log", "--site", shop.Name, "--kind", "warning").Stdout}, "oversold by 2")
+		harness.ExpectMention(t, "the notice on "+shop.Name, []string{oversoldNotice(shop, "administrator")}, "Oversold", "Rope</a>: 2 too many")
+	}
+	harness.Expect(t, "the notice for an author", oversoldNotice(a, "author"), "")
 	harness.Expect(t, "conflicts", len(hub.Conflicts()), 0)
 	hub.Run("verify")
+
+	a.PHP(`foreach ( array( 'ROPE', 'SHIRT' ) as $sku ) { wc_update_product_stock( wc_get_product_id_by_sku( $sku ), 12, 'increase' ); }`, nil, nil)
+	hub.Wait()
+	harness.Expect(t, "the notice once there is stock", oversoldNotice(b, "administrator"), "")
+
+	// b's Quick Edit is open while the price rises and the rope sells.
+	rope := b.PostBySlug("rope").ID
+	token := harness.Eval[string](b, `return Postferry\Editing\Open_Editor::token( get_post( $args ), Postferry\Identity\Links::get( 'post', $args ) );`, rope)
+	a.PHP(`$rope = wc_get_product( wc_get_product_id_by_sku( 'ROPE' ) ); $rope->set_regular_price( '15' ); $rope->save();
+		wc_update_product_stock( $rope->get_id(), 3, 'decrease' );`, nil, nil)
+	hub.Wait()
+	harness.Expect(t, "what a stale form writes", harness.Eval[[]string](b, staleForm, fields{"post_ID": rope, "postferry_editor": token}), []string{"15", "15", "7", "2"})
+}
+
+const staleForm = `
+	wp_set_current_user( 1 );
+	$_POST = $args;
+	Postferry\Admin\Editor_Save::from_form();
+	$rope = wc_get_product( $args['post_ID'] );
+	$rope->set_regular_price( '12' );
+	$rope->set_stock_quantity( 10 );
+	$rope->set_weight( '2' );
+	$rope->save();
+	return array_map( fn( $key ) => (string) (float) get_post_meta( $args['post_ID'], $key, true ), array( '_regular_price', '_price', '_stock', '_weight' ) );`
+
+// oversoldNotice returns what wp-admin tells a user of a role.
+func oversoldNotice(shop *site, role string) string {
+	return harness.Eval[string](shop, `
+		wp_set_current_user( username_exists( $args ) ?: wp_insert_user( array( 'user_login' => $args, 'user_pass' => wp_generate_password(), 'role' => $args ) ) );
+		ob_start();
+		Postferry\Adapters\WooCommerce\Oversold::render();
+		return ob_get_clean();`, role)
 }

@@ -54,6 +54,16 @@ class WC_Product {
 		return $this->changes[ $property ] ?? ( isset( self::COLUMNS[ $property ] ) ? get_post_field( self::COLUMNS[ $property ], $this->id ) : get_post_meta( $this->id, self::KEYS[ $property ] ?? "_$property", true ) );
 	}
 
+	public function get_id() {
+		return $this->id;
+	}
+
+	public function get_changes() {
+		return $this->changes;
+	}
+
+	public function validate_props() {}
+
 	public function get_type() {
 		return strtolower( substr( static::class, strlen( 'WC_Product_' ) ) );
 	}
@@ -84,6 +94,7 @@ class WC_Product {
 
 	public function save() {
 		global $wpdb;
+		do_action( 'woocommerce_before_product_object_save', $this );
 		$is_variation = 'variation' === $this->get_type();
 		$post         = array( 'ID' => $this->id );
 		foreach ( array_intersect_key( $this->changes, self::COLUMNS ) as $property => $value ) {

@@ -9,6 +9,7 @@ namespace Postferry\Adapters;
 
 use Postferry\Adapters\WooCommerce\Attributes;
 use Postferry\Adapters\WooCommerce\Codes;
+use Postferry\Adapters\WooCommerce\Oversold;
 use Postferry\Adapters\WooCommerce\Reader;
 use Postferry\Adapters\WooCommerce\Variations;
 use Postferry\Adapters\WooCommerce\Writer;
@@ -114,6 +115,7 @@ final class WooCommerce extends Bundled {
 	public function written( Writing $write ): void {
 		if ( in_array( $write->type, self::TYPES, true ) ) {
 			Writer::save( $write );
+			Oversold::note( $write );
 		}
 	}
 }

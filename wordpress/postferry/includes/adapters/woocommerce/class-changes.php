@@ -28,6 +28,9 @@ final class Changes {
 		add_action( 'added_post_meta', array( Downloads::class, 'file_named' ), 10, 3 );
 		add_action( 'updated_post_meta', array( Downloads::class, 'file_named' ), 10, 3 );
 		add_action( 'woocommerce_attribute_updated', array( self::class, 'attribute_updated' ), 10, 3 );
+		add_action( 'woocommerce_before_product_object_save', array( Open_Form::class, 'keep_untouched' ), PHP_INT_MIN );
+		add_action( 'admin_notices', array( Oversold::class, 'render' ) );
+		add_action( 'admin_post_postferry_dismiss_oversold', array( Oversold::class, 'dismiss' ) );
 	}
 
 	/**
