@@ -25,8 +25,6 @@ const codeUnavailable = "unavailable"
 // each to a batch. It reports whether the ledger had them all already.
 func (d *delivery) await(batch *ledger.Batch, t *task, target *protocol.ResolveReply) bool {
 	t.waiting = map[string]string{}
-	// An embedded item that is hidden may become public. Its warning stands in for the note that the task waits.
-	var withheld []string
 	for ref := range t.refs() {
 		holding, companion := target.Items[ref.GID], d.tasks[ref.GID]
 		switch {
@@ -38,7 +36,7 @@ func (d *delivery) await(batch *ledger.Batch, t *task, target *protocol.ResolveR
 		case ref.IsCompanion() && companion != nil && companion.problem != nil && companion.problem.Lasting:
 			t.warn(fmt.Sprintf(leftOut+"%s: %s", describe(ref), companion.whyRefused()))
 			if ref.Embedded && companion.problem.Code == codeUnavailable {
-				withheld = append(withheld, ref.GID)
+				d.awaitHidden(batch, t, ref)
 			}
 		default:
 			t.waiting[cmp.Or(d.successors[ref.GID], ref.GID)] = describe(ref)
@@ -50,7 +48,7 @@ func (d *delivery) await(batch *ledger.Batch, t *task, target *protocol.ResolveR
 		}
 	}
 	allStored := true
-	for _, gid := range append(slices.Sorted(maps.Keys(t.waiting)), withheld...) {
+	for _, gid := range slices.Sorted(maps.Keys(t.waiting)) {
 		if t.registered[gid] {
 			continue
 		}
@@ -61,6 +59,15 @@ func (d *delivery) await(batch *ledger.Batch, t *task, target *protocol.ResolveR
 		waitOf(d.name, gid, t.gid).Put(batch, &ledger.Wait{}, ledger.Always)
 	}
 	return allStored
+}
+
+// awaitHidden adds a wait for an embedded item that may become public. The task's warning says that it is missing.
+func (d *delivery) awaitHidden(batch *ledger.Batch, t *task, ref references.Ref) {
+	waitOf(d.name, ref.GID, t.gid).Put(batch, &ledger.Wait{}, ledger.Always)
+	// Settling deletes the waits that a copy has listed, once it no longer does.
+	if t.registered[ref.GID] || t.copy.Waiting[ref.GID] != "" {
+		t.waiting[ref.GID] = describe(ref)
+	}
 }
 
 func waitOf(site, awaited, waiting string) ledger.Ref[ledger.Wait] {
