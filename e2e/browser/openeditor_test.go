@@ -199,6 +199,9 @@ func TestOpenEditors(t *testing.T) {
 		onA, onB := p.shared(t, "clash", paragraphBlocks("It leaves at six.", "Tickets are sold aboard."))
 		page := p.openBlocks(t, onB)
 		p.correct(t, onA, harness.Fields{"post_excerpt": "Theirs", "post_content": paragraphBlocks("It leaves at seven.", "Tickets are sold aboard.")})
+		loser := p.browser.NewPage(t)
+		loser.LogIn(a.URL, "alice", userPassword, editPath(onA))
+		loser.OpenEditorPanel("Postferry")
 		setParagraph(page, 0, "It leaves at eight.")
 		setParagraph(page, 1, "Tickets are free.")
 		saveBlocks(page, harness.Fields{"excerpt": "Ours"})
@@ -223,9 +226,7 @@ func TestOpenEditors(t *testing.T) {
 			harness.Expect(t, "the answer to an author", status, want)
 		}
 
-		loser := p.browser.NewPage(t)
-		loser.LogIn(a.URL, "alice", userPassword, editPath(onA))
-		loser.OpenEditorPanel("Postferry")
+		expectNotice(loser, ".components-notice", "changed on b")
 		loser.WaitText(".postferry-conflict del", "seven")
 		harness.Expect(t, "the kept word", loser.Text(".postferry-conflict ins"), "eight")
 		harness.Expect(t, "the kept text", loser.Text(".postferry-conflict .postferry-value"), "It leaves at eight.")

@@ -35,6 +35,7 @@ func TestOpenMetaBoxesOfRealPlugins(t *testing.T) {
 	p := newPeers(t, realPlugins(t, "secure-custom-fields", "wordpress-seo")...)
 	p.a.MUPlugin("boat", boatFields)
 	p.b.MUPlugin("boat", boatFields)
+	p.b.PHP(`WPSEO_Options::set('should_redirect_after_install_free', false);`, nil, nil)
 	const fill = `foreach ($args['fields'] as $name => $value) { update_field("field_$name", $value, $args['id']); }
 		foreach ($args['seo'] as $name => $value) { WPSEO_Meta::set_value($name, $value, $args['id']); }`
 	const read = `return implode(' ', [get_field('skipper', $args), get_field('mate', $args), implode('+', get_field('days', $args)), (int) get_field('open', $args),

@@ -2,7 +2,7 @@
 ( function ( wp, postferry ) {
 	'use strict';
 
-	const { createElement: el, Fragment, useState } = wp.element;
+	const { createElement: el, Fragment, useEffect, useState } = wp.element;
 	const { __, sprintf } = wp.i18n;
 	const { Button, Buttons, Message, Problem, useAction, useRemote } = postferry;
 
@@ -25,6 +25,11 @@
 		// The hub finds a conflict a moment after the save that causes it. The classic editor comes back from a save with a message.
 		const wasSaved = saves > 0 || !! document.querySelector( '#message.updated' );
 		const { data, reload } = useRemote( 'post/conflicts', { post: post.id, saves }, ( answer, round ) => ( wasSaved && [ 3000, 10000 ][ round ] ) || 0 );
+		// An edit that was made here may lose much later. The change that replaces it shows in a heartbeat.
+		useEffect( () => {
+			document.addEventListener( 'postferry-changed', reload );
+			return () => document.removeEventListener( 'postferry-changed', reload );
+		}, [ reload ] );
 		const action = useAction();
 		const [ restored, setRestored ] = useState( false );
 		/** @type {( id: string, restore: boolean ) => Promise<void>} */

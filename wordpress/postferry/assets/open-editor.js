@@ -113,6 +113,7 @@
 			if ( text && text !== shown ) {
 				shown = text;
 				show( text );
+				document.dispatchEvent( new Event( NOTICE ) );
 			}
 		} );
 	}
