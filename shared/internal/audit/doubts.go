@@ -1,10 +1,12 @@
 package audit
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/references"
 	"github.com/postferry/postferry/shared/internal/wording"
 )
 
@@ -12,11 +14,12 @@ import (
 func (p *page) listDoubts(items []*item) {
 	for _, it := range items {
 		member := it.head.Members[p.name]
-		var fields, warnings []string
+		var fields, places []string
+		var source string
 		for _, site := range it.head.Sites() {
 			for _, doubt := range it.head.Members[site].Doubts {
 				if _, isHeld := member.View[doubt.Field]; isHeld && site != p.name {
-					fields, warnings = append(fields, doubt.Field), append(warnings, doubt.Warning(site))
+					fields, places, source = append(fields, doubt.Field), append(places, references.PlaceOf(doubt.Rule)), site
 				}
 			}
 		}
@@ -24,12 +27,10 @@ func (p *page) listDoubts(items []*item) {
 			continue
 		}
 		finding := p.findingOn(it.head.GID, member.Title())
-		finding.Kind, finding.ID, finding.Reason = hubapi.Doubted, it.holding.ID, strings.Join(warnings[:min(len(warnings), maxReasons)], " ")
+		finding.Kind, finding.ID = hubapi.Doubted, it.holding.ID
+		finding.Reason = fmt.Sprintf("In %s. See postferry references --from %s.", wording.Excerpt(strings.Join(places, "; ")), source)
 		finding.Fields = slices.Compact(slices.Sorted(slices.Values(fields)))
 		finding.FieldNames = wording.Fields(finding.Fields)
 		p.Doubts = append(p.Doubts, finding)
 	}
 }
-
-// maxReasons is how many of one copy's doubts are spelt out.
-const maxReasons = 2
