@@ -41,6 +41,8 @@ type Options struct {
 	PublicURL string
 	// AllowPrivateSites admits private and loopback addresses, and AllowHTTP plain HTTP to any address.
 	AllowPrivateSites, AllowHTTP bool
+	// OnAWS has messages name the stack's parameters for those two, and not the flags of serve.
+	OnAWS bool
 	// CollectEvery is how often the sites' outboxes and timed actions are collected. The default is a
 	// minute, and only then is a site that announces its actions asked for them less often.
 	CollectEvery time.Duration
@@ -67,7 +69,7 @@ func New(options Options) *Hub {
 	}
 	h := &Hub{
 		options:  options,
-		guard:    netguard.Options{AllowPrivate: options.AllowPrivateSites, AllowHTTP: options.AllowHTTP},
+		guard:    netguard.Options{AllowPrivate: options.AllowPrivateSites, AllowHTTP: options.AllowHTTP, OnAWS: options.OnAWS},
 		ledger:   ledger.New(options.Table, options.Blobs, options.Now),
 		verifier: notice.NewVerifier(options.Secrets, options.Now),
 	}

@@ -57,6 +57,7 @@ func (Environment) Hub(parts store.Backend) *hub.Hub {
 		Environment:       os.Getenv("ENVIRONMENT"),
 		PublicURL:         os.Getenv("PUBLIC_URL"),
 		AllowPrivateSites: os.Getenv("ALLOW_PRIVATE_SITES") == "true",
+		OnAWS:             true,
 		AllowHTTP:         os.Getenv("ALLOW_HTTP") == "true",
 	})
 }

@@ -20,6 +20,8 @@ type Options struct {
 	AllowPrivate bool
 	// AllowHTTP allows plain HTTP to public addresses.
 	AllowHTTP bool
+	// OnAWS says that these are set by the stack's parameters, and not by flags.
+	OnAWS bool
 }
 
 // The reasons for a refusal, to be found with errors.Is.
@@ -143,7 +145,7 @@ func (g guard) allowedAddresses(ctx context.Context, host string) ([]netip.Addr,
 	for _, addr := range found {
 		addr = addr.Unmap()
 		if err := g.options.Check(addr, g.plain); err != nil {
-			refusal = fmt.Errorf("refused to dial %s: %w", addr, err)
+			refusal = fmt.Errorf("refused to dial %s: %w", addr, &DialError{g.options, err})
 			continue
 		}
 		allowed = append(allowed, addr)

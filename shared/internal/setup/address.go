@@ -30,9 +30,9 @@ func (s *Setup) checkURL(address string) *protocol.Error {
 	case errors.Is(denial, netguard.ErrReserved):
 		return protocol.Refuse(protocol.CodeAddressDenied, "Give the address at which a browser finds the site.", "%s is a link-local or reserved address.", address)
 	case errors.Is(denial, netguard.ErrPrivate):
-		return protocol.Refuse(protocol.CodeAddressDenied, "To allow that, start the hub with --allow-private-sites.", "%s is a private address.", address)
+		return protocol.Refuse(protocol.CodeAddressDenied, "To allow that, "+guard.HowToAllow(denial)+".", "%s is a private address.", address)
 	case errors.Is(denial, netguard.ErrPlainHTTP):
-		return protocol.Refuse(protocol.CodeAddressDenied, "Use https://, or start the hub with --allow-http.", "%s is plain HTTP, which would expose the password.", address)
+		return protocol.Refuse(protocol.CodeAddressDenied, "Use https://, or "+guard.HowToAllow(denial)+".", "%s is plain HTTP, which would expose the password.", address)
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package plugin
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
@@ -60,7 +61,8 @@ func (e *Endpoint) explainDenial(err error) *protocol.Error {
 		denied.Remedy = "Use the site's https address."
 	case errors.Is(err, netguard.ErrPrivate):
 		denied.Message = fmt.Sprintf("%s leads to a private or loopback address, which this hub does not call.", e.url)
-		denied.Remedy = "Use the site's public address, or start the hub with --allow-private-sites."
+		refusal, _ := errors.AsType[*netguard.DialError](err)
+		denied.Remedy = "Use the site's public address, or " + cmp.Or(refusal, &netguard.DialError{}).HowToAllow(err) + "."
 	case errors.Is(err, netguard.ErrReserved):
 		denied.Message = fmt.Sprintf("%s leads to a link-local or reserved address, which the hub never calls.", e.url)
 		denied.Remedy = "Use the site's public address."
