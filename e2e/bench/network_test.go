@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -54,6 +55,9 @@ func newModelNetwork(b *testing.B, targets int) *modelNetwork {
 	n.serve()
 
 	reply, err := n.Apply(b.Context(), modelsite.Star(n.Hub(), n.source, n.targets...))
+	for hubapi.Passing(err) && strings.Contains(err.Error(), "still to be stored") {
+		reply, err = n.Apply(b.Context(), modelsite.Star(n.Hub(), n.source, n.targets...))
+	}
 	harness.Check(b, err)
 	var pairing errgroup.Group
 	pairing.SetLimit(16)

@@ -15,6 +15,8 @@ const (
 	CodeClash        = "clash"
 	CodeUnauthorized = "unauthorized"
 	CodeInternal     = "internal"
+	// CodeUnfinished answers a request that has done a part of its work, and goes on when it is repeated.
+	CodeUnfinished = "unfinished"
 	// CodeNoHub is made by the client when nothing, or something else, answers.
 	CodeNoHub = "no_hub"
 )

@@ -12,6 +12,8 @@ type Keys struct {
 	// Previous is accepted until PreviousUntil, so that a rotation loses no notice.
 	Previous      string    `json:"previous,omitempty"`
 	PreviousUntil time.Time `json:"previous_until,omitzero"`
+	// MadeFor is the address for which an apply made the keys, so that one which is resumed keeps them.
+	MadeFor string `json:"made_for,omitempty"`
 	// Webhooks names each Webhook that the site has opted in to.
 	Webhooks []string `json:"webhooks,omitempty"`
 }

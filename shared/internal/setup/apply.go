@@ -150,26 +150,6 @@ func (s *Setup) plan(settings ledger.Settings, request hubapi.ApplyRequest) (led
 	return settings, nil
 }
 
-func (s *Setup) storeSecrets(ctx context.Context, before, after route.Network, credentials map[string]credentialChange) error {
-	for _, name := range after.Names() {
-		if change, ok := credentials[name]; ok {
-			if err := s.putPassword(ctx, name, change.after); err != nil {
-				return err
-			}
-		}
-		// Whatever was at the old address must not go on speaking for this name.
-		if !route.SameAddress(before.Sites[name].URL, after.Sites[name].URL) {
-			if err := s.putKeys(ctx, name, freshKeys()); err != nil {
-				return err
-			}
-			if err := s.config.Engine.AwaitPairing(ctx, name); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
 func (s *Setup) describe(before, after ledger.Settings, credentials map[string]credentialChange) *hubapi.ApplyReply {
 	reply := &hubapi.ApplyReply{
 		Changes:  diff(before.Network, after.Network),

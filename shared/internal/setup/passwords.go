@@ -43,11 +43,12 @@ func (s *Setup) putPassword(ctx context.Context, name string, credentials access
 func (s *Setup) newCredentials(ctx context.Context, before, after route.Network, request hubapi.ApplyRequest) (map[string]credentialChange, error) {
 	changes := map[string]credentialChange{}
 	var mistakes []route.Mistake
+	passwords, err := s.readSecrets(ctx, store.PasswordSecrets, after.Names())
+	if err != nil {
+		return nil, err
+	}
 	for _, name := range after.Names() {
-		stored, err := s.password(ctx, name)
-		if err != nil {
-			return nil, err
-		}
+		stored := passwords[name]
 		old, site := before.Sites[name], after.Sites[name]
 		usable := stored != "" && old.URL == site.URL && old.Username == site.Username
 		given := access.Credentials{Password: request.Passwords[name], Access: access.Tidy(request.Access[name])}

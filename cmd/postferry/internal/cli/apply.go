@@ -72,7 +72,16 @@ func (a *app) readFile(path string) (*configfile.File, error) {
 
 func (a *app) apply(ctx context.Context, hub *hubapi.Client, file *configfile.File, request hubapi.ApplyRequest) error {
 	request.Config, request.Passwords, request.Access, request.Hub = file.Config, file.Passwords, file.Access, hub.Hub()
-	reply, err := insist(ctx, func() (*hubapi.ApplyReply, error) { return hub.Apply(ctx, request) })
+	reply, err := insist(ctx, func() (*hubapi.ApplyReply, error) {
+		for {
+			reply, err := hub.Apply(ctx, request)
+			refusal, ok := errors.AsType[*hubapi.Error](err)
+			if !ok || refusal.Code != hubapi.CodeUnfinished {
+				return reply, err
+			}
+			a.note("%s", refusal.Message)
+		}
+	})
 	if refusal, ok := errors.AsType[*hubapi.Error](err); ok && len(refusal.Mistakes) > 0 {
 		return file.Locate(refusal.Mistakes)
 	} else if err != nil {

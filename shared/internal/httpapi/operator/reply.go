@@ -24,6 +24,7 @@ var statuses = map[string]int{
 	hubapi.CodeNotFound:     http.StatusNotFound,
 	codeMethod:              http.StatusMethodNotAllowed,
 	hubapi.CodeClash:        http.StatusConflict,
+	hubapi.CodeUnfinished:   http.StatusTooManyRequests,
 	codeBodyTooLarge:        http.StatusRequestEntityTooLarge,
 	hubapi.CodeInternal:     http.StatusInternalServerError,
 }
