@@ -41,6 +41,8 @@ check_test() {
 	need modsecurity-crs test -d /usr/share/modsecurity-crs/rules
 	need redis-server command -v redis-server
 	need php-redis has_extension redis
+	# To check the Debian package's unit.
+	need systemd command -v systemd-analyze
 }
 
 check() {

@@ -10,7 +10,7 @@ import (
 	"github.com/postferry/postferry/cmd/postferry/internal/cli"
 )
 
-// version is set by the linker. Without it, the build's own information is used.
+// version lets a packager's linker replace the release's.
 var version string
 
 func main() {

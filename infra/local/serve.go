@@ -78,6 +78,7 @@ func Serve(ctx context.Context, config Config) (err error) {
 			store.Changes: handlers.Fanout, store.Deliveries: handlers.Deliver, store.Timers: handlers.Timer,
 		})
 	})
+	background.Go(func() { repeat(ctx, log, "backup", answerEvery, data.answerBackups) })
 	background.Go(func() { repeat(ctx, log, "tick", tickEvery, handlers.Tick) })
 	background.Go(func() {
 		repeat(ctx, log, "sweep", sweepEvery, func(context.Context) error { return data.sweep(time.Now()) })

@@ -75,7 +75,7 @@ Exit codes: 0 done, 1 something failed, 2 a mistake in the command or file,
 	root.PersistentFlags().StringVar(&a.hub, "hub", "", "the hub's `URL` (default $POSTFERRY_HUB, or http://"+defaultListen+")")
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print JSON")
 	root.AddCommand(
-		a.serveCommand(), a.pluginCommand(), a.initCommand(), a.applyCommand(), a.exportCommand(), a.siteCommand(),
+		a.serveCommand(), a.backupCommand(), a.pluginCommand(), a.initCommand(), a.applyCommand(), a.exportCommand(), a.siteCommand(),
 		a.resyncCommand(), a.verifyCommand(), a.jobsCommand(), a.waitCommand(), a.statusCommand(),
 		a.historyCommand(), a.undoCommand(), a.brakeCommand(),
 		a.logCommand(), a.explainCommand(), a.retryCommand(), a.conflictsCommand(), a.referencesCommand(), a.actionsCommand(), a.expiryCommand(), a.versionCommand(),

@@ -1,10 +1,12 @@
 package cli
 
 import (
+	"cmp"
 	"runtime"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
+
+	"github.com/postferry/postferry/wordpress"
 )
 
 func (a *app) versionCommand() *cobra.Command {
@@ -19,12 +21,5 @@ func (a *app) versionCommand() *cobra.Command {
 	}
 }
 
-func (a *app) version() string {
-	if a.Version != "" {
-		return a.Version
-	}
-	if build, ok := debug.ReadBuildInfo(); ok && build.Main.Version != "" {
-		return build.Main.Version
-	}
-	return "(devel)"
-}
+// version is that of the plugin which the program carries, unless the linker has set another.
+func (a *app) version() string { return cmp.Or(a.Version, wordpress.Version()) }
