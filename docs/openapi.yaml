@@ -792,6 +792,7 @@ components:
         remedy: {type: string}
         warnings: {type: array, items: {type: string}}
         waiting: {type: array, items: {type: string}}
+        kept: {type: array, items: {type: string}, description: 'The fields in which the copy keeps local edits.'}
     DoubtList:
       type: object
       required: [doubts]

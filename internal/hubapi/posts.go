@@ -39,6 +39,8 @@ type CopyReport struct {
 	Warnings []string `json:"warnings,omitempty"`
 	// Waiting names what the copy refers to that the site lacks.
 	Waiting []string `json:"waiting,omitempty"`
+	// Kept names the fields in which the copy keeps its own editors' changes.
+	Kept []string `json:"kept,omitempty"`
 }
 
 // Explain says where a site's post stands on every other site.

@@ -12,6 +12,8 @@ const (
 	promises = "TestSchedulesKeepThePromises"
 	rules    = "TestSchedulesKeepTheRoutesRules"
 	parts    = "TestSchedulesKeepEveryPart"
+	editions = "TestSchedulesKeepLocalEdits"
+	terms    = "TestSchedulesKeepTheRulesForTerms"
 )
 
 var mutants = []mutant{
@@ -33,4 +35,11 @@ var mutants = []mutant{
 	{"equal-sales-count-once", "merge/decide.go", " && !e.areSeparateSales()", "", parts},
 	{"merge-an-edit-twice", "merge/combine.go", "r.remember(e.site, e.field, Version{Slot{Edit: e.edit, Rev: r.rev, Own: true}, r.rev})", "", parts},
 	{"drop-their-new-blocks", "threeway/sequence.go", "theirs.insertedAt(start))", "nil)", parts},
+
+	{"overwrite-unread-kept-edits", "deliver/phase2_resolve.go", "holding.Gone || !d.net.Keeps(t.head, d.name)", "true", editions},
+	{"forget-overrides", "merge/encoding.go", "storedMember{member, at, past, overrides}", "storedMember{member, at, past, overrides[:0]}", editions},
+	{"republish-hidden-copies", "merge/exposure.go", "return s.Imposed && exposes", "return false && exposes", editions},
+	{"ignore-the-type-map", "merge/arrival.go", "mapped != itemType {", "false {", editions},
+	{"lose-unshown-terms", "merge/terms.go", "append(terms, standsFor[0]...)", "terms", terms},
+	{"send-stand-ins-back", "merge/terms.go", "&& len(found) > 0 {", "&& false {", terms},
 }

@@ -48,7 +48,7 @@ func (p *page) checkState(it *item) bool {
 		it.found(hubapi.Missing, "It is gone from "+p.name+".")
 	case holding.FileMissing && member.View.Text(protocol.FieldFile) != "" && member.View.Text(protocol.FieldLife) == protocol.Live:
 		it.found(hubapi.Missing, "Its file is gone from "+p.name+".")
-	case holding.Rev < member.Want || sends && holding.Seq < member.Seen:
+	case holding.Rev < member.Want || (sends || p.net.Keeps(it.head, p.name)) && holding.Seq < member.Seen:
 		it.found(hubapi.Stale, "A change has not arrived, or "+p.name+" was restored from a backup.")
 	case unread:
 		it.found(hubapi.Altered, "It was changed on "+p.name+", and the hub has not read that.")

@@ -36,6 +36,12 @@ func (p *page) compareValues(ctx context.Context, items []*item) error {
 		} else {
 			it.found(hubapi.Altered, "It cannot be read on "+p.name+": "+copies.Failures[locals[i]].Message)
 		}
+		// An edit that the site keeps is no difference, whether or not the hub has read it yet.
+		if p.net.KeepsToItself(it.head, p.name) {
+			if err := copies.ApplyTo(ctx, it.head, locals[i]); err != nil {
+				return err
+			}
+		}
 	}
 	wanted, err := p.Deliver.Preview(ctx, p.net, p.name, heads, known.find)
 	if err != nil {

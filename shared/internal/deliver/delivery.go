@@ -21,6 +21,8 @@ type delivery struct {
 	site       protocol.Site
 	// isImport is set for the work of a resync or a repair. It covers the whole batch, as WP_IMPORTING covers a whole request.
 	isImport bool
+	// hasTermRules is set if routes may give the site other terms than its views name.
+	hasTermRules bool
 	// info is what the site says of itself, once a write has needed it.
 	info *protocol.Info
 	// taken counts the rows that the batch covers, once their heads are loaded. Large items leave no room for the rest.
@@ -36,7 +38,7 @@ type delivery struct {
 }
 
 func (s *Deliverer) newDelivery(net *network.Network, site, lane string) *delivery {
-	return &delivery{Deliverer: s, net: net, name: site, lane: lane, tasks: map[string]*task{}, withdrawn: map[string]bool{}}
+	return &delivery{Deliverer: s, net: net, name: site, lane: lane, hasTermRules: net.HasTermRules(site), tasks: map[string]*task{}, withdrawn: map[string]bool{}}
 }
 
 // run delivers work. A *protocol.Error is a failure of the site, and leaves the rest of the work in its lane.

@@ -21,7 +21,8 @@ func (d *delivery) askOrWrite(ctx context.Context, tasks []*task) (*protocol.Res
 		return nil, err
 	}
 	var writes []*write
-	if d.lane == ledger.Live {
+	// With rules for terms, a write depends on the memo of the last, which a guess lacks.
+	if d.lane == ledger.Live && !d.hasTermRules {
 		writes = d.planOnGuess(tasks, &guess)
 	}
 	if len(writes) == 0 {

@@ -34,6 +34,7 @@ func (d *delivery) questions(tasks []*task) protocol.ResolveRequest {
 			request.Users[fixedAuthorKey(login)] = protocol.UserRequest{User: protocol.User{Login: login}, Existing: true}
 		}
 		t.askForRealAuthor(&request)
+		d.askForTerms(t, &request)
 		for ref, source := range t.refs() {
 			switch {
 			case ref.User != nil:
@@ -60,7 +61,7 @@ func (d *delivery) questions(tasks []*task) protocol.ResolveRequest {
 // inspect takes in what the site holds of a task, and ends it if the site does not follow.
 func (d *delivery) inspect(t *task, holding protocol.Holding) {
 	t.holding, t.phase = holding, preparing
-	t.overwrite = !d.net.For(t.head).Sends(d.name, t.member.Type())
+	t.overwrite = !d.net.For(t.head).Sends(d.name, t.member.Type()) && (holding.Gone || !d.net.Keeps(t.head, d.name))
 	// An edit that the hub has not read yet may be the deletion itself, which has to be weighed first.
 	unread := !t.overwrite && holding.Seq > t.member.Seen
 	switch {

@@ -50,7 +50,8 @@ func (d *delivery) bringCompanions(ctx context.Context, tasks []*task, target *p
 	var needed []*task
 	for _, t := range tasks {
 		for ref, source := range t.refs() {
-			if holding := target.Items[ref.GID]; !d.brings(ref, source) || holding.Exists() && !holding.FileMissing {
+			_, hasStandIn := t.standIns[ref.GID]
+			if holding := target.Items[ref.GID]; hasStandIn || !d.brings(ref, source) || holding.Exists() && !holding.FileMissing {
 				continue
 			}
 			companion := d.tasks[ref.GID]

@@ -45,12 +45,13 @@ func (d *delivery) plan(ctx context.Context, tasks []*task, target *protocol.Res
 
 // planWrite returns what must be written for a task, or nil.
 func (d *delivery) planWrite(t *task, target *protocol.ResolveReply) *write {
-	target = d.withoutWithdrawnAddresses(target)
+	target = t.withStandIns(d.withoutWithdrawnAddresses(target))
 	w := &write{task: t, Write: protocol.Write{
 		GID: t.gid, Type: t.member.Type(), Rev: cmp.Or(t.member.Want, t.head.Born), Fields: protocol.Fields{}, Once: map[string]int64{},
 		Seen: t.member.Seen, Overwrite: t.overwrite, Partial: !t.full && t.hasOwnFields(), Revive: t.revives(),
 		Embedded: t.isEmbedded(), MatchSlug: t.route.Match == "slug", TakeOver: t.takeOver, Distinct: t.distinct, Limits: t.limits(target),
 		Origin: d.origin(t), ChangedBy: t.changedBy(d.name), Options: t.route.Options, Trace: t.work.Trace, Import: d.isImport,
+		Via: t.route.From, Kept: d.net.Overridden(t.head, d.name),
 	}}
 	whole := !t.holding.Exists() || t.holding.Rev < t.member.Want || t.holding.Unblocked || t.needsAll() && t.outcome == ""
 	if t.holding.Rev > w.Rev {
@@ -63,7 +64,7 @@ func (d *delivery) planWrite(t *task, target *protocol.ResolveReply) *write {
 
 	// The memo lists what each field with references was last written as, so
 	// that a field is written again when one of them comes to point elsewhere.
-	var memo []string
+	memo, keeps := d.termMemos(t, target), d.net.Keeps(t.head, d.name)
 	for field, slot := range t.slots() {
 		bound := len(slot.Value.Refs()) > 0
 		if field == protocol.FieldAttached || t.member.Deleted() && field != protocol.FieldLife || !whole && !bound {
@@ -83,14 +84,14 @@ func (d *delivery) planWrite(t *task, target *protocol.ResolveReply) *write {
 				continue
 			}
 		}
-		if slot.Once && t.holding.Exists() {
+		if t.holding.Exists() && (slot.Once || t.yields(field, slot)) {
 			if slot.Rev <= t.holding.Rev {
 				continue
 			}
 			w.Once[field] = slot.Rev
 		}
 		// An edit that lost to a peer's is kept as a conflict, unless a rule had held it back.
-		w.Fields[field], w.Keep = rows, w.Keep || slot.Imposed || len(t.head.NotSent) > 0
+		w.Fields[field], w.Keep = rows, w.Keep || slot.Imposed && !keeps || len(t.head.NotSent) > 0
 		if nulls := slot.Value.Nulls(); nulls != nil {
 			if w.Nulls == nil {
 				w.Nulls = protocol.Nulls{}
@@ -123,6 +124,12 @@ func (d *delivery) planWrite(t *task, target *protocol.ResolveReply) *write {
 	return w
 }
 
+// yields reports whether a field must not undo the hiding of the copy by its editors. A repair does.
+func (t *task) yields(field string, slot merge.Slot) bool {
+	hiddenByHub := field == protocol.FieldStatus && strings.Contains(t.holding.Memo, unpublishedMemo)
+	return slot.YieldsToHiding(field) && !t.work.Repair && !hiddenByHub
+}
+
 // render returns a field with the site's own IDs. An author whom the site lacks is left out.
 func (t *task) render(field string, slot merge.Slot, target *protocol.ResolveReply) ([]protocol.Text, bool) {
 	if field == protocol.FieldAuthor && t.route.Author != "" {
@@ -140,6 +147,9 @@ func (t *task) render(field string, slot merge.Slot, target *protocol.ResolveRep
 		if t.warn(account.Warning); account.ID == 0 && field == protocol.FieldAuthor {
 			return nil, false
 		}
+	}
+	if len(t.standIns) > 0 && strings.HasPrefix(field, protocol.TaxonomyPrefix) {
+		return withoutRepeats(slot.Value.Render(target)), true
 	}
 	return slot.Value.Render(target), true
 }

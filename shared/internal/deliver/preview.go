@@ -28,6 +28,10 @@ func (s *Deliverer) Preview(ctx context.Context, net *network.Network, site stri
 	}
 	users := question.Users
 	question.Users = nil
+	for key, term := range question.Terms {
+		term.Name = ""
+		question.Terms[key] = term
+	}
 	target, err := d.site.Resolve(ctx, question)
 	if err != nil {
 		return nil, err

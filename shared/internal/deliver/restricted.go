@@ -9,6 +9,9 @@ import (
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
+// unpublishedMemo marks a copy that is a draft by the hub's doing, and not by its editors'.
+const unpublishedMemo = " unpublished:"
+
 // unpublishUnhidden turns writes into drafts where the original is hidden by a plugin that the site does not run.
 // The site is asked only when such a post is among them.
 func (d *delivery) unpublishUnhidden(ctx context.Context, writes ...*write) error {
@@ -23,6 +26,7 @@ func (d *delivery) unpublishUnhidden(ctx context.Context, writes ...*write) erro
 			if !slices.Contains(d.info.Enforces, access.Plugin) {
 				w.Fields[protocol.FieldStatus] = []protocol.Text{"draft"}
 				delete(w.Once, protocol.FieldStatus)
+				w.Memo += unpublishedMemo
 				w.task.warn(fmt.Sprintf(`%s hides the post, or a part of it, from visitors, and is not at work on %s. So the copy is a draft. To publish it all the same, add "restricted" to the route's include.`, access.By, d.name))
 			}
 		}

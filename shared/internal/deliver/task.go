@@ -63,8 +63,10 @@ type stored struct {
 
 // nextWrite is what earlier answers of the site have taught the task's next write.
 type nextWrite struct {
-	// overwrite is set for a site whose own edits go nowhere.
+	// overwrite is set for a site whose own edits go nowhere and are not kept.
 	overwrite bool
+	// standIns holds, by identity, the terms for which the site is asked for one of its own.
+	standIns map[string]standIn
 	// full also sends the fields that the site made itself, because it has lost them.
 	full bool
 	// takeOver and distinct answer the twins that the site has reported.

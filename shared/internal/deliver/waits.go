@@ -27,8 +27,8 @@ func (d *delivery) await(batch *ledger.Batch, t *task, target *protocol.ResolveR
 	t.waiting = map[string]string{}
 	for ref := range t.refs() {
 		holding, companion := target.Items[ref.GID], d.tasks[ref.GID]
-		switch {
-		case ref.GID == "":
+		switch _, hasStandIn := t.standIns[ref.GID]; {
+		case ref.GID == "", hasStandIn:
 		case holding.Exists():
 			if ref.IsURL && holding.BlockedBy != "" && ref.Variant == protocol.VariantPage {
 				t.waiting[holding.BlockedBy] = "the parent of " + describe(ref)

@@ -24,6 +24,7 @@ import (
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/message"
 	"github.com/postferry/postferry/shared/internal/network"
+	"github.com/postferry/postferry/shared/internal/overrides"
 	"github.com/postferry/postferry/shared/internal/recovery"
 	"github.com/postferry/postferry/shared/internal/reports"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
@@ -63,6 +64,7 @@ type Engine struct {
 	Doubts    *doubts.Lister
 	Ingest    *ingest.Ingester
 	Deliver   *deliver.Deliverer
+	Overrides *overrides.Keeper
 	Jobs      *jobs.Runner
 	Reports   *reports.Reporter
 	Recovery  *recovery.Supervisor
@@ -102,6 +104,7 @@ func New(c Config) *Engine {
 		Ledger: c.Ledger, Blobs: c.Blobs, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Lanes: dispatcher, Ingest: e.Ingest, Activity: e.Activity,
 		Addresses: follower, Metrics: c.Metrics, Now: c.Now, Parallel: c.Parallel,
 	})
+	e.Overrides = &overrides.Keeper{Config: overrides.Config{Ledger: c.Ledger, Sites: e.Sites, Lanes: dispatcher, Ingest: e.Ingest, History: e.History, Now: c.Now}}
 	auditor := audit.New(audit.Config{Ledger: c.Ledger, Sites: e.Sites, Lanes: dispatcher, Ingest: e.Ingest, Deliver: e.Deliver, History: e.History, Brake: e.Brake, Now: c.Now})
 	e.Jobs = jobs.New(jobs.Config{
 		Ledger: c.Ledger, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Ingest: e.Ingest, Audit: auditor,

@@ -14,7 +14,7 @@ func (in *intake) applyBrake(ctx context.Context, arrivals []*arrival, heads map
 	for _, a := range arrivals {
 		head := heads[a.Item.GID]
 		switch a.braked, a.mended = false, false; {
-		case head == nil || head.MergedInto != "":
+		case head == nil || head.MergedInto != "" || in.net.KeepsToItself(head, in.name):
 		case head.Braked[in.name]:
 			mended, err := in.Brake.Review(ctx, head, a.Reading)
 			if err != nil {

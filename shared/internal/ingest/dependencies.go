@@ -22,7 +22,7 @@ func (in *intake) takeCompanions(ctx context.Context, arrivals []*arrival, known
 	var refs []references.Ref
 	var gids []string
 	for _, a := range arrivals {
-		if !a.travels() {
+		if !a.travels() || in.net.KeepsToItself(a.revision.Head, in.name) {
 			continue
 		}
 		for _, field := range slices.Sorted(maps.Keys(a.Values)) {

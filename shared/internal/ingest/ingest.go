@@ -72,7 +72,7 @@ func (s *Ingester) HandleNotice(ctx context.Context, net *network.Network, m mes
 	if err != nil || !circuit.Ready {
 		return err
 	}
-	if !net.IsSource(m.Site) {
+	if !net.IsSource(m.Site) && (collect || !net.KeepsAny(m.Site)) {
 		return s.Health.Succeeded(ctx, circuit)
 	}
 	if err := s.Health.CheckAlive(ctx, net, circuit); err != nil {

@@ -33,6 +33,8 @@ type arrival struct {
 	newGID string
 	// hidden says who may not read the items that it refers to.
 	hidden hiddenItems
+	// shownTerms is set on a site whose routes have rules for terms.
+	shownTerms protocol.ShownTerms
 }
 
 // makePortable replaces the IDs and URLs in a reply with references. It adds what it learns to reply.Known.
@@ -75,7 +77,7 @@ func (in *intake) makePortable(ctx context.Context, reply *protocol.ReadReply, a
 		a.Values, a.Warnings = drafts[i].Bind(known)
 		a.draft, a.known = drafts[i], known
 	}
-	return arrivals, failures, nil
+	return arrivals, failures, in.askForShownTerms(ctx, arrivals)
 }
 
 // basesOf returns the bases that an item's edits name.

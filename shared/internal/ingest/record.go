@@ -111,6 +111,7 @@ func (in *intake) revise(ctx context.Context, a *arrival, head *merge.Head, as r
 	}
 	a.withholdHidden(head.Members[in.name])
 	a.rebind(head)
+	a.restoreSourceTerms(head.Members[in.name])
 	if a.braked || a.mended {
 		revision.SetBraked(in.name, a.braked)
 	}

@@ -58,7 +58,9 @@ func (r *Revision) Absorb(reading Reading) (Change, bool) {
 		change.Command = item.Fields.First(protocol.FieldCommand)
 	}
 	changed := len(edits) > 0 || item.Seq > member.Seen
-	changed = r.takeAccess(member, item.Access) || changed
+	if !r.graph.KeepsToItself(r.Head, reading.Site) {
+		changed = r.takeAccess(member, item.Access) || changed
+	}
 	r.recordSiteState(member, reading)
 	return change, changed
 }
@@ -131,6 +133,9 @@ func (r *Revision) take(reading Reading, field string, edit *Edit) {
 		site: reading.Site, field: field, edit: edit, slot: slot, held: reading.Item.Rev, base: base,
 		original: member.valueAt(reading.Site, field, base), format: formatOf(field),
 		isNewCopy: r.FirstRead && reading.Item.Rev == 0,
+	}
+	if r.takeKept(e) {
+		return
 	}
 	verdict, why := decideEdit(e)
 	if verdict == combine {

@@ -32,6 +32,11 @@ func (r *Revision) takeAccess(member *Member, access protocol.Access) bool {
 		for _, other := range r.Head.Members {
 			if other != member && len(other.FedBy) > 0 && !other.Deleted() {
 				r.want(other)
+				if status := other.View[protocol.FieldStatus]; status.Imposed && member.Access.Verdict == "" {
+					// The copy may be a draft for want of the plugin, so its status is due again.
+					status.Rev = r.rev
+					other.View[protocol.FieldStatus] = status
+				}
 			}
 		}
 	}

@@ -40,7 +40,7 @@ func (p *propagation) carry(rt route.Route) bool {
 		}
 	}
 	if oneWay && target.Want == p.rev {
-		p.impose(target, p.current[rt.To])
+		p.impose(rt.To)
 	}
 	return firstVisit || passOn
 }
@@ -92,10 +92,14 @@ func (p *propagation) offerFields(rt route.Route, oneWay, staysDeleted bool) (ch
 // offer puts a value in a target's view if decideOffer accepts it.
 func (p *propagation) offer(site string, arriving arrival, oneWay bool) verdict {
 	target, edit := p.Head.Members[site], arriving.edit
+	if verdict := p.offerToKept(site, arriving.field, edit); verdict != 0 {
+		return verdict
+	}
 	slot := target.View[arriving.field]
 	verdict, _ := decideOffer(offer{
 		target: site, edit: edit, slot: slot, oneWay: oneWay, backToReview: arriving.backToReview,
 		fromUpstream: !slot.isEmpty() && slot.Edit != edit && p.isUpstreamOf(slot.Site),
+		exposesCopy:  exposes(arriving.field, edit),
 		revivesCopy:  arriving.field == protocol.FieldLife && p.Revive && target.Deleted(),
 	})
 	switch {
@@ -117,8 +121,15 @@ func (p *propagation) isUpstreamOf(site string) bool {
 
 // impose makes the source win every field that it sends, over any edit that
 // the target makes before it holds this revision.
-func (p *propagation) impose(target *Member, fields map[string]bool) {
-	for field := range fields {
-		target.View[field] = Slot{Edit: target.View[field].Edit, Rev: p.rev, Imposed: true}
+func (p *propagation) impose(site string) {
+	target, keeps := p.Head.Members[site], p.keeps(site)
+	for field := range p.current[site] {
+		slot := target.View[field]
+		if !exposes(field, slot.Edit) && (!keeps || !canBeKept(field)) {
+			slot = Slot{Edit: slot.Edit, Rev: p.rev}
+		}
+		// The others keep the revision that set them, since only a new value of them may meet a local edit.
+		slot.Imposed = !slot.Own
+		target.View[field] = slot
 	}
 }

@@ -38,6 +38,7 @@ const (
 	addsChildren     reason = "the list of children only says what travels with the post"
 	deletesCopy      reason = "a copy that was deleted for good cannot be overwritten"
 	upstreamWins     reason = "a one-way source wins over the sites that it feeds"
+	staysHidden      reason = "the copy was hidden after the source last made the post public"
 	untouched        reason = "the value is the one that the editor started from"
 	sharedBase       reason = "both values are edits of one that is known, and it has parts"
 	laterEdit        reason = "the new value is the later edit"
@@ -116,6 +117,8 @@ type offer struct {
 	fromUpstream bool
 	// backToReview is set on the arrival status of a post that was taken out of public view.
 	backToReview bool
+	// exposesCopy is set on a value that shows the post to visitors.
+	exposesCopy bool
 	// revivesCopy is set when a resync offers life to a copy that was deleted for good.
 	revivesCopy bool
 }
@@ -142,6 +145,8 @@ func decideOffer(o offer) (verdict, reason) {
 		return reject, ruleYieldsToPeer
 	case o.edit.after(o.slot.Edit):
 		return accept, laterEdit
+	case o.fromUpstream && o.exposesCopy:
+		return reject, staysHidden
 	case o.fromUpstream:
 		return accept, upstreamWins
 	default:

@@ -21,8 +21,14 @@ type plainHead Head
 
 type storedMember struct {
 	*Member
-	View int             `json:"view"`
-	Past []storedVersion `json:"past,omitempty"`
+	View      int              `json:"view"`
+	Past      []storedVersion  `json:"past,omitempty"`
+	Overrides []storedOverride `json:"overrides,omitempty"`
+}
+
+type storedOverride struct {
+	Source storedSlot `json:"source"`
+	Missed bool       `json:"missed,omitempty"`
 }
 
 // storedVersion is a slot, and its Until less the head's first revision.
@@ -56,17 +62,21 @@ func (h *Head) MarshalJSON() ([]byte, error) {
 		member := h.Members[site]
 		view := make([]storedSlot, 0, len(member.View))
 		var past []storedVersion
+		var overrides []storedOverride
 		for _, field := range member.View.Fields() {
 			view = append(view, store(field, member.View[field]))
 			for _, version := range member.Past[field] {
 				past = append(past, storedVersion{store(field, version.Slot), version.Until - h.Born})
+			}
+			if override, overridden := member.Overrides[field]; overridden {
+				overrides = append(overrides, storedOverride{store(field, Slot{Edit: override.Source, Rev: h.Born}), override.Missed})
 			}
 		}
 		at := slices.IndexFunc(stored.Views, func(other []storedSlot) bool { return slices.Equal(view, other) })
 		if at < 0 {
 			at, stored.Views = len(stored.Views), append(stored.Views, view)
 		}
-		stored.Members[site] = storedMember{member, at, past}
+		stored.Members[site] = storedMember{member, at, past, overrides}
 	}
 	return quickjson.Marshal(stored)
 }
@@ -115,6 +125,13 @@ func (h *Head) UnmarshalJSON(data []byte) error {
 				member.Past = map[string][]Version{}
 			}
 			member.Past[field] = append(member.Past[field], Version{loaded, version.Until + h.Born})
+		}
+		for _, override := range entry.Overrides {
+			field, source := stored.load(override.Source)
+			if source.isEmpty() {
+				return errDamaged
+			}
+			member.setOverride(field, Override{source.Edit, override.Missed})
 		}
 		h.Members[site] = member
 	}

@@ -28,12 +28,12 @@ func (r *Revision) disqualify(rt route.Route) string {
 		return fmt.Sprintf("The post's language is %q, and the route sends only %s.", language, listed(rt.Languages))
 	}
 	for _, taxonomy := range slices.Sorted(maps.Keys(rt.RequireTerms)) {
-		if slugs := rt.RequireTerms[taxonomy]; firstTerm(view, taxonomy, slugs) == "" {
+		if slugs := rt.RequireTerms[taxonomy]; firstTerm(r.termSlugs(rt.From, taxonomy), slugs) == "" {
 			return fmt.Sprintf("The post has none of the required %s terms: %s.", wording.Type(protocol.TermTypePrefix+taxonomy), listed(slugs))
 		}
 	}
 	for _, taxonomy := range slices.Sorted(maps.Keys(rt.ExcludeTerms)) {
-		if slug := firstTerm(view, taxonomy, rt.ExcludeTerms[taxonomy]); slug != "" {
+		if slug := firstTerm(r.termSlugs(rt.From, taxonomy), rt.ExcludeTerms[taxonomy]); slug != "" {
 			return fmt.Sprintf("The post has the excluded %s term %q.", wording.Type(protocol.TermTypePrefix+taxonomy), slug)
 		}
 	}
@@ -72,14 +72,11 @@ func isLanguage(locale, wanted string) bool {
 	return locale == wanted || strings.HasPrefix(locale, wanted+"_")
 }
 
-func firstTerm(view View, taxonomy string, slugs []string) string {
-	slot, held := view[protocol.TaxonomyPrefix+taxonomy]
-	if !held {
-		return ""
-	}
-	for _, ref := range slot.Value.Refs() {
+// firstTerm returns the first of some slugs that a post has, or "".
+func firstTerm(held, slugs []string) string {
+	for _, term := range held {
 		for _, slug := range slugs {
-			if strings.EqualFold(plainSlug(ref.Slug), plainSlug(slug)) {
+			if strings.EqualFold(plainSlug(term), plainSlug(slug)) {
 				return slug
 			}
 		}

@@ -12,6 +12,8 @@ import (
 type Graph struct {
 	from, into map[string][]route.Route
 	reach      sync.Map
+	// anyKeeps and anyTermRules spare the networks that use neither rule the search for them.
+	anyKeeps, anyTermRules bool
 	// ofEmbedded has the same routes, as they hold for embedded items. In it, ordinary leads back.
 	ofEmbedded, ordinary *Graph
 }
@@ -24,8 +26,10 @@ func NewGraph(network route.Network) *Graph {
 	for _, r := range network.Routes {
 		g.from[r.From] = append(g.from[r.From], r)
 		g.into[r.To] = append(g.into[r.To], r)
+		g.anyKeeps = g.anyKeeps || r.LocalEdits == route.KeepEdits
+		g.anyTermRules = g.anyTermRules || hasTermRules(r)
 	}
-	g.ofEmbedded = &Graph{from: g.from, into: g.into, ordinary: g}
+	g.ofEmbedded = &Graph{from: g.from, into: g.into, anyTermRules: g.anyTermRules, ordinary: g}
 	return g
 }
 

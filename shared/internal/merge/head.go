@@ -44,9 +44,11 @@ type Member struct {
 	// View is what the site should hold.
 	View View `json:"-"`
 	// Past holds, by field and oldest first, the former values on which the site's edits may be based.
-	// Only a site with peers has any. Confirmed is a revision that the site is known to have reached.
+	// Only a site with peers, or one that keeps its edits, has any. Confirmed is a revision that the site is known to have reached.
 	Past      map[string][]Version `json:"-"`
 	Confirmed int64                `json:"confirmed,omitempty"`
+	// Overrides holds the fields of View that are local edits which the site keeps.
+	Overrides map[string]Override `json:"-"`
 	// Want is the revision that the site must be brought to, or 0.
 	Want int64 `json:"want,omitempty"`
 	// ReviveAt is the revision that undid the site's deletion of the item.
@@ -84,7 +86,7 @@ type Slot struct {
 	Rev int64
 	// Own is set when the site holds the value by its own doing, so it is not sent there.
 	Own bool
-	// Imposed is set when the value came from a site to which no route leads back. It wins over local edits.
+	// Imposed is set when the value came from a site to which no route leads back. It wins over local edits, unless the site keeps them.
 	Imposed bool
 }
 

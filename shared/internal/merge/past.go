@@ -58,6 +58,7 @@ const recentFor = 7 * 24 * time.Hour
 func (r *Revision) setSlot(site, field string, slot Slot) {
 	member := r.Head.Members[site]
 	former := member.View[field]
+	r.trackOverride(site, field, former, slot)
 	// That the site lacked the field is a base too, unless the hub knows nothing of the site's copy.
 	if former.isEmpty() && !slot.Own && (member.ID != 0 || member.Want != 0) {
 		former.Edit = &Edit{}
@@ -70,7 +71,7 @@ func (r *Revision) setSlot(site, field string, slot Slot) {
 
 func (r *Revision) remember(site, field string, version Version) {
 	member := r.Head.Members[site]
-	if !keepsPast(field) || !r.graph.hasPeer(site, member.Type()) {
+	if !keepsPast(field) || !r.graph.hasPeer(site, member.Type()) && !r.keeps(site) {
 		return
 	}
 	if member.Past == nil {

@@ -14,6 +14,9 @@ const (
 
 // RecordLimit keeps the limit of the editors that a reading names. Call it after Absorb.
 func (r *Revision) RecordLimit(site string, item *protocol.Item) {
+	if r.graph.KeepsToItself(r.Head, site) {
+		return
+	}
 	member := r.Head.Members[site]
 	limit := AnyPost
 	for _, editor := range item.Editors {

@@ -107,8 +107,11 @@ func (p *propagation) withdraw(rt route.Route, fate route.Fate) {
 		// A first value says nothing of what the target holds by now. Nor does a withdrawal
 		// that has since ended, after which the target's editors may have published the copy.
 		slot, held := target.View[field]
-		if ended := held && slot.isWithdrawal() && p.Head.NotSent[at.To] == ""; !held || slot.Once || ended || !slot.sameValue(edit) {
-			target.View[field] = Slot{Edit: edit, Rev: p.rev}
+		ended := held && slot.isWithdrawal() && p.Head.NotSent[at.To] == ""
+		isHiddenLocally := held && hides(field, slot.Edit) && p.offerToKept(at.To, field, edit) == reject
+		if !isHiddenLocally && (!held || slot.Once || ended || !slot.sameValue(edit)) {
+			delete(target.Overrides, field)
+			target.View[field] = Slot{Edit: edit, Rev: p.rev, Imposed: p.keeps(at.To)}
 			target.Via, target.Origin = at.From, p.source
 			p.want(target)
 		}

@@ -123,6 +123,7 @@ func (r *Reporter) reportsOn(ctx context.Context, net *network.Network, site str
 			if err != nil {
 				return nil, err
 			}
+			addKeptEdits(&entry, net, head)
 			report.Copies = append(report.Copies, entry)
 		}
 		reports[head.GID] = report

@@ -51,8 +51,6 @@ var groups = map[string]group{
 	"local_edits":      postArrival,
 	"arrival":          postArrival,
 	"updates":          postArrival,
-	"term_map":         postArrival,
-	"new_terms":        postArrival,
 	"credit":           postArrival,
 
 	"leave.meta":           itemArrival,
@@ -62,6 +60,8 @@ var groups = map[string]group{
 	"infer_references":     itemArrival,
 	"include":              itemArrival,
 	"options":              itemArrival,
+	"term_map":             itemArrival,
+	"new_terms":            itemArrival,
 }
 
 // WithoutFilters returns what a route may do on its target, whichever posts it sends.

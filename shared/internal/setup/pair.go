@@ -9,6 +9,7 @@ import (
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/merge"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
@@ -131,5 +132,6 @@ func pairing(settings *ledger.Settings, name, secret string) protocol.Pairing {
 		result.Targets = append(result.Targets, protocol.Target{Site: l.to, URL: network.Sites[l.to].URL, Types: types, Groups: network.Sites[l.to].Groups})
 	}
 	result.SendTypes = append(result.SendTypes, typesOf(network.From(name))...)
+	result.LocalEdits = localEditsOn(merge.NewGraph(network), name)
 	return result
 }

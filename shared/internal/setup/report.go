@@ -9,6 +9,7 @@ import (
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/internal/suggest"
+	"github.com/postferry/postferry/shared/internal/merge"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
 )
@@ -50,7 +51,7 @@ func reportOn(network route.Network, name string, info *protocol.Info, err error
 	if info.Enforces == nil && len(network.From(name)) > 0 {
 		report.Limits = append(report.Limits, "A post that a membership plugin hides here is sent like any other, and its copies are public. Only the present Postferry plugin can tell such posts.")
 	}
-	report.Warnings = warningsOn(network, name, info)
+	report.Warnings = slices.Concat(warningsOn(network, name, info), receivingWarnings(merge.NewGraph(network), network.Sites[name], name, info))
 	if !info.Enabled {
 		report.Warnings = append(report.Warnings, switchedOff().Error())
 	}

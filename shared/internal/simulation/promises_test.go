@@ -170,10 +170,17 @@ func (w *world) checkLatestWins(name string, copies map[string]*item) {
 				w.violate("%s %s is %q on %s, want %q", name, field, got, s.name, want)
 			}
 		}
-		if got, want := it.fields.First(protocol.FieldLife), copies[home].fields.First(protocol.FieldLife); got != want {
+		if got, want := it.fields.First(protocol.FieldLife), copies[home].fields.First(protocol.FieldLife); got != want && (got != protocol.Trashed || !w.wasTrashedOnTheWay(name, s.name)) {
 			w.violate("%s is %s on %s and %s at home", name, got, s.name, want)
 		}
 	}
+}
+
+// wasTrashedOnTheWay reports whether a site that only receives a post, and is or feeds another, put it in the trash. No other edit undoes that.
+func (w *world) wasTrashedOnTheWay(name, site string) bool {
+	return slices.ContainsFunc(w.changes, func(c change) bool {
+		return c.item == name && c.value == protocol.Trashed && !w.arePeers(c.site, w.homes[name]) && w.reach(c.site)[site]
+	})
 }
 
 // checkNothingLost checks that each text is still there, was replaced by a user who saw it, or was kept.

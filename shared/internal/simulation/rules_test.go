@@ -38,6 +38,7 @@ func (w *world) addRulesTo(r *route.Route) {
 		func() { r.Leave.Fields = []string{protocol.FieldExcerpt} },
 		func() { r.Leave.Meta = []string{"col*"} },
 		func() { r.OnUnqualified = pick(w, []route.Fate{route.Keep, route.Trash}) },
+		func() { r.LocalEdits = pick(w, []route.LocalEdits{route.KeepEdits, route.KeepEdits, route.Lock}) },
 		func() { r.OnDelete = pick(w, []route.Fate{route.Keep, route.Draft, route.Delete}) },
 	}
 	for _, choose := range choices {
@@ -45,8 +46,8 @@ func (w *world) addRulesTo(r *route.Route) {
 			choose()
 		}
 	}
-	w.tell("%s%s: statuses %v, switch %q, roles %v, arrival %q, leave %v, unqualified %q, delete %q",
-		r.From, r.To, r.Statuses, r.Switch, r.Roles, r.ArrivalStatus, r.Leave, r.OnUnqualified, r.OnDelete)
+	w.tell("%s%s: statuses %v, switch %q, roles %v, arrival %q, leave %v, unqualified %q, delete %q, local edits %q",
+		r.From, r.To, r.Statuses, r.Switch, r.Roles, r.ArrivalStatus, r.Leave, r.OnUnqualified, r.OnDelete, r.LocalEdits)
 }
 
 // save has a user with some role set fields. It notes what filters could have let the post through.
@@ -164,7 +165,7 @@ func (w *world) checkLastEdit(original *item, before passes) map[string]bool {
 		it := s.byGID(original.gid)
 		for _, field := range textFields {
 			want := w.along("a", func(r route.Route) bool { return w.admits(r, original) && w.carries(r, field) })[s.name]
-			if got := it != nil && it.fields.First(field) == original.fields.First(field); got != want {
+			if got := it != nil && it.fields.First(field) == original.fields.First(field); got != want && (got || !w.mayBeKept(s.name, field)) {
 				w.violate("that %s has the last %s is %v, want %v", s.name, field, got, want)
 			}
 		}

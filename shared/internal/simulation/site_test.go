@@ -97,7 +97,7 @@ func (s *site) read(request protocol.ReadRequest) *protocol.ReadReply {
 			known = reply.Known.Terms
 		}
 		if !it.deleted {
-			known[it.ID] = protocol.Description{Local: it.Local, GID: it.gid, Type: it.fields.First(protocol.FieldType), Seq: it.seq}
+			known[it.ID] = protocol.Description{Local: it.Local, GID: it.gid, Type: it.fields.First(protocol.FieldType), Slug: it.name, Seq: it.seq}
 		}
 		listed := request.List != nil && it.ID > request.List.After && !it.deleted && slices.Contains(request.List.Types, it.fields.First(protocol.FieldType))
 		if !listed && (request.Outbox == 0 || it.token == "") && !slices.Contains(request.Items, it.Local) {
@@ -134,6 +134,7 @@ func (s *site) resolve(request protocol.ResolveRequest) *protocol.ResolveReply {
 			reply.Items[gid] = protocol.Holding{ID: it.ID, Rev: it.rev, Seq: it.seq, Gone: it.deleted, Memo: it.memo, URLs: map[string]string{protocol.VariantQuery: "/"}}
 		}
 	}
+	reply.Terms = s.termsBySlug(request.Terms)
 	return reply
 }
 

@@ -46,6 +46,9 @@ func (a *app) sayPost(report *hubapi.PostReport) {
 		for _, missing := range held.Waiting {
 			a.say("  waits for: %s", missing)
 		}
+		if len(held.Kept) > 0 {
+			a.say("  keeps its own: %s", strings.Join(held.Kept, ", "))
+		}
 		for _, warning := range held.Warnings {
 			a.say("  warning: %s", warning)
 		}

@@ -31,6 +31,8 @@ var calls = map[string]call{
 	"conflicts":         typed(caller.conflicts),
 	"conflicts.post":    typed(caller.conflictsOn),
 	"conflicts.settle":  typed(caller.settleConflict),
+	"overrides":         typed(caller.overrides),
+	"overrides.follow":  typed(caller.follow),
 	"actions":           typed(caller.actions),
 	"actions.run":       typed(caller.runAction),
 	"actions.cancel":    typed(caller.cancelAction),

@@ -18,6 +18,7 @@ import (
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/httpapi/operator"
 	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/overrides"
 	"github.com/postferry/postferry/shared/internal/setup"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/notice"
@@ -63,12 +64,13 @@ type Engine interface {
 
 // Config holds what the calls work with.
 type Config struct {
-	Engine   Engine
-	Actions  operator.Actions
-	History  operator.History
-	Setup    *setup.Setup
-	Ledger   *ledger.Ledger
-	Verifier *notice.Verifier
+	Engine    Engine
+	Actions   operator.Actions
+	History   operator.History
+	Overrides *overrides.Keeper
+	Setup     *setup.Setup
+	Ledger    *ledger.Ledger
+	Verifier  *notice.Verifier
 	// Log defaults to slog.Default.
 	Log *slog.Logger
 }

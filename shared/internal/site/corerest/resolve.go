@@ -31,6 +31,12 @@ func (s *site) Resolve(ctx context.Context, request protocol.ResolveRequest) (*p
 			return nil, err
 		}
 	}
+	reply.Terms = map[string]protocol.Holding{}
+	for key, term := range request.Terms {
+		if reply.Terms[key], err = v.termBySlug(ctx, term); err != nil {
+			return nil, err
+		}
+	}
 	for _, upload := range request.Uploads {
 		reply.Uploads[upload] = v.addresses().Uploads[0] + "/postferry-missing/" + upload
 	}

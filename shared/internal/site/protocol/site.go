@@ -62,7 +62,13 @@ type Pairing struct {
 	SendTypes []string `json:"send_types"`
 	// Targets are the sites that routes from this one lead to.
 	Targets []Target `json:"targets"`
+	// LocalEdits says what becomes of an edit to a copy, by the copy's type and then by the site that sends it:
+	// a route's local_edits, or SharedEdits.
+	LocalEdits map[string]map[string]string `json:"local_edits,omitempty"`
 }
+
+// SharedEdits stands in Pairing.LocalEdits where the site's edits travel back to the sender.
+const SharedEdits = "shared"
 
 // Target is the far end of a route.
 type Target struct {
@@ -93,6 +99,8 @@ type Info struct {
 	Integrations map[string]json.RawMessage `json:"integrations,omitempty"`
 	// Enforces lists the membership plugins that are at work on the site. It is nil if the site cannot tell hidden posts.
 	Enforces []string `json:"enforces,omitempty"`
+	// GuardsCopies is set by a plugin that can lock copies, and that tells editors what becomes of their edits.
+	GuardsCopies bool `json:"guards_copies,omitempty"`
 	// Limits says what cannot travel to or from this site.
 	Limits []string `json:"limits,omitempty"`
 	// Form is set by a plugin that also takes a request as the files of a form.

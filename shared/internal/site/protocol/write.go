@@ -9,6 +9,8 @@ type ResolveRequest struct {
 	Users map[string]UserRequest `json:"users,omitempty"`
 	// Uploads are paths under a source's uploads folder at which no file was.
 	Uploads []string `json:"uploads,omitempty"`
+	// Terms are looked up by slug. The keys are the hub's.
+	Terms map[string]TermRequest `json:"terms,omitempty"`
 	// Inspect asks for Holding.Altered, which costs a reading of each item.
 	Inspect bool `json:"inspect,omitempty"`
 }
@@ -31,6 +33,8 @@ type ResolveReply struct {
 	Users map[string]Account `json:"users,omitempty"`
 	// Uploads gives for each path a URL on this site at which there is no file either.
 	Uploads map[string]string `json:"uploads,omitempty"`
+	// Terms has an entry for each term asked for, whose ID is 0 if the site lacks it. The first release of the plugin gives none.
+	Terms map[string]Holding `json:"terms,omitempty"`
 	// TakesGuesses is set by a plugin that understands a Guess.
 	TakesGuesses bool `json:"takes_guesses,omitempty"`
 }
@@ -85,6 +89,10 @@ type Write struct {
 	Overwrite bool `json:"overwrite,omitempty"`
 	// Keep asks, as Overwrite does, for a revision of the local edits that the write replaces.
 	Keep bool `json:"keep,omitempty"`
+	// Kept lists the fields in which the copy keeps edits of its own. Those among Fields have been merged with them.
+	Kept []string `json:"kept,omitempty"`
+	// Via names the site whose route brings the write.
+	Via string `json:"via,omitempty"`
 	// Again applies the write even if the site holds this revision.
 	Again bool `json:"again,omitempty"`
 	// Partial marks Fields as too few to create the item from.
