@@ -33,6 +33,7 @@ var order = [][]string{
 	// Sync.
 	{"changes"},
 	{"access", "writes", "editing"},
+	{"copies"},
 	{"class-services.php"},
 	{"functions.php"},
 	{"actions"},

@@ -48,7 +48,7 @@ func TestTroubleIsNamedToThoseWhoCanAct(t *testing.T) {
 		a.UpdatePost(id, fields{"post_content": "Second"})
 		hub.Wait()
 		harness.Expect(t, "the warnings", hub.CopyOf(a, id, b).Warnings, []string{
-			"Edits made on b were overwritten: tags. A revision keeps them.", "b had moved its copy to the trash. The update took it out again.",
+			"Edits made on b were overwritten: tags. A revision keeps them.", "b has moved its copy to the trash, where it stays.",
 		})
 	})
 

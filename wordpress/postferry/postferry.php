@@ -27,5 +27,6 @@ require __DIR__ . '/includes/functions.php';
 require __DIR__ . '/includes/hooks.php';
 require __DIR__ . '/includes/admin/hooks.php';
 require __DIR__ . '/includes/admin/editor-hooks.php';
+require __DIR__ . '/includes/admin/copy-hooks.php';
 require __DIR__ . '/includes/actions/hooks.php';
 require __DIR__ . '/includes/adapters/hooks.php';

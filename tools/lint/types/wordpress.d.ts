@@ -45,7 +45,10 @@ interface Selectors {
 }
 
 interface Dispatchers {
-	'core/notices': { createWarningNotice( text: string, options: { id: string } ): void };
+	'core/notices': {
+		createNotice( status: MessageKind, text: string, options: { id: string; actions: NoticeAction[] } ): void;
+		createWarningNotice( text: string, options: { id: string } ): void;
+	};
 	'core/editor': { editPost( edits: Record< string, unknown > ): void };
 }
 

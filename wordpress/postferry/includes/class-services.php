@@ -15,6 +15,8 @@ use Postferry\Changes\Recorder;
 use Postferry\Changes\Site_Catch_Up;
 use Postferry\Changes\Watcher;
 use Postferry\Changes\Write_Context;
+use Postferry\Copies\Kept_Edits;
+use Postferry\Copies\Lock;
 use Postferry\Editing\Stale_Save;
 use Postferry\Support\After_Response;
 use Postferry\Writes\Bystanders;
@@ -94,6 +96,20 @@ final class Services {
 	 */
 	public static function stale_save(): Stale_Save {
 		return self::$built[ Stale_Save::class ] ??= new Stale_Save( self::write_context() );
+	}
+
+	/**
+	 * Returns what makes copies read-only.
+	 */
+	public static function lock(): Lock {
+		return self::$built[ Lock::class ] ??= new Lock( self::write_context() );
+	}
+
+	/**
+	 * Returns what follows the saves of copies that keep their edits.
+	 */
+	public static function kept_edits(): Kept_Edits {
+		return self::$built[ Kept_Edits::class ] ??= new Kept_Edits( self::write_context(), self::after_response() );
 	}
 
 	/**

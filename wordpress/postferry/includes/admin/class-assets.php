@@ -36,6 +36,7 @@ final class Assets {
 		'open-editor'    => array( 'jquery', 'wp-api-fetch', 'wp-dom-ready' ),
 		'panel'          => array( 'conflicts', 'wp-components' ),
 		'expiry'         => array( 'panel' ),
+		'copy-edits'     => array( 'panel' ),
 		'classic-editor' => array( 'panel' ),
 		'block-editor'   => array( 'panel', 'wp-data', 'wp-edit-post', 'wp-editor', 'wp-plugins' ),
 	);

@@ -61,6 +61,9 @@ final class Post_Commands {
 		if ( ! postferry_get_origin( $args['post'] ) ) {
 			return new \WP_Error( 'postferry_not_a_copy', __( 'This post is not a copy.', 'postferry' ), array( 'status' => 400 ) );
 		}
+		if ( ! $args['linked'] && ! Copy_Commands::may_unlink( $args['post'] ) ) {
+			return new \WP_Error( 'postferry_locked', __( 'Only an administrator can unlink a read-only copy.', 'postferry' ), array( 'status' => 403 ) );
+		}
 		if ( ! $args['linked'] ) {
 			return array( 'unlinked' => postferry_unlink( $args['post'] ) );
 		}

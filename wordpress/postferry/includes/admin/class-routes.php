@@ -58,6 +58,7 @@ final class Routes {
 		self::register_posts();
 		Actions_Tab::register_routes();
 		References_Tab::register_routes();
+		Overrides::register_routes();
 		register_rest_route(
 			self::SPACE,
 			'/health',

@@ -39,6 +39,9 @@ final class Link {
 		'bases'         => array(),
 		'saving'        => array(),
 		'saves'         => array(),
+		'via'           => '',
+		'overrides'     => array(),
+		'replaced'      => array(),
 	);
 
 	/**
@@ -187,6 +190,25 @@ final class Link {
 	 * @var array<int, array{at: int, seq: int, fields: array<string, array{string, int}>}>
 	 */
 	public array $saves = array();
+
+	/**
+	 * The site whose route last brought a change.
+	 */
+	public string $via = '';
+
+	/**
+	 * The fields in which the hub keeps this site's edits, as keys.
+	 *
+	 * @var array<string, int>
+	 */
+	public array $overrides = array();
+
+	/**
+	 * The local values that writes have replaced, by field, until an editor restores or dismisses them. Each row is as on the wire.
+	 *
+	 * @var array<string, mixed[]>
+	 */
+	public array $replaced = array();
 
 	/**
 	 * Makes a link that is not stored yet.

@@ -21,7 +21,7 @@ final class Settings {
 	/**
 	 * Returns the pairing. Its "site" is empty while there is none.
 	 *
-	 * @return array{site: string, url: string, hub: string, secret: string, send_types: string[], targets: array[], user: int, last_site: string, addresses: string[], former: string[]}
+	 * @return array{site: string, url: string, hub: string, secret: string, send_types: string[], targets: array[], user: int, last_site: string, addresses: string[], former: string[], local_edits?: array[]}
 	 */
 	public static function pairing(): array {
 		return (array) self::option( self::PAIRING, array() ) + array(
@@ -80,6 +80,15 @@ final class Settings {
 			}
 		}
 		return array_values( $websites );
+	}
+
+	/**
+	 * Says what becomes of edits to copies, by post type and then by the site that sends them.
+	 *
+	 * @return array<string, array<string, string>>
+	 */
+	public static function local_edits(): array {
+		return self::pairing()['local_edits'] ?? array();
 	}
 
 	/**

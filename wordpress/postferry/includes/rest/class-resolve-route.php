@@ -21,6 +21,7 @@ use Postferry\Media\Uploads;
 use Postferry\Services;
 use Postferry\Storage\Outbox;
 use Postferry\Support\Wire;
+use Postferry\Terms\By_Slug;
 use Postferry\Users\Users;
 use Postferry\Writes\Blockers;
 
@@ -49,13 +50,15 @@ final class Resolve_Route {
 		self::remember_addresses( array_intersect_key( $items, array_flip( Wire::entries( $body, 'linked', 'string' ) ) ) );
 
 		$users = Wire::entries( $body, 'users', 'array' );
-		if ( $users ) {
+		$terms = Wire::entries( $body, 'terms', 'array' );
+		if ( $users || $terms ) {
 			Services::side_effects()->contain();
 		}
 		$uploads = array_values( Wire::entries( $body, 'uploads', 'string' ) );
 		return array(
 			'items'         => (object) $items,
 			'users'         => (object) array_map( array( Users::class, 'resolve' ), $users ),
+			'terms'         => (object) array_map( array( By_Slug::class, 'resolve' ), $terms ),
 			'uploads'       => (object) ( $uploads ? Uploads::vacant( $uploads ) : array() ),
 			'takes_guesses' => true,
 		);

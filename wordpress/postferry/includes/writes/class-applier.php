@@ -23,6 +23,7 @@ use Postferry\Pairing\Settings;
 use Postferry\Posts\Dates;
 use Postferry\Reading;
 use Postferry\Support\Field_Names;
+use Postferry\Support\Wire;
 use Postferry\Writing;
 
 /**
@@ -58,6 +59,7 @@ final class Applier {
 	public function apply( int $seq = 0 ): Link {
 		$write       = $this->write;
 		$write->sent = Dates::for_this_zone( $write->sent );
+		Hidden_Copy::respect( $write, $this->link );
 		$this->pick_fields();
 		if ( $this->request->limits ) {
 			$this->request->limits->protect_term( $write, $this->link );
@@ -167,18 +169,21 @@ final class Applier {
 	 */
 	private function preserve(): void {
 		$write = $this->write;
-		if ( ! $write->before || ! ( $write->adopting || $this->request->keep ) ) {
+		if ( ! $write->before ) {
 			return;
 		}
 		$filled = array_filter( $write->before->fields, static fn( array $rows ): bool => '' !== implode( '', $rows ) );
 		$fields = array_diff_key( $write->fields + $write->taken, array_flip( array( 'modified', 'guid' ) ) );
-		$fields = array_keys( array_intersect_key( $fields, $write->adopting ? $filled : $this->link->edits ) );
+		$fields = array_keys( array_intersect_key( $fields, $write->adopting ? $filled : $this->edits_at_stake() ) );
 		if ( ! $fields || 'deleted' === $write->first( 'life' ) ) {
 			return;
 		}
 		$kept = $this->handler->preserve( $write, $fields );
 		if ( ! $kept && 'post' === $write->kind ) {
 			throw new Failure( 'save_failed', 'WordPress did not save a revision of what would be overwritten.', '', false );
+		}
+		foreach ( Kinds::is_companion( $write->type ) ? array() : array_diff( $fields, array( 'life', 'type' ) ) as $field ) {
+			$this->link->replaced[ $field ] = array_map( array( Wire::class, 'encode' ), $write->before->fields[ $field ] ?? array() );
 		}
 		if ( in_array( 'life', $fields, true ) && 'trashed' === $write->before->first( 'life' ) ) {
 			$write->warn( 'This site had moved its copy to the trash. The update took it out again.' );
@@ -188,6 +193,18 @@ final class Applier {
 		if ( $fields ) {
 			$write->warn( $what . Field_Names::listed( $fields ) . ( $kept ? '. A revision keeps them.' : '.' ) );
 		}
+	}
+
+	/**
+	 * Returns, as keys, the fields with local edits that nothing else keeps if the write changes them.
+	 *
+	 * @return array<string, mixed>
+	 */
+	private function edits_at_stake(): array {
+		$link = $this->link;
+		// A merged field has no stamp, and still holds local work if the hub has stopped keeping it.
+		$local = $this->request->keep ? $link->edits + $link->overrides : array_diff_key( $link->overrides, $link->edits );
+		return array_diff_key( $local, $this->request->kept );
 	}
 
 	/**
@@ -240,6 +257,10 @@ final class Applier {
 		$link->awaits_parent = $request->awaits_parent;
 		if ( $link->gid === $request->gid ) {
 			$link->rev = $request->rev;
+			if ( '' !== $request->via && ! Kinds::is_companion( $link->type ) ) {
+				$link->via       = $request->via;
+				$link->overrides = $request->kept;
+			}
 			$this->note_origin( $link );
 			$this->note_arrivals( $link, $after );
 		} else {

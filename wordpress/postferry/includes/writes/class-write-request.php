@@ -33,6 +33,14 @@ final class Write_Request {
 	public bool $awaits_parent;
 	public bool $match_slug;
 	public string $take_over;
+	public string $via;
+
+	/**
+	 * The fields in which the hub keeps this site's edits, as keys.
+	 *
+	 * @var array<string, int>
+	 */
+	public array $kept;
 
 	/**
 	 * Null if the item's editors may change any post on their own site.
@@ -115,6 +123,8 @@ final class Write_Request {
 		$this->awaits_parent = Wire::get( $json, 'awaits_parent', false );
 		$this->match_slug    = Wire::get( $json, 'match_slug', false );
 		$this->take_over     = Wire::get( $json, 'take_over', '' );
+		$this->via           = Wire::get( $json, 'via', '' );
+		$this->kept          = array_fill_keys( Wire::entries( $json, 'kept', 'string' ), 1 );
 		$this->memo          = Wire::get( $json, 'memo', '' );
 		$this->once          = Wire::entries( $json, 'once', 'integer' );
 		$this->distinct      = Wire::entries( $json, 'distinct', 'string' );

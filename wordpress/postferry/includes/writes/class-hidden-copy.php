@@ -1,0 +1,38 @@
+<?php
+/**
+ * Copies that this site has taken out of view.
+ *
+ * @package Postferry
+ */
+
+namespace Postferry\Writes;
+
+use Postferry\Identity\Link;
+use Postferry\Writing;
+
+/**
+ * A write leaves out a status, a trash state or a password that the source has not changed. This covers what follows from that.
+ */
+final class Hidden_Copy {
+	/**
+	 * Keeps the date of a copy that was scheduled here, and says that a hidden copy stays so.
+	 *
+	 * @param Link|null $link The item's link, scanned; null for a new item.
+	 */
+	public static function respect( Writing $write, ?Link $link ): void {
+		if ( ! $link || ! $link->origin || ! $write->before || ! $write->sent || ! $link->written ) {
+			return;
+		}
+		$is_local = static fn( string $field ): bool => $link->edited( $field ) > 0 && ! isset( $write->sent[ $field ] );
+		$status   = $write->before->first( 'status' );
+		if ( $is_local( 'status' ) && 'future' === $status && ( $write->sent['date'][0] ?? '' ) < gmdate( 'Y-m-d H:i:s' ) ) {
+			// WordPress publishes a scheduled post whose date has passed.
+			unset( $write->sent['date'] );
+		}
+		if ( $is_local( 'life' ) && 'trashed' === $write->before->first( 'life' ) ) {
+			$write->warn( 'This site has moved its copy to the trash, where it stays.' );
+		} elseif ( $is_local( 'status' ) && 'publish' !== $status ) {
+			$write->warn( 'This site has not published its copy, and updates leave it so.' );
+		}
+	}
+}
