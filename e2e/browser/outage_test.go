@@ -119,7 +119,7 @@ func TestRemoteTextStaysText(t *testing.T) {
 		settingsPath:      {"#postferry-hub", ".postferry-websites", ".postferry-job"},
 		activityPath:      {".postferry-events", ".postferry-conflicts"},
 		editPath(id):      {".postferry-copy"},
-		"edit.php":        {statusCell(id)},
+		"index.php":       {"#postferry-dashboard"},
 		"site-health.php": {"#health-check-accordion-block-postferry"},
 	} {
 		visit(page, a, path)
@@ -127,6 +127,10 @@ func TestRemoteTextStaysText(t *testing.T) {
 			wantHarmless(t, page, selector)
 		}
 	}
+
+	visit(page, a, "edit.php")
+	page.Click(statusCell(id)+" button", "Failed")
+	wantHarmless(t, page, ".postferry-dialog")
 
 	copyID := b.FindPost("post_type = 'post'").ID
 	b.Query("UPDATE {prefix}posts SET post_title = 'Plain'")

@@ -21,6 +21,14 @@ func fillCredentials(page *chromium.Page, url, username, password string) {
 	page.Fill("#postferry-password", password)
 }
 
+// typeInPicker gives a picker a value that its list lacks.
+func typeInPicker(page *chromium.Page, name, value string) {
+	page.Choose("#postferry-"+name, " other ")
+	page.Fill("#postferry-"+name+"-typed", value)
+	chromium.Eval[bool](page, `id => document.getElementById(id).focus()`, "postferry-"+name)
+	page.Wait(`id => !document.getElementById(id)`, "postferry-"+name+"-typed")
+}
+
 func serve(t *testing.T, status int, body string) string {
 	t.Helper()
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
@@ -68,7 +76,7 @@ func TestTestConnectionNamesEachCause(t *testing.T) {
 	expect(city.URL+"/wp-admin/", city.AppPassword, "The connection to “City Desk” works.", "It runs WordPress")
 
 	page.Click("summary", "More rules")
-	page.Fill("#postferry-type_map-post", "book")
+	typeInPicker(page, "type_map-post", "book")
 	expect(city.URL, city.AppPassword, "Check these:", "book")
 
 	city.MUPlugin("no-passwords", `add_filter('wp_is_application_passwords_available', '__return_false', 99);`)
@@ -98,11 +106,12 @@ func TestOwnerAddsEditsAndRemovesAWebsite(t *testing.T) {
 	page.Fill("#postferry-password", city.AppPassword)
 	page.Click(`[name=post_types][value=page]`, "")
 	page.Click(`[name=roles][value=administrator]`, "")
-	page.Fill("#postferry-switch", "share")
 	page.Click("summary", "More rules")
-	page.Fill("#postferry-exclude_terms-post_tag", "internal, embargoed")
+	typeInPicker(page, "switch", "share")
+	typeInPicker(page, "exclude_terms-post_tag", "internal")
+	typeInPicker(page, "exclude_terms-post_tag", "embargoed")
 	page.Choose("#postferry-arrival_status", "pending")
-	page.Fill("#postferry-type_map-page", "post")
+	page.Choose("#postferry-type_map-page", "post")
 	page.Screenshot("add-website")
 	page.Click("button", "Add website")
 	page.WaitText(".postferry-websites", city.URL)
@@ -197,7 +206,8 @@ func TestSettingsOfARouteFromTheFile(t *testing.T) {
 		page.WaitText(formMessage, "Permission is missing")
 
 		page.Click(`[name=post_types][value=page]`, "")
-		page.Fill("#postferry-switch", "for_city")
+		page.Click("summary", "More rules")
+		typeInPicker(page, "switch", "for_city")
 		page.Click("button", "Save changes")
 		page.WaitText(`[data-site=city]`, "for_city")
 		wantText(t, hub.With(t).Run("export").Stdout, "for_city", "hero_id")

@@ -40,7 +40,11 @@ interface Postferry {
 	>;
 	StateBadge: Component< { states: States; state: string } >;
 	Table: Component< { className: string; columns: string[]; rows: React.ReactElement[]; empty?: string } >;
-	copyState( state: string ): [ Tone, string ];
+	Search: Component< { label?: string; placeholder?: string; value: string; onChange: ( value: string ) => void } >;
+	calmness( tone: Tone ): number;
+	matching< Site extends Target >( websites: Site[], search: string ): Site[];
+	/** It returns the function that removes the app again. */
+	render( node: Element, app: React.ReactElement ): () => void;
 	mount< Props >( id: string, Component: ( props: Props ) => React.ReactNode ): void;
 	webUrl( address?: string | null ): string | null;
 }
@@ -60,7 +64,7 @@ interface Postferry {
 	ChecksRow: Component< RowProps< string[] > & { options: Labels } >;
 	FormTable: Component;
 	LinesRow: Component< RowProps< string > >;
-	ListRow: Component< RowProps< string[] > & InputAttributes >;
+	Row: Component< { id?: string; label: string; help?: string } >;
 	SelectRow: Component< RowProps< string > & { options: Labels } >;
 	TextRow: Component< RowProps< string > & InputAttributes >;
 }
@@ -76,6 +80,8 @@ interface RouteChoices {
 interface RulesProps {
 	route: Route;
 	choices: RouteChoices;
+	/** The other website's. */
+	address: string;
 	onChange: ( route: Route ) => void;
 }
 
@@ -121,7 +127,7 @@ interface PanelSettings {
 	post: number;
 	isNew: boolean;
 	values: PanelValues;
-	targets: { site: string; url: string }[];
+	targets: Target[];
 	origin: Origin | null;
 	unlinked: boolean;
 	/** Why nothing is sent now, or "". */

@@ -45,9 +45,7 @@ interface Status {
 	websites: Website[];
 }
 
-interface Website {
-	site: string;
-	url: string;
+interface Website extends Target {
 	username?: string;
 	own_credentials?: boolean;
 	routes: Route[];
@@ -62,6 +60,7 @@ interface WebsiteDraft {
 	url: string;
 	username: string;
 	password: string;
+	name?: string;
 	without_plugin?: boolean;
 	routes: Route[];
 }
@@ -134,6 +133,8 @@ interface Origin {
 interface PostState {
 	origin?: Origin | null;
 	unlinked?: boolean;
+	/** What an edit to this copy will do. */
+	edits?: string;
 	sent: boolean;
 	/** It is null when the hub could not be asked. */
 	copies?: Copy[] | null;

@@ -78,10 +78,12 @@ interface WordPress {
 	element: Pick< typeof React, 'useCallback' | 'useEffect' | 'useMemo' | 'useRef' | 'useState' > & {
 		createElement: CreateElement;
 		/** Since WordPress 6.2. */
-		createRoot?: ( node: Element ) => { render( app: React.ReactElement ): void };
+		createRoot?: ( node: Element ) => { render( app: React.ReactElement ): void; unmount(): void };
 		Fragment: Component;
 		render( app: React.ReactElement, node: Element ): void;
+		unmountComponentAtNode( node: Element ): void;
 	};
+	htmlEntities: { decodeEntities( text: string ): string };
 	i18n: {
 		__( text: string, domain: 'postferry' ): string;
 		_n( single: string, plural: string, count: number, domain: 'postferry' ): string;

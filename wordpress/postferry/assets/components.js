@@ -5,21 +5,8 @@
 ( function ( wp, postferry ) {
 	'use strict';
 
-	const { createElement: el } = wp.element;
+	const { createElement: el, useEffect, useRef } = wp.element;
 	const { __ } = wp.i18n;
-
-	/** @type {States} */
-	const copyStates = {
-		synced: [ 'good', __( 'In sync', 'postferry' ) ],
-		pending: [ 'busy', __( 'Sending', 'postferry' ) ],
-		held: [ 'warn', __( 'Held until Postferry is on', 'postferry' ) ],
-		retrying: [ 'warn', __( 'Retrying', 'postferry' ) ],
-		failed: [ 'bad', __( 'Failed', 'postferry' ) ],
-		waiting: [ 'warn', __( 'Waiting for related posts', 'postferry' ) ],
-		not_sent: [ 'idle', __( 'Not sent', 'postferry' ) ],
-		deleted: [ 'idle', __( 'Deleted there', 'postferry' ) ],
-		unlinked: [ 'idle', __( 'Unlinked there', 'postferry' ) ],
-	};
 
 	/**
 	 * Returns the address if it is http or https, and null otherwise.
@@ -49,18 +36,16 @@
 	}
 
 	/**
-	 * Returns the tone and label of a state. A newer hub may name one that the table lacks.
+	 * Ranks a tone for a list that shows problems first.
 	 *
-	 * @type {( states: States, state: string ) => [ Tone, string ]}
+	 * @type {Postferry['calmness']}
 	 */
-	const lookUp = ( states, state ) => states[ state ] || [ 'idle', state ];
-
-	/** @type {Postferry['copyState']} */
-	const copyState = ( state ) => lookUp( copyStates, state );
+	const calmness = ( tone ) => ( { bad: 0, warn: 1, busy: 2, good: 2, idle: 2 } )[ tone ];
 
 	/** @type {Postferry['StateBadge']} */
 	function StateBadge( { states, state } ) {
-		const [ tone, label ] = lookUp( states, state );
+		// A newer hub may name a state that the table lacks.
+		const [ tone, label ] = states[ state ] || [ 'idle', state ];
 		return el( Badge, { tone }, label );
 	}
 
@@ -145,6 +130,36 @@
 		);
 	}
 
+	/**
+	 * A search field that acts as one types. Enter would submit the form around it.
+	 *
+	 * @type {Postferry['Search']}
+	 */
+	function Search( { label = __( 'Search websites', 'postferry' ), placeholder = label, value, onChange } ) {
+		return el( 'input', {
+			type: 'search',
+			className: 'postferry-search',
+			'aria-label': label,
+			placeholder,
+			value,
+			onChange: ( event ) => onChange( event.target.value ),
+			onKeyDown: ( event ) => event.key === 'Enter' && event.preventDefault(),
+		} );
+	}
+
+	/**
+	 * Returns the websites that have every word of a search in their name, address or groups.
+	 *
+	 * @type {Postferry['matching']}
+	 */
+	function matching( websites, search ) {
+		const words = search.toLowerCase().split( /\s+/ );
+		return websites.filter( ( { site, url, groups = [] } ) => {
+			const text = [ site, url, ...groups.map( ( group ) => '@' + group ) ].join( ' ' ).toLowerCase();
+			return words.every( ( word ) => text.includes( word ) );
+		} );
+	}
+
 	/** @type {Postferry['Loading']} */
 	function Loading( { children } ) {
 		return el(
@@ -157,30 +172,42 @@
 
 	/** @type {Postferry['Table']} */
 	function Table( { className, columns, rows, empty } ) {
+		// On a phone a row's cells are stacked, each under the name of its column.
+		const table = useRef( /** @type {HTMLTableElement | null} */ ( null ) );
+		useEffect( () => {
+			for ( const row of table.current?.tBodies[ 0 ].rows || [] ) {
+				[ ...row.cells ].forEach( ( cell, index ) => cell.colSpan === 1 && cell.setAttribute( 'data-column', columns[ index ] ) );
+			}
+		} );
 		return el(
 			'div',
 			{ className: 'postferry-scroll' },
 			el(
 				'table',
-				{ className: 'widefat striped postferry-table ' + className },
+				{ className: 'widefat striped postferry-table ' + className, ref: table },
 				el( 'thead', null, el( 'tr', null, columns.map( ( name ) => el( 'th', { key: name, scope: 'col' }, name ) ) ) ),
 				el( 'tbody', null, rows.length ? rows : el( 'tr', null, el( 'td', { colSpan: columns.length }, empty ) ) )
 			)
 		);
 	}
 
+	/** @type {Postferry['render']} */
+	function render( node, app ) {
+		const root = wp.element.createRoot?.( node );
+		if ( ! root ) {
+			wp.element.render( app, node );
+			return () => wp.element.unmountComponentAtNode( node );
+		}
+		root.render( app );
+		return () => root.unmount();
+	}
+
 	/** @type {Postferry['mount']} */
 	function mount( id, Component ) {
 		wp.domReady( () => {
 			const node = document.getElementById( id );
-			if ( ! node ) {
-				return;
-			}
-			const app = el( Component, JSON.parse( node.dataset.props || '{}' ) );
-			if ( wp.element.createRoot ) {
-				wp.element.createRoot( node ).render( app );
-			} else {
-				wp.element.render( app, node );
+			if ( node ) {
+				render( node, el( Component, JSON.parse( node.dataset.props || '{}' ) ) );
 			}
 		} );
 	}
@@ -195,11 +222,14 @@
 		Message,
 		Notes,
 		Problem,
+		Search,
 		Select,
 		StateBadge,
 		Table,
-		copyState,
+		calmness,
+		matching,
 		mount,
+		render,
 		webUrl,
 	} );
 } )( window.wp, window.postferry );

@@ -10,7 +10,7 @@
 		return el( 'table', { className: 'form-table', role: 'presentation' }, el( 'tbody', null, children ) );
 	}
 
-	/** @type {Component<{ id?: string, label: string, help?: string }>} */
+	/** @type {Postferry['Row']} */
 	function Row( { id, label, help, children } ) {
 		return el(
 			'tr',
@@ -46,21 +46,6 @@
 		const change = ( event ) => onChange( event.target.value );
 		const attributes = { id, className: 'regular-text code', rows: 2, spellCheck: false, autoComplete: 'off', 'aria-describedby': help && id + '-help' };
 		return el( Row, { id, label, help }, el( 'textarea', { ...attributes, value, onChange: change } ) );
-	}
-
-	/**
-	 * Edits a list as comma-separated text, which it keeps as typed.
-	 *
-	 * @type {Postferry['ListRow']}
-	 */
-	function ListRow( { value, onChange, ...rest } ) {
-		const [ text, setText ] = useState( ( value || [] ).join( ', ' ) );
-		/** @param {string} typed */
-		const change = ( typed ) => {
-			setText( typed );
-			onChange( typed.split( ',' ).map( ( part ) => part.trim() ).filter( Boolean ) );
-		};
-		return el( TextRow, { ...rest, value: text, onChange: change } );
 	}
 
 	/** @type {Postferry['SelectRow']} */
@@ -106,5 +91,5 @@
 		);
 	}
 
-	Object.assign( postferry, { ChecksRow, FormTable, LinesRow, ListRow, SelectRow, TextRow } );
+	Object.assign( postferry, { ChecksRow, FormTable, LinesRow, Row, SelectRow, TextRow } );
 } )( window.wp, window.postferry );

@@ -7,8 +7,8 @@
 
 	const { createElement: el, Fragment, useEffect, useRef, useState } = wp.element;
 	const { __, sprintf } = wp.i18n;
-	const { Button, CheckboxControl } = wp.components;
-	const { Badge, Link, Message, Notes, Problem, copyState, request, useAction, useRemote, webUrl } = postferry;
+	const { Button } = wp.components;
+	const { Link, Message, Notes, Problem, TargetPicker, isStuck, request, useAction, useRemote, webUrl } = postferry;
 
 	/** @type {( ( props: PanelProps ) => React.ReactNode )[]} */
 	const sections = [];
@@ -27,69 +27,6 @@
 		}
 		// The classic meta boxes of the block editor are saved in a second request.
 		return round === 0 ? 3000 : 0;
-	}
-
-	/** @type {Component<{ copy: Copy }>} */
-	function CopyState( { copy } ) {
-		const [ tone, label ] = copyState( copy.state );
-		const notes = [
-			...( copy.warnings || [] ),
-			/* translators: %s: something that a post refers to. */
-			...( copy.waiting || [] ).map( ( name ) => sprintf( __( 'Not there yet: %s', 'postferry' ), name ) ),
-		];
-		return el(
-			'div',
-			{ className: 'postferry-copy', 'data-state': copy.state },
-			el( Badge, { tone }, label ),
-			webUrl( copy.url ) &&
-				copy.state !== 'deleted' &&
-				el(
-					Link,
-					/* translators: %s: a website's name. */
-					{ href: copy.url, label: sprintf( __( 'View copy on %s (opens in a new tab)', 'postferry' ), copy.site ) },
-					__( 'View copy', 'postferry' )
-				),
-			copy.reason && el( 'p', null, copy.reason ),
-			copy.remedy && el( 'p', null, copy.remedy ),
-			el( Notes, { notes } )
-		);
-	}
-
-	/**
-	 * The choice is null for every website, those added later included, or a list of names.
-	 *
-	 * @type {Component<{ post: PanelPost, targets: PanelSettings['targets'], copies: Copy[], chosen: string[] | null, onChange: ( sites: string[] | null ) => void }>}
-	 */
-	function Targets( { post, targets, copies, chosen, onChange } ) {
-		const names = targets.map( ( target ) => target.site );
-		/** @type {( site: string, on: boolean ) => void} */
-		const toggle = ( site, on ) => {
-			const others = ( chosen || names ).filter( ( name ) => name !== site );
-			const next = on ? [ ...others, site ] : others;
-			onChange( names.every( ( name ) => next.includes( name ) ) ? null : next );
-		};
-		/** @param {PanelSettings['targets'][number]} target */
-		const row = ( { site, url } ) => {
-			const copy = copies.find( ( candidate ) => candidate.site === site );
-			return el(
-				'div',
-				{ key: site, className: 'postferry-target', 'data-site': site },
-				el( CheckboxControl, {
-					__nextHasNoMarginBottom: true,
-					label: el( 'span', { title: url }, site ),
-					checked: ! chosen || chosen.includes( site ),
-					onChange: ( on ) => toggle( site, on ),
-				} ),
-				copy && el( CopyState, { copy } )
-			);
-		};
-		return el(
-			'fieldset',
-			{ className: 'postferry-targets' },
-			el( 'legend', null, __( 'Send to', 'postferry' ) ),
-			el( 'div', { 'aria-live': 'polite' }, targets.map( row ) ),
-			post.isNew && el( 'p', { className: 'description' }, __( 'Nothing is sent before the post is saved.', 'postferry' ) )
-		);
 	}
 
 	/** @type {Component<{ post: PanelPost, origin: Origin, unlinked: boolean, onChange: ( unlinked: boolean ) => void }>} */
@@ -145,7 +82,7 @@
 					.then( () => setUnstored( null ), setUnstored );
 			}
 		};
-		const stuck = copies.some( ( copy ) => [ 'failed', 'retrying' ].includes( copy.state ) );
+		const stuck = copies.some( isStuck );
 		const unseen = data && data.saved && ! copies.length && ! settings.idle && ( ! chosen || chosen.length > 0 );
 		/** @type {( route: 'post/send' | 'post/retry', label: string ) => React.ReactElement} */
 		const command = ( route, label ) =>
@@ -155,7 +92,11 @@
 			Fragment,
 			null,
 			settings.idle && el( Message, { kind: 'warning' }, el( 'p', null, settings.idle ) ),
-			el( Targets, { post, targets: settings.targets, copies, chosen, onChange: choose } ),
+			el(
+				TargetPicker,
+				{ targets: settings.targets, copies, chosen, onChange: choose },
+				post.isNew && el( 'p', { className: 'description' }, __( 'Nothing is sent before the post is saved.', 'postferry' ) )
+			),
 			el( Problem, { problem: action.problem || unstored } ),
 			el( Problem, { problem, kind: 'warning', onRetry: reload } ),
 			unseen && el( 'p', { className: 'description' }, __( 'This post has not been sent yet.', 'postferry' ) ),

@@ -13,7 +13,7 @@
 		site: '',
 		url: '',
 		username: '',
-		routes: [ { post_types: [ 'post' ], statuses: [ 'publish', 'future' ] } ],
+		routes: [ { post_types: [ 'post' ], statuses: [ 'publish', 'future' ], canonical: true, local_edits: 'keep' } ],
 	};
 
 	/** @param {Website | null} website */
@@ -34,6 +34,16 @@
 			FormTable,
 			null,
 			el( TextRow, { ...field( 'url' ), label: __( 'Website address (URL)', 'postferry' ), inputMode: 'url', placeholder: 'https://example.org', readOnly: !! website } ),
+			! website &&
+				el( TextRow, {
+					name: 'name',
+					value: draft.name,
+					// A hub that is older than the plugin refuses a name, so none is sent unless one was typed.
+					onChange: ( name ) => change( { name: name.replace( /\s/g, '-' ) || undefined } ),
+					label: __( 'Name', 'postferry' ),
+					pattern: '[A-Za-z0-9][A-Za-z0-9_.\\-]{0,62}',
+					help: __( 'What editors see, such as city-desk: letters from A to Z, digits and dashes. It cannot be changed later. Leave empty to take it from the address.', 'postferry' ),
+				} ),
 			el( TextRow, { ...field( 'username' ), label: __( 'User name', 'postferry' ), autoComplete: 'off' } ),
 			el( TextRow, {
 				...field( 'password' ),
@@ -133,7 +143,7 @@
 	/** @type {Postferry['WebsiteForm']} */
 	function WebsiteForm( { website, choices, onSaved, onCancel } ) {
 		const { site, url, username, routes } = website || newWebsite;
-		const [ draft, setDraft ] = useState( { site, url, username: username || '', routes, password: '' } );
+		const [ draft, setDraft ] = useState( /** @type {WebsiteDraft} */ ( { site, url, username: username || '', routes, password: '' } ) );
 		const [ access, setAccess ] = useState( { server_username: '', server_password: '', headers: '' } );
 		const [ shown, setShown ] = useState( 0 );
 		const [ report, setReport ] = useState( /** @type {SiteReport | null | undefined} */ ( null ) );
@@ -158,6 +168,7 @@
 		const rules = {
 			route: draft.routes[ shown ],
 			choices,
+			address: draft.url,
 			onChange: ( changed ) => change( { routes: draft.routes.map( ( route, index ) => ( index === shown ? changed : route ) ) } ),
 		};
 		/* translators: %s: a website's name. */

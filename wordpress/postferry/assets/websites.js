@@ -1,67 +1,54 @@
-/** The Websites section: those that this site sends to, and what can be done to each. */
+/** The Websites section: those that this site sends to, with the troubled ones first, and what can be done to each. */
 ( function ( wp, postferry ) {
 	'use strict';
 
-	const { createElement: el, useEffect, useRef, useState } = wp.element;
-	const { __, _x, sprintf } = wp.i18n;
-	const { ActionCell, Button, Connection, Link, Loading, StateBadge, Table, WebsiteForm, causeOf, useAction } = postferry;
+	const { createElement: el, Fragment, useEffect, useRef, useState } = wp.element;
+	const { __, sprintf } = wp.i18n;
+	const { Button, Buttons, Connection, Loading, Search, Table, TestAll, WebsiteForm, WebsiteRow, calmness, matching, siteTone, useAction, useTests } = postferry;
 
-	/** @typedef {Record<'edit' | 'test' | 'retry' | 'remove', ( website: Website ) => void>} WebsiteCommands */
+	const pageSize = 10;
 
-	/** @type {States} */
-	const siteStates = {
-		ok: [ 'good', __( 'Working', 'postferry' ) ],
-		failing: [ 'warn', __( 'Failing, and being retried', 'postferry' ) ],
-		down: [ 'bad', __( 'Down; catches up when it is back', 'postferry' ) ],
-		stopped: [ 'bad', __( 'Stopped', 'postferry' ) ],
-		not_connected: [ 'bad', __( 'Not connected', 'postferry' ) ],
-		paused: [ 'warn', __( 'Paused in the hub', 'postferry' ) ],
-	};
-	/** @param {Website} website */
-	const canRetry = ( { state } ) => [ 'failing', 'down', 'stopped' ].includes( state );
-
-	/** @type {Component<{ route: Route, choices: RouteChoices }>} */
-	function RouteSummary( { route, choices } ) {
-		/** @type {( keys: string[], labels: Labels ) => string} */
-		const named = ( keys, labels ) => keys.map( ( key ) => labels[ key ] || key ).join( ', ' );
-		const limits = [
-			route.statuses && named( route.statuses, choices.statuses ),
-			/* translators: %s: names of roles. */
-			route.roles && sprintf( __( 'by %s', 'postferry' ), named( route.roles, choices.roles ) ),
-			/* translators: %s: the key of a custom field. */
-			route.switch && sprintf( __( 'when “%s” is on', 'postferry' ), route.switch ),
-			( route.require_terms || route.exclude_terms ) && __( 'depending on terms', 'postferry' ),
-		].filter( Boolean );
-		return el( 'div', null, named( route.post_types || [], choices.postTypes ), limits.length > 0 && el( 'p', { className: 'description' }, limits.join( ' · ' ) ) );
-	}
-
-	/** @type {Component<{ website: Website, choices: RouteChoices, busy: string, on: WebsiteCommands }>} */
-	function WebsiteRow( { website, choices, busy, on } ) {
-		const { site, url, routes, state, problem } = website;
-		/** @type {( name: keyof WebsiteCommands, text: string, variant?: 'link' | 'destructive' ) => React.ReactElement} */
-		const button = ( name, text, variant = 'link' ) =>
-			/* translators: 1: an action, such as Edit, 2: a website's name. */
-			el( Button, { variant, busy, label: sprintf( _x( '%1$s: %2$s', 'an action and a website', 'postferry' ), text, site ), onClick: () => on[ name ]( website ) }, text );
+	/** @type {Component<{ websites: Website[], choices: RouteChoices, busy: string, on: Omit<WebsiteCommands, 'test'> }>} */
+	function WebsiteTable( { websites, choices, busy, on } ) {
+		const [ search, setSearch ] = useState( '' );
+		const [ wanted, setPage ] = useState( 0 );
+		const tests = useTests();
+		// A row that is tested by itself stays where it is.
+		/** @param {Website} website */
+		const calm = ( { site, state } ) => calmness( tests.failed.includes( site ) ? 'bad' : siteTone( state ) );
+		const found = matching( websites, search ).sort( ( one, other ) => calm( one ) - calm( other ) );
+		const pages = Math.max( 1, Math.ceil( found.length / pageSize ) );
+		const page = Math.min( wanted, pages - 1 );
+		const commands = { ...on, test: ( /** @type {Website} */ { site } ) => tests.testOne( site ) };
+		const rows = found
+			.slice( page * pageSize, ( page + 1 ) * pageSize )
+			.map( ( website ) => el( WebsiteRow, { key: website.site, website, choices, busy, test: tests.results[ website.site ], on: commands } ) );
+		/** @param {string} text */
+		const find = ( text ) => {
+			setSearch( text );
+			setPage( 0 );
+		};
+		const columns = [ __( 'Website', 'postferry' ), __( 'Receives', 'postferry' ), __( 'State', 'postferry' ), __( 'Actions', 'postferry' ) ];
 		return el(
-			'tr',
-			{ 'data-site': site },
-			el( 'td', null, el( 'strong', null, site ), el( 'p', null, el( Link, { href: url }, url ) ) ),
-			el( 'td', null, routes.map( ( route, index ) => el( RouteSummary, { key: index, route, choices } ) ) ),
-			el(
-				'td',
-				null,
-				el( StateBadge, { states: siteStates, state } ),
-				problem && causeOf( problem ) && el( 'p', null, causeOf( problem ) ),
-				problem && el( 'p', { className: 'description' }, problem.message, ' ', problem.remedy )
-			),
-			el(
-				ActionCell,
-				null,
-				button( 'edit', __( 'Edit', 'postferry' ) ),
-				button( 'test', __( 'Test connection', 'postferry' ) ),
-				canRetry( website ) && button( 'retry', __( 'Retry', 'postferry' ) ),
-				button( 'remove', __( 'Remove', 'postferry' ), 'destructive' )
-			)
+			Fragment,
+			null,
+			websites.length > 1 &&
+				el(
+					Buttons,
+					{ tag: 'div' },
+					( websites.length > pageSize || search ) && el( Search, { value: search, onChange: find } ),
+					el( TestAll, { tests, sites: found.map( ( website ) => website.site ), isSearch: found.length < websites.length, onStart: () => setPage( 0 ) } )
+				),
+			el( Table, { className: 'postferry-websites', columns, rows, empty: __( 'No website matches.', 'postferry' ) } ),
+			pages > 1 &&
+				el(
+					Buttons,
+					null,
+					el( Button, { busy: page === 0, onClick: () => setPage( page - 1 ) }, __( 'Previous', 'postferry' ) ),
+					el( Button, { busy: page === pages - 1, onClick: () => setPage( page + 1 ) }, __( 'Next', 'postferry' ) ),
+					/* translators: 1: a page's number, 2: the number of pages, 3: the number of websites. */
+					el( 'span', { role: 'status' }, sprintf( __( 'Page %1$d of %2$d, %3$d websites', 'postferry' ), page + 1, pages, found.length ) )
+				)
 		);
 	}
 
@@ -75,10 +62,10 @@
 		const heading = useRef( /** @type {HTMLHeadingElement | null} */ ( null ) );
 		const [ closings, setClosings ] = useState( 0 );
 		useEffect( () => {
-			if ( closings ) {
+			if ( closings || action.problem ) {
 				heading.current?.focus();
 			}
-		}, [ closings ] );
+		}, [ closings, action.problem ] );
 		/** @param {Outcome} result */
 		const conclude = ( result ) => {
 			setForm( null );
@@ -87,7 +74,7 @@
 			reload();
 		};
 
-		/** @type {<Name extends 'websites/remove' | 'websites/test' | 'retry'>( route: Name, website: Website ) => Promise<RouteAnswer<Name> | undefined>} */
+		/** @type {<Name extends 'websites/remove' | 'retry'>( route: Name, website: Website ) => Promise<RouteAnswer<Name> | undefined>} */
 		const run = ( route, { site } ) => {
 			setOutcome( {} );
 			return action.run( route, { site } );
@@ -103,30 +90,29 @@
 			window.confirm( sprintf( __( 'Stop sending posts to %s? The copies that it has stay there.', 'postferry' ), website.site ) ) &&
 			/* translators: %s: a website's name. */
 			run( 'websites/remove', website ).then( ( answer ) => answer && conclude( { report: {}, success: sprintf( __( '%s was removed.', 'postferry' ), website.site ) } ) );
-		/** @type {WebsiteCommands} */
-		const on = {
-			edit: open,
-			remove,
-			test: ( website ) => run( 'websites/test', website ).then( ( report ) => setOutcome( { report } ) ),
-			retry: ( website ) => run( 'retry', website ).then( reload ),
-		};
+		const on = { edit: open, remove, retry: ( /** @type {Website} */ website ) => run( 'retry', website ).then( reload ) };
 		/** @param {SiteReport} report */
 		/* translators: %s: a website's name. */
 		const saved = ( report ) => conclude( { report, success: sprintf( __( '%s is saved. To send the posts that you already have, use Re-sync posts.', 'postferry' ), report.site ) } );
-		const columns = [ __( 'Website', 'postferry' ), __( 'Receives', 'postferry' ), __( 'State', 'postferry' ), __( 'Actions', 'postferry' ) ];
 
 		return el(
 			'section',
 			{ id: 'postferry-websites' },
-			el( 'h2', { ref: heading, tabIndex: -1 }, __( 'Websites', 'postferry' ) ),
-			websites.length
-				? el( Table, { className: 'postferry-websites', columns, rows: websites.map( ( website ) => el( WebsiteRow, { key: website.site, website, choices, busy: action.busy, on } ) ) } )
-				: el( 'p', null, __( 'This site sends its posts to no other website yet.', 'postferry' ) ),
+			el(
+				'div',
+				{ className: 'postferry-buttons postferry-heading' },
+				el( 'h2', { ref: heading, tabIndex: -1 }, __( 'Websites', 'postferry' ) ),
+				! form && el( Button, { variant: 'primary', onClick: () => open( null ) }, __( 'Add a website', 'postferry' ) )
+			),
 			action.busy && el( Loading ),
 			el( Connection, { ...outcome, problem: action.problem } ),
-			form
-				? el( WebsiteForm, { key: form.website ? form.website.site : '', website: form.website, choices, onSaved: saved, onCancel: () => conclude( {} ) } )
-				: el( 'p', null, el( Button, { variant: 'primary', onClick: () => open( null ) }, __( 'Add a website', 'postferry' ) ) )
+			form && el( WebsiteForm, { website: form.website, choices, onSaved: saved, onCancel: () => conclude( {} ) } ),
+			// Hidden rather than removed, so that the search and the page are still there afterwards.
+			el(
+				'div',
+				{ hidden: !! form },
+				websites.length ? el( WebsiteTable, { websites, choices, busy: action.busy, on } ) : el( 'p', null, __( 'This site sends its posts to no other website yet.', 'postferry' ) )
+			)
 		);
 	}
 

@@ -21,6 +21,7 @@ var calls = map[string]call{
 	"resync.start":      typed(caller.startResync),
 	"resync.cancel":     typed(caller.cancelResync),
 	"posts":             typed(caller.posts),
+	"posts.behind":      typed(caller.postsBehind),
 	"events":            typed(caller.events),
 	"references":        typed(caller.references),
 	"references.settle": typed(caller.settleReference),

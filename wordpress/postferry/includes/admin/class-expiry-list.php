@@ -12,7 +12,7 @@ use Postferry\Actions\Expiry;
 use Postferry\Pairing\Settings;
 
 /**
- * Adds the column "Expires" and the view "Expired". A row costs no query.
+ * Adds the column "Expires", where it is used, and the view "Expired". A row costs no query.
  */
 final class Expiry_List {
 	private const COLUMN = 'postferry_expiry';
@@ -26,8 +26,10 @@ final class Expiry_List {
 		if ( ! Settings::is_paired() || ! Expiries::supports( $type ) || ! is_post_type_viewable( $type ) ) {
 			return;
 		}
-		add_filter( "manage_{$type}_posts_columns", static fn( array $columns ): array => $columns + array( self::COLUMN => esc_html__( 'Expires', 'postferry' ) ), 20 );
-		add_action( "manage_{$type}_posts_custom_column", array( self::class, 'render_cell' ), 10, 2 );
+		if ( self::is_used( $type ) ) {
+			add_filter( "manage_{$type}_posts_columns", static fn( array $columns ): array => $columns + array( self::COLUMN => esc_html__( 'Expires', 'postferry' ) ), 20 );
+			add_action( "manage_{$type}_posts_custom_column", array( self::class, 'render_cell' ), 10, 2 );
+		}
 		add_filter( "views_edit-$type", static fn( array $views ): array => self::add_view( $views, $type ) );
 		if ( self::is_shown() ) {
 			add_filter( 'posts_where', static fn( string $where, \WP_Query $query ): string => $query->is_main_query() ? "$where AND " . self::condition( $type ) : $where, 10, 2 );
@@ -57,6 +59,15 @@ final class Expiry_List {
 		if ( ! $lines ) {
 			echo '<span aria-hidden="true">—</span>';
 		}
+	}
+
+	/**
+	 * Tells whether any post of a type has an expiry, or a term that ends.
+	 */
+	private static function is_used( string $type ): bool {
+		global $wpdb;
+		$sql = "SELECT 1 FROM $wpdb->postmeta STRAIGHT_JOIN $wpdb->posts ON ID = post_id WHERE meta_key IN (%s, %s) AND post_type = %s AND post_status <> 'auto-draft' LIMIT 1";
+		return (bool) $wpdb->get_var( $wpdb->prepare( $sql, Expiries::POST, Expiries::TERMS, $type ) );
 	}
 
 	/**

@@ -36,7 +36,7 @@ final class Health {
 	 * @return array<string, mixed>
 	 */
 	public static function check(): array {
-		list( $verdict, $label, $paragraphs ) = self::diagnose();
+		list( $verdict, $label, $paragraphs ) = self::diagnose( true );
 		return array(
 			'test'        => 'postferry',
 			'status'      => $verdict,
@@ -53,9 +53,10 @@ final class Health {
 	/**
 	 * Returns the verdict, its heading and its explanation.
 	 *
+	 * @param bool $is_thorough Whether to call a hub that has just failed to answer, and to count a pause as trouble.
 	 * @return array{string, string, string[]}
 	 */
-	private static function diagnose(): array {
+	public static function diagnose( bool $is_thorough ): array {
 		if ( ! Settings::is_paired() ) {
 			return array( 'recommended', __( 'Postferry is not connected to a hub', 'postferry' ), array( __( 'No posts are sent or received until it is.', 'postferry' ) ) );
 		}
@@ -69,12 +70,13 @@ final class Health {
 		if ( $unrecorded ) {
 			return array( 'critical', __( 'Postferry cannot queue changes', 'postferry' ), array( $unrecorded->getMessage(), $unrecorded->remedy ) );
 		}
-		$status = Hub_Calls::read( 'status', array(), true );
+		$status = Hub_Calls::read( 'status', array(), $is_thorough );
 		if ( is_wp_error( $status ) ) {
 			$problem = Hub_Calls::problem( $status );
 			return array( 'critical', __( 'Postferry cannot use its hub', 'postferry' ), array( $problem['message'], $problem['remedy'] ) );
 		}
 		$sites    = array_merge( array( $status['site'] ), $status['websites'] );
+		$sites    = $is_thorough ? $sites : wp_list_filter( $sites, array( 'state' => 'paused' ), 'NOT' );
 		$troubles = self::troubles( $sites, $status['failed'] );
 		if ( $troubles ) {
 			$stopped = in_array( 'stopped', array_column( $sites, 'state' ), true );
@@ -101,7 +103,7 @@ final class Health {
 		}
 		if ( $failed > 0 ) {
 			/* translators: %s: a number of posts. */
-			$troubles[] = sprintf( _n( '%s post has failed. The Activity tab says why.', '%s posts have failed. The Activity tab says why.', $failed, 'postferry' ), number_format_i18n( $failed ) );
+			array_unshift( $troubles, sprintf( _n( '%s post has failed.', '%s posts have failed.', $failed, 'postferry' ), number_format_i18n( $failed ) ) );
 		}
 		return $troubles;
 	}

@@ -81,7 +81,7 @@ final class Panel_Fields {
 	}
 
 	/**
-	 * Saves the fields that the classic editor's form holds. A refusal does not stop the post's save.
+	 * Saves the fields that the form of the classic editor or Quick Edit holds. A refusal does not stop the post's save.
 	 */
 	public static function save_from_form(): void {
 		$post = get_post( absint( $_POST['post_ID'] ?? 0 ) );

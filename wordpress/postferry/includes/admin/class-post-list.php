@@ -13,7 +13,8 @@ use Postferry\Pairing\Settings;
  * Extends the post lists. A row costs no query: a script fills the column afterwards.
  */
 final class Post_List {
-	private const COLUMN = 'postferry';
+	public const COLUMN = 'postferry';
+
 	private const ACTION = 'postferry_send';
 	private const RESULT = 'postferry_sent';
 
@@ -30,12 +31,14 @@ final class Post_List {
 		if ( wp_doing_ajax() ) {
 			return;
 		}
-		add_action( 'admin_enqueue_scripts', static fn() => Assets::enqueue( 'post-list' ) );
+		add_action( 'admin_enqueue_scripts', static fn() => self::enqueue( $type ) );
+		( new State_Filter( $type ) )->add();
 		if ( Page::has_hub() && Settings::websites( $type ) ) {
 			add_filter( "bulk_actions-edit-$type", array( self::class, 'add_bulk_action' ) );
 			add_filter( "handle_bulk_actions-edit-$type", array( self::class, 'send' ), 10, 3 );
 			add_filter( 'removable_query_args', static fn( array $names ): array => array_merge( $names, array( self::RESULT ) ) );
 			add_action( 'admin_notices', array( self::class, 'report' ) );
+			List_Targets::extend( $type );
 		}
 	}
 
@@ -101,6 +104,18 @@ final class Post_List {
 		self::notice( 'success', $queued, _n( '%s post is queued. It goes to the websites whose rules it meets.', '%s posts are queued. They go to the websites whose rules they meet.', $queued, 'postferry' ) );
 		/* translators: %s: a number of posts. */
 		self::notice( 'warning', $left, _n( '%s post was left out: you may not edit it, or code on this site skips it.', '%s posts were left out: you may not edit them, or code on this site skips them.', $left, 'postferry' ) );
+	}
+
+	/**
+	 * Loads the column's script.
+	 */
+	private static function enqueue( string $type ): void {
+		$settings = array(
+			'targets' => Settings::websites( $type ),
+			'batch'   => Post_States::batch_size( $type ),
+		);
+		wp_add_inline_script( Assets::register( 'post-list' ), 'window.postferryList = ' . wp_json_encode( $settings, JSON_HEX_TAG | JSON_HEX_AMP ) . ';', 'before' );
+		Assets::enqueue( 'post-list' );
 	}
 
 	/**

@@ -24,6 +24,18 @@ final class Post_States {
 	public const MAX_POSTS = 1000;
 
 	/**
+	 * The hub reports on so many copies well within the time that a call has.
+	 */
+	private const COPIES_AT_ONCE = 2500;
+
+	/**
+	 * Returns how many posts of a type to ask about in one call.
+	 */
+	public static function batch_size( string $type ): int {
+		return min( self::MAX_POSTS, max( 1, intdiv( self::COPIES_AT_ONCE, count( Settings::websites( $type ) ) ?: 1 ) ) );
+	}
+
+	/**
 	 * Reports on the rows of a post list, leaving out posts that the user may not edit.
 	 * Without the hub, each post's "copies" is null and "problem" says why.
 	 *

@@ -13,6 +13,8 @@ use Postferry\Kinds\Kinds;
  * Lists this site's post types, statuses, roles and taxonomies, with their labels.
  */
 final class Route_Choices {
+	private const MAX_TERMS = 100;
+
 	/**
 	 * Returns every list.
 	 *
@@ -32,6 +34,51 @@ final class Route_Choices {
 				get_taxonomies( array( 'show_ui' => true ), 'objects' )
 			),
 		);
+	}
+
+	/**
+	 * Returns the slugs and names of a taxonomy's first terms that match a search.
+	 *
+	 * @param array{taxonomy: string, search: string} $args What to look for.
+	 * @return array{options: array<string[]>, more: bool}
+	 */
+	public static function terms( array $args ): array {
+		$terms = get_terms(
+			array(
+				'taxonomy'               => $args['taxonomy'],
+				'search'                 => $args['search'],
+				'number'                 => self::MAX_TERMS,
+				'hide_empty'             => false,
+				'hierarchical'           => false,
+				'update_term_meta_cache' => false,
+			)
+		);
+		$terms = is_array( $terms ) ? array_values( $terms ) : array();
+		$names = array_count_values( array_column( $terms, 'name' ) );
+		$pair  = static fn( \WP_Term $term ): array => array(
+			$term->slug,
+			wp_specialchars_decode( $term->name, ENT_QUOTES ) . ( $names[ $term->name ] > 1 ? ' (' . urldecode( $term->slug ) . ')' : '' ),
+		);
+		return array(
+			'options' => array_map( $pair, $terms ),
+			'more'    => count( $terms ) === self::MAX_TERMS,
+		);
+	}
+
+	/**
+	 * Returns the keys of the custom fields that were stored last. Listing every key would read the whole table.
+	 *
+	 * @return array{options: array<string[]>}
+	 */
+	public static function fields(): array {
+		global $wpdb;
+		$keys  = $wpdb->get_col( "SELECT DISTINCT meta_key FROM (SELECT meta_key FROM $wpdb->postmeta ORDER BY meta_id DESC LIMIT 5000) AS latest ORDER BY meta_key" );
+		$named = array(
+			array( '_thumbnail_id', __( 'Featured image', 'postferry' ) ),
+			array( '_wp_page_template', __( 'Template', 'postferry' ) ),
+		);
+		$keys  = preg_grep( '/^(_wp_|_edit_|_postferry|_expiry_postferry|(_thumbnail_id|_pingme|_encloseme|)$)/', array_map( 'strval', $keys ), PREG_GREP_INVERT );
+		return array( 'options' => array_merge( array_map( static fn( string $key ): array => array( $key, $key ), array_values( $keys ) ), $named ) );
 	}
 
 	/**

@@ -109,6 +109,7 @@ final class Routes {
 		$website = array(
 			'site'           => self::TEXT,
 			'url'            => self::TEXT,
+			'name'           => array( 'type' => 'string' ),
 			'username'       => self::TEXT,
 			'password'       => self::TEXT,
 			'basic_auth'     => array(
@@ -133,7 +134,14 @@ final class Routes {
 			'to'    => self::NAMES,
 			'types' => self::NAMES,
 		);
+		$terms   = array(
+			'taxonomy' => self::TEXT,
+			'search'   => self::TEXT,
+		);
 		self::add( 'status', array(), array( Settings_Tab::class, 'status' ) );
+		self::add( 'dashboard', array(), array( Dashboard::class, 'failures' ), static fn(): bool => current_user_can( Dashboard::CAPABILITY ) );
+		self::add( 'choices/terms', $terms, array( Route_Choices::class, 'terms' ) );
+		self::add( 'choices/fields', array(), array( Route_Choices::class, 'fields' ) );
 		self::add( 'websites/save', $website, self::relay( 'websites.save' ) );
 		self::add( 'websites/test', $website, self::relay( 'websites.test' ) );
 		self::add( 'websites/remove', array( 'site' => self::NAME ), self::relay( 'websites.remove' ) );
@@ -174,6 +182,16 @@ final class Routes {
 			'maxItems' => Post_States::MAX_POSTS,
 			'required' => true,
 		);
+		$bulk  = array(
+			'posts' => $posts,
+			'sites' => Targets_Field::SITES,
+			'mode'  => array(
+				'enum'    => array( 'add', 'remove', 'only' ),
+				'default' => 'add',
+			) + self::TEXT,
+		);
+		self::add( 'posts/targets', $bulk, array( List_Targets::class, 'change' ), array( List_Targets::class, 'may_change' ) );
+		self::add( 'post/choice', $post, array( List_Targets::class, 'choice' ), $edits );
 		self::add( 'posts', array( 'posts' => $posts ), array( Post_States::class, 'for_list' ), 'is_user_logged_in' );
 		self::add( 'post', $post, array( Post_States::class, 'for_panel' ), $edits );
 		self::add( 'post/send', $post, array( Post_Commands::class, 'send' ), $edits );

@@ -20,11 +20,14 @@ if ( is_admin() ) {
 	add_action( 'admin_post_postferry_settings', array( Settings_Tab::class, 'save' ) );
 	add_action( 'admin_notices', array( Brake_Notice::class, 'render' ) );
 	add_action( 'admin_post_postferry_brake', array( Brake_Notice::class, 'decide' ) );
+	add_action( 'admin_notices', array( Next_Step::class, 'render' ) );
+	add_action( 'load-index.php', array( Dashboard::class, 'extend' ) );
 	add_filter( 'plugin_action_links_' . plugin_basename( \Postferry\PLUGIN_FILE ), array( Page::class, 'add_plugin_link' ) );
 
 	add_action( 'enqueue_block_editor_assets', array( Panel::class, 'add_to_block_editor' ) );
 	add_action( 'add_meta_boxes', array( Panel::class, 'add_to_classic_editor' ), 10, 2 );
 	add_action( 'admin_action_editpost', array( Panel_Fields::class, 'save_from_form' ) );
+	add_action( 'wp_ajax_inline-save', array( Panel_Fields::class, 'save_from_form' ), 0 );
 
 	add_action( 'load-edit.php', array( Post_List::class, 'extend' ) );
 	add_action( 'wp_ajax_inline-save', array( Post_List::class, 'extend' ), 0 );
