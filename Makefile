@@ -74,4 +74,4 @@ test-race: ## Run the tests that need only Go under the race detector
 	CGO_ENABLED=1 go test -race -short $(TESTFLAGS) $(GO_ONLY)
 
 # In the order in which `make help` lists them. lint.mk uses the tools of aws.mk.
-include tools/make/fuzz.mk tools/make/bench.mk tools/make/aws.mk tools/make/lint.mk tools/make/upgrade.mk tools/make/release.mk tools/make/axe.mk
+include tools/make/fuzz.mk tools/make/bench.mk tools/make/aws.mk tools/make/lint.mk tools/make/upgrade.mk tools/make/release.mk tools/make/axe.mk tools/make/pot.mk

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the Debian packages that the named groups need and this machine lacks.
-# Usage: tools/setup.sh [sites] [test] [race] [lint] [npm] [python] [arm64]
+# Usage: tools/setup.sh [sites] [test] [race] [lint] [gettext] [npm] [python] [arm64]
 set -euo pipefail
 PATH=$PATH:/usr/sbin:/sbin
 
@@ -60,6 +60,7 @@ check() {
 			need php-codesniffer command -v phpcs
 			need npm command -v npm
 			;;
+		gettext) need gettext command -v xgettext ;;
 		npm) need npm command -v npm ;;
 		python) need python3-venv python3 -c 'import ensurepip' ;;
 		arm64) [[ $(uname -m) =~ ^(aarch64|arm64)$ ]] || need qemu-user command -v qemu-aarch64 ;;

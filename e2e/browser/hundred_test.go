@@ -94,8 +94,9 @@ func TestAHundredWebsites(t *testing.T) {
 		visit(page, news, "edit.php")
 		page.WaitText("#postferry_expiry", "Expires")
 		page.WaitText(statusCell(storm), summary)
-		if width := boxOf(page, "th#title").Width; width < 240 {
-			t.Errorf("the Title column is %.0f px wide", width)
+		width := boxOf(page, "th#title").Width
+		if t.Logf("the Title column: %.0f px", width); width < 240 {
+			t.Error("the Title column is too narrow")
 		}
 		wantAtMost(t, "a row's height", boxOf(page, "#"+row(storm)).Height, 100)
 		inspect(t, page, "list-100", ".column-postferry, [name=postferry_state]")
@@ -120,7 +121,9 @@ func TestAHundredWebsites(t *testing.T) {
 		page.Choose("#the-list [name=_status]", "publish")
 		page.Click("#the-list .save", "")
 		page.WaitText(statusCell(draft), "1\u00a0in sync, 99\u00a0not sent")
-		harness.Expect(t, "the posts on a website that was left out", len(targets[3].Posts()), 2)
+		if _, arrived := targets[3].Posts()["Harbour festival: the programme"]; arrived {
+			t.Error("a website that was unticked in the same edit received the post")
+		}
 
 		choose := func(mode, tick string) {
 			page.Choose("#bulk-action-selector-top", "postferry_targets")

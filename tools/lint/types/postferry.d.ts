@@ -89,6 +89,8 @@ interface RulesProps {
 interface Outcome {
 	report?: Partial< SiteReport > | null;
 	success?: string;
+	/** Why an approval came to nothing. */
+	refusal?: string;
 }
 
 /** The parts of the Settings tab. */
@@ -98,7 +100,7 @@ interface Postferry {
 	MainRules: Component< RulesProps >;
 	MoreRules: Component< RulesProps >;
 	Resync: Component< { websites: Website[]; postTypes: Labels } >;
-	WebsiteForm: Component< { website: Website | null; choices: RouteChoices; onSaved: ( report: SiteReport ) => void; onCancel: () => void } >;
+	WebsiteForm: Component< { website: Website | null; approval?: Postferry[ 'approval' ]; choices: RouteChoices; onSaved: ( report: SiteReport ) => void; onCancel: () => void } >;
 	Websites: Component< { websites: Website[]; choices: RouteChoices; reload: () => void } >;
 }
 

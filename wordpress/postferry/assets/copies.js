@@ -102,7 +102,8 @@
 					{ href: copy.url, label: sprintf( __( 'View copy on %s (opens in a new tab)', 'postferry' ), copy.site ) },
 					__( 'View copy', 'postferry' )
 				),
-			copy.reason && el( 'p', null, copy.reason ),
+			// The row already names the website.
+			copy.reason && el( 'p', null, copy.reason.startsWith( copy.site + ': ' ) ? copy.reason.slice( copy.site.length + 2 ) : copy.reason ),
 			copy.remedy && el( 'p', null, copy.remedy ),
 			el( Notes, { notes } )
 		);

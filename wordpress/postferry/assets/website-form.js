@@ -4,7 +4,7 @@
 
 	const { createElement: el, useEffect, useRef, useState } = wp.element;
 	const { __, sprintf } = wp.i18n;
-	const { Button, Buttons, Connection, FormTable, LinesRow, Loading, MainRules, MoreRules, Select, TextRow, useAction } = postferry;
+	const { ApprovalObstacle, Button, Buttons, Connection, FormTable, LinesRow, Loading, MainRules, Message, MoreRules, Select, TextRow, askApproval, useAction } = postferry;
 
 	/** @typedef {{ draft: WebsiteDraft, change: ( members: Partial<WebsiteDraft> ) => void }} DraftProps */
 
@@ -19,7 +19,7 @@
 	/** @param {Website | null} website */
 	function passwordHelp( website ) {
 		if ( ! website ) {
-			return __( 'Create one on that site, under Users › Profile › Application Passwords. The hub keeps it; this site does not.', 'postferry' );
+			return __( 'Leave both empty to approve the connection on that site. Or paste a password from its Users › Profile. The hub keeps it; this site does not.', 'postferry' );
 		}
 		return website.own_credentials
 			? __( 'Leave empty to keep the present one.', 'postferry' )
@@ -29,7 +29,7 @@
 	/** @type {Component<DraftProps & { website: Website | null }>} */
 	function Credentials( { website, draft, change } ) {
 		/** @type {( name: 'url' | 'username' | 'password' ) => Omit<RowProps<string>, 'label'> & InputAttributes} */
-		const field = ( name ) => ( { name, value: draft[ name ], required: ! website, onChange: ( value ) => change( { [ name ]: value } ) } );
+		const field = ( name ) => ( { name, value: draft[ name ], required: name === 'url', onChange: ( value ) => change( { [ name ]: value } ) } );
 		return el(
 			FormTable,
 			null,
@@ -141,29 +141,60 @@
 	}
 
 	/** @type {Postferry['WebsiteForm']} */
-	function WebsiteForm( { website, choices, onSaved, onCancel } ) {
+	function WebsiteForm( { website, approval, choices, onSaved, onCancel } ) {
 		const { site, url, username, routes } = website || newWebsite;
-		const [ draft, setDraft ] = useState( /** @type {WebsiteDraft} */ ( { site, url, username: username || '', routes, password: '' } ) );
+		const [ draft, setDraft ] = useState( approval?.draft || { site, url, username: username || '', routes, password: '' } );
 		const [ access, setAccess ] = useState( { server_username: '', server_password: '', headers: '' } );
 		const [ shown, setShown ] = useState( 0 );
 		const [ report, setReport ] = useState( /** @type {SiteReport | null | undefined} */ ( null ) );
+		const [ obstacle, setObstacle ] = useState( /** @type {ApprovalScreen | undefined} */ ( undefined ) );
 		const action = useAction();
 		const form = useRef( /** @type {HTMLFormElement | null} */ ( null ) );
-		useEffect( () => form.current?.querySelector( 'h3' )?.focus(), [] );
+		// An approved password has been in the address bar, so it is swapped for a new one before any use.
+		const exposed = useRef( approval?.draft?.password );
+		const cautions = useRef( /** @type {string[]} */ ( [] ) );
 
 		/** @param {Partial<WebsiteDraft>} members */
 		const change = ( members ) => setDraft( ( earlier ) => ( { ...earlier, ...members } ) );
-		/** @param {'websites/test' | 'websites/save'} route */
-		const send = ( route ) => {
+		const clear = () => {
 			setReport( null );
-			return action.run( route, { ...draft, ...accessMembers( access ) } );
+			setObstacle( undefined );
+		};
+		/** @param {'websites/test' | 'websites/save'} route */
+		const send = async ( route ) => {
+			clear();
+			const request = { ...draft, ...accessMembers( access ) };
+			if ( request.password && request.password === exposed.current ) {
+				const renewal = await action.run( 'websites/renew', request );
+				if ( ! renewal ) {
+					return undefined;
+				}
+				request.password = renewal.password;
+				cautions.current = renewal.warnings || [];
+				change( { password: renewal.password } );
+			}
+			const answer = await action.run( route, request );
+			return answer && { ...answer, warnings: [ ...cautions.current, ...( answer.warnings || [] ) ] };
 		};
 		const test = () => form.current?.reportValidity() && send( 'websites/test' ).then( setReport );
-		/** @param {React.FormEvent} event */
-		const save = ( event ) => {
-			event.preventDefault();
-			send( 'websites/save' ).then( ( answer ) => answer && onSaved( answer ) );
+		const save = () => send( 'websites/save' ).then( ( answer ) => answer && onSaved( answer ) );
+		const approve = () => {
+			clear();
+			askApproval( action.run, draft, accessMembers( access ) ).then( setObstacle );
 		};
+		const needsApproval = ! website && ! draft.password;
+		/** @param {React.FormEvent} event */
+		const submit = ( event ) => {
+			event.preventDefault();
+			( needsApproval ? approve : save )();
+		};
+		useEffect( () => {
+			const isApproved = exposed.current && ! approval?.needsAccess;
+			/** @type {HTMLElement | null | undefined} */ ( form.current?.querySelector( isApproved ? '[type=submit]' : 'h3' ) )?.focus();
+			if ( isApproved ) {
+				save();
+			}
+		}, [] );
 		/** @type {RulesProps} */
 		const rules = {
 			route: draft.routes[ shown ],
@@ -173,11 +204,13 @@
 		};
 		/* translators: %s: a website's name. */
 		const title = website ? sprintf( __( 'Edit %s', 'postferry' ), site ) : __( 'Add a website', 'postferry' );
+		const saveLabel = website ? __( 'Save changes', 'postferry' ) : __( 'Add website', 'postferry' );
 
 		return el(
 			'form',
-			{ className: 'postferry-form', ref: form, onSubmit: save, 'aria-label': title },
+			{ className: 'postferry-form', ref: form, onSubmit: submit, 'aria-label': title },
 			el( 'h3', { tabIndex: -1 }, title ),
+			approval?.needsAccess && el( Message, { kind: 'info' }, el( 'p', null, __( 'Approved. To finish, enter what is under “Server access” again: it was not kept meanwhile.', 'postferry' ) ) ),
 			el( Credentials, { website, draft, change } ),
 			el( ServerAccess, { website, access, onChange: setAccess } ),
 			! website && el( WithoutPlugin, { draft, change } ),
@@ -185,12 +218,14 @@
 			el( MainRules, { ...rules, key: 'main' + shown } ),
 			el( MoreRules, { ...rules, key: 'more' + shown } ),
 			el( Connection, { report, problem: action.problem } ),
+			obstacle && el( ApprovalObstacle, { found: obstacle } ),
 			action.busy && el( Loading, null, __( 'The hub is calling the website…', 'postferry' ) ),
 			el(
 				Buttons,
 				null,
-				el( Button, { variant: 'primary', type: 'submit', busy: action.busy }, website ? __( 'Save changes', 'postferry' ) : __( 'Add website', 'postferry' ) ),
-				el( Button, { busy: action.busy, onClick: test }, __( 'Test connection', 'postferry' ) ),
+				el( Button, { variant: 'primary', type: 'submit', busy: action.busy }, needsApproval ? __( 'Approve on that site', 'postferry' ) : saveLabel ),
+				! needsApproval && el( Button, { busy: action.busy, onClick: test }, __( 'Test connection', 'postferry' ) ),
+				website && ! draft.password && el( Button, { busy: action.busy, onClick: approve }, __( 'Approve on that site, and save', 'postferry' ) ),
 				el( Button, { variant: 'link', onClick: onCancel }, __( 'Cancel', 'postferry' ) )
 			)
 		);

@@ -4,7 +4,7 @@
 
 	const { createElement: el, Fragment, useEffect, useRef, useState } = wp.element;
 	const { __, sprintf } = wp.i18n;
-	const { Button, Buttons, Connection, Loading, Search, Table, TestAll, WebsiteForm, WebsiteRow, calmness, matching, siteTone, useAction, useTests } = postferry;
+	const { Button, Buttons, Connection, Loading, Message, Search, Table, TestAll, WebsiteForm, WebsiteRow, approval, calmness, matching, siteTone, useAction, useTests } = postferry;
 
 	const pageSize = 10;
 
@@ -52,10 +52,18 @@
 		);
 	}
 
+	/**
+	 * Returns the form that was left for another website's authorization screen, if the browser comes from there.
+	 *
+	 * @param {Website[]} websites
+	 * @return {{ website: Website | null, approval?: Postferry['approval'] } | null}
+	 */
+	const formToResume = ( websites ) => ( approval?.draft ? { website: websites.find( ( { site } ) => site === approval.draft?.site ) || null, approval } : null );
+
 	/** @type {Postferry['Websites']} */
 	function Websites( { websites, choices, reload } ) {
-		const [ form, setForm ] = useState( /** @type {{ website: Website | null } | null} */ ( null ) );
-		const [ outcome, setOutcome ] = useState( /** @type {Outcome} */ ( {} ) );
+		const [ form, setForm ] = useState( () => formToResume( websites ) );
+		const [ outcome, setOutcome ] = useState( /** @type {Outcome} */ ( { refusal: approval?.refusal } ) );
 		const action = useAction();
 
 		// Whatever had the focus is gone once the form closes or a row is removed.
@@ -105,8 +113,9 @@
 				! form && el( Button, { variant: 'primary', onClick: () => open( null ) }, __( 'Add a website', 'postferry' ) )
 			),
 			action.busy && el( Loading ),
+			outcome.refusal && el( Message, { kind: 'warning' }, el( 'p', null, outcome.refusal ) ),
 			el( Connection, { ...outcome, problem: action.problem } ),
-			form && el( WebsiteForm, { website: form.website, choices, onSaved: saved, onCancel: () => conclude( {} ) } ),
+			form && el( WebsiteForm, { ...form, choices, onSaved: saved, onCancel: () => conclude( {} ) } ),
 			// Hidden rather than removed, so that the search and the page are still there afterwards.
 			el(
 				'div',

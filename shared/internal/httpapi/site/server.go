@@ -84,7 +84,7 @@ type caller struct {
 // New returns the handler of Pattern.
 func New(config Config) http.Handler {
 	config.Log = cmp.Or(config.Log, slog.Default())
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+	return withPhrases(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		r.Body = http.MaxBytesReader(w, r.Body, maxBody)
 		answer, err := caller{&config, r.PathValue("site")}.answer(r)
 		if refusal, ok := errors.AsType[*notice.Refusal](err); ok {
@@ -94,7 +94,7 @@ func New(config Config) http.Handler {
 		} else {
 			operator.WriteJSON(w, http.StatusOK, answer)
 		}
-	})
+	}))
 }
 
 func (c caller) answer(r *http.Request) (any, error) {

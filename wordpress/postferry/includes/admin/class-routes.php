@@ -144,6 +144,9 @@ final class Routes {
 		self::add( 'choices/fields', array(), array( Route_Choices::class, 'fields' ) );
 		self::add( 'websites/save', $website, self::relay( 'websites.save' ) );
 		self::add( 'websites/test', $website, self::relay( 'websites.test' ) );
+		self::add( 'websites/approve', wp_array_slice_assoc( $website, array( 'url', 'basic_auth', 'headers' ) ) + array( 'callback' => self::TEXT ), self::relay( 'websites.approve' ) );
+		self::add( 'websites/renew', $website, self::relay( 'websites.renew' ) );
+		self::add( 'plugin', array(), self::relay( 'plugin' ) );
 		self::add( 'websites/remove', array( 'site' => self::NAME ), self::relay( 'websites.remove' ) );
 		self::add( 'resync', array(), static fn( array $args, bool $insist ) => Hub_Calls::read( 'resync.latest', $args, $insist ) );
 		self::add( 'resync/start', $resync, self::relay( 'resync.start' ) );

@@ -98,18 +98,19 @@ final class Settings_Tab {
 	 * Prints the steps that connect the site to a hub.
 	 */
 	private static function explain_pairing(): void {
-		$user    = wp_get_current_user();
-		$example = "sites:\n  my-site:\n    url: " . home_url() . "\n    username: $user->user_login\n    application_password: \${MY_SITE_PASSWORD}";
+		$user = wp_get_current_user();
 		?>
 		<div class="postferry-message" id="postferry-unpaired">
 			<h2><?php esc_html_e( 'This site is not connected to a hub yet', 'postferry' ); ?></h2>
-			<p><?php esc_html_e( 'The hub carries posts between sites. It makes the connection from its side:', 'postferry' ); ?></p>
-			<ol>
-				<li><a href="<?php echo esc_url( admin_url( 'profile.php#application-passwords-section' ) ); ?>"><?php esc_html_e( 'Create an Application Password in your profile.', 'postferry' ); ?></a></li>
-				<li><?php esc_html_e( 'To receive posts, give this site’s address, your user name and that password to the owner of the sending site, for “Add a website”.', 'postferry' ); ?></li>
-				<li><?php esc_html_e( 'To send posts, give them to whoever runs the hub, who adds this to postferry.yaml and runs "postferry apply":', 'postferry' ); ?></li>
-			</ol>
-			<pre><?php echo esc_html( $example ); ?></pre>
+			<p><?php esc_html_e( 'The hub carries posts between sites, and makes the connection from its side. Start in one of these places, and approve the request when it leads you back here:', 'postferry' ); ?></p>
+			<ul class="postferry-notes">
+				<li><?php esc_html_e( 'On a site that will send posts here: Settings › Postferry › Add a website.', 'postferry' ); ?></li>
+				<li><?php esc_html_e( 'In the hub’s console, or with this command:', 'postferry' ); ?> <code><?php echo esc_html( 'postferry site add my-site ' . home_url() ); ?></code></li>
+			</ul>
+			<p>
+				<?php esc_html_e( 'If someone else does that, or uses "postferry apply", give them this site’s address, your user name and an Application Password.', 'postferry' ); ?>
+				<a href="<?php echo esc_url( admin_url( 'profile.php#application-passwords-section' ) ); ?>"><?php esc_html_e( 'Create one in your profile.', 'postferry' ); ?></a>
+			</p>
 			<?php if ( ! wp_is_application_passwords_available_for_user( $user ) ) : ?>
 				<p><strong><?php esc_html_e( 'Application Passwords are off here. WordPress offers them only over HTTPS, and a security plugin can switch them off.', 'postferry' ); ?></strong></p>
 			<?php endif; ?>

@@ -69,6 +69,7 @@ final class Hub {
 				'body'        => $json,
 				'headers'     => array(
 					'Content-Type'      => 'application/json',
+					'Postferry-Phrases' => '1',
 					'Webhook-Id'        => $id,
 					'Webhook-Timestamp' => $time,
 					'Webhook-Signature' => 'v1,' . base64_encode( hash_hmac( 'sha256', "$id.$time.$json", $key, true ) ),
@@ -89,6 +90,7 @@ final class Hub {
 	 */
 	private static function decode( int $status, string $body ) {
 		$answer = json_decode( $body, true );
+		$answer = is_array( $answer ) ? Reasons::translate( $answer ) : $answer;
 		if ( $status >= 200 && $status < 300 && ( is_array( $answer ) || 200 !== $status ) ) {
 			return (array) $answer;
 		}
