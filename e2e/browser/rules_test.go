@@ -84,6 +84,7 @@ func TestTwoWebsites(t *testing.T) {
 		sport.PHP(`postferry_unlink($args);`, unlinked, nil)
 		page := asAdmin(t, browser, sport, "edit.php")
 		page.WaitText(statusCell(linked), "Copied from news")
+		page.WaitText(statusCell(linked), "Edits here get overwritten")
 		page.WaitText(statusCell(own), "—")
 		inspect(t, page, "list-copies", ".column-postferry")
 		visit(page, sport, "edit.php?postferry_state=copy")

@@ -123,6 +123,7 @@ interface Copy {
 	remedy?: string;
 	warnings?: string[];
 	waiting?: string[];
+	kept?: string[];
 }
 
 interface Origin {

@@ -105,6 +105,8 @@
 			// The row already names the website.
 			copy.reason && el( 'p', null, copy.reason.startsWith( copy.site + ': ' ) ? copy.reason.slice( copy.site.length + 2 ) : copy.reason ),
 			copy.remedy && el( 'p', null, copy.remedy ),
+			/* translators: %s: names of fields. */
+			copy.kept && el( 'p', null, sprintf( __( 'Its editors keep their own: %s', 'postferry' ), copy.kept.join( ', ' ) ) ),
 			el( Notes, { notes } )
 		);
 	}

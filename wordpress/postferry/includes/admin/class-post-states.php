@@ -8,6 +8,7 @@
 namespace Postferry\Admin;
 
 use Postferry\Changes\Unrecorded;
+use Postferry\Copies\Local_Edits;
 use Postferry\Identity\Link;
 use Postferry\Identity\Links;
 use Postferry\Pairing\Settings;
@@ -54,6 +55,7 @@ final class Post_States {
 			$posts[ $id ] = array(
 				'origin'   => $link && $link->origin ? $link->origin : null,
 				'unlinked' => $link && $link->unlinked,
+				'edits'    => self::effect_of_edits( $link ),
 				'sent'     => (bool) Settings::websites( (string) get_post_type( $id ) ),
 				'copies'   => is_wp_error( $reports ) ? null : self::copies( $id, $link, $reports, $unsent[ $id ] ?? array() ),
 			);
@@ -86,6 +88,20 @@ final class Post_States {
 			'saved'  => true,
 			'copies' => self::copies( $id, $links[ $id ] ?? null, $reports, $unsent[ $id ] ?? array() ),
 		);
+	}
+
+	/**
+	 * Says in a few words what becomes of an edit to a copy, or returns "" for a post that follows no original.
+	 */
+	private static function effect_of_edits( ?Link $link ): string {
+		$copy    = Local_Edits::summary( $link );
+		$effects = array(
+			Local_Edits::OVERWRITE => __( 'Edits here get overwritten', 'postferry' ),
+			Local_Edits::KEEP      => $copy['kept'] ? __( 'Edited here; edits are kept', 'postferry' ) : __( 'Edits here are kept', 'postferry' ),
+			Local_Edits::LOCK      => __( 'Read-only', 'postferry' ),
+			Local_Edits::SHARED    => __( 'Edits here change the original', 'postferry' ),
+		);
+		return $copy['replaced'] ? __( 'An edit here was overwritten', 'postferry' ) : $effects[ $copy['mode'] ] ?? '';
 	}
 
 	/**
