@@ -46,6 +46,14 @@ var catalogue = map[string]string{
 	"shorten_post":     "Shorten the post, or remove its oversized custom fields.",
 	"brake_on":         "The brake is on: %s deleted, unpublished or blanked more than %d posts within %s. Further such changes wait.",
 	"brake_remedy":     "Run postferry brake to see them. Then release or discard them.",
+	"edits_kept":       "%s keeps its own edits, so a change did not reach: %s.",
+	"term_not_created": "%s has no term %q, and the route creates none.",
+	"doubt":            "The number %d in %s may be the ID of an item on %s (%s). Nothing shows that it is, so it is copied unchanged.",
+	"doubt_remedy":     `An administrator can settle this on that site's References tab, or with "postferry references --from %s".`,
+	"link_not_media":   "A link in the %s leads to %q, which is not in the media library and is not copied. The link stays as it is.",
+	"link_broken":      "A link in the %s leads to the upload %q, which does not exist on the source.",
+	"reference_broken": "The %s refers to %s %d, which does not exist on the source. It refers to nothing in copies either.",
+	"more_warnings":    "There are %d more such warnings about the %s.",
 
 	// A site's state.
 	"paused":       "%s is paused.",
@@ -81,6 +89,10 @@ var catalogue = map[string]string{
 	"server_login":          "The web server asks for a password of its own before WordPress is reached.",
 	"server_login_remedy":   "Give that user name and password as basic_auth, or in wp-admin under Server access.",
 	"firewall":              "A web page came back in place of WordPress's answer, as from a firewall.",
+	"firewall_remedy":       "Have the site's firewall, CDN or security plugin let the hub's POST requests to /?rest_route= through.",
+	"header_remedy":         "If it asks for an access header, give that under headers.",
+	"garbled":               "The plugin's answer was cut short or altered.",
+	"garbled_remedy":        "If this goes on, look in the site's PHP error log, and for a plugin that rewrites its output.",
 	"not_wordpress_remedy":  "Check that the URL is the Site Address shown under Settings > General, and that no firewall stands in for the site.",
 	"redirect":              "%s redirects to %s (HTTP %d).",
 	"redirect_remedy":       "If that is the site's address, change its URL to %s and connect again.",
@@ -97,10 +109,11 @@ var catalogue = map[string]string{
 	"plain_http":            "%s uses plain HTTP, which would send the password unencrypted.",
 	"plain_http_remedy":     "Use the site's https address.",
 	"private":               "%s leads to a private or loopback address, which this hub does not call.",
-	"private_remedy":        "Use the site's public address, or start the hub with --allow-private-sites.",
 	"tls":                   "No secure connection to %s could be made (%s).",
 	"tls_expired_remedy":    "Renew the site's certificate.",
 	"tls_name_remedy":       "Use the name that the certificate was issued for, or have it issued for this one.",
+	"tls_private_remedy":    "If it is from a private authority, start the hub with SSL_CERT_FILE naming that authority's PEM file.",
+	"tls_public_remedy":     "Otherwise install a certificate from a public authority, with its intermediate certificates.",
 	"tls_remedy":            "Check that the server has a certificate for this name and offers TLS 1.2 or later.",
 
 	// Adding and testing a website.

@@ -31,8 +31,14 @@ return array(
 	'credentials_remedy' => _x( 'Make a new Application Password under Users > Profile on that site, and enter it with that user\'s login name.', 'hub: credentials_remedy', 'postferry' ),
 	'deleted' => _x( 'It was deleted for good.', 'hub: deleted', 'postferry' ),
 	'disabled' => _x( 'Postferry is switched off on this site.', 'hub: disabled', 'postferry' ),
+	/* translators: each placeholder is a name or a value from the hub. */
+	'doubt' => _x( 'The number %1$s in %2$s may be the ID of an item on %3$s (%4$s). Nothing shows that it is, so it is copied unchanged.', 'hub: doubt', 'postferry' ),
+	/* translators: each placeholder is a name or a value from the hub. */
+	'doubt_remedy' => _x( 'An administrator can settle this on that site\'s References tab, or with "postferry references --from %1$s".', 'hub: doubt_remedy', 'postferry' ),
 	'echo' => _x( 'Scheduled tasks on the sites keep answering each other\'s changes to the post.', 'hub: echo', 'postferry' ),
 	'echo_remedy' => _x( 'This one goes with the next change or resync. Leave the fields that they set to each site.', 'hub: echo_remedy', 'postferry' ),
+	/* translators: each placeholder is a name or a value from the hub. */
+	'edits_kept' => _x( '%1$s keeps its own edits, so a change did not reach: %2$s.', 'hub: edits_kept', 'postferry' ),
 	'empty_answer' => _x( 'The site\'s answer was empty.', 'hub: empty_answer', 'postferry' ),
 	'empty_answer_remedy' => _x( 'If this goes on, look in the site\'s PHP error log.', 'hub: empty_answer_remedy', 'postferry' ),
 	/* translators: each placeholder is a name or a value from the hub. */
@@ -40,8 +46,12 @@ return array(
 	/* translators: each placeholder is a name or a value from the hub. */
 	'file_unreadable' => _x( 'The file %1$s cannot be read on %2$s.', 'hub: file_unreadable', 'postferry' ),
 	'firewall' => _x( 'A web page came back in place of WordPress\'s answer, as from a firewall.', 'hub: firewall', 'postferry' ),
+	'firewall_remedy' => _x( 'Have the site\'s firewall, CDN or security plugin let the hub\'s POST requests to /?rest_route= through.', 'hub: firewall_remedy', 'postferry' ),
+	'garbled' => _x( 'The plugin\'s answer was cut short or altered.', 'hub: garbled', 'postferry' ),
+	'garbled_remedy' => _x( 'If this goes on, look in the site\'s PHP error log, and for a plugin that rewrites its output.', 'hub: garbled_remedy', 'postferry' ),
 	'gave_up' => _x( 'The site\'s server gave up waiting.', 'hub: gave_up', 'postferry' ),
 	'gave_up_remedy' => _x( 'If this goes on, check the site\'s load and its time limits.', 'hub: gave_up_remedy', 'postferry' ),
+	'header_remedy' => _x( 'If it asks for an access header, give that under headers.', 'hub: header_remedy', 'postferry' ),
 	/* translators: each placeholder is a name or a value from the hub. */
 	'html_filtered' => _x( 'The user %1$s may not post unfiltered HTML, so WordPress will strip scripts and some markup from copies.', 'hub: html_filtered', 'postferry' ),
 	/* translators: each placeholder is a name or a value from the hub. */
@@ -50,6 +60,12 @@ return array(
 	'inner_page_remedy' => _x( 'Change the site\'s URL to %1$s.', 'hub: inner_page_remedy', 'postferry' ),
 	/* translators: each placeholder is a name or a value from the hub. */
 	'language_not_sent' => _x( 'The post\'s language is %1$s, and the route sends only %2$s.', 'hub: language_not_sent', 'postferry' ),
+	/* translators: each placeholder is a name or a value from the hub. */
+	'link_broken' => _x( 'A link in the %1$s leads to the upload %2$s, which does not exist on the source.', 'hub: link_broken', 'postferry' ),
+	/* translators: each placeholder is a name or a value from the hub. */
+	'link_not_media' => _x( 'A link in the %1$s leads to %2$s, which is not in the media library and is not copied. The link stays as it is.', 'hub: link_not_media', 'postferry' ),
+	/* translators: each placeholder is a name or a value from the hub. */
+	'more_warnings' => _x( 'There are %1$s more such warnings about the %2$s.', 'hub: more_warnings', 'postferry' ),
 	/* translators: each placeholder is a name or a value from the hub. */
 	'name_kept' => _x( 'The hub already has this site, which keeps the name %1$s.', 'hub: name_kept', 'postferry' ),
 	/* translators: each placeholder is a name or a value from the hub. */
@@ -91,13 +107,14 @@ return array(
 	'plugin_missing_remedy' => _x( 'Install and activate Postferry on that site, or update it. To sync less without it, give the site plugin: false in the file.', 'hub: plugin_missing_remedy', 'postferry' ),
 	/* translators: each placeholder is a name or a value from the hub. */
 	'private' => _x( '%1$s leads to a private or loopback address, which this hub does not call.', 'hub: private', 'postferry' ),
-	'private_remedy' => _x( 'Use the site\'s public address, or start the hub with --allow-private-sites.', 'hub: private_remedy', 'postferry' ),
 	'rate_limited' => _x( 'The site asked the hub to slow down.', 'hub: rate_limited', 'postferry' ),
 	'rate_limited_remedy' => _x( 'If this goes on, exempt the hub from the site\'s rate limit.', 'hub: rate_limited_remedy', 'postferry' ),
 	/* translators: each placeholder is a name or a value from the hub. */
 	'redirect' => _x( '%1$s redirects to %2$s (HTTP %3$s).', 'hub: redirect', 'postferry' ),
 	/* translators: each placeholder is a name or a value from the hub. */
 	'redirect_remedy' => _x( 'If that is the site\'s address, change its URL to %1$s and connect again.', 'hub: redirect_remedy', 'postferry' ),
+	/* translators: each placeholder is a name or a value from the hub. */
+	'reference_broken' => _x( 'The %1$s refers to %2$s %3$s, which does not exist on the source. It refers to nothing in copies either.', 'hub: reference_broken', 'postferry' ),
 	'rejected' => _x( 'The site rejected the request.', 'hub: rejected', 'postferry' ),
 	'rejected_remedy' => _x( 'Check that the hub and the plugin are of the same version.', 'hub: rejected_remedy', 'postferry' ),
 	'rest_blocked' => _x( 'Something on the site restricts its REST API.', 'hub: rest_blocked', 'postferry' ),
@@ -129,6 +146,8 @@ return array(
 	'term_excluded' => _x( 'The post has the excluded %1$s term %2$s.', 'hub: term_excluded', 'postferry' ),
 	/* translators: each placeholder is a name or a value from the hub. */
 	'term_missing' => _x( 'The post has none of the required %1$s terms: %2$s.', 'hub: term_missing', 'postferry' ),
+	/* translators: each placeholder is a name or a value from the hub. */
+	'term_not_created' => _x( '%1$s has no term %2$s, and the route creates none.', 'hub: term_not_created', 'postferry' ),
 	'test_post_failed' => _x( 'The site answers, but a test post did not get through.', 'hub: test_post_failed', 'postferry' ),
 	/* translators: each placeholder is a name or a value from the hub. */
 	'timeout' => _x( '%1$s did not answer in time.', 'hub: timeout', 'postferry' ),
@@ -137,6 +156,8 @@ return array(
 	'tls' => _x( 'No secure connection to %1$s could be made (%2$s).', 'hub: tls', 'postferry' ),
 	'tls_expired_remedy' => _x( 'Renew the site\'s certificate.', 'hub: tls_expired_remedy', 'postferry' ),
 	'tls_name_remedy' => _x( 'Use the name that the certificate was issued for, or have it issued for this one.', 'hub: tls_name_remedy', 'postferry' ),
+	'tls_private_remedy' => _x( 'If it is from a private authority, start the hub with SSL_CERT_FILE naming that authority\'s PEM file.', 'hub: tls_private_remedy', 'postferry' ),
+	'tls_public_remedy' => _x( 'Otherwise install a certificate from a public authority, with its intermediate certificates.', 'hub: tls_public_remedy', 'postferry' ),
 	'tls_remedy' => _x( 'Check that the server has a certificate for this name and offers TLS 1.2 or later.', 'hub: tls_remedy', 'postferry' ),
 	'too_large' => _x( 'The site refused a request as too large.', 'hub: too_large', 'postferry' ),
 	'too_large_remedy' => _x( 'Raise the web server\'s limit (client_max_body_size in nginx, LimitRequestBody in Apache) and PHP\'s post_max_size.', 'hub: too_large_remedy', 'postferry' ),

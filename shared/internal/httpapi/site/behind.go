@@ -3,11 +3,11 @@ package site
 import (
 	"context"
 	"errors"
-	"maps"
 	"slices"
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/merge"
 	"github.com/postferry/postferry/shared/internal/parallel"
 	"github.com/postferry/postferry/shared/store"
 )
@@ -41,13 +41,12 @@ func (c caller) postsBehind(ctx context.Context, args behindArgs) (*behindAnswer
 	if len(gids) > maxPosts {
 		return &behindAnswer{GIDs: []string{}, TooMany: true}, nil
 	}
-	heads, err := ledger.GetAll(ctx, c.Ledger, gids, ledger.Head)
 	answer := &behindAnswer{GIDs: []string{}}
-	for _, gid := range slices.Sorted(maps.Keys(heads)) {
-		if heads[gid].Members[c.site] != nil {
-			answer.GIDs = append(answer.GIDs, gid)
+	err = c.Ledger.EachHead(ctx, gids, func(head *merge.Head) {
+		if head.Members[c.site] != nil {
+			answer.GIDs = append(answer.GIDs, head.GID)
 		}
-	}
+	})
 	return answer, err
 }
 
