@@ -40,6 +40,8 @@ type Event struct {
 	Message string `json:"message"`
 	Remedy  string `json:"remedy,omitempty"`
 	Trace   string `json:"trace,omitempty"`
+	// LagMS is how long an edit took from its notice to this copy. A job's copies have none.
+	LagMS int64 `json:"lag_ms,omitempty"`
 }
 
 // EventQuery selects events: the newest first, or with After the oldest first.
@@ -51,6 +53,8 @@ type EventQuery struct {
 	After  string `json:"after,omitempty"`
 	Before string `json:"before,omitempty"`
 	Limit  int    `json:"limit,omitempty"`
+	// Text holds words that must all be in the title, the message or a site's name, or be the post's ID. Case is ignored.
+	Text string `json:"text,omitempty"`
 }
 
 // EventPage is a page of events. Next, unless empty, is the Before or After of the next page.
@@ -61,7 +65,7 @@ type EventPage struct {
 
 // Events returns a page of the activity log.
 func (c *Client) Events(ctx context.Context, query EventQuery) (*EventPage, error) {
-	parameters := map[string]string{"site": query.Site, "kind": query.Kind, "gid": query.GID, "after": query.After, "before": query.Before}
+	parameters := map[string]string{"site": query.Site, "kind": query.Kind, "gid": query.GID, "after": query.After, "before": query.Before, "text": query.Text}
 	if query.Limit > 0 {
 		parameters["limit"] = strconv.Itoa(query.Limit)
 	}

@@ -190,6 +190,9 @@ func (s *settlement) describe(t *task, event hubapi.Event, before, after ledger.
 	switch {
 	case t.hasArrived():
 		add(hubapi.EventSynced, cmp.Or(verbs[t.outcome], "Written."))
+		if s.lane == ledger.Live && t.row != nil {
+			s.events[len(s.events)-1].LagMS = max(s.Now().Sub(t.work.Since).Milliseconds(), 1)
+		}
 		s.metrics[telemetry.Synced]++
 		s.metrics[telemetry.Lag] = max(s.metrics[telemetry.Lag], float64(s.Now().Sub(t.work.Since).Milliseconds()))
 	case t.problem != nil && before.Reason != after.Reason:

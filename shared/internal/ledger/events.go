@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/postferry/postferry/internal/hubapi"
@@ -123,5 +124,17 @@ func (l *Ledger) eventsFrom(ctx context.Context, query hubapi.EventQuery, forwar
 func matches(query hubapi.EventQuery, event hubapi.Event) bool {
 	return (query.Site == "" || query.Site == event.From || query.Site == event.To) &&
 		(query.Kind == "" || query.Kind == event.Kind) &&
-		(query.GID == "" || query.GID == event.GID)
+		(query.GID == "" || query.GID == event.GID) &&
+		(query.Text == "" || mentions(event, query.Text))
+}
+
+func mentions(event hubapi.Event, words string) bool {
+	text := strings.ToLower(strings.Join([]string{event.Title, event.Message, event.From, event.To}, " "))
+	for word := range strings.FieldsSeq(strings.ToLower(words)) {
+		id, _ := strconv.ParseInt(strings.TrimPrefix(word, "#"), 10, 64)
+		if isID := id > 0 && (id == event.Post || id == event.Copy); !isID && !strings.Contains(text, word) {
+			return false
+		}
+	}
+	return true
 }

@@ -85,7 +85,7 @@ func (s *Server) status(r *http.Request) (any, error) {
 
 func (s *Server) events(r *http.Request) (any, error) {
 	values := r.URL.Query()
-	query := hubapi.EventQuery{Site: values.Get("site"), Kind: values.Get("kind"), GID: values.Get("gid"), After: values.Get("after"), Before: values.Get("before")}
+	query := hubapi.EventQuery{Site: values.Get("site"), Kind: values.Get("kind"), GID: values.Get("gid"), After: values.Get("after"), Before: values.Get("before"), Text: values.Get("text")}
 	var err error
 	if query.Limit, err = strconv.Atoi(cmp.Or(values.Get("limit"), strconv.Itoa(defaultEvents))); err != nil || query.Limit < 1 || query.Limit > maxEvents {
 		return nil, protocol.Invalid("limit must be a number from 1 to %d.", maxEvents)
