@@ -15,6 +15,9 @@ type BrakeSettings struct {
 	Within string `json:"within"`
 }
 
+// UsualBrake is the one that a new network is given.
+func UsualBrake() BrakeSettings { return BrakeSettings{Posts: 50, Within: "10m"} }
+
 // The kinds of removal.
 const (
 	RemovalDeleted     = "deleted"

@@ -20,8 +20,18 @@ type Settings struct {
 	Extra map[string]json.RawMessage `json:"extra,omitempty"`
 	// OwedCatchUps lists the sites whose catch-up is due, until it has been queued.
 	OwedCatchUps []string `json:"owed_catch_ups,omitempty"`
+	// SectionEdits lists the keys of Extra that were changed in the console since the file was applied.
+	SectionEdits map[string]SectionEdit `json:"section_edits,omitempty"`
 
 	version string
+}
+
+// SectionEdit is the base for merging a section that the console has changed.
+type SectionEdit struct {
+	// Applied is the file's value, or empty for none.
+	Applied json.RawMessage `json:"applied,omitempty"`
+	// IsDefault is set when the hub chose the value, so a file's own is no clash.
+	IsDefault bool `json:"is_default,omitempty"`
 }
 
 // Every message reads the settings' record. Larger settings move to a blob, which

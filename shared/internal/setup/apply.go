@@ -117,13 +117,14 @@ func (s *Setup) plan(settings ledger.Settings, request hubapi.ApplyRequest) (led
 		m.applied = m.hub
 	}
 	merged := m.merge()
+	settings.Extra, settings.SectionEdits = s.mergeSections(&m, settings, request)
 	if mistakes := merged.Mistakes(); len(mistakes) > 0 {
-		return settings, protocol.Refuse(hubapi.CodeClash, "Run postferry export to see both, or apply with --prune to drop the changes made in wp-admin.",
-			"The file does not fit with changes made in wp-admin: %s", mistakes[0].Message)
+		return settings, protocol.Refuse(hubapi.CodeClash, "Run postferry export to see both, or apply with --prune to drop the changes made in wp-admin or the console.",
+			"The file does not fit with changes made in wp-admin or the console: %s", mistakes[0].Message)
 	}
 	if len(m.clashes) > 0 && !request.Force {
 		return settings, protocol.Refuse(hubapi.CodeClash, "Copy what you want to keep from postferry export into the file, or apply with --force to let the file win.",
-			"Nothing was applied, because the file clashes with changes made in wp-admin: %s.", strings.Join(m.clashes, "; "))
+			"Nothing was applied, because the file clashes with changes made in wp-admin or the console: %s.", strings.Join(m.clashes, "; "))
 	}
 	// A site whose password the operator gives is the operator's from now on.
 	for name := range request.Passwords {
@@ -136,24 +137,13 @@ func (s *Setup) plan(settings ledger.Settings, request hubapi.ApplyRequest) (led
 	if request.Hub != "" {
 		settings.Hub = request.Hub
 	}
-	if err := checkHubURL(settings.Hub); err != nil {
-		return settings, err
-	}
-	extra := map[string]json.RawMessage{}
-	for key, value := range settings.Extra {
-		if _, isSection := s.config.Sections[key]; !isSection {
-			extra[key] = value
-		}
-	}
-	maps.Copy(extra, request.Config.Sections)
-	settings.Extra = extra
-	return settings, nil
+	return settings, checkHubURL(settings.Hub)
 }
 
 func (s *Setup) describe(before, after ledger.Settings, credentials map[string]credentialChange) *hubapi.ApplyReply {
 	reply := &hubapi.ApplyReply{
 		Changes:  diff(before.Network, after.Network),
-		Kept:     diff(after.Applied, after.Network),
+		Kept:     append(diff(after.Applied, after.Network), keptSections(after)...),
 		Warnings: doubts(after.Applied),
 		Sites:    after.Network.Names(),
 	}

@@ -8,8 +8,8 @@ import (
 	"github.com/postferry/postferry/shared/route"
 )
 
-// merger joins what the file and what wp-admin have changed since the file was
-// last applied. Where they clash, it notes that and takes the file's side.
+// merger joins what the file and what wp-admin and the console have changed since the file
+// was last applied. Where they clash, it notes that and takes the file's side.
 type merger struct {
 	applied, hub, file route.Network
 	clashes            []string
@@ -54,7 +54,7 @@ func (m *merger) routes(l link) []route.Route {
 		}
 		return nil
 	}
-	m.clash("%s: both the file and wp-admin changed the routes between these two", l.subject())
+	m.clash("%s: the routes between these two were changed both in the file and in wp-admin or the console", l.subject())
 	return l.routes(m.file)
 }
 
@@ -73,10 +73,10 @@ func (m *merger) entry(subject string, applied, hub, file entry) entry {
 	case maps.Equal(file, applied):
 		return hub
 	case hub == nil:
-		m.clash("%s: the file changes it, and it was removed in wp-admin", subject)
+		m.clash("%s: the file changes it, and it was removed in wp-admin or the console", subject)
 		return file
 	case file == nil:
-		m.clash("%s: the file removes it, and it was changed in wp-admin", subject)
+		m.clash("%s: the file removes it, and it was changed in wp-admin or the console", subject)
 		return nil
 	}
 	merged := entry{}
@@ -88,7 +88,7 @@ func (m *merger) entry(subject string, applied, hub, file entry) entry {
 		case applied != nil && value == applied[key]:
 			value = hub[key]
 		case applied == nil || hub[key] != applied[key]:
-			m.clash("%s: %s is %s in the file and %s in wp-admin", subject, key, shown(value), shown(hub[key]))
+			m.clash("%s: %s is %s in the file and %s in wp-admin or the console", subject, key, shown(value), shown(hub[key]))
 		}
 		if value != "" {
 			merged[key] = value
@@ -104,7 +104,7 @@ func (m *merger) dropTwins(merged *route.Network) {
 			continue
 		}
 		if twin := siteAt(m.file, merged.Sites[name].URL); twin != "" {
-			m.clash("site %s: it was already added in wp-admin, under the name %s", twin, name)
+			m.clash("site %s: it was already added in wp-admin or the console, under the name %s", twin, name)
 			delete(merged.Sites, name)
 		}
 	}
@@ -114,11 +114,11 @@ func (m *merger) dropOrphans(merged *route.Network) {
 	merged.Routes = slices.DeleteFunc(merged.Routes, func(r route.Route) bool {
 		for _, name := range []string{r.From, r.To} {
 			if _, ok := merged.Sites[name]; !ok {
-				m.clash("%s: it was made in wp-admin, and the file removes site %s", link{r.From, r.To}.subject(), name)
+				m.clash("%s: it was made in wp-admin or the console, and the file removes site %s", link{r.From, r.To}.subject(), name)
 				return true
 			}
 			if m.takesName(name) && len(link{r.From, r.To}.routes(m.file)) == 0 {
-				m.clash("%s: it was made in wp-admin for another site named %s", link{r.From, r.To}.subject(), name)
+				m.clash("%s: it was made in wp-admin or the console for another site named %s", link{r.From, r.To}.subject(), name)
 				return true
 			}
 		}
