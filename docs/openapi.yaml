@@ -186,6 +186,17 @@ paths:
       responses:
         '200': {$ref: '#/components/responses/Done'}
         default: {$ref: '#/components/responses/Refusal'}
+  /v1/console/links:
+    post:
+      operationId: makeConsoleLink
+      summary: Make a link that logs one browser in to the console
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/ConsoleLink'}
+        default: {$ref: '#/components/responses/Refusal'}
   /v1/brakes:
     get:
       operationId: listBrakes
@@ -244,6 +255,7 @@ paths:
         - {name: site, in: query, description: 'The source or the target.', schema: {type: string}}
         - {name: kind, in: query, description: 'One kind.', schema: {$ref: '#/components/schemas/EventKind'}}
         - {name: gid, in: query, description: 'One post.', schema: {type: string}}
+        - {name: text, in: query, description: 'Words of the title or the message, a site or a post''s ID.', schema: {type: string}}
         - {name: after, in: query, description: 'An event ID, or 0 for the start.', schema: {type: string}}
         - {name: before, in: query, description: 'An event ID.', schema: {type: string}}
         - {name: limit, in: query, description: 'The size of the page.', schema: {type: integer, minimum: 1, maximum: 500, default: 50}}
@@ -766,6 +778,13 @@ components:
         message: {type: string}
         remedy: {type: string}
         trace: {type: string}
+        lag_ms: {type: integer, format: int64, description: 'How long an edit took from its notice to this copy.'}
+    ConsoleLink:
+      type: object
+      required: [path, expires]
+      properties:
+        path: {type: string, description: 'It follows the hub''s address.'}
+        expires: {type: string, format: date-time}
     EventPage:
       type: object
       required: [events]

@@ -41,6 +41,7 @@ func TestBuiltFunctionsBetweenRealSites(t *testing.T) {
 		{"sample events", testSampleEvents},
 		{"a site catches up after an outage", testOutage},
 		{"edits on both sides converge", testConflict},
+		{"the console", testConsole},
 		{"every function worked and kept its secrets", testFunctions},
 		{"alarms name metrics that are emitted", testMetrics},
 	}

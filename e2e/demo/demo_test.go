@@ -52,6 +52,10 @@ func TestDemoShowsAPostArrivingAndLeavesNothing(t *testing.T) {
 		}
 	}
 
+	if status, _ := harness.Get(t, regexp.MustCompile(`http\S+/console/login\S+`).FindString(demo.Log())); status != 303 {
+		t.Errorf("the console's link answered %d", status)
+	}
+
 	harness.Check(t, cmd.Process.Signal(os.Interrupt))
 	if code := demo.ExitCode(); code != 0 {
 		t.Errorf("exit code %d:\n%s", code, demo.Log())

@@ -43,6 +43,8 @@ type Config struct {
 	TokenCreated func(token string)
 	// Ready receives the hub's address once it is listening.
 	Ready func(url string)
+	// FirstLogin receives a one-time link to the console before that, if the hub has no sites.
+	FirstLogin func(link string)
 }
 
 // Serve runs the hub until ctx ends, then gives running work a few seconds to finish.
@@ -69,6 +71,11 @@ func Serve(ctx context.Context, config Config) (err error) {
 		AllowPrivateSites: config.AllowPrivateSites, AllowHTTP: config.AllowHTTP, CollectEvery: collectEvery,
 	})
 
+	if err := offerLogin(ctx, handlers, config, listener.Addr()); err != nil {
+		// A hub whose disk is full must still start, to say so.
+		log.Warn("no link to the console was made", "error", err)
+	}
+
 	ctx, stop := context.WithCancel(ctx)
 	var background sync.WaitGroup
 	defer background.Wait()
@@ -87,6 +94,21 @@ func Serve(ctx context.Context, config Config) (err error) {
 		config.Ready("http://" + listener.Addr().String())
 	}
 	return serveHTTP(ctx, listener, handlers, log)
+}
+
+func offerLogin(ctx context.Context, handlers *hub.Hub, config Config, address net.Addr) error {
+	if config.FirstLogin == nil {
+		return nil
+	}
+	// A browser cannot open the address that stands for all of the machine's.
+	if tcp, ok := address.(*net.TCPAddr); ok && tcp.IP.IsUnspecified() {
+		address = &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1), Port: tcp.Port}
+	}
+	path, err := handlers.FirstLogin(ctx)
+	if path != "" {
+		config.FirstLogin(cmp.Or(config.PublicURL, "http://"+address.String()) + path)
+	}
+	return err
 }
 
 func setToken(ctx context.Context, secrets store.Secrets, config Config) error {

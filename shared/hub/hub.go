@@ -93,7 +93,7 @@ func (h *Hub) Receiver() http.Handler {
 	return mux
 }
 
-// API serves the rest of /v1/: the operator's routes, and the signed calls of the plugin's screens.
+// API serves /console/ and the rest of /v1/: the operator's routes, and the signed calls of the plugin's screens.
 func (h *Hub) API() http.Handler {
 	o := h.options
 	sync := servicesOf(h.engine)
@@ -105,7 +105,8 @@ func (h *Hub) API() http.Handler {
 	settings := setup.New(setup.Config{Ledger: h.engine.Recovery, Secrets: o.Secrets, Engine: sync, Open: h.open, Approver: h.approver, Guard: h.guard, Sections: sections, Now: o.Now})
 	mux := http.NewServeMux()
 	mux.Handle(site.Pattern, site.New(site.Config{Engine: sync, History: sync, Overrides: h.engine.Overrides, Actions: h.actions, Setup: settings, Ledger: h.ledger, Verifier: h.verifier, Log: o.Log}))
-	mux.Handle("/", operator.New(operator.Config{Engine: sync, History: sync, Actions: h.actions, Setup: settings, Secrets: o.Secrets, PublicURL: o.PublicURL, Log: o.Log}))
+	h.addConsole(mux, settings)
+	mux.Handle("/", operator.New(operator.Config{Engine: sync, History: sync, Actions: h.actions, Setup: settings, Secrets: o.Secrets, Gate: h.gate(), PublicURL: o.PublicURL, Log: o.Log}))
 	return mux
 }
 

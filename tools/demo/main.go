@@ -65,7 +65,7 @@ func run(ctx context.Context, binary string) error {
 	if err := showSync(ctx, hub, sites[0], sites[1:]); err != nil {
 		return err
 	}
-	if err := printGuide(hub, sites); err != nil {
+	if err := printGuide(ctx, hub, sites); err != nil {
 		return err
 	}
 	select {
@@ -93,7 +93,11 @@ func installSites(ctx context.Context, server *wpsite.Server) ([]site, error) {
 	return sites, nil
 }
 
-func printGuide(hub *hub, sites []site) error {
+func printGuide(ctx context.Context, hub *hub, sites []site) error {
+	consoleLink, err := hub.command(ctx, "console").Output()
+	if err != nil {
+		return fmt.Errorf("postferry console: %w", err)
+	}
 	fmt.Println("\nPosts and pages go from news to city and sport, and from city back to news.")
 	fmt.Print("Log in, edit a post, and reload its copies.\n\n")
 	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
@@ -105,6 +109,9 @@ func printGuide(hub *hub, sites []site) error {
 		return err
 	}
 	fmt.Printf(`
+The console shows the network. This link logs you in, once:
+
+  %s
 In another terminal:
 
   export POSTFERRY_HUB=%s POSTFERRY_TOKEN=%s
@@ -112,6 +119,6 @@ In another terminal:
 
 The sites and routes are in %s.
 Press Ctrl-C to stop and delete everything.
-`, hub.url, hub.token, hub.binary, hub.configPath)
+`, consoleLink, hub.url, hub.token, hub.binary, hub.configPath)
 	return nil
 }

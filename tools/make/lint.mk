@@ -66,8 +66,8 @@ lint-taint: $(SEMGREP_BIN)/.installed ## Look for unescaped output and unprepare
 	PATH=$(SEMGREP_BIN):$$PATH semgrep scan --config tools/lint/semgrep.yml --metrics off --disable-version-check \
 		--timeout 0 --quiet --error --emacs $(or $(FILES),$(PLUGIN))
 
-lint-js: $(ESLINT) ## Run ESLint and TypeScript's checker on the plugin's scripts
-	NODE_PATH=$(NODE_TOOLS)/node_modules $(ESLINT) --config tools/lint/eslint.config.cjs --max-warnings 0 $(PLUGIN)
+lint-js: $(ESLINT) ## Run ESLint and TypeScript's checker on the plugin's and the console's scripts
+	NODE_PATH=$(NODE_TOOLS)/node_modules $(ESLINT) --config tools/lint/eslint.config.cjs --max-warnings 0 $(PLUGIN) shared/internal/httpapi/console/assets
 	$(NODE_TOOLS)/node_modules/.bin/tsc --project tools/lint --typeRoots $(NODE_TOOLS)/node_modules/@types --types react
 
 lint-aws: $(SAM_BIN)/.installed ## Run cfn-lint and sam validate on the template

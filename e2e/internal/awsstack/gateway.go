@@ -38,6 +38,7 @@ func gateway(ctx context.Context, routeKey string, function *Function) http.Hand
 		for name, value := range response.Headers {
 			w.Header().Set(name, value)
 		}
+		w.Header()["Set-Cookie"] = response.Cookies
 		w.WriteHeader(response.StatusCode)
 		var content io.Reader = strings.NewReader(response.Body)
 		if response.IsBase64Encoded {
@@ -58,6 +59,11 @@ func httpEvent(routeKey string, r *http.Request, body []byte) events.APIGatewayV
 	}
 	for name, values := range r.Header {
 		event.Headers[strings.ToLower(name)] = strings.Join(values, ",")
+	}
+	// The payload has cookies in a list of their own.
+	delete(event.Headers, "cookie")
+	for _, cookie := range r.Cookies() {
+		event.Cookies = append(event.Cookies, cookie.String())
 	}
 	kind := r.Header.Get("Content-Type")
 	if len(body) > 0 && !strings.HasPrefix(kind, "text/") && !strings.HasPrefix(kind, "application/json") {

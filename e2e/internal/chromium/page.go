@@ -32,10 +32,11 @@ type Page struct {
 
 	mu     sync.Mutex
 	faults []string
+	loaded []string
 }
 
 // NewPage opens a tab that accepts every dialog, and closes it after the test. An alert,
-// or an exception thrown through one of the plugin's scripts, fails the test.
+// or an exception thrown through one of the plugin's or the console's scripts, fails the test.
 func (b *Browser) NewPage(t testing.TB) *Page {
 	t.Helper()
 	p := &Page{t: t}
@@ -60,8 +61,10 @@ func (p *Page) observe(event any) {
 			// It fails only when the tab has gone.
 			_, _ = chromedp.Call(p.ctx, page.HandleJavaScriptDialog, page.HandleJavaScriptDialogParams{Accept: true})
 		}()
+	case *page.EventFrameNavigated:
+		p.loaded = append(p.loaded, event.Frame.URL+event.Frame.URLFragment)
 	case *runtime.EventExceptionThrown:
-		if details, _ := json.Marshal(event.ExceptionDetails); strings.Contains(string(details), "postferry/assets/") {
+		if details, _ := json.Marshal(event.ExceptionDetails); strings.Contains(string(details), "postferry/assets/") || strings.Contains(string(details), "console/assets/") {
 			p.faults = append(p.faults, "exception: "+string(details))
 		}
 	}

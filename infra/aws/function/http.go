@@ -46,6 +46,12 @@ func newRequest(ctx context.Context, event events.APIGatewayV2HTTPRequest) (*htt
 	if err != nil {
 		return nil, err
 	}
+	// Any stage but $default is a part of the path, unless a custom domain hides it.
+	stage := "/" + event.RequestContext.Stage
+	if rest, staged := strings.CutPrefix(event.RawPath, stage+"/"); staged && !isRouted(event) {
+		event.RawPath = "/" + rest
+		request.Header.Set("X-Forwarded-Prefix", stage)
+	}
 	request.URL = &url.URL{Path: event.RawPath, RawQuery: event.RawQueryString}
 	if path, err := url.PathUnescape(event.RawPath); err == nil {
 		request.URL.Path, request.URL.RawPath = path, event.RawPath
@@ -64,6 +70,13 @@ func newRequest(ctx context.Context, event events.APIGatewayV2HTTPRequest) (*htt
 		request.TLS = &tls.ConnectionState{HandshakeComplete: true, ServerName: request.Host}
 	}
 	return request, nil
+}
+
+// isRouted reports whether the path as it is starts as its route does, which tells a stage named v1 from the route /v1/.
+func isRouted(event events.APIGatewayV2HTTPRequest) bool {
+	_, route, _ := strings.Cut(event.RouteKey, " ")
+	fixed, _, _ := strings.Cut(route, "{")
+	return fixed != "" && strings.HasPrefix(event.RawPath, fixed) && !strings.HasPrefix(event.RawPath, "/"+event.RequestContext.Stage+fixed)
 }
 
 type response struct {

@@ -27,9 +27,10 @@ token stays valid; the first time, one is made and printed once.`,
 				}
 			}
 			config.Token, config.Log = a.token(), a.logger(level)
-			var madeToken string
+			var madeToken, firstLogin string
 			config.TokenCreated = func(token string) { madeToken = token }
-			config.Ready = func(address string) { a.announce(address, madeToken) }
+			config.FirstLogin = func(link string) { firstLogin = link }
+			config.Ready = func(address string) { a.announce(address, madeToken, firstLogin) }
 			return local.Serve(command.Context(), config)
 		},
 	}
@@ -51,14 +52,19 @@ func (a *app) logger(level slog.Level) *slog.Logger {
 	return slog.New(slog.NewTextHandler(a.Stderr, options))
 }
 
-func (a *app) announce(address, madeToken string) {
+func (a *app) announce(address, madeToken, firstLogin string) {
 	a.printJSON(struct {
-		Hub   string `json:"hub"`
-		Token string `json:"token,omitempty"`
-	}{address, madeToken})
+		Hub     string `json:"hub"`
+		Token   string `json:"token,omitempty"`
+		Console string `json:"console,omitempty"`
+	}{address, madeToken, firstLogin})
 	a.say("The hub is listening on %s", address)
 	if madeToken != "" {
 		a.say("Its admin token is shown only this once. In another terminal:")
 		a.say("  export POSTFERRY_HUB=%s POSTFERRY_TOKEN=%s", address, madeToken)
+	}
+	if firstLogin != "" {
+		a.say("To add your sites, open the console. This link works once, and postferry console prints another:")
+		a.say("  %s", firstLogin)
 	}
 }

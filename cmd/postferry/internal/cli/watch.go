@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/postferry/postferry/internal/hubapi"
-	"github.com/postferry/postferry/shared/route"
 )
 
 // stallCheck is how long a job may stand still before its sites are looked at.
@@ -71,7 +70,7 @@ func obstacles(ctx context.Context, hub *hubapi.Client, job *hubapi.Job) (string
 	if err != nil {
 		return "", err
 	}
-	matters := func(site string) bool { return involves(job.Request, config.Expanded(), site) }
+	matters := func(site string) bool { return job.Request.Involves(config.Expanded(), site) }
 	if lines := stoppedSites(status, matters); len(lines) > 0 {
 		return "", failed("%s", strings.Join(lines, "\n"))
 	}
@@ -85,22 +84,6 @@ func obstacles(ctx context.Context, hub *hubapi.Client, job *hubapi.Job) (string
 		return problemText(job.Problem), nil
 	}
 	return strings.Join(texts, " "), nil
-}
-
-// involves reports whether a job reads or writes a site.
-func involves(request hubapi.JobRequest, network route.Network, site string) bool {
-	if len(request.To) > 0 {
-		return site == request.From || slices.Contains(request.To, site)
-	}
-	reached := []string{request.From}
-	for i := 0; i < len(reached); i++ {
-		for _, r := range network.From(reached[i]) {
-			if !slices.Contains(reached, r.To) {
-				reached = append(reached, r.To)
-			}
-		}
-	}
-	return request.From == "" || slices.Contains(reached, site)
 }
 
 func (a *app) sayJob(job *hubapi.Job) {

@@ -39,9 +39,18 @@ func WriteJSON(w http.ResponseWriter, status int, value any) {
 	_ = json.NewEncoder(w).Encode(value)
 }
 
-// WriteError answers with a *protocol.Error or *hubapi.Error. Any other error is
-// the hub's own: it is logged, and its text stays out of the answer.
+// WriteError answers with what Refusal makes of an error.
 func WriteError(w http.ResponseWriter, log *slog.Logger, err error) {
+	status, refusal := Refusal(log, err)
+	if status == http.StatusUnauthorized {
+		w.Header().Set("WWW-Authenticate", "Bearer")
+	}
+	WriteJSON(w, status, hubapi.ErrorReply{Error: refusal})
+}
+
+// Refusal returns the HTTP status and the words of a *protocol.Error or *hubapi.Error.
+// Any other error is the hub's own: it is logged, and its text stays out of the answer.
+func Refusal(log *slog.Logger, err error) (int, *hubapi.Error) {
 	refusal, ok := errors.AsType[*hubapi.Error](err)
 	if failure, isWire := errors.AsType[*protocol.Error](err); isWire {
 		refusal = &hubapi.Error{Problem: *failure.Problem()}
@@ -59,10 +68,7 @@ func WriteError(w http.ResponseWriter, log *slog.Logger, err error) {
 		// Every other code is a site's failure.
 		status = http.StatusFailedDependency
 	}
-	if status == http.StatusUnauthorized {
-		w.Header().Set("WWW-Authenticate", "Bearer")
-	}
-	WriteJSON(w, status, hubapi.ErrorReply{Error: refusal})
+	return status, refusal
 }
 
 // listed makes an empty list encode as [] and not as null.

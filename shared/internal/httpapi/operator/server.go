@@ -3,14 +3,13 @@ package operator
 
 import (
 	"context"
-	"crypto/subtle"
 	"errors"
-	"fmt"
 	"log/slog"
 	"net/http"
 	"strings"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/login"
 	"github.com/postferry/postferry/shared/internal/setup"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/store"
@@ -52,6 +51,7 @@ type Config struct {
 	History History
 	Setup   *setup.Setup
 	Secrets store.Secrets
+	Gate    *login.Gate
 	// PublicURL is the address that sites are given. If empty, they get the one that the operator applies to.
 	PublicURL string
 	Log       *slog.Logger
@@ -78,6 +78,7 @@ func New(config Config) *Server {
 	s.syncRoutes()
 	s.actionRoutes()
 	s.historyRoutes()
+	s.handle("POST /v1/console/links", func(r *http.Request) (any, error) { return config.Gate.NewLink(r.Context()) })
 	return s
 }
 
@@ -109,17 +110,14 @@ func (s *Server) authorize(r *http.Request) error {
 	if token = strings.TrimSpace(token); token == "" || !strings.EqualFold(scheme, "Bearer") {
 		return refusal
 	}
-	stored, err := s.config.Secrets.Get(r.Context(), store.AdminTokenSecret)
-	if errors.Is(err, store.ErrNotFound) {
+	err := login.CheckToken(r.Context(), s.config.Secrets, token)
+	switch {
+	case errors.Is(err, login.ErrNoToken):
 		return &protocol.Error{Code: hubapi.CodeUnauthorized, Message: "The hub has no admin token yet.", Remedy: "make deploy sets one."}
-	}
-	if err != nil {
-		return fmt.Errorf("read admin token: %w", err)
-	}
-	if subtle.ConstantTimeCompare([]byte(store.HashAdminToken(token)), []byte(strings.TrimSpace(stored))) != 1 {
+	case errors.Is(err, login.ErrRefused):
 		return refusal
 	}
-	return nil
+	return err
 }
 
 // unrouted stands in for the mux's plain-text answers.

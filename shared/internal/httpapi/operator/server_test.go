@@ -17,6 +17,7 @@ import (
 	"github.com/postferry/postferry/internal/testutil/memstore"
 	"github.com/postferry/postferry/shared/internal/httpapi/operator"
 	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/login"
 	"github.com/postferry/postferry/shared/internal/setup"
 	"github.com/postferry/postferry/shared/internal/site/access"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
@@ -143,7 +144,8 @@ func newFixture(t *testing.T) *fixture {
 		Open:     func(string, route.Site, string) protocol.Site { return willingSite{} },
 		Approver: func(route.Site, access.Credentials) setup.Approver { return willingSite{} },
 	})
-	f.Server = operator.New(operator.Config{Engine: f.engine, History: f.engine, Actions: newActions(f), Setup: f.setup, Secrets: f.backend.Secrets, Log: slog.New(slog.NewTextHandler(&f.log, nil))})
+	gate := &login.Gate{Ledger: f.ledger, Secrets: f.backend.Secrets, Now: time.Now}
+	f.Server = operator.New(operator.Config{Engine: f.engine, History: f.engine, Actions: newActions(f), Setup: f.setup, Secrets: f.backend.Secrets, Gate: gate, Log: slog.New(slog.NewTextHandler(&f.log, nil))})
 	_, err := f.setup.Apply(t.Context(), twoSites())
 	if err := errors.Join(err, f.backend.Secrets.Put(t.Context(), store.AdminTokenSecret, hashOf(token))); err != nil {
 		t.Fatal(err)
