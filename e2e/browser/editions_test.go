@@ -14,7 +14,7 @@ func TestACopysEditor(t *testing.T) {
 	addUser(bench.B, "editor")
 	const text = "<!-- wp:paragraph -->\n<p>The bridge is shut %s May.</p>\n<!-- /wp:paragraph -->"
 	// open publishes a story, and opens its copy as an Editor.
-	open := func(t *testing.T, hub *harness.Hub, a, b *harness.Site, slug string) (page *chromium.Page, original, copied int) {
+	open := func(t *testing.T, hub *harness.Hub, a, b *harness.Site, slug, text string) (page *chromium.Page, original, copied int) {
 		original = a.CreatePost(harness.Fields{"post_name": slug, "post_title": "Bridge shut", "post_content": fmt.Sprintf(text, "untill"), "tags_input": "roads"})
 		hub.Wait()
 		page, copied = startBrowser(t).NewPage(t), b.PostBySlug(slug).ID
@@ -29,7 +29,7 @@ func TestACopysEditor(t *testing.T) {
 	}
 
 	bench.Run(t, "keeps a headline through a correction", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
-		page, original, copied := open(t, hub, a, b, "kept")
+		page, original, copied := open(t, hub, a, b, "kept", text)
 		page.WaitForBlockEditor()
 		page.WaitText(".components-notice", "This is a copy from a. What you change here stays yours")
 		page.OpenEditorPanel("Postferry")
@@ -52,20 +52,32 @@ func TestACopysEditor(t *testing.T) {
 		page.WaitText(".postferry-edits [data-field=title]", "Bridge closed")
 		wantText(t, page.Text(".postferry-edits [data-field=title]"), "The original has changed")
 		page.CheckAccessibility(".postferry-panel, .components-notice")
-		chromium.Eval[any](page, `() => document.querySelector('.postferry-panel').scrollIntoView()`)
-		onAPhone(page, "kept-edits")
-		visit(page, b, editPath(copied))
-		page.WaitForBlockEditor()
-		page.OpenEditorPanel("Postferry")
+		page.Screenshot("kept-edits")
 		page.Click(".postferry-edits [data-field=title] button", "Follow the original again")
 		page.WaitText(".postferry-edits", "Reload to see it.")
 		harness.Expect(t, "the headline afterwards", b.Post(copied).Title, "Bridge closed")
 	})
 
+	bench.Run(t, "keeps only the headline in the classic editor, which respells the content", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+		useClassicEditor(b)
+		const classic = "<p>Fish & chips cost &#163;5.<br/>\nThe bridge is shut %s May.</p><p>Ferries run.</p>"
+		page, original, copied := open(t, hub, a, b, "classic", classic)
+		page.WaitText("#postferry-copy", "What you change here stays yours")
+		page.Wait(`() => window.tinymce?.get('content')?.initialized`)
+		page.Fill("#title", "Our bridge shut")
+		page.Leaving(func() { page.Click("#publish", "") })
+		page.WaitText(".postferry-edits [data-field=title]", "Our bridge shut")
+		page.CheckAccessibility(".postferry-panel, .postferry-copy-notice")
+		onAPhone(page, "kept-edits-classic")
+		a.UpdatePost(original, harness.Fields{"post_content": fmt.Sprintf(classic, "until")})
+		hub.Wait()
+		harness.Expect(t, "the copy", []any{b.Post(copied).Content, hub.CopyOf(a, original, b).Kept}, []any{a.Post(original).Content, []string{"title"}})
+	})
+
 	bench.Run(t, "is told what was replaced, and restores all of it", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 		hub.Apply(route("overwrite"), a, b)
 		useClassicEditor(b)
-		page, original, copied := open(t, hub, a, b, "replaced")
+		page, original, copied := open(t, hub, a, b, "replaced", text)
 		page.WaitText("#postferry-copy", "The next change there replaces what you edit here.")
 		a.UpdatePost(original, harness.Fields{"meta_input": harness.Fields{"kicker": "Theirs"}})
 		hub.Wait()
@@ -97,7 +109,7 @@ func TestACopysEditor(t *testing.T) {
 
 	bench.Run(t, "cannot edit a locked copy, and can unpublish it", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 		hub.Apply(route("lock"), a, b)
-		page, _, copied := open(t, hub, a, b, "locked")
+		page, _, copied := open(t, hub, a, b, "locked", text)
 		wantText(t, page.Text(".postferry-locked"), "This is a read-only copy from a.", "The bridge is shut")
 		harness.Expect(t, "ways to edit", page.Count(".block-editor, #title, a[href*='command=unlink']"), 0)
 		page.CheckAccessibility(".postferry-locked")

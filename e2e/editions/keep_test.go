@@ -71,6 +71,15 @@ func TestKeep(t *testing.T) {
 		}
 	})
 
+	bench.Run(t, "a tag that both sites made still follows the source", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+		b.UpdatePost(publish(t, hub, a, b, "first", nil).copied, fields{"tags_input": "quay"})
+		hub.Run("verify", "--wait")
+		s := publish(t, hub, a, b, "second", fields{"tags_input": "quay"})
+		b.UpdatePost(s.copied, fields{"tags_input": []string{"quay", "ours"}})
+		s.correct(fields{"tags_input": "tides"})
+		harness.Expect(t, "the tags", s.copy().Terms["post_tag"], []string{"ours", "tides"})
+	})
+
 	bench.Run(t, "an edit that the hub has not read is no drift", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 		s := publish(t, hub, a, b, "unread", nil)
 		b.Query("UPDATE {prefix}posts SET post_title = 'Ours' WHERE ID = ?", s.copied)
@@ -86,7 +95,7 @@ func TestKeep(t *testing.T) {
 		harness.Expect(t, "the copy", []any{s.copy().Content, s.copy().Meta["footnotes"], s.report().Kept}, []any{"One!\n\nTwo.", []string{"[]"}, []string(nil)})
 	})
 
-	bench.Run(t, "an undo at the source leaves them", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+	bench.Run(t, "an undo leaves them, unless it is their own site's", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 		s := publish(t, hub, a, b, "undone", nil)
 		b.UpdatePost(s.copied, fields{"post_content": paragraphs("The bridge is shut untill May.", "Ferries run.", "Ours.")})
 		since := time.Now().UTC().Format(time.RFC3339Nano)
@@ -95,6 +104,13 @@ func TestKeep(t *testing.T) {
 		hub.Run("undo", "--site", "a", "--since", since, "--yes", "--wait")
 		hub.Wait()
 		harness.Expect(t, "after", s.copy().Content, paragraphs("The bridge is shut untill May.", "Ferries run.", "Ours."))
+
+		since = time.Now().UTC().Format(time.RFC3339Nano)
+		b.UpdatePost(s.copied, fields{"post_title": "A slip"})
+		harness.Eventually(t, "the hub to hear of the edit", func() bool { return len(s.report().Kept) == 2 })
+		hub.Run("undo", "--site", "b", "--since", since, "--yes", "--wait")
+		hub.Wait()
+		harness.Expect(t, "after an undo on b", []any{s.copy().Title, s.report().Kept}, []any{"Bridge shut", []string{"content"}})
 	})
 
 	bench.Run(t, "a retraction takes an edited copy down", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
@@ -157,6 +173,9 @@ func TestOverwriteAndLock(t *testing.T) {
 		b.Call("POST", route, fields{"status": "draft"}, nil)
 		s.correct(fields{"post_title": "Bridge closed"})
 		harness.Expect(t, "the copy", []string{s.copy().Title, s.copy().Status}, []string{"Bridge closed", "draft"})
+
+		a.Call("POST", "/postferry-admin/v1/websites/remove", fields{"site": "b"}, nil)
+		b.Call("POST", route, fields{"title": "Ours, now that no route leads here"}, nil)
 	})
 }
 

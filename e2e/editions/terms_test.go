@@ -53,5 +53,10 @@ func TestTerms(t *testing.T) {
 		hub.Wait()
 		harness.Expect(t, "after removing", a.Post(s.original).Terms["category"], []string{"harbour", "opinion"})
 		s.expectNoDrift()
+
+		b.UpdatePost(s.copied, fields{"post_status": "draft"})
+		hub.Wait()
+		s.correct(fields{"post_excerpt": "Mended"})
+		harness.Expect(t, "warnings about a draft that both sites share", s.report().Warnings, []string(nil))
 	})
 }

@@ -67,6 +67,9 @@ func (d *delivery) planOnGuess(tasks []*task, guess *protocol.Guess) []*write {
 		if hasFile || t.rounds > 0 || t.full || t.copy.State != "" || t.copy.Held >= t.member.Want {
 			return nil
 		}
+		if t.hasOwnTerms() && d.net.Keeps(t.head, d.name) {
+			return nil
+		}
 		if len(t.head.NeededToHide(t.route)) > 0 {
 			// The site must first be asked whether it would hide the post.
 			return nil

@@ -102,7 +102,7 @@ func (s standIn) whyMissing(answered bool) string {
 // termMemos says what a write makes of each term, so that a later reading can be turned back.
 // A field that is not written still shows what an earlier write made of it.
 func (d *delivery) termMemos(t *task, target *protocol.ResolveReply) []string {
-	if !d.hasTermRules {
+	if !d.hasTermRules && !d.net.Keeps(t.head, d.name) {
 		return nil
 	}
 	shown, earlier := protocol.ShownTerms{}, t.holding.ShownTerms()
@@ -125,6 +125,16 @@ func (d *delivery) termMemos(t *task, target *protocol.ResolveReply) []string {
 		words = append(words, protocol.TermMemo(gid, shown[gid]))
 	}
 	return words
+}
+
+// hasOwnTerms reports whether the site has chosen terms itself, of which only the memo says what they stand for.
+func (t *task) hasOwnTerms() bool {
+	for _, slot := range t.member.View {
+		if slot.Own && slices.ContainsFunc(slot.Value.Refs(), references.Ref.IsTerm) {
+			return true
+		}
+	}
+	return false
 }
 
 // withoutRepeats lists a term once, although it stands for several.

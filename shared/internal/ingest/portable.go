@@ -33,7 +33,7 @@ type arrival struct {
 	newGID string
 	// hidden says who may not read the items that it refers to.
 	hidden hiddenItems
-	// shownTerms is set on a site whose routes have rules for terms.
+	// shownTerms is set on a site whose writes record it.
 	shownTerms protocol.ShownTerms
 }
 

@@ -10,7 +10,7 @@ import (
 // askForShownTerms learns what the hub's last writes made of the arrivals' terms. A write cannot
 // land on an edit that the hub has not read, so the answer fits the reading although it comes later.
 func (in *intake) askForShownTerms(ctx context.Context, arrivals []*arrival) error {
-	if !in.net.HasTermRules(in.name) {
+	if !in.net.RemembersTerms(in.name) {
 		return nil
 	}
 	var gids []string

@@ -28,7 +28,7 @@ func planUndo(net *network.Network, job *ledger.Job) error {
 		return network.UnknownSite(request.From)
 	case len(request.To)+len(request.Types) > 0 || request.Repair:
 		return protocol.Invalid("An undo takes only from, since, until and dry_run.")
-	case !net.IsSource(request.From):
+	case !net.IsSource(request.From) && !net.KeepsAny(request.From):
 		return protocol.Invalid("No route starts at %s, so the hub has not read its changes.", request.From)
 	case retention == 0:
 		return protocol.Invalid("History is switched off, so nothing can be undone.")

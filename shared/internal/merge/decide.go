@@ -117,7 +117,7 @@ type offer struct {
 	fromUpstream bool
 	// backToReview is set on the arrival status of a post that was taken out of public view.
 	backToReview bool
-	// exposesCopy is set on a value that shows the post to visitors.
+	// exposesCopy is set on a value that shows the post to visitors, as a date does to a scheduled one.
 	exposesCopy bool
 	// revivesCopy is set when a resync offers life to a copy that was deleted for good.
 	revivesCopy bool

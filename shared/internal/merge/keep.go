@@ -139,6 +139,10 @@ func (r *Revision) takeKept(e localEdit) bool {
 		return true
 	}
 	if !e.isConcurrent() {
+		if overridden {
+			// The editor could see the source's value in the panel.
+			member.setOverride(e.field, Override{Source: override.Source})
+		}
 		return false
 	}
 	if !overridden && e.original != nil && isUnset(e.field, *e.original) && isUnset(e.field, e.edit.Value) {

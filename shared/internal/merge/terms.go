@@ -35,6 +35,10 @@ func (g *Graph) HasTermRules(site string) bool {
 	return false
 }
 
+// RemembersTerms reports whether a site's writes record what they made of each term. A site that keeps
+// its edits needs that too: a term of its own may stand for the source's, and is then no local addition.
+func (g *Graph) RemembersTerms(site string) bool { return g.HasTermRules(site) || g.KeepsAny(site) }
+
 // TermPlan says which term of a target stands for one that an item refers to.
 type TermPlan struct {
 	// Slug is that of the target's term, and Mapped is set if a term_map chose it.

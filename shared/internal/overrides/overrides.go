@@ -3,9 +3,6 @@ package overrides
 
 import (
 	"context"
-	"html"
-	"regexp"
-	"strings"
 	"time"
 
 	"github.com/postferry/postferry/internal/hubapi"
@@ -130,16 +127,10 @@ func listOf(net *network.Network, head *merge.Head, site string) *List {
 	return list
 }
 
-var markup = regexp.MustCompile(`(?s)<!--.*?-->\n?|</?[a-zA-Z][^>]*>`)
-
-// diffOf compares content by its words, unless only the markup differs.
 func diffOf(field string, local, source references.Value) []hubapi.DiffSpan {
 	ours, theirs := difference.Readable(field, local), difference.Readable(field, source)
-	words := func(text string) string {
-		return html.UnescapeString(strings.TrimSpace(markup.ReplaceAllString(text, "")))
-	}
-	if field == protocol.FieldContent && words(ours) != words(theirs) {
-		ours, theirs = words(ours), words(theirs)
+	if field == protocol.FieldContent {
+		ours, theirs = difference.WithoutMarkup(ours, theirs)
 	}
 	return difference.Spans(ours, theirs)
 }

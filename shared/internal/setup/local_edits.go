@@ -3,8 +3,10 @@ package setup
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 
+	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
@@ -29,6 +31,29 @@ func localEditsOn(graph *merge.Graph, name string) map[string]map[string]string 
 		}
 	}
 	return modes
+}
+
+// withOutdatedModes adds, to some sites that are to be paired again, those whose copies have changed their mode.
+// Otherwise a copy would stay locked after its route has gone. A route that only overwrites needs no telling.
+func withOutdatedModes(names []string, before, after *ledger.Settings) []string {
+	earlier, later := merge.NewGraph(before.Network), merge.NewGraph(after.Network)
+	notable := func(graph *merge.Graph, name string) map[[2]string]string {
+		found := map[[2]string]string{}
+		for postType, bySender := range localEditsOn(graph, name) {
+			for sender, mode := range bySender {
+				if mode != string(route.Overwrite) {
+					found[[2]string{postType, sender}] = mode
+				}
+			}
+		}
+		return found
+	}
+	for _, name := range after.Network.Names() {
+		if !slices.Contains(names, name) && !maps.Equal(notable(earlier, name), notable(later, name)) {
+			names = append(names, name)
+		}
+	}
+	return names
 }
 
 func leadsBack(graph *merge.Graph, r route.Route, sent string) bool {

@@ -37,7 +37,7 @@ func (s *Setup) Remove(ctx context.Context, name string) (*hubapi.RemoveReply, e
 		}
 	}
 	warnings := s.release(ctx, map[string]route.Site{name: before.Network.Sites[name]})
-	warnings = append(warnings, s.refresh(ctx, &after, sources...)...)
+	warnings = append(warnings, s.refresh(ctx, &after, withOutdatedModes(sources, &before, &after)...)...)
 	return &hubapi.RemoveReply{Changes: diff(before.Network, after.Network), Warnings: warnings}, nil
 }
 

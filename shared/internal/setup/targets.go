@@ -124,7 +124,7 @@ func (s *Setup) SaveTarget(ctx context.Context, from string, request TargetReque
 	if c.password != "" {
 		stale = append(stale, c.to)
 	}
-	report.Warnings = append(report.Warnings, s.refresh(ctx, &saved, stale...)...)
+	report.Warnings = append(report.Warnings, s.refresh(ctx, &saved, withOutdatedModes(stale, c.settings, &saved)...)...)
 	return report, nil
 }
 
@@ -172,9 +172,10 @@ func (s *Setup) verify(ctx context.Context, c *candidate) (*protocol.Info, error
 // RemoveTarget ends a site's routes to a target. The target leaves the network
 // with them if this site added it and nothing else uses it.
 func (s *Setup) RemoveTarget(ctx context.Context, from, to string) error {
-	var saved ledger.Settings
+	var before, saved ledger.Settings
 	var gone map[string]route.Site
 	err := s.config.Ledger.UpdateSettings(ctx, func(settings *ledger.Settings) error {
+		before = *settings
 		l, network := link{from, to}, settings.Network
 		if len(l.routes(network)) == 0 {
 			return noSuchTarget(to)
@@ -195,7 +196,7 @@ func (s *Setup) RemoveTarget(ctx context.Context, from, to string) error {
 	}
 	// The routes are gone whether or not the sites hear of it: the hub sends only along routes.
 	s.release(ctx, gone)
-	s.refresh(ctx, &saved, from)
+	s.refresh(ctx, &saved, withOutdatedModes([]string{from}, &before, &saved)...)
 	return nil
 }
 

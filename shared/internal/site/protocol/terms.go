@@ -17,7 +17,7 @@ type TermRequest struct {
 func (t TermRequest) Key() string { return t.Taxonomy + "/" + t.Slug }
 
 // ShownTerms maps the identity of each term that an item refers to, to the ID that was written for it.
-// That is 0 for a term that was left out. It is part of the Memo on routes with rules for terms.
+// That is 0 for a term that was left out. It is part of the Memo on routes that map terms, create none, or keep local edits.
 type ShownTerms map[string]int64
 
 const termMemo = "term:"

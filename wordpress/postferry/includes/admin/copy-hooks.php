@@ -33,7 +33,7 @@ add_action(
 			add_filter( 'bulk_post_updated_messages', array( Locked_Copy::class, 'explain_bulk_edit' ) );
 		}
 		if ( in_array( 'keep', $modes, true ) ) {
-			add_filter( 'wp_insert_post_data', array( Services::kept_edits(), 'keep_line_ends' ), 10, 2 );
+			add_filter( 'wp_insert_post_data', array( Services::kept_edits(), 'keep_spelling' ), 10, 2 );
 			add_action( 'wp_after_insert_post', array( Services::kept_edits(), 'post_saved' ) );
 		}
 	},

@@ -40,21 +40,35 @@ final class Kept_Edits {
 	}
 
 	/**
-	 * Keeps a copy's line ends. A form sends CRLF, which would count as an edit of every paragraph.
+	 * Undoes what the classic editor does to text by itself, which would count as an edit of every paragraph.
 	 *
-	 * @param mixed $data    The columns to save.
+	 * @param mixed $data    The slashed columns to save.
 	 * @param mixed $postarr What the save was given.
 	 * @return mixed
 	 */
-	public function keep_line_ends( $data, $postarr = array() ) {
+	public function keep_spelling( $data, $postarr = array() ) {
 		$post = empty( $postarr['ID'] ) || $this->context->is_hub_writing() ? null : get_post( (int) $postarr['ID'] );
 		foreach ( $post && is_array( $data ) ? array( 'post_content', 'post_excerpt' ) : array() as $column ) {
-			$has_crlf = false !== strpos( $post->$column, "\r\n" );
-			if ( ( false !== strpos( $data[ $column ], "\r\n" ) ) !== $has_crlf && Local_Edits::applies( Local_Edits::KEEP, $post ) ) {
-				$data[ $column ] = preg_replace( '/\r?\n/', $has_crlf ? "\r\n" : "\n", $data[ $column ] );
+			$stored   = $post->$column;
+			$sent     = wp_unslash( $data[ $column ] );
+			$line_end = false === strpos( $stored, "\r\n" ) ? "\n" : "\r\n";
+			$is_form  = isset( $_POST['post_ID'] );
+			$wanted   = $is_form && $sent !== $stored && self::as_shown( $sent ) === self::as_shown( $stored ) ? $stored : $sent;
+			$wanted   = $wanted === $stored ? $stored : (string) preg_replace( '/\r?\n/', $line_end, $wanted );
+			if ( $wanted !== $sent && Local_Edits::applies( Local_Edits::KEEP, $post ) ) {
+				$data[ $column ] = wp_slash( $wanted );
 			}
 		}
 		return $data;
+	}
+
+	/**
+	 * Returns text without the choices that make no difference to a page: paragraph tags, space between tags, and entities.
+	 */
+	private static function as_shown( string $text ): string {
+		$html = preg_replace( array( '/>\s*\n\s*</', '#\s*/>#' ), array( '><', '>' ), trim( wpautop( $text ) ) );
+		// An escaped bracket is not a tag.
+		return html_entity_decode( strtr( (string) $html, array_combine( array( '&lt;', '&gt;' ), array( "\1", "\2" ) ) ), ENT_QUOTES, 'UTF-8' );
 	}
 
 	/**

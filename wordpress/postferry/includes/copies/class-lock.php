@@ -101,7 +101,7 @@ final class Lock {
 		}
 		$action  = is_string( $_REQUEST['action'] ?? null ) ? $_REQUEST['action'] : '';
 		$is_form = 'POST' === ( $_SERVER['REQUEST_METHOD'] ?? '' ) && ( is_admin() || defined( 'XMLRPC_REQUEST' ) );
-		// The form of bulk edit is sent with GET.
-		return isset( $_REQUEST['bulk_edit'] ) || ( $is_form && false === strpos( $action, 'comment' ) );
+		// Bulk edit and the restoring of a revision come with GET.
+		return isset( $_REQUEST['bulk_edit'] ) || ( 'restore' === $action && 'revision.php' === ( $GLOBALS['pagenow'] ?? '' ) ) || ( $is_form && false === strpos( $action, 'comment' ) );
 	}
 }

@@ -59,7 +59,7 @@ final class Applier {
 	public function apply( int $seq = 0 ): Link {
 		$write       = $this->write;
 		$write->sent = Dates::for_this_zone( $write->sent );
-		Hidden_Copy::respect( $write, $this->link );
+		Hidden_Copy::respect( $this->request, $write, $this->link );
 		$this->pick_fields();
 		if ( $this->request->limits ) {
 			$this->request->limits->protect_term( $write, $this->link );

@@ -8,10 +8,11 @@
 namespace Postferry\Writes;
 
 use Postferry\Identity\Link;
+use Postferry\Pairing\Settings;
 use Postferry\Writing;
 
 /**
- * A write leaves out a status, a trash state or a password that the source has not changed. This covers what follows from that.
+ * A one-way write leaves out a status, a trash state or a password that the source has not changed. This covers what follows from that.
  */
 final class Hidden_Copy {
 	/**
@@ -19,8 +20,10 @@ final class Hidden_Copy {
 	 *
 	 * @param Link|null $link The item's link, scanned; null for a new item.
 	 */
-	public static function respect( Writing $write, ?Link $link ): void {
-		if ( ! $link || ! $link->origin || ! $write->before || ! $write->sent || ! $link->written ) {
+	public static function respect( Write_Request $request, Writing $write, ?Link $link ): void {
+		// A peer is not sent its own status either, but there the original has it too.
+		$is_one_way = $request->overwrite || 'shared' !== ( Settings::local_edits()[ $write->type ][ $request->via ] ?? 'shared' );
+		if ( ! $is_one_way || ! $link || ! $link->origin || ! $write->before || ! $write->sent || ! $link->written ) {
 			return;
 		}
 		$is_local = static fn( string $field ): bool => $link->edited( $field ) > 0 && ! isset( $write->sent[ $field ] );
