@@ -110,6 +110,15 @@ func saveClassic(page *chromium.Page) {
 	page.Leaving(func() { page.Click("#publish:not(.disabled)", "") })
 }
 
+func quickEdit(page *chromium.Page, id int, title, status string) {
+	chromium.Eval[bool](page, `id => { document.querySelector('#post-' + id + ' .editinline').click(); }`, id)
+	row := fmt.Sprintf("#edit-%d ", id)
+	page.Fill(row+".ptitle", title)
+	page.Choose(row+"[name=_status]", status)
+	page.Click(row+".save", "")
+	page.WaitText(fmt.Sprintf("#post-%d .row-title", id), title)
+}
+
 func expectNotice(page *chromium.Page, selector, text string) {
 	chromium.Eval[bool](page, `() => { wp.heartbeat.connectNow(); }`)
 	page.WaitText(selector, text)
@@ -173,19 +182,11 @@ func TestOpenEditors(t *testing.T) {
 		onA, onB := p.shared(t, "quick", "Text")
 		page := asAdmin(t, p.browser, b, "edit.php")
 		p.correct(t, onA, harness.Fields{"post_status": "draft", "tags_input": "piers"})
-		quickEdit := func(title, status string) {
-			chromium.Eval[bool](page, `id => { document.querySelector('#post-' + id + ' .editinline').click(); }`, onB)
-			row := fmt.Sprintf("#edit-%d ", onB)
-			page.Fill(row+".ptitle", title)
-			page.Choose(row+"[name=_status]", status)
-			page.Click(row+".save", "")
-			page.WaitText(fmt.Sprintf("#post-%d .row-title", onB), title)
-		}
-		quickEdit("New headline", "publish")
+		quickEdit(page, onB, "New headline", "publish")
 		p.expectOnBoth(t, onA, onB, "New headline", "draft", "Text", "North", "piers")
 		harness.Expect(t, "what the save wrote", p.written(t, onB), "draft North piers 0")
 		// The row now shows a draft, so publishing it is meant.
-		quickEdit("Live again", "publish")
+		quickEdit(page, onB, "Live again", "publish")
 		p.expectOnBoth(t, onA, onB, "Live again", "publish", "Text", "North", "piers")
 	})
 
@@ -208,11 +209,6 @@ func TestOpenEditors(t *testing.T) {
 		p.expectOnBoth(t, onA, onB, "clash", "publish", paragraphBlocks("It leaves at eight.", "Tickets are free."), "North", "boats")
 
 		page.WaitText(".postferry-conflict del", "Theirs")
-		chromium.Eval[bool](page, `() => { [...document.querySelectorAll('.postferry-conflict')].find(e => e.innerText.includes('Theirs')).id = 'excerpts'; }`)
-		page.Click("#excerpts button", "Keep")
-		page.Wait(`() => document.querySelectorAll('.postferry-conflict').length === 1`)
-		hub.With(t).Wait()
-		harness.Expect(t, "the kept excerpt", a.With(t).Post(onA).Excerpt, "Ours")
 
 		// An author reaches the conflict neither through its post nor through one of their own.
 		own := a.With(t).CreatePost(harness.Fields{"post_title": "Own", "post_author": addUser(a.With(t), "author")})
@@ -227,6 +223,13 @@ func TestOpenEditors(t *testing.T) {
 		}
 
 		expectNotice(loser, ".components-notice", "changed on b")
+		loser.WaitText(".postferry-conflict del", "Theirs")
+		chromium.Eval[bool](loser, `() => { [...document.querySelectorAll('.postferry-conflict')].find(e => e.innerText.includes('Theirs')).id = 'excerpts'; }`)
+		loser.Click("#excerpts button", "Keep")
+		loser.Wait(`() => document.querySelectorAll('.postferry-conflict').length === 1`)
+		hub.With(t).Wait()
+		harness.Expect(t, "the kept excerpt", a.With(t).Post(onA).Excerpt, "Ours")
+
 		loser.WaitText(".postferry-conflict del", "seven")
 		harness.Expect(t, "the kept word", loser.Text(".postferry-conflict ins"), "eight")
 		harness.Expect(t, "the kept text", loser.Text(".postferry-conflict .postferry-value"), "It leaves at eight.")

@@ -1,6 +1,7 @@
 package browser_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -82,32 +83,40 @@ func (p *peers) removalSurvives(t *testing.T) {
 	expectNotice(page, "#postferry-changed", "deleted after you opened it")
 }
 
-// slowScreen stops the editor's screen half-way, after WordPress has read the post, until a correction has landed.
+// slowScreen stops a screen half-way, after WordPress has read a post, until a correction has landed.
 const slowScreen = `
-	isset($_GET['slow']) && add_action('add_meta_boxes', function ($type, $post) {
+	isset($_GET['slow']) && add_action('admin_notices', function () {
 		global $wpdb;
-		update_option('loading', 1);
-		for ($tries = 0; $tries < 600 && $wpdb->get_var("SELECT post_content FROM $wpdb->posts WHERE ID = $post->ID") === $post->post_content; $tries++) {
+		$post = get_post($_GET['slow']);
+		update_option('loading', $post->ID);
+		for ($tries = 0; $tries < 600 && $wpdb->get_var("SELECT post_status FROM $wpdb->posts WHERE ID = $post->ID") === $post->post_status; $tries++) {
 			usleep(50000);
 		}
-	}, 10, 2);`
+	});`
 
 func (p *peers) lateWriteSurvives(t *testing.T) {
 	b := p.b.With(t)
 	b.MUPlugin("slow", slowScreen)
-	onA, onB := p.shared(t, "late", "At six.")
 	page := asAdmin(t, p.browser, b, "profile.php")
-	page.Leaving(func() {
-		chromium.Eval[bool](page, `path => { location.href = path; }`, editPath(onB)+"&classic&slow")
-		harness.Eventually(t, "the screen to begin", func() bool { return len(b.Query("SELECT 1 FROM {prefix}options WHERE option_name = 'loading'")) > 0 })
-		p.correct(t, onA, harness.Fields{"post_content": "At seven."})
-	})
-	page.Fill("#title", "Saved")
-	saveClassic(page)
-	p.expectOnBoth(t, onA, onB, "Saved", "publish", "At seven.", "North", "boats")
+	for _, screen := range []string{"editor", "list"} {
+		onA, onB := p.shared(t, "late-"+screen, "Text")
+		path := map[string]string{"editor": editPath(onB), "list": "edit.php?post_type=post"}[screen]
+		page.Leaving(func() {
+			chromium.Eval[bool](page, `path => { location.href = path; }`, fmt.Sprintf("%s&classic&slow=%d", path, onB))
+			harness.Eventually(t, "the screen to begin", func() bool {
+				return len(b.Query("SELECT 1 FROM {prefix}options WHERE option_name = 'loading' AND option_value = ?", onB)) > 0
+			})
+			p.correct(t, onA, harness.Fields{"post_status": "draft"})
+		})
+		if screen == "editor" {
+			page.Fill("#title", "Saved")
+			saveClassic(page)
+		} else {
+			quickEdit(page, onB, "Saved", "publish")
+		}
+		p.expectOnBoth(t, onA, onB, "Saved", "draft", "Text", "North", "boats")
+	}
 }
-
-const autosave = `async () => { await wp.data.dispatch('core/editor').autosave(); }`
 
 func (p *peers) autosaveKeepsACorrection(t *testing.T) {
 	onA, onB := p.shared(t, "autosaved", paragraphBlocks("At six.", "Aboard."))
@@ -117,8 +126,20 @@ func (p *peers) autosaveKeepsACorrection(t *testing.T) {
 	page := p.openBlocks(t, onB)
 	p.correct(t, onA, harness.Fields{"post_title": "Withdrawn", "post_status": "draft", "post_content": paragraphBlocks("At seven.", "Aboard.")})
 	setParagraph(page, 1, "Ashore.")
-	chromium.Eval[bool](page, autosave)
+	chromium.Eval[bool](page, `async () => { await wp.data.dispatch('core/editor').autosave(); }`)
 	p.expectOnBoth(t, onA, onB, "Withdrawn", "draft", paragraphBlocks("At seven.", "Ashore."), "North", "boats")
+
+	hub, b := p.hub.With(t), p.b.With(t)
+	visit(page, b, editPath(onB)+"&classic")
+	corrected := paragraphBlocks("At eight.", "Ashore.")
+	p.correct(t, onA, harness.Fields{"post_content": corrected, "post_category": []int{p.a.With(t).CreateTerm("category", "Ferries", nil)}})
+	hub.Stop()
+	page.Fill("#title", "Typed")
+	chromium.Eval[bool](page, `() => { wp.autosave.server.triggerSave(); }`)
+	harness.Eventually(t, "the classic editor's autosave", func() bool { return b.Post(onB).Title == "Typed" })
+	harness.Expect(t, "the categories that it wrote", b.Post(onB).Terms["category"], []string{"ferries"})
+	hub.Start()
+	p.expectOnBoth(t, onA, onB, "Typed", "draft", corrected, "North", "boats")
 	p.expectNoConflicts(t)
 }
 

@@ -74,9 +74,10 @@ final class Editor_Save {
 	public static function from_heartbeat( $response, $data ) {
 		Best_Effort::run(
 			static function () use ( $data ): void {
-				$save = self::of( $data[ Open_Editor::PARAMETER ] ?? null, (int) ( $data['wp_autosave']['post_id'] ?? 0 ) );
-				if ( $save ) {
-					$save->begin();
+				$save  = self::of( $data[ Open_Editor::PARAMETER ] ?? null, (int) ( $data['wp_autosave']['post_id'] ?? 0 ) );
+				$guard = $save ? $save->begin() : null;
+				if ( $guard ) {
+					Form_Terms::drop_from_autosave( $guard, (array) $data['wp_autosave'] );
 				}
 			}
 		);

@@ -31,6 +31,16 @@ final class Editor_Screens {
 	}
 
 	/**
+	 * Does the same for a list, as soon as its posts are known. A list of pages reads its posts only as it prints them.
+	 */
+	public static function note_listing(): void {
+		$first = $GLOBALS['wp_query']->posts[0] ?? null;
+		if ( $first instanceof \WP_Post && 'edit.php' === ( $GLOBALS['pagenow'] ?? '' ) && Settings::is_paired() && ! is_post_type_hierarchical( $first->post_type ) ) {
+			Best_Effort::run( static fn() => self::listed_link( $first->ID ) );
+		}
+	}
+
+	/**
 	 * Prints the token into the classic editor's form, or into that of the block editor's meta boxes.
 	 */
 	public static function add_to_form( \WP_Post $post ): void {

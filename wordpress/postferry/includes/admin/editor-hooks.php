@@ -20,6 +20,7 @@ add_filter(
 
 if ( is_admin() ) {
 	add_action( 'load-post.php', array( Editor_Screens::class, 'note_opening' ), PHP_INT_MIN );
+	add_action( 'wp', array( Editor_Screens::class, 'note_listing' ), PHP_INT_MIN );
 	add_action( 'edit_form_top', array( Editor_Screens::class, 'add_to_form' ) );
 	add_action( 'block_editor_meta_box_hidden_fields', array( Editor_Screens::class, 'add_to_form' ) );
 	add_action( 'add_inline_data', array( Editor_Screens::class, 'add_to_row' ) );

@@ -37,6 +37,20 @@ final class Form_Terms {
 	}
 
 	/**
+	 * Does the same for the classic editor's autosave, whose data WordPress has already taken from $_POST.
+	 *
+	 * @param array<string, mixed> $autosave What the page sent.
+	 */
+	public static function drop_from_autosave( Untouched_Fields $guard, array $autosave ): void {
+		$priority = has_filter( 'heartbeat_received', 'heartbeat_autosave' );
+		if ( false !== $priority && is_string( $autosave['catslist'] ?? null ) && $guard->keeps( 'tax:category', self::ids( explode( ',', $autosave['catslist'] ) ) ) ) {
+			unset( $autosave['catslist'] );
+			remove_filter( 'heartbeat_received', 'heartbeat_autosave', $priority );
+			add_filter( 'heartbeat_received', static fn( $response ) => heartbeat_autosave( $response, array( 'wp_autosave' => $autosave ) ), $priority );
+		}
+	}
+
+	/**
 	 * Returns terms as rows, without the 0 that stands for an empty list. A new term is still its name.
 	 *
 	 * @param mixed[] $terms Submitted terms.
