@@ -34,9 +34,22 @@ final class Setting_Recorder {
 	public function start(): void {
 		add_filter( 'pre_option', fn( $value, $name ) => $this->note( preg_match( '/^(?:_transient_|cron$|rewrite_rules$)/', (string) $name ) ? array() : array( "option:$name" ), $value ), 10, 2 );
 		add_filter( 'get_term_metadata', fn( $value, $id, $key ) => $this->note( array( "term_meta:$key" ), $value ), 10, 3 );
-		add_filter( 'get_post_metadata', fn( $value, $id, $key ) => $this->note( array( ( (int) $id === $this->post_id ? 'own_meta:' : 'post_meta:' ) . $key ), $value ), 10, 3 );
+		add_filter( 'get_post_metadata', fn( $value, $id, $key ) => $this->note( $this->meta_read( (int) $id, (string) $key ), $value ), 10, 3 );
 		add_action( 'parse_query', fn( \WP_Query $query ) => $this->note( preg_filter( '/^(?=.)/', 'post_type:', array_filter( (array) $query->get( 'post_type' ), 'is_string' ) ), null ) );
 		add_filter( 'query', fn( $sql ) => $this->note( self::read_by( (string) $sql ), $sql ) );
+	}
+
+	/**
+	 * Names a post's meta as a setting.
+	 *
+	 * @return string[]
+	 */
+	private function meta_read( int $id, string $key ): array {
+		if ( $id !== $this->post_id ) {
+			return array( "post_meta:$key" );
+		}
+		// Keys with a date or a hash are caches, and would crowd the other settings out.
+		return preg_match( '/\d{4}|[0-9a-f]{16}/', $key ) ? array() : array( "own_meta:$key" );
 	}
 
 	/**
