@@ -14,6 +14,7 @@ func TestAnyBatchEndsEqual(t *testing.T) {
 	bench.Run(t, "terms swap places and slugs", termsSwap)
 	bench.Run(t, "posts pass their slugs round", slugsRotate)
 	bench.Run(t, "a deletion moves children and attachments up", childrenMoveUp)
+	bench.Run(t, "a link changes in a page that waits for its place", linkChangesWhileBlocked)
 }
 
 // together delivers what some code changes as one batch, which must leave no warning.
@@ -89,4 +90,20 @@ func childrenMoveUp(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	want := b.PostBySlug("top").ID
 	harness.Expect(t, "the page's parent", b.PostBySlug("orphan").Parent, want)
 	harness.Expect(t, "the attachment's parent", b.FindPost("post_type = 'attachment' AND post_name = 'map'").Parent, want)
+}
+
+func linkChangesWhileBlocked(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+	deck, hull, mast := createPage(a, "deck", 0), createPage(a, "hull", 0), createPage(a, "mast", 0)
+	a.UpdatePost(deck, harness.Fields{"post_content": linkTo(a, "/mast/")})
+	hub.Wait()
+	deckCopy, hullCopy := b.PostBySlug("deck").ID, b.PostBySlug("hull").ID
+	b.UpdatePost(hullCopy, harness.Fields{"post_parent": deckCopy})
+	a.UpdatePost(deck, harness.Fields{"post_parent": hull})
+	hub.Wait()
+	harness.Expect(t, "the parent, while it would make a loop", b.Post(deckCopy).Parent, 0)
+	a.UpdatePost(mast, harness.Fields{"post_name": "spar"})
+	hub.Wait()
+	a.UpdatePost(hull, harness.Fields{"post_content": "Back to the top"})
+	hub.Wait()
+	harness.Expect(t, "the parent", b.Post(deckCopy).Parent, hullCopy)
 }

@@ -29,12 +29,16 @@ func (d *delivery) plan(ctx context.Context, tasks []*task, target *protocol.Res
 	waits := d.Ledger.Batch()
 	for _, t := range tasks {
 		allStored := d.await(waits, t, target)
-		if w := d.planWrite(t, target); w != nil {
-			t.phase = writing
-			writes = append(writes, w)
-		} else {
+		switch w := d.planWrite(t, target); {
+		case w == nil:
 			// After a new wait the site is asked again, in case the awaited item arrived before the wait was stored.
 			t.endIf(allStored)
+		case t.holding.Rev > max(t.wanted(), t.reloadedFor):
+			// The other lane may have written a later head, which this one must not replace.
+			t.phase, t.reloadedFor = loading, t.holding.Rev
+		default:
+			t.phase = writing
+			writes = append(writes, w)
 		}
 	}
 	if err := d.unpublishUnhidden(ctx, writes...); err != nil {
@@ -47,7 +51,7 @@ func (d *delivery) plan(ctx context.Context, tasks []*task, target *protocol.Res
 func (d *delivery) planWrite(t *task, target *protocol.ResolveReply) *write {
 	target = t.withStandIns(d.withoutWithdrawnAddresses(target))
 	w := &write{task: t, Write: protocol.Write{
-		GID: t.gid, Type: t.member.Type(), Rev: cmp.Or(t.member.Want, t.head.Born), Fields: protocol.Fields{}, Once: map[string]int64{},
+		GID: t.gid, Type: t.member.Type(), Rev: t.wanted(), Fields: protocol.Fields{}, Once: map[string]int64{},
 		Seen: t.member.Seen, Overwrite: t.overwrite, Partial: !t.full && t.hasOwnFields(), Revive: t.revives(),
 		Embedded: t.isEmbedded(), MatchSlug: t.route.Match == "slug", TakeOver: t.takeOver, Distinct: t.distinct, Limits: t.limits(target),
 		Origin: d.origin(t), ChangedBy: t.changedBy(d.name), Options: t.route.Options, Trace: t.work.Trace, Import: d.isImport,
@@ -111,6 +115,11 @@ func (d *delivery) planWrite(t *task, target *protocol.ResolveReply) *write {
 	if !whole && len(w.Fields) == 0 && !newOrigin {
 		return nil
 	}
+	if !whole && len(t.holding.Blockers) > 0 {
+		// The site keeps only the blockers of the last write, so each write has to try what they blocked.
+		t.holding.Unblocked = true
+		return d.planWrite(t, target)
+	}
 	w.Memo, w.Again, w.Partial = strings.Join(memo, " "), t.holding.Rev == w.Rev, w.Partial || !whole
 	if parent, held := t.member.View[protocol.FieldParent]; held && !parent.Own {
 		w.AwaitsParent = slices.ContainsFunc(parent.Value.Refs(), func(ref references.Ref) bool { return !target.Items[ref.GID].Exists() })
@@ -129,6 +138,9 @@ func (t *task) yields(field string, slot merge.Slot) bool {
 	hiddenByHub := field == protocol.FieldStatus && strings.Contains(t.holding.Memo, unpublishedMemo)
 	return slot.YieldsToHiding(field) && !t.work.Repair && !hiddenByHub
 }
+
+// wanted is the revision that the site should hold.
+func (t *task) wanted() int64 { return cmp.Or(t.member.Want, t.head.Born) }
 
 // render returns a field with the site's own IDs. An author whom the site lacks is left out.
 func (t *task) render(field string, slot merge.Slot, target *protocol.ResolveReply) ([]protocol.Text, bool) {

@@ -72,6 +72,8 @@ type nextWrite struct {
 	// takeOver and distinct answer the twins that the site has reported.
 	takeOver string
 	distinct []string
+	// reloadedFor is a revision that the site held before the head was last loaded.
+	reloadedFor int64
 }
 
 // result is what has become of a task so far, which settling records.
