@@ -208,7 +208,7 @@ func TestAnAuthoritativeResyncKeepsARestoredSite(t *testing.T) {
 			harness.Expect(t, when+", on "+site.Name, lines, []string{"Blanked Text[]", "Deleted []", "Theirs Text[]"})
 		}
 	}
-	// A site with half its tables refuses every password, and the hub would stop sending to it.
+	// A site with half its tables refuses every password, and the hub would not ask again for half a minute.
 	hub.Stop()
 	harness.Check(t, a.Restore(t.Context(), backupA))
 	hub.Start()

@@ -1,5 +1,5 @@
 // Package health keeps one site's trouble from reaching the others: a site that fails is backed off,
-// gets smaller batches, and is stopped when only a person can help.
+// gets smaller batches, and is stopped when it probably needs a person.
 package health
 
 import (
@@ -99,6 +99,7 @@ func (m *Monitor) Failed(ctx context.Context, c *Circuit, trace string, err erro
 		event.From, event.To = c.Site, ""
 	}
 	if c.Stopped {
+		c.RetryAt = nextRecheck(c.Since, now)
 		event.Kind = hubapi.EventFailed
 		m.Metrics.Emit(now, c.Site, telemetry.Values{telemetry.Failed: 1})
 	}

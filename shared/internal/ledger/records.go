@@ -66,7 +66,7 @@ type Health struct {
 	Since    time.Time      `json:"since"`
 	RetryAt  time.Time      `json:"retry_at,omitzero"`
 	Problem  protocol.Error `json:"problem,omitzero"`
-	// Stopped is set when only a person can help.
+	// Stopped is set after a lasting failure. RetryAt is then when to ask whether it has ended.
 	Stopped bool `json:"stopped,omitempty"`
 	// After is the last item tried alone, so that the next try takes another.
 	After string `json:"after,omitempty"`

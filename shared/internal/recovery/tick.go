@@ -3,6 +3,7 @@ package recovery
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/postferry/postferry/shared/internal/ledger"
@@ -26,8 +27,10 @@ func (s *Supervisor) Tick(ctx context.Context) error {
 	}
 	surveys := make([]survey, len(sites))
 	err = parallel.Each(sites, s.Parallel, func(i int, site string) (err error) {
-		surveys[i], err = s.wakeSite(ctx, site, collect && net.IsSource(site))
-		return err
+		if surveys[i], err = s.wakeSite(ctx, site, collect && net.IsSource(site)); err != nil || !surveys[i].recheck {
+			return err
+		}
+		return message.Send(ctx, s.Queues, message.ToWake(site, 0))
 	})
 	if err = errors.Join(err, s.Jobs.WakeStalled(ctx), s.Ledger.SweepBlobs(ctx)); err != nil {
 		return err
@@ -45,16 +48,41 @@ func (s *Supervisor) Tick(ctx context.Context) error {
 
 // Wake starts whatever is due for one site.
 func (s *Supervisor) Wake(ctx context.Context, site string) error {
-	if _, err := s.wakeSite(ctx, site, false); err != nil {
+	found, err := s.wakeSite(ctx, site, false)
+	if err == nil && found.recheck {
+		err = s.recheck(ctx, site)
+	}
+	if err != nil {
 		return err
 	}
 	return s.Jobs.WakeFrom(ctx, site)
 }
 
-// survey is what the alarms need to know of a site.
+// recheck asks a stopped site again, and starts its work if it answers.
+func (s *Supervisor) recheck(ctx context.Context, site string) error {
+	net, err := s.Sites.Network(ctx)
+	if err != nil || !slices.Contains(net.Names, site) {
+		return err
+	}
+	if answers, err := s.Health.Recheck(ctx, net, site); err != nil || !answers {
+		return err
+	}
+	if err := s.catchUpIfPluginWasMissing(ctx, net, site); err != nil {
+		return err
+	}
+	if err := s.Health.Readmit(ctx, site); err != nil {
+		return err
+	}
+	_, err = s.wakeSite(ctx, site, false)
+	return err
+}
+
+// survey is what a look at a site's records has found.
 type survey struct {
 	down   bool
 	oldest time.Duration
+	// recheck is set when the site is stopped, and due to be asked again.
+	recheck bool
 }
 
 func (s *Supervisor) wakeSite(ctx context.Context, site string, collect bool) (found survey, err error) {
@@ -67,6 +95,7 @@ func (s *Supervisor) wakeSite(ctx context.Context, site string, collect bool) (f
 		return found, err
 	}
 	found.down = read.IsDown() || write.IsDown()
+	found.recheck = s.Health.IsRecheckDue(read) || s.Health.IsRecheckDue(write)
 
 	var messages []message.Envelope
 	if read.Failures > 0 {
