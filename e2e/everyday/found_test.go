@@ -36,6 +36,17 @@ var found = []struct {
 		a retitle p20 - edited-on-a; a compare
 		b retype p20 - note; b compare
 		b link p20 p21 first`},
+	{name: "a linked slug is handed to a hidden post", steps: `
+		a create p11 - post; a create p12 - post; a create p13 - post; a link p13 p11 first; a change-status p12 - private; a compare
+		a hand-on-slug p11 p12 handed-on; a compare
+		a change-status p12 - publish; a compare
+		a change-status p12 - private`},
+	{name: "a peer gives a linked address to another post", twoWay: true, steps: `
+		a create p11 - post; a create p12 - post; a create p13 - post; a link p13 p11 first; a compare
+		b rename p11 - vacated; b compare
+		b rename p12 - p11-first; b compare
+		b change-status p12 - private; b compare
+		b change-status p12 - publish`},
 	{name: "a site goes back to plain permalinks", steps: `
 		a create p9 - post; a create p10 - page; a link p9 p10 first; a compare
 		a change-permalinks`},

@@ -5,7 +5,6 @@ import (
 	"html"
 	"net/http"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
@@ -77,8 +76,6 @@ func (c *comparison) compareLinks(onA, onB *post) {
 		fromA, fromB := c.visit(urlA), c.visit(urlB)
 		// A link whose address was handed on leads to the new holder, which is right if both sites agree.
 		switch {
-		case c.handedOn(meant) && (fromA.label == "" && namesHiddenPost(c.a, urlA) || fromB.label == "" && namesHiddenPost(c.b, urlB)):
-			// The link means the address's new holder. While that is hidden, WordPress redirects the author's text to a former one.
 		case fromA.label != fromB.label:
 			c.fault("the link %q in %s leads to %q on a (%s) and to %q on b (%s)", text, onA.Label, fromA.label, urlA, fromB.label, urlB)
 		case c.unwatched[text]:
@@ -99,10 +96,6 @@ func (c *comparison) hasParted(label string) bool {
 
 func (c *comparison) isShownOnBoth(label string) bool {
 	return c.a.post(label).isPublic() && c.b.post(label).isPublic() || c.a.term(label) != nil && c.b.term(label) != nil
-}
-
-func namesHiddenPost(s *snapshot, url string) bool {
-	return slices.ContainsFunc(s.Posts, func(p *post) bool { return p.URL == url && !p.isPublic() })
 }
 
 // handedOn reports whether some address of an item may have gone to another, which need not be public.

@@ -103,7 +103,7 @@ func (t *task) arrived(result protocol.Result) {
 	for _, blocker := range t.blockers {
 		t.warnings = slices.DeleteFunc(t.warnings, func(warning string) bool { return warning == blocker.Warning })
 	}
-	t.blockers = result.Blockers
+	t.blockers, t.displaces = result.Blockers, result.Displaces
 	t.warn(result.Warnings...)
 	// What it waits for may have arrived in the same request.
 	t.endIf(len(t.waiting) == 0 && len(t.blockers) == 0)

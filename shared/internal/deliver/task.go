@@ -87,6 +87,8 @@ type result struct {
 	registered map[string]bool
 	// blockers kept the last write from giving the item its slug or its parent.
 	blockers []protocol.Blocker
+	// displaces names the item that links to the copy's address led to until now.
+	displaces string
 	// rewritten is set when the write replaced the copy's warnings.
 	rewritten bool
 	warnings  []string

@@ -24,10 +24,12 @@ func (in *intake) followAddresses(ctx context.Context, arrivals []*arrival, as r
 			}
 		}
 		addresses.Index(index, a.Item.GID, a.revision.Head.Members[in.name].Type(), fields)
-		if a.moved {
+		// A private post has the same address as a public one, but a link there may lead past it.
+		moved := a.moved || !a.revision.FirstRead && a.revision.Took(in.name, protocol.FieldStatus)
+		if moved {
 			move.GIDs = append(move.GIDs, a.Item.GID)
 		}
-		if (a.moved || a.revision.FirstRead) && protocol.IsGID(a.Item.Displaces) {
+		if (moved || a.revision.FirstRead) && protocol.IsGID(a.Item.Displaces) {
 			move.GIDs = append(move.GIDs, a.Item.Displaces)
 		}
 	}

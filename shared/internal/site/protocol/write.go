@@ -176,6 +176,8 @@ type Result struct {
 	Error    *Error    `json:"error,omitempty"`
 	// TwinGuarded is set if the write's Limits forbid adopting Twin, unless it is the copy of this very post.
 	TwinGuarded bool `json:"twin_guarded,omitempty"`
+	// Displaces is as in Item. Only a site whose edits travel gives it.
+	Displaces string `json:"displaces,omitempty"`
 }
 
 // Blocker is another copy that keeps a write from being exact: it has the slug that the item

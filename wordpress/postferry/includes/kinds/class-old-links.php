@@ -9,7 +9,6 @@ namespace Postferry\Kinds;
 
 use Postferry\Failure;
 use Postferry\Identity\Address_Book;
-use Postferry\Identity\Link;
 use Postferry\Pairing\Settings;
 use Postferry\Storage\Schema;
 
@@ -32,17 +31,10 @@ final class Old_Links {
 		} catch ( Failure $ignored ) {
 			return;
 		}
-		$url = $link && self::is_public( $link ) ? Kinds::handler( $link->kind )->urls( $link->id )['@page'] ?? '' : '';
+		$url = $link && Permalinks::is_public( $link->kind, $link->id ) ? Kinds::handler( $link->kind )->urls( $link->id )['@page'] ?? '' : '';
 		// Not permanent, because another item may take the address.
 		if ( '' !== $url && Address_Book::plain( $url ) !== Address_Book::plain( $asked ) && wp_safe_redirect( $url, 302, 'Postferry' ) ) {
 			exit;
 		}
-	}
-
-	/**
-	 * Tells whether a visitor may learn an item's address.
-	 */
-	private static function is_public( Link $link ): bool {
-		return 'post' === $link->kind ? is_post_publicly_viewable( $link->id ) : is_term_publicly_viewable( $link->id );
 	}
 }

@@ -24,7 +24,7 @@ final class Permalinks {
 		$found = array();
 		foreach ( $urls as $url ) {
 			$path = Address_Book::path( $url );
-			$item = '' === $path ? null : self::by_id( $path ) ?? self::by_slug( $url ) ?? self::by_former_address( $url );
+			$item = '' === $path ? null : self::by_id( $path ) ?? self::by_address( $url );
 			if ( $item ) {
 				$found[ $url ] = array_combine( array( 'kind', 'id', 'variant' ), $item );
 			}
@@ -47,6 +47,28 @@ final class Permalinks {
 			return get_term( (int) $match[2], 'category' ) instanceof \WP_Term ? array( 'term', (int) $match[2], $variant ) : null;
 		}
 		return array( 'post', (int) $match[2], $variant );
+	}
+
+	/**
+	 * Finds the item that a visitor reaches, or else a hidden one. WordPress redirects past a draft that has taken a slug.
+	 *
+	 * @return array{string, int, string}|null
+	 */
+	private static function by_address( string $url ): ?array {
+		$holder = self::by_slug( $url );
+		if ( $holder && self::is_public( $holder[0], $holder[1] ) ) {
+			return $holder;
+		}
+		$former = self::former_holders( $url );
+		$public = array_filter( $former, static fn( array $item ): bool => self::is_public( $item[0], $item[1] ) );
+		return array_values( $public )[0] ?? $holder ?? $former[0] ?? null;
+	}
+
+	/**
+	 * Tells whether a visitor may see an item, and so learn its address.
+	 */
+	public static function is_public( string $kind, int $id ): bool {
+		return 'post' === $kind ? is_post_publicly_viewable( $id ) : is_term_publicly_viewable( $id );
 	}
 
 	/**
@@ -75,24 +97,25 @@ final class Permalinks {
 	}
 
 	/**
-	 * Tries the item that the address last led to, and then the former slugs that WordPress redirects from.
+	 * Lists the item that the address last led to, and then the posts whose former slugs WordPress redirects from.
 	 *
-	 * @return array{string, int, string}|null
+	 * @return array<array{string, int, string}>
 	 */
-	private static function by_former_address( string $url ): ?array {
+	private static function former_holders( string $url ): array {
 		global $wpdb;
-		$link = Address_Book::item_at( $url );
-		if ( $link ) {
-			return array( $link->kind, $link->id, '@page' );
+		$link    = Address_Book::item_at( $url );
+		$holders = $link ? array( array( $link->kind, $link->id, '@page' ) ) : array();
+		if ( $link && self::is_public( $link->kind, $link->id ) ) {
+			return $holders;
 		}
 		$plain = Address_Book::plain( $url );
 		$slug  = sanitize_title( pathinfo( $plain, PATHINFO_FILENAME ) );
 		foreach ( Db::numbers( "SELECT post_id FROM $wpdb->postmeta WHERE meta_key = '_wp_old_slug' AND meta_value = %s LIMIT 100", $slug ) as $id ) {
 			if ( self::is_permalink( $id, $plain, $slug ) ) {
-				return array( 'post', $id, '@page' );
+				$holders[] = array( 'post', $id, '@page' );
 			}
 		}
-		return null;
+		return $holders;
 	}
 
 	/**

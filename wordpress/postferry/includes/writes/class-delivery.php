@@ -13,6 +13,7 @@ use Postferry\Changes\Skip_Filter;
 use Postferry\Changes\Watched_Types;
 use Postferry\Changes\Write_Context;
 use Postferry\Failure;
+use Postferry\Identity\Address_Book;
 use Postferry\Identity\Aliases;
 use Postferry\Identity\Link;
 use Postferry\Identity\Links;
@@ -315,6 +316,10 @@ final class Delivery {
 
 			$result['id']  = $link->id;
 			$result['url'] = $link->deleted ? '' : (string) current( $this->handler->urls( $link->id ) );
+
+			// Links that this site's editors wrote to the address may now mean this item.
+			$former = $this->request->overwrite ? array() : Address_Book::find( array( $result['url'] ) );
+			$result = array_filter( array( 'displaces' => current( array_diff( $former, array( $link->gid ) ) ) ) ) + $result;
 		}
 		return $result;
 	}
