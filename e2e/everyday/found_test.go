@@ -31,11 +31,12 @@ var found = []struct {
 	{name: "a peer retypes its copy of a post that was never written to", twoWay: true, steps: `
 		a create p3 - page; a compare
 		b retype p3 - post`},
-	{name: "a peer edits its post after giving it a type that no route carries", twoWay: true, steps: `
+	{name: "the hub writes to a post whose type no route carries, and its editor goes on", twoWay: true, steps: `
 		b create p20 - page; b create p21 - post; b compare
-		a retitle p20 - edited-on-a; a compare
+		a link p20 p21 first; a compare
 		b retype p20 - note; b compare
-		b link p20 p21 first`},
+		b rename p21 - moved-on-b; b compare
+		b link p20 p21 second`},
 	{name: "a linked slug is handed to a hidden post", steps: `
 		a create p11 - post; a create p12 - post; a create p13 - post; a link p13 p11 first; a change-status p12 - private; a compare
 		a hand-on-slug p11 p12 handed-on; a compare

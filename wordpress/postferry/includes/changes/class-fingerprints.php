@@ -45,7 +45,11 @@ final class Fingerprints {
 		foreach ( array_keys( Volatile_Meta::among( $fields ) ) as $field ) {
 			$link->fingerprints[ $field ] = Volatile_Meta::EDITED;
 		}
-		$changed     = self::refresh( $link, $reading );
+		$changed = self::refresh( $link, $reading );
+		// Every write names the type. Its stamp must outlast that, being the only sign that a post of an unwatched type was sent.
+		if ( 'post' === $link->kind && ! Watched_Types::includes( $link->type ) ) {
+			$fields = array_diff( $fields, array( 'type' ) );
+		}
 		$link->edits = array_diff_key( $link->edits, array_flip( array_merge( $changed, $fields ) ) );
 	}
 
