@@ -7,8 +7,10 @@
 
 namespace Postferry\Writes;
 
+use Postferry\Changes\Fingerprints;
 use Postferry\Identity\Link;
 use Postferry\Identity\Links;
+use Postferry\Kinds\Kinds;
 use Postferry\Writing;
 
 /**
@@ -49,7 +51,8 @@ final class Blockers {
 	 * Returns a fingerprint of all that decides which slug an item holds, and where.
 	 */
 	private static function place( Link $link ): string {
-		$fingerprints = array_map( static fn( string $field ): string => $link->fingerprints[ $field ] ?? '', array( 'type', 'life', 'status', 'slug', 'parent' ) );
-		return substr( md5( implode( ' ', $fingerprints ) ), 0, 16 );
+		// The link's own fingerprints miss what editors have changed on a site that only receives.
+		$fields = $link->deleted ? array() : Kinds::read_one( $link->kind, $link->id )->fields ?? array();
+		return Fingerprints::of( array_map( static fn( string $field ): string => $fields[ $field ][0] ?? '', array( 'type', 'life', 'status', 'slug', 'parent' ) ) );
 	}
 }
