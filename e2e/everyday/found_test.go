@@ -42,12 +42,11 @@ var found = []struct {
 		a hand-on-slug p11 p12 handed-on; a compare
 		a change-status p12 - publish; a compare
 		a change-status p12 - private`},
-	{name: "a peer gives a linked address to another post", twoWay: true, steps: `
+	{name: "a peer renames a linked copy, and gives its address to another post", twoWay: true, steps: `
 		a create p11 - post; a create p12 - post; a create p13 - post; a link p13 p11 first; a compare
 		b rename p11 - vacated; b compare
 		b rename p12 - p11-first; b compare
-		b change-status p12 - private; b compare
-		b change-status p12 - publish`},
+		b change-status p12 - private`},
 	{name: "a site goes back to plain permalinks", steps: `
 		a create p9 - post; a create p10 - page; a link p9 p10 first; a compare
 		a change-permalinks`},

@@ -67,6 +67,20 @@ func Index(batch *ledger.Batch, gid, itemType string, fields map[string]referenc
 	}
 }
 
+// MayMove reports whether a member got a value after some revision that its address may be made of. On a peer, comparing
+// addresses is not enough: a reading knows only those of earlier readings, and a write only those of earlier writes.
+func MayMove(member *merge.Member, after int64) bool {
+	for field, slot := range member.View {
+		switch field {
+		case protocol.FieldSlug, protocol.FieldParent, protocol.FieldStatus, protocol.FieldLife, protocol.FieldType, protocol.FieldDate, protocol.FieldAuthor, protocol.TaxonomyPrefix + "category":
+			if slot.Rev > after {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // Move names the items whose addresses on one site have changed.
 type Move struct {
 	Site, Lane, Trace string

@@ -13,8 +13,7 @@ func (d *delivery) followMoves(ctx context.Context, tasks []*task) error {
 	for _, t := range tasks {
 		now := t.holding.URLs[protocol.VariantPage]
 		moved := now != "" && t.copy.URL != "" && now != t.copy.URL && t.state == ""
-		// A private post has the same address as a public one, but a link there may lead past it.
-		moved = moved || !t.overwrite && t.outcome == protocol.Updated && t.member.View[protocol.FieldStatus].Rev > t.copy.Held
+		moved = moved || t.member != nil && !t.overwrite && t.outcome == protocol.Updated && addresses.MayMove(t.member, t.copy.Held)
 		if (moved || t.copy.URL == "") && protocol.IsGID(t.displaces) {
 			move.GIDs, move.Trace = append(move.GIDs, t.displaces), t.work.Trace
 		}

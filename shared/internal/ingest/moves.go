@@ -26,6 +26,9 @@ func (in *intake) followAddresses(ctx context.Context, arrivals []*arrival, as r
 		addresses.Index(index, a.Item.GID, a.revision.Head.Members[in.name].Type(), fields)
 		// A private post has the same address as a public one, but a link there may lead past it.
 		moved := a.moved || !a.revision.FirstRead && a.revision.Took(in.name, protocol.FieldStatus)
+		if member := a.revision.Head.Members[in.name]; member.Want > 0 && a.revision.Changed {
+			moved = moved || addresses.MayMove(member, a.revision.Head.Rev-1)
+		}
 		if moved {
 			move.GIDs = append(move.GIDs, a.Item.GID)
 		}
