@@ -197,6 +197,105 @@ paths:
             application/json:
               schema: {$ref: '#/components/schemas/ConsoleLink'}
         default: {$ref: '#/components/responses/Refusal'}
+  /v1/sites/{site}/inbox:
+    get:
+      operationId: listInbox
+      summary: A page of a site's held updates and offers
+      parameters:
+        - {$ref: '#/components/parameters/Site'}
+        - {name: state, in: query, description: 'Without it, updates and then offers.', schema: {type: string, enum: [offered, in_review, declined]}}
+        - {name: from, in: query, schema: {type: string}}
+        - {name: types, in: query, description: 'Post types as the site names them, joined by commas.', schema: {type: string}}
+        - {name: search, in: query, description: 'Each word must start a word of the title, or of the slug of a term.', schema: {type: string}}
+        - {name: after, in: query, description: The `next` of the page before., schema: {type: string}}
+        - {name: limit, in: query, schema: {type: integer, default: 20, maximum: 100}}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/InboxPage'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/sites/{site}/inbox/{from}/{id}:
+    get:
+      operationId: previewInbox
+      summary: An offer's text, or an update's changes
+      parameters:
+        - {$ref: '#/components/parameters/Site'}
+        - {name: from, in: path, required: true, description: The sender., schema: {type: string}}
+        - {name: id, in: path, required: true, description: 'The ID of the post on the sender, or its gid.', schema: {type: string}}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/InboxPreview'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/sites/{site}/inbox/take:
+    post:
+      operationId: takeFromInbox
+      summary: Take offers, or approve updates
+      parameters:
+        - {$ref: '#/components/parameters/Site'}
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/InboxDecision'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/InboxReply'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/sites/{site}/inbox/decline:
+    post:
+      operationId: declineInInbox
+      summary: Decline offers or updates
+      parameters:
+        - {$ref: '#/components/parameters/Site'}
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/InboxDecision'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/InboxReply'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/sites/{site}/senders:
+    get:
+      operationId: listSenders
+      summary: The sites that send to a site, with its owner's choices
+      parameters:
+        - {$ref: '#/components/parameters/Site'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/SenderList'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/sites/{site}/senders/{from}:
+    put:
+      operationId: chooseForSender
+      summary: Replace an owner's choices for one sender
+      parameters:
+        - {$ref: '#/components/parameters/Site'}
+        - {name: from, in: path, required: true, description: The sender., schema: {type: string}}
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/Choices'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/SenderList'}
+        default: {$ref: '#/components/responses/Refusal'}
   /v1/brakes:
     get:
       operationId: listBrakes
@@ -739,6 +838,7 @@ components:
       properties:
         idle: {type: boolean, description: 'No outbox, queue, retry or job holds anything.'}
         braked: {type: array, items: {type: string}, description: 'The sites whose brake is on.'}
+        count_limit: {type: integer, description: 'Where the counts of each site stop.'}
         pending: {type: integer}
         failed: {type: integer}
         waiting: {type: integer}
@@ -761,6 +861,8 @@ components:
         retrying: {type: integer}
         failed: {type: integer}
         waiting: {type: integer}
+        inbox: {$ref: '#/components/schemas/InboxCounts'}
+        paused_senders: {type: array, items: {type: string}}
         failures: {type: array, items: {$ref: '#/components/schemas/Event'}, description: 'The first few.'}
     Event:
       type: object
@@ -804,7 +906,7 @@ components:
       required: [site, state]
       properties:
         site: {type: string}
-        state: {type: string, enum: [synced, pending, retrying, failed, waiting, not_sent, deleted, unlinked]}
+        state: {type: string, enum: [synced, pending, retrying, failed, waiting, not_sent, offered, in_review, declined, sender_paused, deleted, unlinked]}
         id: {type: integer, format: int64}
         url: {type: string}
         reason: {type: string}
@@ -907,6 +1009,115 @@ components:
                     field: {type: string}
                     name: {type: string}
                     diff: {type: array, items: {$ref: '#/components/schemas/DiffSpan'}, description: 'What was removed is lost, and what was added won.'}
+    InboxCounts:
+      type: object
+      properties:
+        offered: {type: integer}
+        in_review: {type: integer}
+        declined: {type: integer}
+        sender_paused: {type: integer}
+    InboxPage:
+      type: object
+      required: [entries, counts, count_limit, senders]
+      properties:
+        entries: {type: array, items: {$ref: '#/components/schemas/InboxEntry'}}
+        next: {type: string, description: 'Set if there may be more, even after a short or empty page.'}
+        counts: {$ref: '#/components/schemas/InboxCounts'}
+        count_limit: {type: integer, description: 'Where the counts stop. They are of the whole inbox.'}
+        senders: {type: array, items: {type: string}}
+    InboxEntry:
+      type: object
+      required: [gid, state, rev, from, type, title, time]
+      properties:
+        gid: {type: string}
+        state: {type: string, enum: [offered, in_review, declined]}
+        rev: {type: integer, format: int64, description: 'A decision that gives it is refused after a further change.'}
+        from: {type: string}
+        id: {type: integer, format: int64, description: 'On the sender, as are url and status.'}
+        url: {type: string}
+        type: {type: string}
+        status: {type: string}
+        title: {type: string}
+        excerpt: {type: string}
+        terms: {type: array, items: {type: string}}
+        time: {type: string, format: date-time, description: 'The publish date of an offer, or when an update last changed.'}
+        fields: {type: array, items: {type: string}, description: 'Those that an update changes. An offer has none.'}
+        copy: {type: integer, format: int64, description: 'The post that an update is for.'}
+    InboxPreview:
+      type: object
+      required: [entry, content, changes]
+      properties:
+        entry: {$ref: '#/components/schemas/InboxEntry'}
+        content: {type: string, description: 'HTML from the sender, which nobody has checked.'}
+        changes:
+          type: array
+          items:
+            type: object
+            properties:
+              field: {type: string}
+              name: {type: string}
+              diff: {type: array, items: {$ref: '#/components/schemas/DiffSpan'}}
+        shortened: {type: boolean}
+    InboxDecision:
+      type: object
+      required: [posts]
+      properties:
+        posts:
+          type: array
+          maxItems: 100
+          items:
+            type: object
+            description: Give gid, or from and id.
+            properties:
+              gid: {type: string}
+              from: {type: string}
+              id: {type: integer, format: int64}
+              rev: {type: integer, format: int64}
+        as: {type: string, enum: [draft, publish], description: 'For offers that are taken. Without it, the route gives the status.'}
+    InboxReply:
+      type: object
+      required: [results]
+      properties:
+        results:
+          type: array
+          items:
+            type: object
+            required: [outcome]
+            properties:
+              gid: {type: string}
+              from: {type: string}
+              id: {type: integer, format: int64}
+              rev: {type: integer, format: int64}
+              title: {type: string}
+              outcome: {type: string, enum: [taken, declined, gone, changed, paused, forbidden]}
+              reason: {type: string}
+    Choices:
+      type: object
+      properties:
+        paused: {type: boolean}
+        offer: {type: boolean}
+        review: {type: boolean}
+        local_edits: {type: string, enum: [keep, lock]}
+        no_new_terms: {type: boolean}
+        credit: {type: boolean}
+    SenderList:
+      type: object
+      required: [senders]
+      properties:
+        senders:
+          type: array
+          items:
+            type: object
+            required: [site, url, post_types, fixed, choices]
+            description: fixed is what the routes rule already, and choices what the owner has added.
+            properties:
+              site: {type: string}
+              url: {type: string}
+              post_types: {type: array, items: {type: string}}
+              two_way: {type: boolean}
+              fixed: {$ref: '#/components/schemas/Choices'}
+              choices: {$ref: '#/components/schemas/Choices'}
+        warnings: {type: array, items: {type: string}}
     BrakeList:
       type: object
       required: [brakes]
@@ -976,9 +1187,12 @@ components:
         unchanged: {type: integer}
         failed: {type: integer}
         skipped: {type: integer}
+        inbox: {type: integer, description: 'Offers and updates that their sites have not taken.'}
         percent: {type: number}
         found: {type: integer}
         accepted: {type: integer}
+        doubted: {type: integer}
+        doubts: {type: array, items: {$ref: '#/components/schemas/Finding'}, description: 'The first 100.'}
         findings: {type: array, items: {$ref: '#/components/schemas/Finding'}, description: 'The first 500.'}
     Finding:
       type: object

@@ -65,6 +65,8 @@ type Job struct {
 	Failed    int `json:"failed"`
 	// Skipped counts copies that a rule held back.
 	Skipped int `json:"skipped"`
+	// Inbox counts the offers and updates that their sites have yet to take, or have declined. A verify counts only updates.
+	Inbox int `json:"inbox,omitempty"`
 	// Percent is how much of the whole job is done.
 	Percent float64 `json:"percent"`
 	// Found counts what a verify or a dry run found, and Findings lists the first 500.

@@ -18,6 +18,8 @@ type Status struct {
 	Sites       []SiteStatus `json:"sites"`
 	// Braked names the sites whose brake is on.
 	Braked []string `json:"braked,omitempty"`
+	// CountLimit is where the counts of each site stop.
+	CountLimit int `json:"count_limit,omitempty"`
 	// Jobs lists those that are running.
 	Jobs []Job `json:"jobs"`
 	// Problem is what is wrong with the hub itself.
@@ -55,6 +57,9 @@ type SiteStatus struct {
 	Retrying int `json:"retrying"`
 	Failed   int `json:"failed"`
 	Waiting  int `json:"waiting"`
+	// Inbox counts what the site holds back by its own choice, and PausedSenders names those that its owner has paused.
+	Inbox         InboxCounts `json:"inbox,omitzero"`
+	PausedSenders []string    `json:"paused_senders,omitempty"`
 	// Failures lists the first few of Failed.
 	Failures []Event `json:"failures,omitempty"`
 }

@@ -24,6 +24,18 @@ var catalogue = map[string]string{
 	"save_or_resync":    "Save the post, or run a resync.",
 	"resync_cancelled":  "A resync was cancelled, or left this site out.",
 
+	// What waits in an inbox.
+	"offered":           "The post waits in the inbox of %s, for an editor to take it.",
+	"in_review":         "A change waits in the inbox of %s, for an editor to approve it.",
+	"offer_declined":    "%s declined the post.",
+	"update_declined":   "%s declined the latest change, and keeps its copy as it was.",
+	"sender_paused":     "%s has paused what %s sends. It arrives when the pause ends.",
+	"offer_unpublished": "Only published posts are offered. To offer this one, list %q in the route's statuses.",
+	"offer_password":    "A post with a password is not offered.",
+	"offer_hidden":      "A post that is hidden from visitors on %s is not offered.",
+	"offer_removed":     "The post was trashed or deleted on %s.",
+	"taken_deleted":     "The copy was deleted for good there. postferry inbox take makes it again.",
+
 	// What became of a copy.
 	"created":          "Created.",
 	"updated":          "Updated.",

@@ -104,9 +104,9 @@ func (h *Hub) API() http.Handler {
 	}
 	settings := setup.New(setup.Config{Ledger: h.engine.Recovery, Secrets: o.Secrets, Engine: sync, Open: h.open, Approver: h.approver, Guard: h.guard, Sections: sections, Now: o.Now})
 	mux := http.NewServeMux()
-	mux.Handle(site.Pattern, site.New(site.Config{Engine: sync, History: sync, Overrides: h.engine.Overrides, Actions: h.actions, Setup: settings, Ledger: h.ledger, Verifier: h.verifier, Log: o.Log}))
+	mux.Handle(site.Pattern, site.New(site.Config{Engine: sync, Inbox: h.engine.Inbox, History: sync, Overrides: h.engine.Overrides, Actions: h.actions, Setup: settings, Ledger: h.ledger, Verifier: h.verifier, Log: o.Log}))
 	h.addConsole(mux, settings)
-	mux.Handle("/", operator.New(operator.Config{Engine: sync, History: sync, Actions: h.actions, Setup: settings, Secrets: o.Secrets, Gate: h.gate(), PublicURL: o.PublicURL, Log: o.Log}))
+	mux.Handle("/", operator.New(operator.Config{Engine: sync, Inbox: h.engine.Inbox, History: sync, Actions: h.actions, Setup: settings, Secrets: o.Secrets, Gate: h.gate(), PublicURL: o.PublicURL, Log: o.Log}))
 	return mux
 }
 

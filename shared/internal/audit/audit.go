@@ -54,6 +54,8 @@ type Result struct {
 	Next string
 	// Checked counts the items, and Accepted the copies whose differences are accepted.
 	Checked, Accepted int
+	// Inbox counts the copies that lack an update which their site has not approved.
+	Inbox int
 	// Queued counts the repairs that were handed on, and Withdrawn those that were written at once.
 	Queued, Withdrawn int
 	// Doubts lists the copies that may be wrong, though they equal their originals.
@@ -156,6 +158,9 @@ func (p *page) load(ctx context.Context, rows []ledger.Row[ledger.Copy]) ([]*ite
 		member := head.Members[p.name]
 		if member == nil || !p.asksFor(member.Type()) {
 			continue
+		}
+		if head.Inbox[p.name].IsOpen() {
+			p.Inbox++
 		}
 		if p.Checked++; row.Value.State != hubapi.CopyNotSent {
 			items = append(items, &item{head: head, stored: stored[head.GID], finding: p.findingOn(head.GID, member.Title())})

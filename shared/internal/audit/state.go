@@ -6,6 +6,7 @@ import (
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/merge"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
+	"github.com/postferry/postferry/shared/route"
 )
 
 // checkStates asks the site what it holds. It returns the copies that look up to date, whose values are yet to be compared.
@@ -41,8 +42,8 @@ func (p *page) checkState(it *item) bool {
 	case holding.Unlinked || !receives && !sends || member.Deleted() && !holding.Exists():
 		return false
 	case !holding.Exists():
-		// WordPress empties the trash by itself.
-		if member.View.Text(protocol.FieldLife) != protocol.Live {
+		// WordPress empties the trash by itself, and a site that takes offers may also give one up.
+		if inbound, _ := p.net.Inbound(it.head, p.name); member.View.Text(protocol.FieldLife) != protocol.Live || holding.Gone && inbound.Arrival == route.Offer {
 			return false
 		}
 		it.found(hubapi.Missing, "It is gone from "+p.name+".")

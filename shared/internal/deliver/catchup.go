@@ -17,6 +17,9 @@ import (
 // items that the site sends, and queues a second look at those that it receives.
 func (s *Deliverer) catchUp(ctx context.Context, net *network.Network, circuit *health.Circuit, row ledger.Row[ledger.Work]) error {
 	site, size := circuit.Site, circuit.BatchSize()
+	if stepped, err := s.catchUpInbox(ctx, net, site, row); stepped || err != nil {
+		return err
+	}
 	copies, err := ledger.Copies(site).List(ctx, s.Ledger, store.Query{After: row.Value.After, Limit: size})
 	if err != nil {
 		return err

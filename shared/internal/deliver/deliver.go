@@ -14,6 +14,7 @@ import (
 	"github.com/postferry/postferry/shared/internal/activity"
 	"github.com/postferry/postferry/shared/internal/addresses"
 	"github.com/postferry/postferry/shared/internal/health"
+	"github.com/postferry/postferry/shared/internal/inbox"
 	"github.com/postferry/postferry/shared/internal/ingest"
 	"github.com/postferry/postferry/shared/internal/lanes"
 	"github.com/postferry/postferry/shared/internal/ledger"
@@ -35,6 +36,7 @@ type Config struct {
 	Lanes     *lanes.Dispatcher
 	Ingest    *ingest.Ingester
 	Addresses *addresses.Follower
+	Inbox     *inbox.Desk
 	Activity  *activity.Log
 	Metrics   *telemetry.Metrics
 	Now       func() time.Time

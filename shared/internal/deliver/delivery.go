@@ -65,6 +65,9 @@ func (d *delivery) run(ctx context.Context, rows []ledger.Row[ledger.Work]) (err
 	if d.taken = len(rows); len(left) > 0 {
 		d.taken = slices.IndexFunc(rows, func(row ledger.Row[ledger.Work]) bool { return row.Key.Sort == left[0].gid })
 	}
+	if err := d.listOffers(ctx, tasks); err != nil {
+		return err
+	}
 	// Companions go first, since the URLs in posts depend on them.
 	var companions, posts []*task
 	for _, t := range tasks {
@@ -92,6 +95,9 @@ func (d *delivery) deliver(ctx context.Context, tasks []*task) error {
 		}
 		open := unended(tasks)
 		if len(open) == 0 {
+			if err := d.declineUnwanted(ctx, tasks); err != nil {
+				return err
+			}
 			return d.settle(ctx, tasks)
 		}
 		if err := d.round(ctx, open); err != nil {

@@ -7,6 +7,7 @@ import (
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/internal/wording"
+	"github.com/postferry/postferry/shared/route"
 )
 
 // resolve asks the site what it holds of the tasks, and of all that they refer to.
@@ -68,8 +69,10 @@ func (d *delivery) inspect(t *task, holding protocol.Holding) {
 	case holding.Unlinked:
 		t.stop(hubapi.CopyUnlinked, wording.CopyUnlinked)
 	case !holding.Exists() && t.member.Deleted(), holding.Gone && !t.revives() && !unread:
-		t.stop(hubapi.CopyDeleted, wording.CopyDeleted)
+		t.stop(hubapi.CopyDeleted, t.whyDeleted())
 	}
 }
 
-func (t *task) revives() bool { return t.work.Revive || t.holding.Rev < t.member.ReviveAt }
+func (t *task) revives() bool {
+	return t.work.Revive && t.route.Arrival != route.Offer || t.holding.Rev < t.member.ReviveAt
+}

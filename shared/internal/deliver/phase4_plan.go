@@ -15,7 +15,10 @@ import (
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
-const canonicalMemo = "canonical:"
+const (
+	canonicalMemo = "canonical:"
+	creditMemo    = "credit:"
+)
 
 // write is a task's next request.
 type write struct {
@@ -104,14 +107,7 @@ func (d *delivery) planWrite(t *task, target *protocol.ResolveReply) *write {
 		}
 		t.warn(slot.Warnings...)
 	}
-	// The original's address, and a route's choice of canonical URL, can change while no field does.
-	var newOrigin bool
-	if w.Origin.Canonical {
-		digest := canonicalMemo + digestOf(w.Origin.URL, nil)
-		memo, newOrigin = append(memo, digest), !strings.Contains(t.holding.Memo, digest)
-	} else {
-		newOrigin = strings.Contains(t.holding.Memo, canonicalMemo)
-	}
+	memo, newOrigin := t.noteOrigin(memo, w.Origin)
 	if !whole && len(w.Fields) == 0 && !newOrigin {
 		return nil
 	}
@@ -171,8 +167,23 @@ func (d *delivery) origin(t *task) protocol.Origin {
 	if origin.Site == "" || origin.Site == d.name {
 		return protocol.Origin{}
 	}
-	origin.Canonical = t.route.Canonical
+	origin.Canonical, origin.Credit = t.route.Canonical, t.route.Credit
 	return origin
+}
+
+// noteOrigin adds to a memo where a copy shows its original's address, and reports whether the site has that otherwise.
+// The address, and a route's choices, can change while no field does.
+func (t *task) noteOrigin(memo []string, origin protocol.Origin) (_ []string, isNew bool) {
+	note := func(use string, isOn bool) {
+		if isOn {
+			use += digestOf(origin.URL, nil)
+			memo = append(memo, use)
+		}
+		isNew = isNew || strings.Contains(t.holding.Memo, use) != isOn
+	}
+	note(canonicalMemo, origin.Canonical)
+	note(creditMemo, origin.Credit)
+	return memo, isNew
 }
 
 func digestOf(field string, rows []protocol.Text) string {

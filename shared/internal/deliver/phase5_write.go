@@ -70,7 +70,7 @@ func (d *delivery) conclude(ctx context.Context, writes []*write, results []prot
 			t.holding.ID = cmp.Or(result.ID, t.holding.ID)
 			dirty = append(dirty, t)
 		case protocol.Gone:
-			t.stop(hubapi.CopyDeleted, wording.CopyDeleted)
+			t.stop(hubapi.CopyDeleted, t.whyDeleted())
 		case protocol.Unlinked:
 			t.stop(hubapi.CopyUnlinked, wording.CopyUnlinked)
 		case protocol.Unknown:

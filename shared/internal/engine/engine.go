@@ -18,6 +18,7 @@ import (
 	"github.com/postferry/postferry/shared/internal/doubts"
 	"github.com/postferry/postferry/shared/internal/health"
 	"github.com/postferry/postferry/shared/internal/history"
+	"github.com/postferry/postferry/shared/internal/inbox"
 	"github.com/postferry/postferry/shared/internal/ingest"
 	"github.com/postferry/postferry/shared/internal/jobs"
 	"github.com/postferry/postferry/shared/internal/lanes"
@@ -62,6 +63,7 @@ type Engine struct {
 	Brake     *brake.Brake
 	Conflicts *conflicts.Store
 	Doubts    *doubts.Lister
+	Inbox     *inbox.Desk
 	Ingest    *ingest.Ingester
 	Deliver   *deliver.Deliverer
 	Overrides *overrides.Keeper
@@ -96,12 +98,13 @@ func New(c Config) *Engine {
 	e.Conflicts = conflicts.New(conflicts.Config{History: e.History, Ledger: c.Ledger, Sites: e.Sites, Lanes: dispatcher, Now: c.Now})
 	follower := addresses.New(addresses.Config{Ledger: c.Ledger, Queues: c.Queues, Sites: e.Sites, Lanes: dispatcher, Now: c.Now})
 	e.Doubts = &doubts.Lister{Ledger: c.Ledger, Sites: e.Sites}
+	e.Inbox = inbox.New(inbox.Config{Ledger: c.Ledger, Sites: e.Sites, Lanes: dispatcher, Activity: e.Activity, Now: c.Now, Parallel: c.Parallel})
 	e.Ingest = ingest.New(ingest.Config{
 		Ledger: c.Ledger, Blobs: c.Blobs, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Lanes: dispatcher, Conflicts: e.Conflicts, Activity: e.Activity,
 		Addresses: follower, History: e.History, Brake: e.Brake, Log: c.Log, Metrics: c.Metrics, Now: c.Now, Parallel: c.Parallel,
 	})
 	e.Deliver = deliver.New(deliver.Config{
-		Ledger: c.Ledger, Blobs: c.Blobs, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Lanes: dispatcher, Ingest: e.Ingest, Activity: e.Activity,
+		Ledger: c.Ledger, Blobs: c.Blobs, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Lanes: dispatcher, Ingest: e.Ingest, Inbox: e.Inbox, Activity: e.Activity,
 		Addresses: follower, Metrics: c.Metrics, Now: c.Now, Parallel: c.Parallel,
 	})
 	e.Overrides = &overrides.Keeper{Config: overrides.Config{Ledger: c.Ledger, Sites: e.Sites, Lanes: dispatcher, Ingest: e.Ingest, History: e.History, Now: c.Now}}

@@ -56,6 +56,11 @@ func (in *intake) assignWork(ctx context.Context, arrivals []*arrival, as role) 
 		return err
 	}
 	assignments = append(assignments, behind...)
+	relistings, err := in.relistings(ctx, arrivals, assignments)
+	if err != nil {
+		return err
+	}
+	assignments = append(assignments, relistings...)
 	if len(assignments) > 0 {
 		in.Log.InfoContext(ctx, "read", "trace", in.trace, "site", in.name, "items", len(arrivals), "deliveries", len(assignments))
 	}
@@ -87,7 +92,7 @@ func (in *intake) eventsOf(a *arrival, as role) []hubapi.Event {
 	base := activity.EventOn(a.revision.Head, in.name, in.trace)
 	for _, decision := range a.revision.Withheld {
 		if as.listed && slices.Contains(in.resync.job.Sites, decision.To) {
-			in.resync.Skipped++
+			in.resync.countWithheld(a.revision.Head, decision.To)
 		}
 		if a.revision.Changed {
 			event := activity.With(base, hubapi.EventSkipped, decision.Reason)

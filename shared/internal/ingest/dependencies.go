@@ -12,9 +12,9 @@ import (
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
-// travels reports whether an item goes anywhere, so that what it uses is worth reading.
+// travels reports whether an item goes anywhere, or may be taken, so that what it uses is worth reading.
 func (a *arrival) travels() bool {
-	return a.revision != nil && (len(a.revision.Head.Members) > 1 || a.revision.Head.IsCompanion(a.Item.Fields.First(protocol.FieldType)))
+	return a.revision != nil && (len(a.revision.Head.Members) > 1 || len(a.revision.Head.Inbox) > 0 || a.revision.Head.IsCompanion(a.Item.Fields.First(protocol.FieldType)))
 }
 
 // takeCompanions reads the terms, attachments and patterns that arrivals use, unless the ledger has their latest edits.

@@ -31,7 +31,7 @@ func (l *Lister) Close() { l.ahead.drop() }
 // Page is what one page of a resync came to.
 type Page struct {
 	*protocol.ReadReply
-	Queued, Skipped, Failed, Unchanged int
+	Queued, Skipped, Inbox, Failed, Unchanged int
 	// Findings is what a dry run would write.
 	Findings []hubapi.Finding
 
@@ -80,7 +80,7 @@ func (in *intake) preview(ctx context.Context, arrivals []*arrival) error {
 			finding := hubapi.Finding{Kind: hubapi.Missing, Site: site, GID: a.Item.GID, Title: wording.Excerpt(a.Item.Fields.First(protocol.FieldTitle))}
 			switch member := a.revision.Head.Members[site]; {
 			case member == nil || !page.covers(a.revision, site) || held != nil && held.State == hubapi.CopyUnlinked:
-				page.Skipped++
+				page.countWithheld(a.revision.Head, site)
 			case held == nil || held.State != "":
 				page.Findings = append(page.Findings, finding)
 			case held.Held < member.Want:

@@ -50,5 +50,5 @@ func (in *intake) mayOutdateCanonical(a *arrival, site string) bool {
 		return false
 	}
 	inbound, _ := in.net.Inbound(head, site)
-	return inbound.Canonical && in.net.Follows(head, site)
+	return (inbound.Canonical || inbound.Credit) && in.net.Follows(head, site)
 }

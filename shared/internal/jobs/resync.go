@@ -107,6 +107,7 @@ func (r *Runner) resyncPage(ctx context.Context, net *network.Network, job *ledg
 		stored.Posts = max(stored.Posts, page.Total, stored.Read)
 		stored.Queued += page.Queued
 		stored.Skipped += page.Skipped
+		stored.Inbox += page.Inbox
 		stored.Failed += page.Failed
 		stored.Unchanged += page.Unchanged
 		addFindings(stored, page.Findings)

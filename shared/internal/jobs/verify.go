@@ -77,6 +77,7 @@ func (r *Runner) verifyPage(ctx context.Context, net *network.Network, job *ledg
 		stored.Queued += page.Queued + page.Withdrawn
 		stored.Written += page.Withdrawn
 		stored.Accepted += page.Accepted
+		stored.Inbox += page.Inbox
 		stored.Doubted += len(page.Doubts)
 		stored.Doubts = append(stored.Doubts, page.Doubts[:min(len(page.Doubts), maxDoubts-len(stored.Doubts))]...)
 		addFindings(stored, page.Findings)

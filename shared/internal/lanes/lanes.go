@@ -41,11 +41,11 @@ func (d *Dispatcher) Assign(ctx context.Context, batch *ledger.Batch, assignment
 	return message.Send(ctx, d.Queues, drains...)
 }
 
-// EveryCopy returns work for each site that has been sent an item.
+// EveryCopy returns work for each site that has been sent an item, or has had it in its inbox.
 func EveryCopy(net *network.Network, head *merge.Head, lane string, work ledger.Work) []ledger.Assignment {
 	var assignments []ledger.Assignment
-	for _, site := range head.Sites() {
-		if _, known := net.Sites[site]; known && head.Members[site].Want > 0 {
+	for _, site := range head.SitesAndInboxes() {
+		if _, known := net.Sites[site]; known && (head.Inbox[site].Listed > 0 || head.Members[site].Want > 0) {
 			assignments = append(assignments, ledger.Assignment{Site: site, Lane: lane, GID: head.GID, Work: work})
 		}
 	}

@@ -15,6 +15,8 @@ type Settings struct {
 	Applied route.Network `json:"applied"`
 	// Grouped holds that file's routes as it writes them, if any names a group. Network and Applied name only sites.
 	Grouped []route.Route `json:"grouped,omitempty"`
+	// Choices holds what the owners of sites have decided, by their site and then by sender.
+	Choices map[string]map[string]route.Choices `json:"choices,omitempty"`
 	// Hub is the address that sites are given.
 	Hub   string                     `json:"hub,omitempty"`
 	Extra map[string]json.RawMessage `json:"extra,omitempty"`

@@ -73,7 +73,12 @@ func (s Shelf[T]) Empty(ctx context.Context, l *Ledger) error {
 
 // Count counts records up to a limit.
 func (s Shelf[T]) Count(ctx context.Context, l *Ledger, limit int) (int, error) {
-	items, err := s.query(ctx, l, store.Query{Limit: limit})
+	return s.CountWith(ctx, l, "", limit)
+}
+
+// CountWith counts the records with a prefix, up to a limit.
+func (s Shelf[T]) CountWith(ctx context.Context, l *Ledger, prefix string, limit int) (int, error) {
+	items, err := s.query(ctx, l, store.Query{Prefix: prefix, Limit: limit})
 	return len(items), err
 }
 

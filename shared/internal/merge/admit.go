@@ -1,6 +1,7 @@
 package merge
 
 import (
+	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
@@ -14,6 +15,10 @@ func (r *Revision) Admit(site, itemType string) bool {
 	if r.reaches(h.Home, site) {
 		if joined := h.IsCompanion(itemType) && r.Join(h.Home, site); !joined && !protocol.IsCompanion(itemType) {
 			r.Spread(h.Home, Change{})
+		}
+		// A site that has a copy of what it is offered took it before the hub lost its data.
+		if h.Inbox[site].State == hubapi.CopyOffered {
+			r.Take(site, "")
 		}
 	}
 	if h.Members[site] != nil {

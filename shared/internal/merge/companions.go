@@ -37,15 +37,23 @@ func (p *propagation) updateCompanions() {
 		if decided || !p.reaches(p.source, site) || member.Deleted() || member.Type() != p.Head.Members[p.source].Type() {
 			continue
 		}
-		rt := p.companionRoute(site)
-		if reason, fate := p.refuseHidden(rt); reason != "" {
-			p.withhold(rt, reason, fate)
-		} else if p.holdsBackEcho(site) {
-			p.reasons[site] = reasonEcho
-		} else {
+		if rt := p.companionRoute(site); p.admitsCompanion(rt) {
 			p.carry(rt)
 		}
 	}
+}
+
+// admitsCompanion is admits for a companion's route.
+func (p *propagation) admitsCompanion(rt route.Route) bool {
+	if reason, fate := p.refuseHidden(rt); reason != "" {
+		p.withhold(rt, reason, fate)
+		return false
+	}
+	if p.holdsBackEcho(rt.To) {
+		p.reasons[rt.To] = reasonEcho
+		return false
+	}
+	return !p.holds(rt)
 }
 
 // companionRoute leads straight from the source to a site, with the options of a real route into it.

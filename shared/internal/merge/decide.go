@@ -139,7 +139,7 @@ func decideOffer(o offer) (verdict, reason) {
 		return accept, replacesRule
 	case o.revivesCopy:
 		return accept, revivesCopy
-	case o.edit.Site == o.target:
+	case o.edit.Site == o.target && !o.edit.Joint:
 		return reject, ownEditReturning
 	case o.isRuleAgainstPeer():
 		return reject, ruleYieldsToPeer

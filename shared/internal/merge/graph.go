@@ -14,6 +14,8 @@ type Graph struct {
 	reach      sync.Map
 	// anyKeeps and anyTermRules spare the networks that use neither rule the search for them.
 	anyKeeps, anyTermRules bool
+	// paused holds each sender and target whose routes the target has paused.
+	paused map[[2]string]bool
 	// ofEmbedded has the same routes, as they hold for embedded items. In it, ordinary leads back.
 	ofEmbedded, ordinary *Graph
 }
@@ -22,14 +24,14 @@ type node struct{ site, itemType string }
 
 // NewGraph indexes a network.
 func NewGraph(network route.Network) *Graph {
-	g := &Graph{from: map[string][]route.Route{}, into: map[string][]route.Route{}}
+	g := &Graph{from: map[string][]route.Route{}, into: map[string][]route.Route{}, paused: map[[2]string]bool{}}
 	for _, r := range network.Routes {
 		g.from[r.From] = append(g.from[r.From], r)
 		g.into[r.To] = append(g.into[r.To], r)
 		g.anyKeeps = g.anyKeeps || r.LocalEdits == route.KeepEdits
 		g.anyTermRules = g.anyTermRules || hasTermRules(r)
 	}
-	g.ofEmbedded = &Graph{from: g.from, into: g.into, anyTermRules: g.anyTermRules, ordinary: g}
+	g.ofEmbedded = &Graph{from: g.from, into: g.into, anyTermRules: g.anyTermRules, paused: g.paused, ordinary: g}
 	return g
 }
 

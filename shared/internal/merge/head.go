@@ -33,6 +33,8 @@ type Head struct {
 	Echoes  Echoes            `json:"echoes,omitzero"`
 	// LastVersion is the key of the item's newest version in the history.
 	LastVersion string `json:"last_version,omitempty"`
+	// Inbox holds, by site, what waits for its editors or its owner.
+	Inbox map[string]InboxEntry `json:"inbox,omitempty"`
 	// Braked holds the sites whose changes wait for a person, and Undone the last undo that changed the item.
 	Braked  map[string]bool    `json:"braked,omitempty"`
 	Undone  string             `json:"undone,omitempty"`
@@ -105,6 +107,8 @@ type Edit struct {
 	By string `json:"by,omitempty"`
 	// MadeAt is set on an edit that was merged with others. It is the time that At had before.
 	MadeAt int64 `json:"made_at,omitempty"`
+	// Joint is set on an edit that was merged with one which its own site has yet to approve.
+	Joint bool `json:"joint,omitempty"`
 	// ByRule is set on a value that a route's rule made, such as an arrival status. No person wrote it.
 	ByRule bool `json:"by_rule,omitempty"`
 	// Once is set on a first value, which the target is free to change.

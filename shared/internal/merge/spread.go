@@ -39,22 +39,31 @@ type propagation struct {
 	withdrawals map[string]withdrawal
 	// lateReviews holds the statuses that send copies back to review for an earlier change, which a filter held back.
 	lateReviews []*Edit
+	// held holds, by target, a route that stopped at its gate. approved is a target whose gate stands open.
+	held     map[string]route.Route
+	approved string
 }
 
 // Spread carries a member's view to every site that routes lead to. It never
 // passes through the source again, and never waits for a site in between.
 func (r *Revision) Spread(source string, change Change) {
-	p := r.newPropagation(source, change)
+	p, restore := r.newPropagation(source, change), r.mergeWithWaiting(source)
 	p.walk(source)
+	restore()
 	if r.Head.IsCompanion(r.Head.Members[source].Type()) && !r.Head.Braked[source] {
 		p.updateCompanions()
 	}
+	p.applyWithdrawals()
+	p.updateInbox()
+	p.recordReasons()
+}
+
+func (p *propagation) applyWithdrawals() {
 	for _, site := range slices.Sorted(maps.Keys(p.withdrawals)) {
-		if w := p.withdrawals[site]; p.current[site] == nil && !r.Head.Braked[w.route.From] {
+		if w := p.withdrawals[site]; p.current[site] == nil && !p.Head.Braked[w.route.From] {
 			p.withdraw(w.route, w.fate)
 		}
 	}
-	p.recordReasons()
 }
 
 func (r *Revision) newPropagation(source string, change Change) *propagation {
@@ -64,14 +73,14 @@ func (r *Revision) newPropagation(source string, change Change) *propagation {
 	}
 	return &propagation{
 		Revision: r, Change: change, source: source, current: map[string]map[string]bool{source: all},
-		joined: map[string]bool{}, reasons: map[string]string{}, withdrawals: map[string]withdrawal{},
+		joined: map[string]bool{}, reasons: map[string]string{}, withdrawals: map[string]withdrawal{}, held: map[string]route.Route{},
 	}
 }
 
 func (p *propagation) walk(start string) {
 	for queue := []string{start}; len(queue) > 0; queue = queue[1:] {
 		for _, rt := range p.graph.From(queue[0]) {
-			switch {
+			switch rt = p.Head.asTaken(rt); {
 			case rt.To == p.source, p.OnlyCopies && p.Head.Members[rt.To] == nil:
 			case !rt.Carries(p.Head.Members[rt.From].Type()):
 				p.withdrawIfRetyped(rt)
@@ -124,7 +133,7 @@ func (p *propagation) admits(rt route.Route) bool {
 		}
 		return refuse("The copy was deleted for good there. A resync makes it again.", route.Keep)
 	}
-	return true
+	return !p.holds(rt)
 }
 
 // mayWrite reports whether the sender's routes cover the type that the post has on the target.

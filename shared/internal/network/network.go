@@ -18,7 +18,7 @@ import (
 	"github.com/postferry/postferry/shared/store"
 )
 
-// Network is the settings, indexed. It never changes.
+// Network is the settings, indexed. It never changes. Its routes are as their targets' owners have narrowed them.
 type Network struct {
 	*merge.Graph
 	Sites map[string]route.Site
@@ -62,7 +62,8 @@ func (d *Directory) Network(ctx context.Context) (*Network, error) {
 	}
 	net := d.current.Load()
 	if net == nil || net.settings != settings {
-		net = &Network{merge.NewGraph(settings.Network), settings.Network.Sites, slices.Sorted(maps.Keys(settings.Network.Sites)), settings}
+		net = &Network{merge.NewGraph(settings.Effective()), settings.Network.Sites, slices.Sorted(maps.Keys(settings.Network.Sites)), settings}
+		net.PauseWhere(settings.IsPaused)
 		d.current.Store(net)
 	}
 	return net, nil

@@ -49,17 +49,22 @@ func (s *Supervisor) Settings(ctx context.Context) (*ledger.Settings, error) {
 	return s.Ledger.Settings(ctx)
 }
 
-// UpdateSettings changes the settings. Where that restores a route, the copies get what they missed.
+// UpdateSettings changes the settings. Where that restores a route or opens a gate, the copies get what they missed.
 // The sites that are owed a catch-up are stored with the change, so that repeating it after a crash starts them.
 func (s *Supervisor) UpdateSettings(ctx context.Context, change func(*ledger.Settings) error) error {
 	var owed []string
 	err := s.Ledger.UpdateSettings(ctx, func(settings *ledger.Settings) error {
 		carried, earlier := carriedBy(settings.Network.Routes), settings.OwedCatchUps
+		received := inboundBySite(settings)
 		if err := change(settings); err != nil {
 			return err
 		}
 		restored, err := s.endsOfRestored(ctx, settings.Network.Routes, carried)
-		owed = slices.Compact(slices.Sorted(slices.Values(slices.Concat(earlier, restored))))
+		if err != nil {
+			return err
+		}
+		outdated, err := s.outdatedTargets(ctx, received, settings)
+		owed = slices.Compact(slices.Sorted(slices.Values(slices.Concat(earlier, restored, outdated))))
 		settings.OwedCatchUps = owed
 		return err
 	})

@@ -148,6 +148,9 @@ func (r *Reporter) headsHeldBy(ctx context.Context, site string, gids []string) 
 
 func (r *Reporter) copyReport(snapshot ledger.Snapshot, head *merge.Head, site string) (hubapi.CopyReport, error) {
 	report := hubapi.CopyReport{Site: site, State: hubapi.CopyNotSent, Reason: head.NotSent[site]}
+	if entry := head.Inbox[site]; entry.IsOpen() {
+		report.State, report.Reason = entry.State, entry.Reason(site)
+	}
 	member := head.Members[site]
 	if member == nil {
 		if report.Reason == "" {

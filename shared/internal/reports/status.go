@@ -11,6 +11,7 @@ import (
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/brake"
 	"github.com/postferry/postferry/shared/internal/health"
+	"github.com/postferry/postferry/shared/internal/inbox"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/network"
 	"github.com/postferry/postferry/shared/internal/parallel"
@@ -77,6 +78,7 @@ func (r *Reporter) ledgerStatus(ctx context.Context, net *network.Network) (*hub
 		return nil, err
 	}
 	status := &hubapi.Status{Sites: make([]hubapi.SiteStatus, len(net.Sites)), Jobs: []hubapi.Job{}}
+	status.CountLimit = min(countLimit, max(countBudget/max(len(net.Sites), 1), 1))
 	if r.Ledger.IsFull() {
 		status.Problem = hubapi.DiskFull()
 	}
@@ -84,7 +86,7 @@ func (r *Reporter) ledgerStatus(ctx context.Context, net *network.Network) (*hub
 		status.Jobs = append(status.Jobs, job.Job)
 	}
 	err = parallel.Each(net.Names, r.Parallel, func(i int, site string) (err error) {
-		status.Sites[i], err = r.siteStatus(ctx, net, site, min(countLimit, max(countBudget/len(net.Sites), 1)))
+		status.Sites[i], err = r.siteStatus(ctx, net, site, status.CountLimit)
 		return err
 	})
 	if err != nil {
@@ -130,6 +132,11 @@ func (r *Reporter) siteStatus(ctx context.Context, net *network.Network, site st
 		}
 	}
 	var err error
+	if net.HasGate(site) {
+		status.PausedSenders = net.PausedSenders(site)
+		status.Inbox, err = inbox.Count(ctx, r.Ledger, site, limit)
+		errs = append(errs, err)
+	}
 	status.State, status.Problem, err = r.Health.SiteHealth(ctx, site)
 	return status, errors.Join(append(errs, err)...)
 }

@@ -21,7 +21,7 @@ func (s *Setup) Pair(ctx context.Context, name string) (*hubapi.SiteReport, erro
 		return nil, err
 	}
 	info, err := s.pairStored(ctx, settings, name)
-	return reportOn(settings.Network, name, info, err)
+	return reportOn(settings.Effective(), name, info, err)
 }
 
 // Test calls a site as the hub would, and changes nothing.
@@ -38,7 +38,7 @@ func (s *Setup) Test(ctx context.Context, name string) (*hubapi.SiteReport, erro
 	if err == nil && info.PairedAs != name {
 		err = protocol.Refuse("not_paired", "Run postferry apply.", "The site answers, but is not paired with this hub as %s.", name)
 	}
-	report, err := reportOn(settings.Network, name, info, err)
+	report, err := reportOn(settings.Effective(), name, info, err)
 	if err == nil && report.OK {
 		report.Warnings = append(report.Warnings, s.compareIntegrations(ctx, settings.Network.Sites, settings.Network.Routes, name, info)...)
 	}
@@ -125,12 +125,13 @@ func checkDistinct(network route.Network, name string, info *protocol.Info) erro
 }
 
 func pairing(settings *ledger.Settings, name, secret string) protocol.Pairing {
-	network := settings.Network
+	network := settings.Effective()
 	result := protocol.Pairing{Site: name, URL: network.Sites[name].URL, Hub: settings.Hub, Secret: secret, SendTypes: []string{}, Targets: []protocol.Target{}}
 	for _, l := range linksOf(route.Network{Routes: network.From(name)}) {
 		types := typesOf(l.routes(network))
 		result.Targets = append(result.Targets, protocol.Target{Site: l.to, URL: network.Sites[l.to].URL, Types: types, Groups: network.Sites[l.to].Groups})
 	}
+	result.Inbox = hasInbox(network, name)
 	result.SendTypes = append(result.SendTypes, typesOf(network.From(name))...)
 	result.LocalEdits = localEditsOn(merge.NewGraph(network), name)
 	return result

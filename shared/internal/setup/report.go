@@ -52,6 +52,7 @@ func reportOn(network route.Network, name string, info *protocol.Info, err error
 		report.Limits = append(report.Limits, "A post that a membership plugin hides here is sent like any other, and its copies are public. Only the present Postferry plugin can tell such posts.")
 	}
 	report.Warnings = slices.Concat(warningsOn(network, name, info), receivingWarnings(merge.NewGraph(network), network.Sites[name], name, info))
+	report.Warnings = append(report.Warnings, inboxWarnings(network, name, info)...)
 	if !info.Enabled {
 		report.Warnings = append(report.Warnings, switchedOff().Error())
 	}

@@ -55,6 +55,8 @@ return array(
 	/* translators: each placeholder is a name or a value from the hub. */
 	'html_filtered' => _x( 'The user %1$s may not post unfiltered HTML, so WordPress will strip scripts and some markup from copies.', 'hub: html_filtered', 'postferry' ),
 	/* translators: each placeholder is a name or a value from the hub. */
+	'in_review' => _x( 'A change waits in the inbox of %1$s, for an editor to approve it.', 'hub: in_review', 'postferry' ),
+	/* translators: each placeholder is a name or a value from the hub. */
 	'inner_page' => _x( '%1$s is a page of the site at %2$s.', 'hub: inner_page', 'postferry' ),
 	/* translators: each placeholder is a name or a value from the hub. */
 	'inner_page_remedy' => _x( 'Change the site\'s URL to %1$s.', 'hub: inner_page_remedy', 'postferry' ),
@@ -87,6 +89,17 @@ return array(
 	'not_paired' => _x( 'The site answers, but is not paired with this hub as %1$s.', 'hub: not_paired', 'postferry' ),
 	'not_reached' => _x( 'The hub has not reached it yet.', 'hub: not_reached', 'postferry' ),
 	'not_wordpress_remedy' => _x( 'Check that the URL is the Site Address shown under Settings > General, and that no firewall stands in for the site.', 'hub: not_wordpress_remedy', 'postferry' ),
+	/* translators: each placeholder is a name or a value from the hub. */
+	'offer_declined' => _x( '%1$s declined the post.', 'hub: offer_declined', 'postferry' ),
+	/* translators: each placeholder is a name or a value from the hub. */
+	'offer_hidden' => _x( 'A post that is hidden from visitors on %1$s is not offered.', 'hub: offer_hidden', 'postferry' ),
+	'offer_password' => _x( 'A post with a password is not offered.', 'hub: offer_password', 'postferry' ),
+	/* translators: each placeholder is a name or a value from the hub. */
+	'offer_removed' => _x( 'The post was trashed or deleted on %1$s.', 'hub: offer_removed', 'postferry' ),
+	/* translators: each placeholder is a name or a value from the hub. */
+	'offer_unpublished' => _x( 'Only published posts are offered. To offer this one, list %1$s in the route\'s statuses.', 'hub: offer_unpublished', 'postferry' ),
+	/* translators: each placeholder is a name or a value from the hub. */
+	'offered' => _x( 'The post waits in the inbox of %1$s, for an editor to take it.', 'hub: offered', 'postferry' ),
 	/* translators: each placeholder is a name or a value from the hub. */
 	'other_address' => _x( 'The site gives its own address as %1$s.', 'hub: other_address', 'postferry' ),
 	/* translators: each placeholder is a name or a value from the hub. */
@@ -129,6 +142,8 @@ return array(
 	'run_apply' => _x( 'Run postferry apply.', 'hub: run_apply', 'postferry' ),
 	'save_or_resync' => _x( 'Save the post, or run a resync.', 'hub: save_or_resync', 'postferry' ),
 	'send_restricted' => _x( 'To send it all the same, add "restricted" to the route\'s include.', 'hub: send_restricted', 'postferry' ),
+	/* translators: each placeholder is a name or a value from the hub. */
+	'sender_paused' => _x( '%1$s has paused what %2$s sends. It arrives when the pause ends.', 'hub: sender_paused', 'postferry' ),
 	'server_error' => _x( 'The site failed to handle the request.', 'hub: server_error', 'postferry' ),
 	'server_error_remedy' => _x( 'If this goes on, look in the site\'s PHP and web server error logs.', 'hub: server_error_remedy', 'postferry' ),
 	'server_login' => _x( 'The web server asks for a password of its own before WordPress is reached.', 'hub: server_login', 'postferry' ),
@@ -142,6 +157,7 @@ return array(
 	'switch_it_on' => _x( 'Switch it on in the site\'s Postferry settings.', 'hub: switch_it_on', 'postferry' ),
 	/* translators: each placeholder is a name or a value from the hub. */
 	'switch_off' => _x( 'The post\'s field %1$s is not switched on.', 'hub: switch_off', 'postferry' ),
+	'taken_deleted' => _x( 'The copy was deleted for good there. postferry inbox take makes it again.', 'hub: taken_deleted', 'postferry' ),
 	/* translators: each placeholder is a name or a value from the hub. */
 	'term_excluded' => _x( 'The post has the excluded %1$s term %2$s.', 'hub: term_excluded', 'postferry' ),
 	/* translators: each placeholder is a name or a value from the hub. */
@@ -172,6 +188,8 @@ return array(
 	'unreachable' => _x( 'The connection to %1$s failed (%2$s).', 'hub: unreachable', 'postferry' ),
 	'unreachable_remedy' => _x( 'Check the site\'s URL, and that the site is up.', 'hub: unreachable_remedy', 'postferry' ),
 	'untouched' => _x( 'The post has not been sent since the route was made.', 'hub: untouched', 'postferry' ),
+	/* translators: each placeholder is a name or a value from the hub. */
+	'update_declined' => _x( '%1$s declined the latest change, and keeps its copy as it was.', 'hub: update_declined', 'postferry' ),
 	'updated' => _x( 'Updated.', 'hub: updated', 'postferry' ),
 	'upload_again' => _x( 'Upload it again there.', 'hub: upload_again', 'postferry' ),
 	/* translators: each placeholder is a name or a value from the hub. */

@@ -59,6 +59,7 @@ func (a *app) sayStatus(status *hubapi.Status, probed bool) {
 		a.say("Job %s (%s) is %.0f%% done. %s", job.ID, jobName(job.Request), job.Percent, problemText(job.Problem))
 	}
 	a.sayBraked(status)
+	a.sayInboxes(status)
 	if status.Conflicts > 0 {
 		a.say("%s: see postferry conflicts.", count(status.Conflicts, "conflict", "conflicts"))
 	}

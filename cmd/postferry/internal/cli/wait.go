@@ -68,7 +68,7 @@ func (a *app) wait(ctx context.Context, hub *hubapi.Client, timeout time.Duratio
 	if _, hubFault := errors.AsType[*hubapi.Error](err); last != nil && !hubFault {
 		a.printJSON(last)
 	}
-	if err == nil && len(last.Braked) > 0 {
+	if err == nil && (a.sayInboxes(last) || len(last.Braked) > 0) {
 		a.sayBraked(last)
 		a.say("Every other change has arrived.")
 	} else if err == nil {

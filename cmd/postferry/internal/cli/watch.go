@@ -111,6 +111,7 @@ func (a *app) sayJob(job *hubapi.Job) {
 	default:
 		a.say("Read %s in %s: %d written, %d unchanged, %d skipped by rules, %d failed.", read, took, job.Written, job.Unchanged, job.Skipped, job.Failed)
 	}
+	a.sayHeldBack(job)
 	if job.Accepted > 0 {
 		a.say("%s in ways that were accepted.", count(job.Accepted, "copy differs", "copies differ"))
 	}

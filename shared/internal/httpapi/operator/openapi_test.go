@@ -61,7 +61,8 @@ func TestOpenAPISchemasMatchTheTypes(t *testing.T) {
 		hubapi.DiscoverRequest{}, hubapi.Discovery{}, hubapi.AddSiteRequest{},
 		hubapi.Status{}, hubapi.EventPage{}, hubapi.PostReport{}, hubapi.ConflictList{}, hubapi.RetryRequest{}, hubapi.RetryReply{},
 		hubapi.ActionRequest{}, hubapi.ActionReply{}, hubapi.ActionQuery{}, hubapi.ActionPage{}, hubapi.CancelRequest{}, hubapi.CancelReply{},
-		hubapi.RunRequest{}, hubapi.Expiry{}, hubapi.ExpiryRequest{}, hubapi.JobList{}, hubapi.History{}, hubapi.BrakeList{}, hubapi.BrakeReply{}, notice.Notice{},
+		hubapi.RunRequest{}, hubapi.Expiry{}, hubapi.ExpiryRequest{}, hubapi.JobList{}, hubapi.History{}, hubapi.BrakeList{}, hubapi.BrakeReply{},
+		hubapi.InboxPage{}, hubapi.InboxPreview{}, hubapi.InboxDecision{}, hubapi.InboxReply{}, hubapi.SenderList{}, notice.Notice{},
 	} {
 		goType := reflect.TypeOf(value)
 		compareSchema(t, goType.Name(), goType, schemas[goType.Name()].Value)
@@ -208,6 +209,7 @@ func TestEveryOperationBehavesAsDescribed(t *testing.T) {
 	told("job j", errorOf(client.Job(ctx, "j")))
 	told("cancel j", errorOf(client.CancelJob(ctx, "j")))
 	useActions(t, client)
+	useInbox(t, client, told)
 	told("forget a", errorOf(client.Remove(ctx, "a")))
 	if _, err := client.Test(ctx, "a"); err == nil {
 		t.Error("a removed site was tested")

@@ -49,6 +49,7 @@ type Config struct {
 	Engine  Engine
 	Actions Actions
 	History History
+	Inbox   Inbox
 	Setup   *setup.Setup
 	Secrets store.Secrets
 	Gate    *login.Gate
@@ -78,6 +79,7 @@ func New(config Config) *Server {
 	s.syncRoutes()
 	s.actionRoutes()
 	s.historyRoutes()
+	s.inboxRoutes()
 	s.handle("POST /v1/console/links", func(r *http.Request) (any, error) { return config.Gate.NewLink(r.Context()) })
 	return s
 }

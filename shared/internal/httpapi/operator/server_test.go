@@ -145,7 +145,7 @@ func newFixture(t *testing.T) *fixture {
 		Approver: func(route.Site, access.Credentials) setup.Approver { return willingSite{} },
 	})
 	gate := &login.Gate{Ledger: f.ledger, Secrets: f.backend.Secrets, Now: time.Now}
-	f.Server = operator.New(operator.Config{Engine: f.engine, History: f.engine, Actions: newActions(f), Setup: f.setup, Secrets: f.backend.Secrets, Gate: gate, Log: slog.New(slog.NewTextHandler(&f.log, nil))})
+	f.Server = operator.New(operator.Config{Engine: f.engine, History: f.engine, Inbox: f.engine, Actions: newActions(f), Setup: f.setup, Secrets: f.backend.Secrets, Gate: gate, Log: slog.New(slog.NewTextHandler(&f.log, nil))})
 	_, err := f.setup.Apply(t.Context(), twoSites())
 	if err := errors.Join(err, f.backend.Secrets.Put(t.Context(), store.AdminTokenSecret, hashOf(token))); err != nil {
 		t.Fatal(err)

@@ -67,6 +67,7 @@ type Config struct {
 	Engine    Engine
 	Actions   operator.Actions
 	History   operator.History
+	Inbox     operator.Inbox
 	Overrides *overrides.Keeper
 	Setup     *setup.Setup
 	Ledger    *ledger.Ledger

@@ -62,6 +62,8 @@ type Pairing struct {
 	SendTypes []string `json:"send_types"`
 	// Targets are the sites that routes from this one lead to.
 	Targets []Target `json:"targets"`
+	// Inbox is set if a route offers the site posts, or holds their updates for review.
+	Inbox bool `json:"inbox,omitempty"`
 	// LocalEdits says what becomes of an edit to a copy, by the copy's type and then by the site that sends it:
 	// a route's local_edits, or SharedEdits.
 	LocalEdits map[string]map[string]string `json:"local_edits,omitempty"`
@@ -101,6 +103,8 @@ type Info struct {
 	Enforces []string `json:"enforces,omitempty"`
 	// GuardsCopies is set by a plugin that can lock copies, and that tells editors what becomes of their edits.
 	GuardsCopies bool `json:"guards_copies,omitempty"`
+	// HasInbox is set by a plugin that shows the inbox and credit lines.
+	HasInbox bool `json:"has_inbox,omitempty"`
 	// Limits says what cannot travel to or from this site.
 	Limits []string `json:"limits,omitempty"`
 	// Form is set by a plugin that also takes a request as the files of a form.

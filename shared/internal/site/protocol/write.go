@@ -136,6 +136,8 @@ type Origin struct {
 	URL  string `json:"url,omitempty"`
 	// Canonical makes URL the copy's canonical URL.
 	Canonical bool `json:"canonical,omitempty"`
+	// Credit ends the copy with a line that links to URL.
+	Credit bool `json:"credit,omitempty"`
 }
 
 // Outcome is what became of a Write.
