@@ -58,6 +58,7 @@ add_action(
 );
 
 add_filter( 'get_canonical_url', array( Canonical::class, 'filter' ), 10, 2 );
+add_filter( 'the_content', array( Identity\Credit::class, 'append' ), 20 );
 
 add_action( 'postferry_force_sync', lazy( 'post_controls', 'force_sync' ) );
 add_action( 'postferry_force_delete', lazy( 'post_controls', 'force_delete' ) );

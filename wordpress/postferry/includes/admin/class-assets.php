@@ -37,6 +37,9 @@ final class Assets {
 		'resync'         => array( 'components', 'wp-a11y' ),
 		// The other tabs, and post lists.
 		'activity'       => array( 'conflicts' ),
+		'senders'        => array( 'components' ),
+		'inbox'          => array( 'inbox-entry' ),
+		'inbox-entry'    => array( 'components' ),
 		'references'     => array( 'components' ),
 		'actions'        => array( 'components' ),
 		'dashboard'      => array( 'components' ),

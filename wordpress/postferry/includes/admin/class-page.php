@@ -89,6 +89,7 @@ final class Page {
 	private static function tabs(): array {
 		$tabs = array( 'settings' => array( __( 'Settings', 'postferry' ), array( Settings_Tab::class, 'render' ) ) );
 		if ( self::has_hub() ) {
+			$tabs['senders']    = array( __( 'Senders', 'postferry' ), array( Senders_Tab::class, 'render' ) );
 			$tabs['activity']   = array( __( 'Activity', 'postferry' ), array( Activity::class, 'render' ) );
 			$tabs['references'] = array( __( 'References', 'postferry' ), array( References_Tab::class, 'render' ) );
 			$tabs['actions']    = array( __( 'Timed actions', 'postferry' ), array( Actions_Tab::class, 'render' ) );

@@ -58,6 +58,8 @@ final class Routes {
 		self::register_posts();
 		Actions_Tab::register_routes();
 		References_Tab::register_routes();
+		Senders_Tab::register_routes();
+		Inbox_Routes::register();
 		Overrides::register_routes();
 		register_rest_route(
 			self::SPACE,

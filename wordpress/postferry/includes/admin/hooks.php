@@ -16,6 +16,7 @@ add_filter( 'site_status_tests', array( Health::class, 'add_test' ) );
 
 if ( is_admin() ) {
 	add_action( 'admin_menu', array( Page::class, 'add' ) );
+	add_action( 'admin_menu', array( Inbox_Page::class, 'add' ) );
 	add_action( 'admin_enqueue_scripts', array( Page::class, 'enqueue' ) );
 	add_action( 'admin_post_postferry_settings', array( Settings_Tab::class, 'save' ) );
 	add_action( 'admin_notices', array( Brake_Notice::class, 'render' ) );

@@ -132,7 +132,7 @@ final class Link {
 	/**
 	 * Where a copy came from.
 	 *
-	 * @var array{site?: string, url?: string, canonical?: bool}
+	 * @var array{site?: string, url?: string, canonical?: bool, credit?: true}
 	 */
 	public array $origin       = array();
 	public bool $awaits_parent = false;

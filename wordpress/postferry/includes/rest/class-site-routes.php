@@ -58,6 +58,7 @@ final class Site_Routes {
 			'unfiltered_html' => current_user_can( 'unfiltered_html' ),
 			'integrations'    => (object) $integrations,
 			'enforces'        => Gatekeepers::enforcing(),
+			'has_inbox'       => true,
 			'guards_copies'   => true,
 			'limits'          => self::limits(),
 			'form'            => Form::limits(),
@@ -131,6 +132,7 @@ final class Site_Routes {
 			'secret'     => Wire::get( $body, 'secret', '' ),
 			'send_types' => array_values( Wire::entries( $body, 'send_types', 'string' ) ),
 			'targets'    => array(),
+			'inbox'      => Wire::get( $body, 'inbox', false ),
 		);
 		foreach ( array_keys( Wire::entries( $body, 'local_edits', 'array' ) ) as $type ) {
 			$pairing['local_edits'][ $type ] = Wire::entries( $body['local_edits'], (string) $type, 'string' );

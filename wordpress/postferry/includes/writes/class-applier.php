@@ -13,6 +13,7 @@ use Postferry\Changes\Volatile_Meta;
 use Postferry\Changes\Write_Context;
 use Postferry\Failure;
 use Postferry\Identity\Aliases;
+use Postferry\Identity\Credit;
 use Postferry\Identity\Link;
 use Postferry\Identity\Links;
 use Postferry\Items\Adapters;
@@ -302,7 +303,11 @@ final class Applier {
 		if ( '' === $origin['site'] ) {
 			return;
 		}
+		$had_credit   = isset( $link->origin['credit'] );
 		$link->origin = Settings::pairing()['site'] === $origin['site'] ? array() : $origin;
+		if ( $had_credit !== isset( $link->origin['credit'] ) && ! $link->deleted ) {
+			Credit::mark( $link );
+		}
 		if ( ! empty( $link->origin['canonical'] ) ) {
 			Settings::expect_canonicals();
 		}

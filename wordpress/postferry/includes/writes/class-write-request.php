@@ -86,7 +86,7 @@ final class Write_Request {
 	/**
 	 * Where the item came from.
 	 *
-	 * @var array{site: string, url: string, canonical: bool}
+	 * @var array{site: string, url: string, canonical: bool, credit?: true}
 	 */
 	public array $origin;
 
@@ -149,6 +149,9 @@ final class Write_Request {
 			'url'       => $url,
 			'canonical' => '' !== $url && Wire::get( $origin, 'canonical', false ),
 		);
+		if ( '' !== $url && Wire::get( $origin, 'credit', false ) ) {
+			$this->origin['credit'] = true;
+		}
 
 		$this->nulls = Wire::entries( $json, 'nulls', 'array' );
 
