@@ -110,5 +110,13 @@ func TestPostList(t *testing.T) {
 				t.Errorf("with %d rows the plugin made %d queries in the list and %d for the column; want %d and %d", rows, list.Ours, column.Ours, shortList.Ours, few.Ours)
 			}
 		}
+
+		visit(page, news, "edit.php?postferry_state=not_sent")
+		checked := page.Text(".postferry-partial")
+		wantText(t, checked, "Posts 1 to ")
+		page.Leaving(func() { page.Click(".postferry-partial a", "Check the next") })
+		if next := page.Text(".postferry-partial"); next == checked || page.Count(".postferry-status") != 200 {
+			t.Errorf("the next unsent posts: %s, with %d rows", next, page.Count(".postferry-status"))
+		}
 	})
 }

@@ -13,6 +13,14 @@
 	/** @param {string} action */
 	const takesTerms = ( action ) => action.endsWith( '_terms' );
 
+	/**
+	 * WordPress 6.1 does not tie a label to a control that has an ID of its own.
+	 *
+	 * @param {string} id
+	 * @param {string} label
+	 */
+	const named = ( id, label ) => ( { id, label, 'aria-label': label } );
+
 	/** @type {Component<{ value: string, onChange: ( taxonomy: string ) => void }>} */
 	function Taxonomy( { value, onChange } ) {
 		const options = taxonomies.map( ( { name, label } ) => ( { value: name, label } ) );
@@ -27,7 +35,7 @@
 		return el(
 			Fragment,
 			null,
-			el( SelectControl, { ...plain, id: 'postferry-expiry-action', label: __( 'Then', 'postferry' ), options, value: value.action, onChange: choose } ),
+			el( SelectControl, { ...plain, ...named( 'postferry-expiry-action', __( 'Then', 'postferry' ) ), options, value: value.action, onChange: choose } ),
 			takesTerms( value.action ) && el( Taxonomy, { value: value.taxonomy, onChange: ( taxonomy ) => change( { taxonomy, terms: [] } ) } ),
 			takesTerms( value.action ) &&
 				el( FormTokenField, {
@@ -60,6 +68,7 @@
 		/** @param {Partial<Expiry>} members */
 		const change = ( members ) => onChange( { ...value, ...members } );
 		const { ends } = value;
+		const atLabel = value.done && value.at ? __( 'Expired', 'postferry' ) : __( 'Expires', 'postferry' );
 		/** @type {( end: TermEnd, index: number ) => React.ReactElement} */
 		const row = ( end, index ) =>
 			el( TermEnd, {
@@ -75,9 +84,8 @@
 			{ className: 'postferry-expiry' },
 			el( TextControl, {
 				...plain,
-				id: 'postferry-expiry-at',
+				...named( 'postferry-expiry-at', atLabel ),
 				type: 'datetime-local',
-				label: value.done && value.at ? __( 'Expired', 'postferry' ) : __( 'Expires', 'postferry' ),
 				/* translators: %s: a time zone. */
 				help: sprintf( __( 'On every site that holds the post. Time zone: %s.', 'postferry' ), zone ),
 				value: value.at,

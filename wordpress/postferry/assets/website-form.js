@@ -124,16 +124,16 @@
 	/**
 	 * A configuration file can give one website several routes, for different post types.
 	 *
-	 * @type {Component<{ routes: Route[], shown: number, onChange: ( index: number ) => void }>}
+	 * @type {Component<{ routes: Route[], postTypes: Labels, shown: number, onChange: ( index: number ) => void }>}
 	 */
-	function RoutePicker( { routes, shown, onChange } ) {
+	function RoutePicker( { routes, postTypes, shown, onChange } ) {
 		return el(
 			Buttons,
 			null,
 			el( 'label', { htmlFor: 'postferry-route' }, __( 'This website has several sets of rules. Show those for:', 'postferry' ) ),
 			el( Select, {
 				id: 'postferry-route',
-				options: routes.map( ( route, index ) => [ index, ( route.post_types || [] ).join( ', ' ) ] ),
+				options: routes.map( ( route, index ) => [ index, ( route.post_types || [] ).map( ( type ) => postTypes[ type ] || type ).join( ', ' ) ] ),
 				value: shown,
 				onChange: ( index ) => onChange( Number( index ) ),
 			} )
@@ -214,7 +214,7 @@
 			el( Credentials, { website, draft, change } ),
 			el( ServerAccess, { website, access, onChange: setAccess } ),
 			! website && el( WithoutPlugin, { draft, change } ),
-			draft.routes.length > 1 && el( RoutePicker, { routes: draft.routes, shown, onChange: setShown } ),
+			draft.routes.length > 1 && el( RoutePicker, { routes: draft.routes, postTypes: choices.postTypes, shown, onChange: setShown } ),
 			el( MainRules, { ...rules, key: 'main' + shown } ),
 			el( MoreRules, { ...rules, key: 'more' + shown } ),
 			el( Connection, { report, problem: action.problem } ),

@@ -25,9 +25,10 @@ func (a *app) listSites(ctx context.Context, hub *hubapi.Client, _ []string) err
 		To    []string `json:"sends_to"`
 	}
 	sites, rows := []listedSite{}, [][]any{{"SITE", "URL", "USER", "STATE", "SENDS TO"}}
+	network := config.Expanded()
 	for _, standing := range status.Sites {
 		site := listedSite{Name: standing.Name, Site: config.Sites[standing.Name], State: standing.State, To: []string{}}
-		for _, r := range config.From(site.Name) {
+		for _, r := range network.From(site.Name) {
 			site.To = append(site.To, r.To)
 		}
 		slices.Sort(site.To)

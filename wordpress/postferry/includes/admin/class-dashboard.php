@@ -45,6 +45,10 @@ final class Dashboard {
 		}
 		if ( current_user_can( Page::CAPABILITY ) ) {
 			$links[] = array(
+				'url'  => Page::url( 'activity' ),
+				'text' => __( 'Activity', 'postferry' ),
+			);
+			$links[] = array(
 				'url'  => Page::url(),
 				'text' => __( 'Open the Postferry settings', 'postferry' ),
 			);
