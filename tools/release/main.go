@@ -116,9 +116,13 @@ func (r release) packDebian(ctx context.Context, processor, binary string) error
 	return command(ctx, nil, "dpkg-deb", "--root-owner-group", "-Zgzip", "-z6", "--build", root, r.path(processor+".deb"))
 }
 
-// packStack packs the built template with its functions, and the script that deploys them without Go.
+// packStack packs the built template with its functions, and the scripts that deploy and check them without Go.
 func (r release) packStack(built string) error {
-	files, err := readFiles(map[string]string{"stack": built, "samconfig.toml": "samconfig.toml", "tools/aws/deploy.sh": "tools/aws/deploy.sh", "LICENSE": "LICENSE"})
+	sources := map[string]string{"stack": built}
+	for _, name := range []string{"samconfig.toml", "tools/aws/common.sh", "tools/aws/deploy.sh", "tools/aws/smoke.sh", "LICENSE"} {
+		sources[name] = name
+	}
+	files, err := readFiles(sources)
 	if err != nil {
 		return err
 	}
