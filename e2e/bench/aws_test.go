@@ -30,11 +30,17 @@ type cloud struct {
 	b *testing.B
 }
 
+func measureCost(b *testing.B, r *report) {
+	c := cloud{awsstack.Start(b, awsstack.Options{Native: true, TickEvery: time.Hour}), b}
+	author, target := logIn(b, newSite(b, "source", harness.Options{MUPlugins: restMeta})), newTargets(b, 1)[0]
+	connect(c.Hub, author.Site, target)
+	c.measureDeliveries(r, author, target)
+}
+
 func measureAWS(b *testing.B, r *report) {
 	c := cloud{awsstack.Start(b, awsstack.Options{Native: true, TickEvery: time.Hour}), b}
 	author, targets := logIn(b, newSite(b, "source", harness.Options{MUPlugins: restMeta})), newTargets(b, 6)
 	connect(c.Hub, author.Site, targets[0])
-	c.measureDeliveries(r, author, targets[0])
 
 	ticksOfTwo, turnsOfTwo := c.idleMonth()
 	connect(c.Hub, author.Site, targets...)
@@ -65,17 +71,25 @@ func (c cloud) measureDeliveries(r *report, author editor, target *harness.Site)
 		}).times(1e6 / float64(count))
 		expectCopies(c.b, count+1, author.Site, target)
 		c.b.Logf("%s: %v", what, perMillion)
-		r.add(figure{what: what, got: fmt.Sprintf("$%.2f", perMillion.dollars()), target: "under $20", met: perMillion.dollars() < 20})
+		r.add(figure{what: what, got: fmt.Sprintf("$%.2f", perMillion.dollars()), target: "under $15", met: perMillion.dollars() < 15})
 	}
 	price("A million new posts, delivered one by one", func(n int) post {
 		author.save("/wp/v2/posts", author.restFields(newPost(n)))
 		return newPost(n)
 	})
-	price("A million edits, delivered one by one", func(n int) post {
-		edit := newPost(2*count + n)
+	edit := func(n, version int) post {
+		edit := newPost(version*count + n)
 		edit.Slug = newPost(n).Slug
 		author.save(fmt.Sprint("/wp/v2/posts/", author.PostBySlug(edit.Slug).ID), harness.Fields{"title": edit.Title, "content": edit.Content})
 		return edit
+	}
+	price("A million edits, delivered one by one", func(n int) post { return edit(n, 2) })
+	// The minute's collection keeps fanout's process alive. Lambda may end the others between edits.
+	price("A million edits, minutes apart", func(n int) post {
+		c.atRest()
+		c.Functions["receiver"].Kill()
+		c.Functions["deliver"].Kill()
+		return edit(n, 3)
 	})
 }
 

@@ -28,8 +28,8 @@ var prices = map[string]float64{
 	"Dashboards":           3.00,
 }
 
-// platformLogKB is about what Lambda itself logs of an invocation.
-const platformLogKB = 0.3
+// About what Lambda itself logs of an invocation, and API Gateway of a request.
+const platformLogKB, accessLogKB = 0.3, 0.15
 
 // bill holds quantities by the names of prices.
 type bill map[string]float64
@@ -45,6 +45,7 @@ func meter(stack *awsstack.Stack) bill {
 			used["Lambda GB-seconds"] += math.Ceil((invocation.Init+invocation.Duration).Seconds()*1000) / 1000 * float64(function.Spec.MemorySize) / 1024
 			if name == "receiver" || name == "api" {
 				used["HTTP API requests"]++
+				used["Log kB"] += accessLogKB
 			} else if strings.Contains(string(invocation.Event), "aws:sqs") {
 				used["SQS requests"] += 2 // Its receipt and its deletion.
 			}

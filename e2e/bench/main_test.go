@@ -29,6 +29,7 @@ var rows = []row{
 	{"scale", measureScale},
 	{"video", measureVideo},
 	{"targets", measureTargets},
+	{"cost", measureCost},
 	{"aws", measureAWS},
 	{"actions", measureTick},
 	{"hanging", measureHanging},
