@@ -640,6 +640,23 @@ Resources:
       AlarmActions: [!Ref AlarmTopic]
       OKActions: [!Ref AlarmTopic]
 
+  # An alarm notifies only when its state changes. So this one ends by itself, to be ready for the next site.
+  SiteDownAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmName: !Sub postferry-${Environment}-site-down
+      AlarmDescription: One more site has been down for ten minutes. See docs/alarms.md.
+      Namespace: Postferry
+      MetricName: NewlyDownSites
+      Dimensions: [{Name: Environment, Value: !Ref Environment}]
+      Statistic: Maximum
+      Period: 60
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanThreshold
+      Threshold: 0
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
   OldChangeAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -648,7 +665,8 @@ Resources:
       Namespace: Postferry
       MetricName: OldestUndeliveredAge
       Dimensions: [{Name: Environment, Value: !Ref Environment}]
-      Statistic: Maximum
+      # A site that is resumed has five minutes to catch up.
+      Statistic: Minimum
       Period: 300
       EvaluationPeriods: 1
       ComparisonOperator: GreaterThanThreshold
@@ -656,6 +674,72 @@ Resources:
       TreatMissingData: ignore
       AlarmActions: [!Ref AlarmTopic]
       OKActions: [!Ref AlarmTopic]
+
+  ChangesBacklogAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmName: !Sub postferry-${Environment}-changes-backlog
+      AlarmDescription: A notice has not been read for 15 minutes. See docs/alarms.md.
+      Namespace: AWS/SQS
+      MetricName: ApproximateAgeOfOldestMessage
+      Dimensions: [{Name: QueueName, Value: !GetAtt ChangesQueue.QueueName}]
+      Statistic: Maximum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanThreshold
+      Threshold: 900
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+      OKActions: [!Ref AlarmTopic]
+
+  FailedActionsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmName: !Sub postferry-${Environment}-failed-actions
+      AlarmDescription: A timed action or a scheduled job failed. See docs/alarms.md.
+      Namespace: Postferry
+      MetricName: FailedActions
+      Dimensions: [{Name: Environment, Value: !Ref Environment}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanThreshold
+      Threshold: 0
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
+  LateActionAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmName: !Sub postferry-${Environment}-late-action
+      AlarmDescription: A timed action is more than ten minutes late. See docs/alarms.md.
+      Namespace: Postferry
+      MetricName: ActionLateness
+      Dimensions: [{Name: Environment, Value: !Ref Environment}]
+      Statistic: Minimum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanThreshold
+      Threshold: 600
+      TreatMissingData: ignore
+      AlarmActions: [!Ref AlarmTopic]
+      OKActions: [!Ref AlarmTopic]
+
+  DriftAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmName: !Sub postferry-${Environment}-drift
+      AlarmDescription: A scheduled verify found copies that differ. See docs/alarms.md.
+      Namespace: Postferry
+      MetricName: Drift
+      Dimensions: [{Name: Environment, Value: !Ref Environment}]
+      Statistic: Sum
+      Period: 300
+      EvaluationPeriods: 1
+      ComparisonOperator: GreaterThanThreshold
+      Threshold: 0
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
 
   SilentSchedulerAlarm:
     Type: AWS::CloudWatch::Alarm

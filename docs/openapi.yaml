@@ -1164,6 +1164,7 @@ components:
         dry_run: {type: boolean}
         repair: {type: boolean}
         accept: {type: boolean, description: 'Accept the altered values that are found.'}
+        scheduled: {type: boolean, description: 'A schedule started it. On AWS, its failure or its drift raises an alarm.'}
         post: {type: integer, format: int64, description: 'Verify only this post of the one site in to.'}
     JobList:
       type: object

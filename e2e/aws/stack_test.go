@@ -43,7 +43,7 @@ func TestBuiltFunctionsBetweenRealSites(t *testing.T) {
 		{"edits on both sides converge", testConflict},
 		{"the console", testConsole},
 		{"every function worked and kept its secrets", testFunctions},
-		{"alarms name metrics that are emitted", testMetrics},
+		{"the dashboard names metrics that are emitted", testMetrics},
 	}
 	for _, step := range steps {
 		passed := t.Run(step.name, func(t *testing.T) {
@@ -177,7 +177,7 @@ func testMetrics(t *testing.T, n network) {
 	})
 	n.tick(t)
 
-	named, emitted := customMetrics(t, n.stack.Template), n.stack.Metrics()
+	named, emitted := dashboardMetrics(t, n.stack.Template), n.stack.Metrics()
 	for _, want := range named {
 		dimensions := map[string]string{}
 		for _, dimension := range want.Dimensions {

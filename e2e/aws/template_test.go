@@ -89,35 +89,8 @@ func TestARestoredTableReplacesTheStacksOwn(t *testing.T) {
 	}
 }
 
-type metric struct {
-	Namespace, MetricName string
-	Dimensions            []struct{ Name, Value string }
-}
-
-type alarm struct {
-	metric
-	AlarmName    string
-	AlarmActions []string
-	Metrics      []struct{ MetricStat struct{ Metric metric } }
-}
-
-func alarms(template *awsstack.Template) (all []alarm) {
-	for _, id := range template.Resources("AWS::CloudWatch::Alarm") {
-		var next alarm
-		template.Properties(id, &next)
-		all = append(all, next)
-	}
-	return all
-}
-
-// customMetrics lists the metrics, other than AWS's own, that an alarm or the dashboard names.
-func customMetrics(t *testing.T, template *awsstack.Template) (named []metric) {
-	for _, alarm := range alarms(template) {
-		named = append(named, alarm.metric)
-		for _, part := range alarm.Metrics {
-			named = append(named, part.MetricStat.Metric)
-		}
-	}
+// dashboardMetrics lists the metrics, other than AWS's own, that the dashboard names.
+func dashboardMetrics(t *testing.T, template *awsstack.Template) (named []awsstack.Metric) {
 	var dashboard struct{ DashboardBody string }
 	var body struct {
 		Widgets []struct{ Properties struct{ Metrics [][]any } }
@@ -126,18 +99,20 @@ func customMetrics(t *testing.T, template *awsstack.Template) (named []metric) {
 	harness.Check(t, json.Unmarshal([]byte(dashboard.DashboardBody), &body))
 	for _, widget := range body.Widgets {
 		for _, row := range widget.Properties.Metrics {
-			named = append(named, metric{row[0].(string), row[1].(string), []struct{ Name, Value string }{{row[2].(string), row[3].(string)}}})
+			named = append(named, awsstack.Metric{
+				Namespace: row[0].(string), MetricName: row[1].(string), Dimensions: []struct{ Name, Value string }{{row[2].(string), row[3].(string)}},
+			})
 		}
 	}
-	return slices.DeleteFunc(named, func(m metric) bool { return m.Namespace == "" || strings.HasPrefix(m.Namespace, "AWS/") })
+	return slices.DeleteFunc(named, func(m awsstack.Metric) bool { return strings.HasPrefix(m.Namespace, "AWS/") })
 }
 
 func TestEveryAlarmNotifiesAndIsInTheManual(t *testing.T) {
 	manual, err := os.ReadFile(filepath.Join(awsstack.Root(t), "docs", "alarms.md"))
 	harness.Check(t, err)
-	all := alarms(awsstack.LoadTemplate(t, nil))
-	for _, alarm := range all {
-		heading := "\n## " + strings.TrimPrefix(alarm.AlarmName, "postferry-test-") + "\n"
+	all := awsstack.LoadTemplate(t, nil).Alarms()
+	for name, alarm := range all {
+		heading := "\n## " + name + "\n"
 		if !strings.Contains(string(manual), heading) || !slices.Contains(alarm.AlarmActions, "AlarmTopic") {
 			t.Errorf("%s needs the heading %q in docs/alarms.md, and the topic", alarm.AlarmName, heading)
 		}

@@ -34,6 +34,8 @@ type JobRequest struct {
 	Repair bool `json:"repair,omitempty"`
 	// Accept makes a verify accept the altered values that it finds, until either side changes them again.
 	Accept bool `json:"accept,omitempty"`
+	// Scheduled marks a job that a schedule started. On AWS, its failure or its drift raises an alarm.
+	Scheduled bool `json:"scheduled,omitempty"`
 	// Post limits a verify of one site to the post with this ID there.
 	Post int64 `json:"post,omitempty"`
 }

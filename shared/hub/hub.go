@@ -74,14 +74,15 @@ func New(options Options) *Hub {
 		verifier: notice.NewVerifier(options.Secrets, options.Now),
 	}
 	h.client = netguard.NewClient(h.guard)
+	metrics := &telemetry.Metrics{Out: options.Metrics, Environment: options.Environment}
 	h.engine = engine.New(engine.Config{
 		Ledger: h.ledger, Blobs: options.Blobs, Queues: options.Queues, Secrets: options.Secrets, Open: h.open,
-		Log: options.Log, Metrics: &telemetry.Metrics{Out: options.Metrics, Environment: options.Environment},
+		Log: options.Log, Metrics: metrics,
 		Now: options.Now, CollectEvery: options.CollectEvery,
 	})
 	h.actions = scheduler.New(scheduler.Config{
 		Ledger: h.ledger, Queues: options.Queues, Engine: servicesOf(h.engine), Visitor: h.visitor,
-		Log: options.Log, Now: options.Now, CollectEvery: options.CollectEvery,
+		Log: options.Log, Metrics: metrics, Now: options.Now, CollectEvery: options.CollectEvery,
 	})
 	return h
 }

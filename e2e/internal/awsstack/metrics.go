@@ -3,6 +3,7 @@ package awsstack
 import (
 	"encoding/json"
 	"strings"
+	"time"
 )
 
 // Datum is a value that CloudWatch would take from a log line in embedded metric format.
@@ -10,6 +11,7 @@ type Datum struct {
 	Namespace, Name string
 	Dimensions      map[string]string
 	Value           float64
+	Time            time.Time
 }
 
 type metricLine struct {
@@ -26,9 +28,15 @@ type metricLine struct {
 // Metrics lists what all functions have emitted. Like CloudWatch, it skips what is malformed.
 func (s *Stack) Metrics() (data []Datum) {
 	for _, function := range s.Functions {
-		for line := range strings.Lines(function.Log()) {
-			data = append(data, parseMetrics([]byte(line))...)
-		}
+		data = append(data, MetricsIn(function.Log())...)
+	}
+	return data
+}
+
+// MetricsIn lists the values in a log.
+func MetricsIn(log string) (data []Datum) {
+	for line := range strings.Lines(log) {
+		data = append(data, parseMetrics([]byte(line))...)
 	}
 	return data
 }
@@ -52,7 +60,7 @@ func parseMetrics(line []byte) (data []Datum) {
 				}
 				for _, value := range values {
 					if number, ok := value.(float64); ok {
-						data = append(data, Datum{directive.Namespace, metric.Name, dimensions, number})
+						data = append(data, Datum{directive.Namespace, metric.Name, dimensions, number, time.UnixMilli(header.AWS.Timestamp)})
 					}
 				}
 			}

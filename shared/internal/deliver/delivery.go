@@ -98,7 +98,11 @@ func (d *delivery) deliver(ctx context.Context, tasks []*task) error {
 			if err := d.declineUnwanted(ctx, tasks); err != nil {
 				return err
 			}
-			return d.settle(ctx, tasks)
+			if err := d.settle(ctx, tasks); err != nil {
+				return err
+			}
+			d.countLeftOut(tasks)
+			return nil
 		}
 		if err := d.round(ctx, open); err != nil {
 			return err

@@ -21,6 +21,7 @@ import (
 	"github.com/postferry/postferry/shared/internal/message"
 	"github.com/postferry/postferry/shared/internal/network"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
+	"github.com/postferry/postferry/shared/internal/telemetry"
 	"github.com/postferry/postferry/shared/internal/timeslice"
 	"github.com/postferry/postferry/shared/internal/wording"
 	"github.com/postferry/postferry/shared/store"
@@ -37,6 +38,7 @@ type Config struct {
 	History *history.Archive
 	Lanes   *lanes.Dispatcher
 	Audit   *audit.Auditor
+	Metrics *telemetry.Metrics
 	Now     func() time.Time
 	// Parallel is how many things are done at once. With 1, no goroutine is started.
 	Parallel int
@@ -117,17 +119,34 @@ func (r *Runner) Step(ctx context.Context, net *network.Network, id string) erro
 
 // updateJob changes a job that is running. One that ends takes its tallies in, so that its record is then all there is to read.
 func (r *Runner) updateJob(ctx context.Context, id string, change func(*ledger.Job)) error {
-	return ledger.Jobs.At(id).Update(ctx, r.Ledger, func(job *ledger.Job) (*ledger.Job, error) {
-		if job == nil || job.State != hubapi.JobRunning {
+	var ended *ledger.Job
+	err := ledger.Jobs.At(id).Update(ctx, r.Ledger, func(job *ledger.Job) (*ledger.Job, error) {
+		if ended = nil; job == nil || job.State != hubapi.JobRunning {
 			return nil, nil
 		}
 		if change(job); job.State == hubapi.JobRunning {
 			return job, nil
 		}
-		job.Finished = r.Now().UTC()
+		ended, job.Finished = job, r.Now().UTC()
 		_, err := r.addTallies(ctx, job)
 		return job, err
 	})
+	if err == nil && ended != nil && ended.Request.Scheduled {
+		r.countScheduled(ended)
+	}
+	return err
+}
+
+// countScheduled tells the alarms how a job ended, since nobody is watching it.
+func (r *Runner) countScheduled(job *ledger.Job) {
+	values := telemetry.Values{}
+	if job.Request.Kind == hubapi.Verify {
+		values[telemetry.Drift] = float64(job.Found)
+	}
+	if job.State == hubapi.JobFailed {
+		values[telemetry.FailedActions] = 1
+	}
+	r.Metrics.Emit(r.Now(), job.Request.From, values)
 }
 
 func addFindings(job *ledger.Job, findings []hubapi.Finding) {

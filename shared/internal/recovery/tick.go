@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/postferry/postferry/shared/internal/health"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/message"
 	"github.com/postferry/postferry/shared/internal/parallel"
@@ -35,10 +36,13 @@ func (s *Supervisor) Tick(ctx context.Context) error {
 	if err = errors.Join(err, s.Jobs.WakeStalled(ctx), s.Ledger.SweepBlobs(ctx)); err != nil {
 		return err
 	}
-	values := telemetry.Values{telemetry.SchedulerTicks: 1, telemetry.PausedSites: 0, telemetry.OldestUndeliveredAge: 0}
+	values := telemetry.Values{telemetry.SchedulerTicks: 1, telemetry.PausedSites: 0, telemetry.NewlyDownSites: 0, telemetry.OldestUndeliveredAge: 0}
 	for _, found := range surveys {
 		if found.down {
 			values[telemetry.PausedSites]++
+		}
+		if found.newlyDown {
+			values[telemetry.NewlyDownSites]++
 		}
 		values[telemetry.OldestUndeliveredAge] = max(values[telemetry.OldestUndeliveredAge], found.oldest.Seconds())
 	}
@@ -79,10 +83,18 @@ func (s *Supervisor) recheck(ctx context.Context, site string) error {
 
 // survey is what a look at a site's records has found.
 type survey struct {
-	down   bool
-	oldest time.Duration
+	down, newlyDown bool
+	oldest          time.Duration
 	// recheck is set when the site is stopped, and due to be asked again.
 	recheck bool
+}
+
+// A site counts as newly down for a few ticks, once its trouble has lasted for long enough to wake a person.
+const newlyDownAfter, newlyDownFor = 10 * time.Minute, 3 * time.Minute
+
+func (s *Supervisor) isNewlyDown(circuit *health.Circuit) bool {
+	overdue := s.Now().Sub(circuit.Since) - newlyDownAfter
+	return circuit.IsDown() && 0 <= overdue && overdue < newlyDownFor
 }
 
 func (s *Supervisor) wakeSite(ctx context.Context, site string, collect bool) (found survey, err error) {
@@ -94,7 +106,11 @@ func (s *Supervisor) wakeSite(ctx context.Context, site string, collect bool) (f
 	if err != nil {
 		return found, err
 	}
-	found.down = read.IsDown() || write.IsDown()
+	// Whoever paused a site knows that its changes wait.
+	if read.Paused {
+		return survey{}, nil
+	}
+	found.down, found.newlyDown = read.IsDown() || write.IsDown(), s.isNewlyDown(read) || s.isNewlyDown(write)
 	found.recheck = s.Health.IsRecheckDue(read) || s.Health.IsRecheckDue(write)
 
 	var messages []message.Envelope

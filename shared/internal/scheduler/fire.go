@@ -10,6 +10,7 @@ import (
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/ledger"
+	"github.com/postferry/postferry/shared/internal/telemetry"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -233,6 +234,9 @@ func (v *visit) conclude(ctx context.Context, claimed []*record, results map[str
 				Remedy: "postferry actions run " + r.ID + " tries it again.",
 			})
 		}
+	}
+	if len(events) > 0 {
+		v.Metrics.Emit(v.Now(), v.site, telemetry.Values{telemetry.FailedActions: float64(len(events))})
 	}
 	return errors.Join(v.markUntold(ctx, v.site, untold), v.Engine.Announce(ctx, v.site, events))
 }

@@ -11,6 +11,7 @@ import (
 	"errors"
 	"log/slog"
 	"net/http"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -19,6 +20,7 @@ import (
 	"github.com/postferry/postferry/shared/internal/message"
 	"github.com/postferry/postferry/shared/internal/parallel"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
+	"github.com/postferry/postferry/shared/internal/telemetry"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -62,8 +64,9 @@ type Config struct {
 	// Visitor returns the client that requests wp-cron.php from the site with a name and an address.
 	Visitor func(ctx context.Context, site, address string) (*http.Client, error)
 
-	Log *slog.Logger
-	Now func() time.Time
+	Log     *slog.Logger
+	Metrics *telemetry.Metrics
+	Now     func() time.Time
 	// CollectEvery is how often sites are asked for changes that they could not announce.
 	// Left out, it is a minute, and a site whose notices reach the hub rests between its turns.
 	CollectEvery time.Duration
@@ -96,7 +99,28 @@ func (s *Scheduler) Tick(ctx context.Context) error {
 		return err
 	}
 	sites := append(settings.Network.Names(), hubItself)
-	return errors.Join(eachSite(sites, func(site string) error { return s.wake(ctx, site) }), s.startRound(ctx, settings.Network))
+	lateness := make([]time.Duration, len(sites))
+	err = parallel.Each(sites, parallelSites, func(i int, site string) error {
+		due, err := s.wakeEarliest(ctx, site)
+		if err == nil {
+			lateness[i], err = s.latenessOf(ctx, site, due)
+		}
+		return err
+	})
+	s.Metrics.Emit(s.Now(), "", telemetry.Values{telemetry.ActionLateness: slices.Max(lateness).Seconds()})
+	return errors.Join(err, s.startRound(ctx, settings.Network))
+}
+
+// latenessOf says how long an action has been due. One on a site that a person has paused is not late.
+func (s *Scheduler) latenessOf(ctx context.Context, site string, due time.Time) (time.Duration, error) {
+	if due.IsZero() || s.Now().Sub(due) <= lateAfter {
+		return 0, nil
+	}
+	paused, _, err := s.Engine.Standing(ctx, site)
+	if err != nil || paused {
+		return 0, err
+	}
+	return s.Now().Sub(due), nil
 }
 
 // eachSite calls do for several sites at a time, and goes on past errors.
@@ -145,10 +169,20 @@ func (s *Scheduler) setTimer(ctx context.Context, site string, at time.Time) err
 
 // wake sees to it that a site's earliest action is fired on time. That firing wakes the next.
 func (s *Scheduler) wake(ctx context.Context, site string) error {
+	_, err := s.wakeEarliest(ctx, site)
+	return err
+}
+
+// wakeEarliest is wake, and returns the action's time. That is zero if none is near.
+func (s *Scheduler) wakeEarliest(ctx context.Context, site string) (time.Time, error) {
 	first, err := dueOn(site).List(ctx, s.Ledger, store.Query{Before: ledger.TimeKey(s.Now().Add(horizon)), Limit: 1})
 	if err != nil || len(first) == 0 {
-		return err
+		return time.Time{}, err
 	}
+	return first[0].Value.At, s.wakeAt(ctx, site, first[0].Value.At)
+}
+
+func (s *Scheduler) wakeAt(ctx context.Context, site string, at time.Time) error {
 	snapshot, err := s.Ledger.Load(ctx, alarmOf(site).Key, outageOf(site).Key)
 	if err != nil {
 		return err
@@ -158,7 +192,7 @@ func (s *Scheduler) wake(ctx context.Context, site string) error {
 	if err := errors.Join(alarmErr, outageErr); err != nil {
 		return err
 	}
-	at, now := first[0].Value.At, s.Now()
+	now := s.Now()
 	if down != nil && down.Until.After(at) {
 		at = down.Until
 	}

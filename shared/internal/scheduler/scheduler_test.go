@@ -161,7 +161,7 @@ func TestSchedulesStartJobsThatDoNotOverlap(t *testing.T) {
 		starts = append(starts, job.Started)
 	}
 	w.expect("the starts", starts, []time.Time{after(300), after(900)})
-	w.expect("the job", w.jobs[0].Request, hubapi.JobRequest{Kind: hubapi.Resync, From: "a"})
+	w.expect("the job", w.jobs[0].Request, hubapi.JobRequest{Kind: hubapi.Resync, From: "a", Scheduled: true})
 }
 
 func TestAScheduledVerifyTakesPostTypes(t *testing.T) {
@@ -170,5 +170,5 @@ func TestAScheduledVerifyTakesPostTypes(t *testing.T) {
 	w.expect("the mistakes", w.CheckSchedules(schedules, route.Network{}), []route.Mistake{})
 	w.check(w.ApplySchedules(t.Context(), schedules))
 	w.until(60)
-	w.expect("the job", w.jobs[0].Request, hubapi.JobRequest{Kind: hubapi.Verify, Types: []string{"page"}})
+	w.expect("the job", w.jobs[0].Request, hubapi.JobRequest{Kind: hubapi.Verify, Types: []string{"page"}, Scheduled: true})
 }

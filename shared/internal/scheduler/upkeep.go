@@ -132,6 +132,7 @@ func (s *Scheduler) startUpkeep(ctx context.Context, r *record) (result, error) 
 	if err := json.Unmarshal(r.Args, &request); err != nil {
 		return result{}, fmt.Errorf("decode schedule: %w", err)
 	}
+	request.Scheduled = true
 	job, err := s.Engine.StartJob(ctx, request)
 	if problem, ok := errors.AsType[*protocol.Error](err); ok {
 		return result{Outcome: failed, Message: problem.Error()}, nil

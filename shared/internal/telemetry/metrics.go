@@ -23,6 +23,10 @@ var (
 	Conflicts            = Metric{"Conflicts", "Count"}
 	Lag                  = Metric{"Lag", "Milliseconds"}
 	PausedSites          = Metric{"PausedSites", "Count"}
+	NewlyDownSites       = Metric{"NewlyDownSites", "Count"}
+	FailedActions        = Metric{"FailedActions", "Count"}
+	ActionLateness       = Metric{"ActionLateness", "Seconds"}
+	Drift                = Metric{"Drift", "Count"}
 	OldestUndeliveredAge = Metric{"OldestUndeliveredAge", "Seconds"}
 	SchedulerTicks       = Metric{"SchedulerTicks", "Count"}
 )
