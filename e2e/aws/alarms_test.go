@@ -146,7 +146,7 @@ func unreadChanges(w *watched) {
 	w.news.Publish("First", "Text")
 	for range 17 {
 		w.minute()
-		harness.Check(w.t, w.memory.Queues.Drain(w.t.Context(), map[store.Queue]store.Handler{store.Deliveries: w.hub.Deliver, store.Timers: w.hub.Timer}))
+		harness.Check(w.t, w.memory.Queues.Drain(w.t.Context(), map[store.Queue]store.Handler{store.Deliveries: w.hub.Deliver, store.Timers: w.scheduler.Timer}))
 		w.evaluate()
 	}
 	w.expect("of a backlog", "changes-backlog")
@@ -157,6 +157,9 @@ func revokedPassword(w *watched) {
 	w.news.Publish("First", "Text")
 	w.pass(1)
 	w.expect("of a refusal", "failed-syncs")
+	w.city.Intercept(nil)
+	w.pass(5)
+	harness.Expect(w.t, "the posts once the site is asked again", len(w.city.Posts()), 1)
 }
 
 func refusedAttachment(w *watched) {

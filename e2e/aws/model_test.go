@@ -20,7 +20,8 @@ import (
 // model is the hub's handlers in this process, between model sites, on a clock that the test moves.
 type model struct {
 	*hubapi.Client
-	hub              *hub.Hub
+	// scheduler has no secrets, as that function has none.
+	hub, scheduler   *hub.Hub
 	memory           *memstore.Store
 	news, city, town *modelsite.Site
 	// turn is the time that a handler has, as a function's timeout would set it.
@@ -34,9 +35,12 @@ type model struct {
 func newModel(t *testing.T) *model {
 	m := &model{t: t, turn: 10 * time.Minute, news: modelsite.New(t, "news"), city: modelsite.New(t, "city"), town: modelsite.New(t, "town")}
 	m.memory = memstore.New(m.now)
-	m.hub = hub.New(hub.Options{
+	options := hub.Options{
 		Backend: m.memory.Backend(), Log: slog.New(slog.DiscardHandler), Metrics: &m.metrics, Environment: "test", AllowPrivateSites: true, Now: m.now,
-	})
+	}
+	m.hub = hub.New(options)
+	options.Secrets = nil
+	m.scheduler = hub.New(options)
 	server := httptest.NewServer(m.hub.API())
 	t.Cleanup(server.Close)
 	harness.Check(t, m.memory.Secrets.Put(t.Context(), store.AdminTokenSecret, store.HashAdminToken("token")))
@@ -59,14 +63,14 @@ func (m *model) now() time.Time { return time.Now().Add(time.Duration(m.skipped.
 // minute lets a minute pass, and then ticks.
 func (m *model) minute() {
 	m.skipped.Add(int64(time.Minute))
-	harness.Check(m.t, m.hub.Tick(m.t.Context()))
+	harness.Check(m.t, m.scheduler.Tick(m.t.Context()))
 }
 
 // work handles messages until none is due.
 func (m *model) work() {
 	const tooMany = 60
 	handled := 0
-	handlers := map[store.Queue]store.Handler{store.Changes: m.hub.Fanout, store.Deliveries: m.hub.Deliver, store.Timers: m.hub.Timer}
+	handlers := map[store.Queue]store.Handler{store.Changes: m.hub.Fanout, store.Deliveries: m.hub.Deliver, store.Timers: m.scheduler.Timer}
 	for queue, handler := range handlers {
 		handlers[queue] = func(ctx context.Context, body []byte) error {
 			if handled++; handled == tooMany {

@@ -139,6 +139,8 @@ func (e *Engine) Handle(ctx context.Context, m message.Message) error {
 		return e.Ingest.HandleNotice(ctx, net, m)
 	case message.Drain:
 		return e.Deliver.Drain(ctx, net, m.Site, m.Lane)
+	case message.Recheck:
+		return e.Recovery.Recheck(ctx, net, m.Site)
 	case message.Wake:
 		return e.Recovery.Wake(ctx, m.Site)
 	}

@@ -28,6 +28,8 @@ const (
 	Drain = "drain"
 	// Wake has the scheduler start whatever is due for Site.
 	Wake = "wake"
+	// Recheck has fanout ask a stopped Site again. On AWS the scheduler has no passwords, and may not reach the sites.
+	Recheck = "recheck"
 )
 
 // Message is the body of a queue message.
@@ -72,6 +74,11 @@ func ToDrain(site, lane string) Envelope {
 // ToWake addresses a Wake message.
 func ToWake(site string, delay time.Duration) Envelope {
 	return Envelope{Message: Message{Type: Wake, Site: site}, Queue: store.Timers, Delay: min(delay, store.MaxDelay)}
+}
+
+// ToRecheck addresses a Recheck message.
+func ToRecheck(site string) Envelope {
+	return Envelope{Message: Message{Type: Recheck, Site: site}, Queue: store.Changes, Group: site}
 }
 
 type hopsKey struct{}

@@ -3,12 +3,12 @@ package recovery
 import (
 	"context"
 	"errors"
-	"slices"
 	"time"
 
 	"github.com/postferry/postferry/shared/internal/health"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/message"
+	"github.com/postferry/postferry/shared/internal/network"
 	"github.com/postferry/postferry/shared/internal/parallel"
 	"github.com/postferry/postferry/shared/internal/telemetry"
 	"github.com/postferry/postferry/shared/store"
@@ -31,7 +31,7 @@ func (s *Supervisor) Tick(ctx context.Context) error {
 		if surveys[i], err = s.wakeSite(ctx, site, collect && net.IsSource(site)); err != nil || !surveys[i].recheck {
 			return err
 		}
-		return message.Send(ctx, s.Queues, message.ToWake(site, 0))
+		return message.Send(ctx, s.Queues, message.ToRecheck(site))
 	})
 	if err = errors.Join(err, s.Jobs.WakeStalled(ctx), s.Ledger.SweepBlobs(ctx)); err != nil {
 		return err
@@ -54,7 +54,7 @@ func (s *Supervisor) Tick(ctx context.Context) error {
 func (s *Supervisor) Wake(ctx context.Context, site string) error {
 	found, err := s.wakeSite(ctx, site, false)
 	if err == nil && found.recheck {
-		err = s.recheck(ctx, site)
+		err = message.Send(ctx, s.Queues, message.ToRecheck(site))
 	}
 	if err != nil {
 		return err
@@ -62,10 +62,10 @@ func (s *Supervisor) Wake(ctx context.Context, site string) error {
 	return s.Jobs.WakeFrom(ctx, site)
 }
 
-// recheck asks a stopped site again, and starts its work if it answers.
-func (s *Supervisor) recheck(ctx context.Context, site string) error {
-	net, err := s.Sites.Network(ctx)
-	if err != nil || !slices.Contains(net.Names, site) {
+// Recheck asks a stopped site again if that is still due, and starts its work if it answers.
+func (s *Supervisor) Recheck(ctx context.Context, net *network.Network, site string) error {
+	read, write, err := s.Health.Circuits(ctx, site)
+	if err != nil || !s.Health.IsRecheckDue(read) && !s.Health.IsRecheckDue(write) {
 		return err
 	}
 	if answers, err := s.Health.Recheck(ctx, net, site); err != nil || !answers {
