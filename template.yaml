@@ -477,6 +477,11 @@ Resources:
       LoggingConfig: {LogGroup: !Ref SchedulerLogs}
       Timeout: 55
       RecursiveLoop: Allow
+      Environment:
+        Variables:
+          CHANGES_DEAD_LETTERS_URL: !Ref ChangesDeadLetters
+          DELIVERIES_DEAD_LETTERS_URL: !Ref DeliveriesDeadLetters
+          TIMERS_DEAD_LETTERS_URL: !Ref TimersDeadLetters
       # The next tick does what a failed one left.
       EventInvokeConfig: {MaximumRetryAttempts: 0, MaximumEventAgeInSeconds: 60}
       Events:
@@ -516,6 +521,16 @@ Resources:
               - Effect: Allow
                 Action: ["sqs:ReceiveMessage", "sqs:DeleteMessage", "sqs:GetQueueAttributes", "sqs:ChangeMessageVisibility"]
                 Resource: !GetAtt TimersQueue.Arn
+              # For alerts.
+              - Effect: Allow
+                Action: sqs:GetQueueAttributes
+                Resource:
+                  - !GetAtt ChangesDeadLetters.Arn
+                  - !GetAtt DeliveriesDeadLetters.Arn
+                  - !GetAtt TimersDeadLetters.Arn
+              - Effect: Allow
+                Action: ["ssm:GetParameter", "ssm:GetParameters"]
+                Resource: !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/postferry/${Environment}/notify/*
 
   SchedulerLogs:
     Type: AWS::Logs::LogGroup
@@ -546,6 +561,12 @@ Resources:
         Requests:
           Type: HttpApi
           Properties: {ApiId: !Ref HttpApi, Method: ANY, Path: "/v1/{proxy+}"}
+        Health:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: GET, Path: /healthz}
+        Metrics:
+          Type: HttpApi
+          Properties: {ApiId: !Ref HttpApi, Method: GET, Path: /metrics}
         Console:
           Type: HttpApi
           Properties: {ApiId: !Ref HttpApi, Method: GET, Path: /console}
@@ -586,6 +607,7 @@ Resources:
                 Resource:
                   - !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/postferry/${Environment}/signing/*
                   - !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/postferry/${Environment}/password/*
+                  - !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/postferry/${Environment}/notify/*
               - Effect: Allow
                 Action: ["ssm:GetParameter", "ssm:GetParameters"]
                 Resource: !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/postferry/${Environment}/admin-token

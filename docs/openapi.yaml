@@ -296,6 +296,51 @@ paths:
             application/json:
               schema: {$ref: '#/components/schemas/SenderList'}
         default: {$ref: '#/components/responses/Refusal'}
+  /healthz:
+    get:
+      operationId: checkHealth
+      summary: Whether the hub can read its data
+      security: []
+      responses:
+        '200':
+          description: OK
+          content:
+            text/plain:
+              schema: {type: string}
+        '503': {description: It cannot}
+  /metrics:
+    get:
+      operationId: getMetrics
+      summary: Prometheus metrics
+      responses:
+        '200':
+          description: OK
+          content:
+            text/plain:
+              schema: {type: string}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/notify:
+    get:
+      operationId: listDestinations
+      summary: Where alerts go
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/DestinationList'}
+        default: {$ref: '#/components/responses/Refusal'}
+  /v1/notify/test:
+    post:
+      operationId: testDestinations
+      summary: Send each destination a test message
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/DestinationList'}
+        default: {$ref: '#/components/responses/Refusal'}
   /v1/brakes:
     get:
       operationId: listBrakes
@@ -863,6 +908,7 @@ components:
         waiting: {type: integer}
         inbox: {$ref: '#/components/schemas/InboxCounts'}
         paused_senders: {type: array, items: {type: string}}
+        stalled: {type: boolean, description: 'Changes have waited five minutes, and the site is neither down nor paused.'}
         failures: {type: array, items: {$ref: '#/components/schemas/Event'}, description: 'The first few.'}
     Event:
       type: object
@@ -1118,6 +1164,43 @@ components:
               fixed: {$ref: '#/components/schemas/Choices'}
               choices: {$ref: '#/components/schemas/Choices'}
         warnings: {type: array, items: {type: string}}
+    DestinationList:
+      type: object
+      required: [destinations]
+      properties:
+        destinations:
+          type: array
+          items:
+            type: object
+            required: [name]
+            properties:
+              name: {type: string}
+              secret: {type: string, description: 'The one that the hub made for a webhook.'}
+              last_sent: {type: string, format: date-time}
+              problem: {type: string}
+    Notification:
+      type: object
+      description: The body that a webhook under notify gets.
+      required: [type, hub]
+      properties:
+        type: {type: string, enum: [alerts, events]}
+        hub: {type: string}
+        text: {type: string}
+        events: {type: array, items: {$ref: '#/components/schemas/Event'}}
+        alerts:
+          type: array
+          items:
+            type: object
+            required: [kind, count, first, last, message]
+            properties:
+              kind: {type: string, enum: [failed, conflict, site_down, site_up, stalled, dead_letters, brake, hub, test]}
+              site: {type: string}
+              count: {type: integer}
+              first: {type: string, format: date-time}
+              last: {type: string, format: date-time}
+              message: {type: string}
+              remedy: {type: string}
+              examples: {type: array, items: {$ref: '#/components/schemas/Event'}}
     BrakeList:
       type: object
       required: [brakes]

@@ -33,13 +33,14 @@ check_sites() {
 	fi
 }
 
-# The browser, and what hosts put around WordPress: a firewall and an object cache.
+# The browser, a mail server, and what hosts put around WordPress: a firewall and an object cache.
 check_test() {
 	need chromium command -v chromium
 	need apache2 command -v apache2
 	need libapache2-mod-security2 test -f /usr/lib/apache2/modules/mod_security2.so
 	need modsecurity-crs test -d /usr/share/modsecurity-crs/rules
 	need redis-server command -v redis-server
+	need python3-aiosmtpd /usr/bin/python3 -c 'import aiosmtpd'
 	need php-redis has_extension redis
 	# To check the Debian package's unit.
 	need systemd command -v systemd-analyze

@@ -19,6 +19,7 @@ import (
 const (
 	tickEvery     = 2 * time.Second
 	collectEvery  = 10 * time.Second
+	notifyEvery   = 3 * time.Second
 	sweepEvery    = 10 * time.Minute
 	shutdownGrace = 5 * time.Second
 )
@@ -87,6 +88,7 @@ func Serve(ctx context.Context, config Config) (err error) {
 	})
 	background.Go(func() { repeat(ctx, log, "backup", answerEvery, data.answerBackups) })
 	background.Go(func() { repeat(ctx, log, "tick", tickEvery, handlers.Tick) })
+	background.Go(func() { repeat(ctx, log, "notify", notifyEvery, handlers.Notify) })
 	background.Go(func() {
 		repeat(ctx, log, "sweep", sweepEvery, func(context.Context) error { return data.sweep(time.Now()) })
 	})

@@ -60,6 +60,8 @@ type SiteStatus struct {
 	// Inbox counts what the site holds back by its own choice, and PausedSenders names those that its owner has paused.
 	Inbox         InboxCounts `json:"inbox,omitzero"`
 	PausedSenders []string    `json:"paused_senders,omitempty"`
+	// Stalled is set when changes have waited five minutes for a site that is neither down nor paused.
+	Stalled bool `json:"stalled,omitempty"`
 	// Failures lists the first few of Failed.
 	Failures []Event `json:"failures,omitempty"`
 }

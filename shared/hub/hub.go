@@ -13,9 +13,11 @@ import (
 	"time"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/alerts"
 	"github.com/postferry/postferry/shared/internal/brake"
 	"github.com/postferry/postferry/shared/internal/engine"
 	"github.com/postferry/postferry/shared/internal/history"
+	"github.com/postferry/postferry/shared/internal/httpapi/monitor"
 	"github.com/postferry/postferry/shared/internal/httpapi/operator"
 	"github.com/postferry/postferry/shared/internal/httpapi/receiver"
 	"github.com/postferry/postferry/shared/internal/httpapi/site"
@@ -59,6 +61,8 @@ type Hub struct {
 	engine   *engine.Engine
 	actions  *scheduler.Scheduler
 	verifier *notice.Verifier
+	alerts   *alerts.Notifier
+	counters *monitor.Counters
 }
 
 // New returns a hub. It does no I/O.
@@ -72,9 +76,10 @@ func New(options Options) *Hub {
 		guard:    netguard.Options{AllowPrivate: options.AllowPrivateSites, AllowHTTP: options.AllowHTTP, OnAWS: options.OnAWS},
 		ledger:   ledger.New(options.Table, options.Blobs, options.Now),
 		verifier: notice.NewVerifier(options.Secrets, options.Now),
+		counters: monitor.NewCounters(),
 	}
 	h.client = netguard.NewClient(h.guard)
-	metrics := &telemetry.Metrics{Out: options.Metrics, Environment: options.Environment}
+	metrics := &telemetry.Metrics{Out: options.Metrics, Environment: options.Environment, Observe: h.counters.Observe}
 	h.engine = engine.New(engine.Config{
 		Ledger: h.ledger, Blobs: options.Blobs, Queues: options.Queues, Secrets: options.Secrets, Open: h.open,
 		Log: options.Log, Metrics: metrics,
@@ -84,6 +89,7 @@ func New(options Options) *Hub {
 		Ledger: h.ledger, Queues: options.Queues, Engine: servicesOf(h.engine), Visitor: h.visitor,
 		Log: options.Log, Metrics: metrics, Now: options.Now, CollectEvery: options.CollectEvery,
 	})
+	h.alerts = h.newNotifier()
 	return h
 }
 
@@ -101,13 +107,15 @@ func (h *Hub) API() http.Handler {
 	sections := map[string]setup.Section{
 		hubapi.SchedulesSection: {Check: h.actions.CheckSchedules, Applied: h.actions.ApplySchedules},
 		hubapi.HistorySection:   {Check: history.CheckSettings},
+		hubapi.NotifySection:    {Check: h.alerts.CheckSettings, Seal: h.alerts.Seal, Applied: h.alerts.Applied},
 		hubapi.BrakeSection:     {Check: brake.CheckSettings},
 	}
 	settings := setup.New(setup.Config{Ledger: h.engine.Recovery, Secrets: o.Secrets, Engine: sync, Open: h.open, Approver: h.approver, Guard: h.guard, Sections: sections, Now: o.Now})
 	mux := http.NewServeMux()
+	mux.Handle(monitor.HealthPattern, monitor.Health(h.checkLedger, o.Log))
 	mux.Handle(site.Pattern, site.New(site.Config{Engine: sync, Inbox: h.engine.Inbox, History: sync, Overrides: h.engine.Overrides, Actions: h.actions, Setup: settings, Ledger: h.ledger, Verifier: h.verifier, Log: o.Log}))
 	h.addConsole(mux, settings)
-	mux.Handle("/", operator.New(operator.Config{Engine: sync, Inbox: h.engine.Inbox, History: sync, Actions: h.actions, Setup: settings, Secrets: o.Secrets, Gate: h.gate(), PublicURL: o.PublicURL, Log: o.Log}))
+	mux.Handle("/", operator.New(operator.Config{Alerts: h.alerts, Metrics: monitor.Metrics(h.counters, sync.Status, o.Log), Engine: sync, Inbox: h.engine.Inbox, History: sync, Actions: h.actions, Setup: settings, Secrets: o.Secrets, Gate: h.gate(), PublicURL: o.PublicURL, Log: o.Log}))
 	return mux
 }
 

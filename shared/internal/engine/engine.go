@@ -113,7 +113,7 @@ func New(c Config) *Engine {
 		Ledger: c.Ledger, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Ingest: e.Ingest, Audit: auditor,
 		History: e.History, Brake: e.Brake, Lanes: dispatcher, Metrics: c.Metrics, Now: c.Now, Parallel: c.Parallel,
 	})
-	e.Reports = reports.New(reports.Config{Ledger: c.Ledger, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Jobs: e.Jobs, Parallel: c.Parallel})
+	e.Reports = reports.New(reports.Config{Ledger: c.Ledger, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Jobs: e.Jobs, Now: c.Now, Parallel: c.Parallel})
 	e.Recovery = recovery.New(recovery.Config{
 		Ledger: c.Ledger, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Lanes: dispatcher, Ingest: e.Ingest, Jobs: e.Jobs,
 		Metrics: c.Metrics, Now: c.Now, CollectEvery: c.CollectEvery, Parallel: c.Parallel,

@@ -2,6 +2,8 @@
 package reports
 
 import (
+	"time"
+
 	"github.com/postferry/postferry/shared/internal/health"
 	"github.com/postferry/postferry/shared/internal/jobs"
 	"github.com/postferry/postferry/shared/internal/ledger"
@@ -16,6 +18,7 @@ type Config struct {
 	Sites  *network.Directory
 	Health *health.Monitor
 	Jobs   *jobs.Runner
+	Now    func() time.Time
 	// Parallel is how many things are done at once. With 1, no goroutine is started.
 	Parallel int
 }

@@ -25,6 +25,9 @@ const (
 	countLimit    = 10_000
 	countBudget   = 100_000
 	failuresShown = 10
+	stalledAfter  = 5 * time.Minute
+	// stallSample is how many of a lane's rows are asked their age.
+	stallSample = 10
 )
 
 // Status reports on the whole network. With probe it also asks each source for
@@ -34,7 +37,7 @@ func (r *Reporter) Status(ctx context.Context, probe bool) (*hubapi.Status, erro
 	if err != nil {
 		return nil, err
 	}
-	status, err := r.ledgerStatus(ctx, net)
+	status, err := r.ledgerStatus(ctx, net, countLimit)
 	if err != nil || !probe {
 		return status, err
 	}
@@ -45,7 +48,7 @@ func (r *Reporter) Status(ctx context.Context, probe bool) (*hubapi.Status, erro
 	}
 	// A change leaves its outbox only once it is in a lane, so the lanes are looked at after the outboxes.
 	if quiet {
-		if status, err = r.ledgerStatus(ctx, net); err != nil {
+		if status, err = r.ledgerStatus(ctx, net, countLimit); err != nil {
 			return nil, err
 		}
 	}
@@ -72,13 +75,22 @@ func (r *Reporter) Status(ctx context.Context, probe bool) (*hubapi.Status, erro
 
 func isQuiet(status *hubapi.Status) bool { return status.Pending == 0 && len(status.Jobs) == 0 }
 
-func (r *Reporter) ledgerStatus(ctx context.Context, net *network.Network) (*hubapi.Status, error) {
+// Survey is Status for a caller that asks often: it calls no site, and its counts stop at one.
+func (r *Reporter) Survey(ctx context.Context) (*hubapi.Status, error) {
+	net, err := r.Sites.Network(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return r.ledgerStatus(ctx, net, 1)
+}
+
+func (r *Reporter) ledgerStatus(ctx context.Context, net *network.Network, limit int) (*hubapi.Status, error) {
 	jobs, err := r.Jobs.Running(ctx, "")
 	if err != nil {
 		return nil, err
 	}
 	status := &hubapi.Status{Sites: make([]hubapi.SiteStatus, len(net.Sites)), Jobs: []hubapi.Job{}}
-	status.CountLimit = min(countLimit, max(countBudget/max(len(net.Sites), 1), 1))
+	status.CountLimit = min(limit, max(countBudget/max(len(net.Sites), 1), 1))
 	if r.Ledger.IsFull() {
 		status.Problem = hubapi.DiskFull()
 	}
@@ -97,7 +109,7 @@ func (r *Reporter) ledgerStatus(ctx context.Context, net *network.Network) (*hub
 		status.Failed += site.Failed
 		status.Waiting += site.Waiting
 	}
-	if status.Conflicts, err = ledger.Conflicts("").Count(ctx, r.Ledger, countLimit); err != nil {
+	if status.Conflicts, err = ledger.Conflicts("").Count(ctx, r.Ledger, limit); err != nil {
 		return nil, err
 	}
 	braked, err := brake.Braked(ctx, r.Ledger)
@@ -138,7 +150,24 @@ func (r *Reporter) siteStatus(ctx context.Context, net *network.Network, site st
 		errs = append(errs, err)
 	}
 	status.State, status.Problem, err = r.Health.SiteHealth(ctx, site)
+	if err == nil && status.Pending > 0 && (status.State == hubapi.SiteOK || status.State == hubapi.SiteFailing) {
+		status.Stalled, err = r.isStalled(ctx, site)
+	}
 	return status, errors.Join(append(errs, err)...)
+}
+
+func (r *Reporter) isStalled(ctx context.Context, site string) (bool, error) {
+	// A large resync is slow without being late.
+	isLate := func(row ledger.Row[ledger.Work]) bool {
+		return !row.Value.Optional && r.Now().Sub(row.Value.Since) > stalledAfter
+	}
+	for _, lane := range ledger.Lanes {
+		rows, err := ledger.Lane(site, lane).List(ctx, r.Ledger, store.Query{Limit: stallSample})
+		if late := slices.ContainsFunc(rows, isLate); late || err != nil {
+			return late, err
+		}
+	}
+	return false, nil
 }
 
 var errNotAsked = &protocol.Error{

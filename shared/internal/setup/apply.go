@@ -25,6 +25,9 @@ func (s *Setup) Apply(ctx context.Context, request hubapi.ApplyRequest) (*hubapi
 	if err != nil {
 		return nil, err
 	}
+	if request.Config.Sections, err = s.sealSections(ctx, request, before.Extra); err != nil {
+		return nil, err
+	}
 	after, err := s.plan(*before, request)
 	if err != nil {
 		return nil, err

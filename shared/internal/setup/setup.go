@@ -45,6 +45,8 @@ type Engine interface {
 type Section struct {
 	// Check lists what is wrong with a value. The paths start with the section's key.
 	Check func(value json.RawMessage, network route.Network) []route.Mistake
+	// Seal, unless nil, stores the secrets in a value, and returns it without them. A dry run stores nothing.
+	Seal func(ctx context.Context, value, current json.RawMessage, dryRun bool) (json.RawMessage, error)
 	// Applied, unless nil, runs after each apply. The value is nil when the file has none.
 	Applied func(ctx context.Context, value json.RawMessage) error
 }

@@ -38,12 +38,17 @@ type Values map[Metric]float64
 type Metrics struct {
 	Out         io.Writer
 	Environment string
+	// Observe, unless nil, is also given each Emit.
+	Observe func(site string, values Values)
 
 	mu sync.Mutex
 }
 
 // Emit records values. The site is a plain field, since each dimension value is billed.
 func (m *Metrics) Emit(now time.Time, site string, values Values) {
+	if m != nil && m.Observe != nil {
+		m.Observe(site, values)
+	}
 	if m == nil || m.Out == nil || len(values) == 0 {
 		return
 	}

@@ -11,7 +11,7 @@ import (
 )
 
 func (a *app) statusCommand() *cobra.Command {
-	var probe bool
+	var probe, check bool
 	command := &cobra.Command{
 		Use:   "status",
 		Short: "Show each site's state, and what is pending or has failed",
@@ -23,11 +23,36 @@ func (a *app) statusCommand() *cobra.Command {
 			}
 			a.printJSON(status)
 			a.sayStatus(status, probe)
+			if check {
+				return checkHealth(status)
+			}
 			return nil
 		}),
 	}
 	command.Flags().BoolVar(&probe, "probe", true, "ask each source what its outbox holds; --probe=false calls no site")
+	command.Flags().BoolVar(&check, "check", false, "exit with 1 if anything is wrong, for a monitor")
 	return command
+}
+
+// checkHealth returns a failure that lists all that is wrong. A pause or a conflict is no fault.
+func checkHealth(status *hubapi.Status) error {
+	conditions := status.Conditions()
+	for _, site := range status.Sites {
+		if site.State == hubapi.SiteFailing || site.State == hubapi.SiteNotConnected {
+			conditions = append(conditions, site.Trouble())
+		}
+	}
+	var lines []string
+	for _, condition := range conditions {
+		lines = append(lines, safe(condition.Message))
+	}
+	if status.Failed > 0 {
+		lines = append(lines, count(status.Failed, "copy has failed.", "copies have failed."))
+	}
+	if len(lines) == 0 {
+		return nil
+	}
+	return failed("%s", strings.Join(lines, "\n"))
 }
 
 func (a *app) sayStatus(status *hubapi.Status, probed bool) {
@@ -50,6 +75,9 @@ func (a *app) sayStatus(status *hubapi.Status, probed bool) {
 	for _, site := range status.Sites {
 		if site.Problem != nil {
 			a.say("%s: %s", site.Name, problemText(site.Problem))
+		}
+		if site.Stalled {
+			a.say("%s: its changes have waited more than five minutes.", site.Name)
 		}
 		for _, event := range site.Failures {
 			a.say("%s", eventText(event))

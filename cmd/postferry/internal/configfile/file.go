@@ -24,6 +24,7 @@ import (
 var sections = map[string]reflect.Type{
 	hubapi.SchedulesSection: reflect.TypeFor[[]hubapi.Schedule](),
 	hubapi.HistorySection:   reflect.TypeFor[hubapi.HistorySettings](),
+	hubapi.NotifySection:    reflect.TypeFor[[]hubapi.Destination](),
 	hubapi.BrakeSection:     reflect.TypeFor[hubapi.BrakeSettings](),
 }
 

@@ -1,6 +1,7 @@
 package operator_test
 
 import (
+	"context"
 	"encoding/json"
 	"io"
 	"log/slog"
@@ -21,6 +22,7 @@ import (
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/internal/testutil/noticetest"
+	"github.com/postferry/postferry/shared/internal/httpapi/monitor"
 	"github.com/postferry/postferry/shared/internal/httpapi/receiver"
 	"github.com/postferry/postferry/shared/internal/httpapi/site"
 	"github.com/postferry/postferry/shared/notice"
@@ -46,7 +48,7 @@ func TestOpenAPIListsExactlyTheRoutes(t *testing.T) {
 			described = append(described, method+" "+path)
 		}
 	}
-	served := append(newFixture(t).Patterns(), receiver.Pattern, site.Pattern)
+	served := append(newFixture(t).Patterns(), receiver.Pattern, site.Pattern, monitor.HealthPattern)
 	slices.Sort(described)
 	slices.Sort(served)
 	if diff := cmp.Diff(served, described); diff != "" {
@@ -61,7 +63,7 @@ func TestOpenAPISchemasMatchTheTypes(t *testing.T) {
 		hubapi.DiscoverRequest{}, hubapi.Discovery{}, hubapi.AddSiteRequest{},
 		hubapi.Status{}, hubapi.EventPage{}, hubapi.PostReport{}, hubapi.ConflictList{}, hubapi.RetryRequest{}, hubapi.RetryReply{},
 		hubapi.ActionRequest{}, hubapi.ActionReply{}, hubapi.ActionQuery{}, hubapi.ActionPage{}, hubapi.CancelRequest{}, hubapi.CancelReply{},
-		hubapi.RunRequest{}, hubapi.Expiry{}, hubapi.ExpiryRequest{}, hubapi.JobList{}, hubapi.History{}, hubapi.BrakeList{}, hubapi.BrakeReply{},
+		hubapi.RunRequest{}, hubapi.Expiry{}, hubapi.ExpiryRequest{}, hubapi.JobList{}, hubapi.History{}, hubapi.BrakeList{}, hubapi.BrakeReply{}, hubapi.DestinationList{}, hubapi.Notification{},
 		hubapi.InboxPage{}, hubapi.InboxPreview{}, hubapi.InboxDecision{}, hubapi.InboxReply{}, hubapi.SenderList{}, notice.Notice{},
 	} {
 		goType := reflect.TypeOf(value)
@@ -154,6 +156,7 @@ func TestEveryOperationBehavesAsDescribed(t *testing.T) {
 	mux.Handle("/", f)
 	mux.Handle(receiver.Pattern, &receiver.Receiver{Verifier: verifier, Queues: f.backend.Queues, Log: log, Now: time.Now})
 	mux.Handle(site.Pattern, site.New(site.Config{Setup: f.setup, Ledger: f.ledger, Verifier: verifier, Log: log}))
+	mux.Handle(monitor.HealthPattern, monitor.Health(func(context.Context) error { return nil }, log))
 	var succeeded sync.Map
 	server := checked(t, spec, mux, &succeeded)
 
@@ -208,6 +211,10 @@ func TestEveryOperationBehavesAsDescribed(t *testing.T) {
 	told("jobs", errorOf(client.Jobs(ctx)))
 	told("job j", errorOf(client.Job(ctx, "j")))
 	told("cancel j", errorOf(client.CancelJob(ctx, "j")))
+	told("destinations false", errorOf(client.Destinations(ctx)))
+	told("destinations true", errorOf(client.TestDestinations(ctx)))
+	told("", fetch(ctx, server.URL+"/healthz"))
+	told("status false", fetch(ctx, server.URL+"/metrics"))
 	useActions(t, client)
 	useInbox(t, client, told)
 	told("forget a", errorOf(client.Remove(ctx, "a")))
@@ -225,3 +232,17 @@ func TestEveryOperationBehavesAsDescribed(t *testing.T) {
 }
 
 func errorOf[T any](_ T, err error) error { return err }
+
+// fetch asks for a route that does not answer in JSON.
+func fetch(ctx context.Context, address string) error {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
+	if err != nil {
+		return err
+	}
+	request.Header.Set("Authorization", "Bearer "+token)
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		return err
+	}
+	return response.Body.Close()
+}

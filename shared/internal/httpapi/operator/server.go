@@ -49,6 +49,9 @@ type Config struct {
 	Engine  Engine
 	Actions Actions
 	History History
+	Alerts  Alerts
+	// Metrics serves Prometheus.
+	Metrics http.Handler
 	Inbox   Inbox
 	Setup   *setup.Setup
 	Secrets store.Secrets
@@ -79,6 +82,7 @@ func New(config Config) *Server {
 	s.syncRoutes()
 	s.actionRoutes()
 	s.historyRoutes()
+	s.alertRoutes()
 	s.inboxRoutes()
 	s.handle("POST /v1/console/links", func(r *http.Request) (any, error) { return config.Gate.NewLink(r.Context()) })
 	return s

@@ -15,6 +15,7 @@ import (
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/internal/testutil/memstore"
+	"github.com/postferry/postferry/shared/internal/httpapi/monitor"
 	"github.com/postferry/postferry/shared/internal/httpapi/operator"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/login"
@@ -39,6 +40,10 @@ func (e *quietEngine) tell(words ...any) error {
 
 func (e *quietEngine) Status(_ context.Context, probe bool) (*hubapi.Status, error) {
 	return &hubapi.Status{}, e.tell("status", probe)
+}
+
+func (e *quietEngine) Destinations(_ context.Context, test bool) (*hubapi.DestinationList, error) {
+	return &hubapi.DestinationList{Destinations: []hubapi.DestinationStatus{{Name: "Slack"}}}, e.tell("destinations", test)
 }
 
 func (e *quietEngine) Events(_ context.Context, query hubapi.EventQuery) (*hubapi.EventPage, error) {
@@ -145,7 +150,8 @@ func newFixture(t *testing.T) *fixture {
 		Approver: func(route.Site, access.Credentials) setup.Approver { return willingSite{} },
 	})
 	gate := &login.Gate{Ledger: f.ledger, Secrets: f.backend.Secrets, Now: time.Now}
-	f.Server = operator.New(operator.Config{Engine: f.engine, History: f.engine, Inbox: f.engine, Actions: newActions(f), Setup: f.setup, Secrets: f.backend.Secrets, Gate: gate, Log: slog.New(slog.NewTextHandler(&f.log, nil))})
+	metrics := monitor.Metrics(monitor.NewCounters(), f.engine.Status, slog.Default())
+	f.Server = operator.New(operator.Config{Engine: f.engine, History: f.engine, Inbox: f.engine, Alerts: f.engine, Metrics: metrics, Actions: newActions(f), Setup: f.setup, Secrets: f.backend.Secrets, Gate: gate, Log: slog.New(slog.NewTextHandler(&f.log, nil))})
 	_, err := f.setup.Apply(t.Context(), twoSites())
 	if err := errors.Join(err, f.backend.Secrets.Put(t.Context(), store.AdminTokenSecret, hashOf(token))); err != nil {
 		t.Fatal(err)
