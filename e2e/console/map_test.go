@@ -30,6 +30,7 @@ func TestTheMapOfAHundredSites(t *testing.T) {
 	for i := range 99 {
 		sites = append(sites, modelsite.New(t, fmt.Sprintf("town-%02d", i+1)))
 	}
+	sites[60].Name = "the-northern-harbour-and-islands-gazette"
 	sites[42].Intercept(func(string, http.Handler) http.Handler { return http.NotFoundHandler() })
 	network := modelsite.Star(hub.URL, sites[0], sites[1:]...)
 	apply := func(t *testing.T) {
@@ -48,11 +49,12 @@ func TestTheMapOfAHundredSites(t *testing.T) {
 		joined func(from, to int) bool
 		lines  int
 	}{
+		// A tangle shows the lines of the one site in trouble.
 		{"star", func(from, _ int) bool { return from == 0 }, 1},
 		{"regions", func(from, to int) bool {
 			return from == 0 && to <= 5 || to > 5 && from == 1+to%5 || from == 3 && to == 0
 		}, 11},
-		{"tangle", func(from, to int) bool { return to == (from+1)%100 || to == (from*7+3)%100 }, 0},
+		{"tangle", func(from, to int) bool { return to == (from+1)%100 || to == (from*7+3)%100 }, 4},
 	} {
 		t.Run(shape.name, func(t *testing.T) {
 			network.Config.Routes = nil
@@ -71,12 +73,12 @@ func TestTheMapOfAHundredSites(t *testing.T) {
 				harness.Expect(t, fmt.Sprint("unreadable sites at ", width), chromium.Eval[[]string](page.Page, unreadable), []string{})
 			}
 			harness.Expect(t, "sites, lines, sites in trouble and paused", []int{page.Count(".map a"), page.Count(".lines g"), page.Count(".map a.bad"), page.Count(".map a.idle")}, []int{100, shape.lines, 1, 1})
-			if shape.lines == 0 {
-				chromium.Eval[bool](page.Page, `() => { document.querySelector('.map [href$="town-42"]').focus(); }`)
-				page.Wait(`() => document.querySelectorAll('.lines .bad').length === 4`)
+			if shape.name == "tangle" {
+				chromium.Eval[bool](page.Page, `() => { document.querySelector('.map [href$="town-20"]').focus(); }`)
+				page.Wait(`() => document.querySelectorAll('.lines .good').length === 4`)
 				page.Screenshot("console-tangle-chosen")
 			}
-			if shape.lines == 1 {
+			if shape.name == "star" {
 				page.open("routes")
 				page.press("Edit")
 				harness.Expect(t, "targets of the star's one route", page.Count("[name=to]:checked"), 99)

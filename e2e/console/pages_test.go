@@ -143,6 +143,8 @@ func undoAnEdit(t *testing.T, n network) {
 	for _, site := range []*harness.Site{n.news, n.sport} {
 		harness.Expect(t, "the title on "+site.Name, site.PostBySlug("harbour-guide").Title, "Harbour guide")
 	}
+	n.press("Preview taking this back")
+	n.WaitText("td", "A slip")
 }
 
 func discardABurst(t *testing.T, n network) {

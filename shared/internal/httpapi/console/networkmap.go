@@ -14,7 +14,7 @@ import (
 const (
 	// So many sites with the same routes share a box.
 	minAlike, minPeers = 4, 3
-	// Beyond these, lines would hide each other. The map is then a grid, which shows one site's lines at a time.
+	// Beyond these, lines would hide each other. The map is then a grid, which draws few of them at a time.
 	maxBoxes, maxDepth, maxCrossLines = 32, 4, 12
 	namesListed                       = 6
 )
@@ -25,6 +25,8 @@ type networkMap struct {
 	// Dense is set when Roots holds every site by itself.
 	Dense bool
 	Lines []line
+	// Names is a class for the width of a site's tile.
+	Names string
 }
 
 // box holds one site, or several that the same routes join to the rest.
@@ -89,18 +91,30 @@ func (n neighbours) signature(name string, asPeer bool) string {
 func drawMap(state *survey, names []string, routes []route.Route) *networkMap {
 	n := neighboursOn(routes)
 	boxes := groupAlike(state, names, n)
-	drawing := &networkMap{Lines: join(state, boxes, n)}
+	drawing := &networkMap{Lines: join(state, boxes, n), Names: classOf(names)}
 	depth := drawing.arrange(boxes)
 	crossing := slices.DeleteFunc(slices.Clone(drawing.Lines), func(l line) bool { return l.Branch })
 	if len(boxes) <= maxBoxes && depth <= maxDepth && len(crossing) <= maxCrossLines {
 		return drawing
 	}
-	grid := &networkMap{Dense: true}
+	grid := &networkMap{Dense: true, Names: drawing.Names}
 	for i, site := range state.byUrgency(names) {
 		grid.Roots = append(grid.Roots, &box{ID: i, Sites: []siteHealth{site}})
 	}
 	grid.Lines = join(state, grid.Roots, n)
 	return grid
+}
+
+// classOf picks a width that holds nine names of ten. A longer name takes a second line.
+func classOf(names []string) string {
+	byLength := slices.SortedFunc(slices.Values(names), func(a, b string) int { return len(a) - len(b) })
+	switch {
+	case len(names) == 0 || len(byLength[len(names)*9/10]) <= 8:
+		return "short-names"
+	case len(byLength[len(names)*9/10]) <= 14:
+		return "medium-names"
+	}
+	return "long-names"
 }
 
 // groupAlike returns the boxes in the order of their first names, so that a site keeps its place when its health changes.

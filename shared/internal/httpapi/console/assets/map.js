@@ -11,6 +11,8 @@
 	const ARROW = 8;
 	// The two lines of sites that send to each other run so far to either side of the middle.
 	const APART = 6;
+	// A dense map draws no more lines than this by itself. Its sites still show what is wrong.
+	const MOST_TROUBLED = 24;
 
 	/**
 	 * @param {DOMRect} a    The source's box.
@@ -73,10 +75,13 @@
 		const joined = new Set( lines.map( ( line ) => `${ line.from } ${ line.to }` ) );
 		const boxes = new Map( [ ...map.querySelectorAll( '[data-box]' ) ].map( ( box ) => [ Number( box.getAttribute( 'data-box' ) ), box ] ) );
 		const isDense = map.classList.contains( 'dense' );
+		const troubled = lines.filter( ( line ) => line.tone === 'bad' || line.tone === 'warn' ).slice( 0, MOST_TROUBLED );
+		/** @type {number|undefined} In a dense map, the box whose lines to show. */
+		let chosen;
 
-		/** @param {number} [chosen] In a dense map, the box whose lines to show. */
-		function draw( chosen ) {
-			const shown = lines.filter( ( line ) => ! isDense || line.from === chosen || line.to === chosen );
+		function draw() {
+			const usual = isDense ? troubled : lines;
+			const shown = chosen === undefined ? usual : lines.filter( ( line ) => line.from === chosen || line.to === chosen );
 			const origin = map.getBoundingClientRect();
 			/** @param {number} id */
 			const place = ( id ) => {
@@ -95,16 +100,22 @@
 		function choose( event ) {
 			const box = event.target instanceof Element && event.target.closest( '[data-box]' );
 			if ( box ) {
-				draw( Number( box.getAttribute( 'data-box' ) ) );
+				chosen = Number( box.getAttribute( 'data-box' ) );
+				draw();
 			}
 		}
 
-		new ResizeObserver( () => draw() ).observe( map );
+		function forget() {
+			chosen = undefined;
+			draw();
+		}
+
+		new ResizeObserver( draw ).observe( map );
 		if ( isDense ) {
 			map.addEventListener( 'pointerover', choose );
 			map.addEventListener( 'focusin', choose );
-			map.addEventListener( 'pointerleave', () => draw() );
-			map.addEventListener( 'focusout', () => draw() );
+			map.addEventListener( 'pointerleave', forget );
+			map.addEventListener( 'focusout', forget );
 		}
 	}
 
