@@ -63,14 +63,12 @@ func runFixtures(t *testing.T, folder string) {
 		t.Run(f.slug, func(t *testing.T) {
 			result := newTrial(t, f).run()
 			t.Logf("RESULT %s: %s", f.slug, result)
-			expected := f.header("Warns of")
-			switch {
-			case len(result.differences) == 0 && expected != "":
-				t.Errorf("the copy is right, so the fixture and the manual should say so")
-			case len(result.differences) > 0 && expected == "":
-				t.Errorf("the copy is wrong")
-			case expected != "":
-				harness.ExpectMention(t, "warnings", result.warnings, expected)
+			harness.Expect(t, "how the copy differs", strings.Join(result.summary, ", "), f.header("Differs"))
+			if len(result.differences) > 0 {
+				if f.header("Warns of") == "" {
+					t.Fatal("the fixture names no warning")
+				}
+				harness.ExpectMention(t, "warnings", result.warnings, f.header("Warns of"))
 			}
 		})
 	}

@@ -84,3 +84,30 @@ func (p page) differences(other page) []string {
 	compare("the list of files", p.files, other.files)
 	return found
 }
+
+// summary names how a copy differs: its status, the names that it lacks or adds, and what else is not equal.
+func (p page) summary(copied page) []string {
+	var found []string
+	if p.status != copied.status {
+		found = append(found, fmt.Sprint("status ", copied.status))
+	}
+	onlyIn := func(verb string, ours, theirs []string) {
+		for _, mark := range slices.Compact(slices.Sorted(slices.Values(ours))) {
+			if !slices.Contains(theirs, mark) {
+				found = append(found, verb+" "+mark)
+			}
+		}
+	}
+	onlyIn("lacks", p.marks, copied.marks)
+	onlyIn("shows", copied.marks, p.marks)
+	if len(found) == 0 && !slices.Equal(p.marks, copied.marks) {
+		found = append(found, "names in another order")
+	}
+	if markPattern.ReplaceAllString(p.text, "") != markPattern.ReplaceAllString(copied.text, "") || len(found) == 0 && p.text != copied.text {
+		found = append(found, "other text")
+	}
+	if !slices.Equal(p.files, copied.files) {
+		found = append(found, "other files")
+	}
+	return found
+}

@@ -21,7 +21,8 @@ type trial struct {
 }
 
 type result struct {
-	differences, warnings []string
+	// summary has the differences in the words of a fixture's header "Differs".
+	differences, summary, warnings []string
 }
 
 func (r result) String() string {
@@ -97,17 +98,21 @@ func (tr *trial) compare(r *result, when string, original int) int {
 	tr.hub.Try("wait", "--timeout", harness.Timeout.String())
 	report := tr.hub.CopyOf(tr.a, original, tr.b)
 	r.warnings = slices.Concat(r.warnings, report.Warnings, report.Waiting)
+	if name := tr.fixture.header("Warns on"); name != "" {
+		r.warnings = append(r.warnings, tr.hub.CopyOf(tr.a, tr.a.PostBySlug(name+"-"+sourceWord).ID, tr.b).Warnings...)
+	}
 	if report.State != hubapi.CopySynced {
 		r.warnings = append(r.warnings, report.State+": "+report.Reason)
 	}
-	differences := []string{"there is none"}
+	differences, summary := []string{"there is none"}, []string{"no copy"}
 	if report.ID != 0 {
-		copied := visit(tr.t, tr.b, int(report.ID))
-		differences = visit(tr.t, tr.a, original).differences(copied)
+		source, copied := visit(tr.t, tr.a, original), visit(tr.t, tr.b, int(report.ID))
+		differences, summary = source.differences(copied), source.summary(copied)
 		if strings.Contains(copied.html, strings.TrimPrefix(tr.a.URL, "http://")) {
-			differences = append(differences, "it links to the source")
+			differences, summary = append(differences, "it links to the source"), append(summary, "links to the source")
 		}
 	}
+	r.summary = append(r.summary, summary...)
 	for _, difference := range differences {
 		r.differences = append(r.differences, when+": "+difference)
 	}

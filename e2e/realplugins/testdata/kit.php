@@ -10,7 +10,9 @@
  * - fixture_edit( $id ) changes the content once it has been copied.
  *
  * Its comment has the headers "Shows" (names that the source's page must hold) and, as
- * needed, "Requires" (other plugins), "Route" (post types) and "Warns of" (if the copy is not right).
+ * needed, "Requires" (other plugins) and "Route" (post types). If the copy is not right,
+ * "Differs" says exactly how, in the words that the failing test prints, and "Warns of" has a part of the warning.
+ * "Warns on" names the post that is wrong, if that is another than the one visited.
  */
 
 // Some plugins end their activation with a redirect to their set-up screens.

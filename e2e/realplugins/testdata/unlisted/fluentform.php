@@ -1,6 +1,7 @@
 <?php
 /**
  * Shows: question
+ * Differs: lacks question-alfa, shows question-bravo
  * Warns of: fluentform
  */
 

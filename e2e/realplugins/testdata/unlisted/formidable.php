@@ -1,6 +1,7 @@
 <?php
 /**
  * Shows: question
+ * Differs: lacks form-alfa, lacks question-alfa, shows form-bravo, shows question-bravo
  * Warns of: formidable
  */
 

@@ -1,6 +1,7 @@
 <?php
 /**
  * Shows: port cell
+ * Differs: lacks cell-alfa, other text
  * Warns of: ninja_table_items
  */
 

@@ -1,6 +1,7 @@
 <?php
 /**
  * Shows: one two story
+ * Differs: lacks one-alfa, lacks onealt-alfa, lacks story-alfa, lacks two-alfa, lacks twoalt-alfa, shows one-bravo, shows onealt-bravo, shows story-bravo, shows two-bravo, shows twoalt-bravo, other files
  * Warns of: su_image_carousel
  */
 
