@@ -77,7 +77,7 @@ func (d *delivery) planWrite(t *task, target *protocol.ResolveReply) *write {
 		if field == protocol.FieldAttached || t.member.Deleted() && field != protocol.FieldLife || !whole && !bound {
 			continue
 		}
-		if merge.StaysHome(field) {
+		if t.head.StaysHome(field) {
 			// An earlier version may have put it in the view.
 			continue
 		}

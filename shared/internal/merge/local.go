@@ -23,6 +23,3 @@ func (h *Head) metaKeys(yield func(string) bool) {
 		}
 	}
 }
-
-// StaysHome reports whether a field stays home whatever else its item holds.
-func StaysHome(field string) bool { return new(Head).StaysHome(field) }
