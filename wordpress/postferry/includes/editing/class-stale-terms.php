@@ -95,9 +95,12 @@ final class Stale_Terms {
 		unset( $this->undone[ (int) $id ][ $taxonomy ], $this->believed[ (int) $id ][ $taxonomy ] );
 		foreach ( $undone as $tt_id => $belongs ) {
 			$term = get_term_by( 'term_taxonomy_id', $tt_id );
-			if ( $term && $belongs ) {
+			if ( ! $term instanceof \WP_Term ) {
+				continue;
+			}
+			if ( $belongs ) {
 				wp_add_object_terms( (int) $id, $term->term_id, $taxonomy );
-			} elseif ( $term ) {
+			} else {
 				wp_remove_object_terms( (int) $id, $term->term_id, $taxonomy );
 			}
 		}

@@ -78,12 +78,11 @@ final class Open_Form {
 		if ( ! isset( $_POST['current_visibility'], $_POST['current_featured'] ) ) {
 			return;
 		}
-		$stored = $product->get_data();
 		if ( ( $_POST['_visibility'] ?? '' ) === $_POST['current_visibility'] ) {
-			$product->set_catalog_visibility( $stored['catalog_visibility'] );
+			$product->set_catalog_visibility( $product->get_data()['catalog_visibility'] );
 		}
 		if ( isset( $_POST['_featured'] ) === ( 'yes' === $_POST['current_featured'] ) ) {
-			$product->set_featured( $stored['featured'] );
+			$product->set_featured( $product->get_data()['featured'] );
 		}
 	}
 }
