@@ -1275,6 +1275,8 @@ components:
         percent: {type: number}
         found: {type: integer}
         accepted: {type: integer}
+        doubted: {type: integer, description: 'Copies in which a verify met numbers that may be IDs.'}
+        doubts: {type: array, items: {$ref: '#/components/schemas/Finding'}, description: 'The first 100.'}
         doubted: {type: integer}
         doubts: {type: array, items: {$ref: '#/components/schemas/Finding'}, description: 'The first 100.'}
         findings: {type: array, items: {$ref: '#/components/schemas/Finding'}, description: 'The first 500.'}
@@ -1282,7 +1284,7 @@ components:
       type: object
       required: [kind, site, gid, title]
       properties:
-        kind: {type: string, enum: [missing, stale, altered, orphaned, restore, revive, remove, kept, lost]}
+        kind: {type: string, enum: [missing, stale, altered, orphaned, doubted, restore, revive, remove, kept, lost]}
         site: {type: string}
         gid: {type: string}
         id: {type: integer, format: int64}
