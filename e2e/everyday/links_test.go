@@ -89,9 +89,10 @@ func (c *comparison) compareLinks(onA, onB *post) {
 }
 
 // hasParted reports whether one of two peers has taken a post off the routes. Each then decides alone whether
-// to show it, and a link that was written on a site is never changed there.
+// to show or delete it, and a link that was written on a site is never changed there.
 func (c *comparison) hasParted(label string) bool {
-	return c.twoWay && c.a.post(label).isRouted() != c.b.post(label).isRouted() && c.a.post(label) != nil && c.b.post(label) != nil
+	isOffRoutes := func(p *post) bool { return p != nil && !p.isRouted() }
+	return c.twoWay && isOffRoutes(c.a.post(label)) != isOffRoutes(c.b.post(label))
 }
 
 func (c *comparison) isShownOnBoth(label string) bool {
