@@ -34,15 +34,18 @@ func (a *Auditor) CheckStrays(ctx context.Context, net *network.Network, job *le
 	if err != nil {
 		return nil, err
 	}
-	byOrigin := map[string][]protocol.ListedCopy{}
+	byOrigin, onlyRead := map[string][]protocol.ListedCopy{}, map[string]bool{}
 	for _, c := range listed {
-		if _, routed := p.routeOf(c); routed && known[c] == nil {
-			byOrigin[c.Origin] = append(byOrigin[c.Origin], c)
-			p.Checked++
+		// A copy that this hub has read and never written is compared by CheckCopies, but no route would withdraw it.
+		onlyRead[c.GID] = known[c] != nil && known[c].Held == 0 && known[c].State == ""
+		if _, routed := p.routeOf(c); routed && (known[c] == nil || onlyRead[c.GID]) {
+			if byOrigin[c.Origin] = append(byOrigin[c.Origin], c); known[c] == nil {
+				p.Checked++
+			}
 		}
 	}
 	for _, origin := range slices.Sorted(maps.Keys(byOrigin)) {
-		if err := p.tolerate(ctx, origin, p.checkStrays(ctx, origin, byOrigin[origin])); err != nil {
+		if err := p.tolerate(ctx, origin, p.checkStrays(ctx, origin, byOrigin[origin], onlyRead)); err != nil {
 			return nil, err
 		}
 	}
@@ -62,7 +65,7 @@ func (p *page) routeOf(c protocol.ListedCopy) (route.Route, bool) {
 }
 
 // checkStrays builds each copy's head anew from its original, and compares the two as usual.
-func (p *page) checkStrays(ctx context.Context, origin string, strays []protocol.ListedCopy) error {
+func (p *page) checkStrays(ctx context.Context, origin string, strays []protocol.ListedCopy, onlyRead map[string]bool) error {
 	items := make([]*item, len(strays))
 	for i, c := range strays {
 		items[i] = &item{head: merge.NewHead(c.GID, origin, p.Now()), stored: &merge.Head{}, holding: protocol.Holding{ID: c.ID}}
@@ -98,6 +101,9 @@ func (p *page) checkStrays(ctx context.Context, origin string, strays []protocol
 		it.finding = p.findingOn(c.GID, reading.Item.Fields.First(protocol.FieldTitle))
 		it.finding.ID = c.ID
 		if !held.Items[c.GID].Exists() {
+			if onlyRead[c.GID] {
+				continue
+			}
 			if err := p.checkOrphan(ctx, it, c, reading.Item, held.Items[c.GID].Gone); err != nil {
 				return err
 			}
@@ -107,12 +113,14 @@ func (p *page) checkStrays(ctx context.Context, origin string, strays []protocol
 		if err := originals.ApplyTo(ctx, it.head, original); err != nil {
 			return err
 		}
-		if it.readAgain(origin, original); it.head.Members[p.name] != nil {
-			current = append(current, it)
-		} else if source := originals.Reading(original); source != nil && !isPublic(source.Item) && isPublic(reading.Item) {
-			it.found(hubapi.Orphaned, "It is public, and its original on "+origin+" no longer is.")
-			rt, _ := p.routeOf(c)
-			if err := p.withdrawStray(ctx, it, reading.Item, rt.OnUnqualified, route.Draft); err != nil {
+		it.readAgain(origin, original)
+		switch source := originals.Reading(original); {
+		case it.head.Members[p.name] != nil:
+			if !onlyRead[c.GID] {
+				current = append(current, it)
+			}
+		case source != nil && isPublic(reading.Item):
+			if err := p.checkUnsent(ctx, it, c, reading.Item, source.Item, onlyRead[c.GID]); err != nil {
 				return err
 			}
 		}
@@ -121,6 +129,25 @@ func (p *page) checkStrays(ctx context.Context, origin string, strays []protocol
 		return err
 	}
 	return p.conclude(ctx, items)
+}
+
+// checkUnsent reports a public stray whose original is not public, or has left the routes.
+func (p *page) checkUnsent(ctx context.Context, it *item, c protocol.ListedCopy, stray, original *protocol.Item, wasRead bool) error {
+	switch {
+	case !isPublic(original):
+		it.found(hubapi.Orphaned, "It is public, and its original on "+c.Origin+" no longer is.")
+	case it.head.HasLeftRoutes(p.net.Graph, p.name):
+		it.found(hubapi.Orphaned, "It is public, and no route sends its original on "+c.Origin+" here any more.")
+	default:
+		return nil
+	}
+	rt, _ := p.routeOf(c)
+	if wasRead && rt.OnUnqualified != route.Keep {
+		// A direct write would later pass for an edit of this site, and could hide the original too.
+		it.finding.Reason += " Unlink the copy, and hide it if it should not stay."
+		return nil
+	}
+	return p.withdrawStray(ctx, it, stray, rt.OnUnqualified, route.Draft)
 }
 
 // checkOrphan reports a stray whose origin lacks its identity. Unless the origin recorded a deletion,

@@ -54,7 +54,11 @@ func (d *delivery) settleTwin(ctx context.Context, t *task, twin string, guarded
 		}
 		// The older wins, so that all who meet the two, anywhere and at once, choose alike.
 		if cmp.Or(cmp.Compare(other.Born, t.head.Born), cmp.Compare(twin, t.gid)) < 0 {
-			return d.retire(ctx, t.gid, twin)
+			if d.wouldAdmit(other, t.head) {
+				return d.retire(ctx, t.gid, twin)
+			}
+			t.distinct = append(t.distinct, twin)
+			return nil
 		}
 	}
 	if err := d.retire(ctx, twin, t.gid); err != nil {
@@ -62,6 +66,13 @@ func (d *delivery) settleTwin(ctx context.Context, t *task, twin string, guarded
 	}
 	t.takeOver = twin
 	return d.rehome(ctx, t, other)
+}
+
+// wouldAdmit reports whether a post could be read under an older identity, whose head it may change in memory.
+// If not, the post would get a new one, meet its twin again, and so on without end.
+func (d *delivery) wouldAdmit(older, younger *merge.Head) bool {
+	home := younger.Members[younger.Home]
+	return home == nil || older.Revise(d.net.Graph, d.Now()).Admit(younger.Home, home.Type())
 }
 
 // isSamePost tells a second identity from a duplicate of the post, or another source's post that looks alike.

@@ -97,6 +97,9 @@ func (in *intake) revise(ctx context.Context, a *arrival, head *merge.Head, as r
 		revision.Embed(in.name)
 	}
 	if !revision.Admit(in.name, item.Fields.First(protocol.FieldType)) {
+		if revision.IsStray(in.name, item) {
+			return in.passOverStray(ctx, item)
+		}
 		in.Log.WarnContext(ctx, "foreign identity replaced", "trace", in.trace, "site", in.name, "gid", item.GID)
 		gid, err := uuid.NewV7()
 		a.reread, a.newGID = true, gid.String()
