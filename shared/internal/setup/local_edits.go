@@ -33,10 +33,11 @@ func localEditsOn(graph *merge.Graph, name string) map[string]map[string]string 
 	return modes
 }
 
-// withOutdatedModes adds, to some sites that are to be paired again, those whose copies have changed their mode.
+// withOutdatedModes adds, to some sites that are to be paired again, those whose copies have changed their mode, or that gain or lose an inbox.
 // Otherwise a copy would stay locked after its route has gone. A route that only overwrites needs no telling.
 func withOutdatedModes(names []string, before, after *ledger.Settings) []string {
-	earlier, later := merge.NewGraph(before.Network), merge.NewGraph(after.Network)
+	was, is := before.Effective(), after.Effective()
+	earlier, later := merge.NewGraph(was), merge.NewGraph(is)
 	notable := func(graph *merge.Graph, name string) map[[2]string]string {
 		found := map[[2]string]string{}
 		for postType, bySender := range localEditsOn(graph, name) {
@@ -49,7 +50,8 @@ func withOutdatedModes(names []string, before, after *ledger.Settings) []string 
 		return found
 	}
 	for _, name := range after.Network.Names() {
-		if !slices.Contains(names, name) && !maps.Equal(notable(earlier, name), notable(later, name)) {
+		isSame := maps.Equal(notable(earlier, name), notable(later, name)) && hasInbox(was, name) == hasInbox(is, name)
+		if !isSame && !slices.Contains(names, name) {
 			names = append(names, name)
 		}
 	}

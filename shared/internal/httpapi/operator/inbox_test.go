@@ -32,7 +32,7 @@ func useInbox(t *testing.T, client *hubapi.Client, told func(string, error)) {
 	told("decide b false 7", errorOf(client.DecideInbox(ctx, "b", "decline", hubapi.InboxDecision{Posts: posts})))
 
 	var list hubapi.SenderList
-	choices := route.Choices{Paused: true, LocalEdits: route.Lock}
+	choices := route.Choices{Paused: true, Credit: true}
 	told("reconnect b", client.Do(ctx, http.MethodPut, "/v1/sites/b/senders/a", choices, &struct{}{}))
 	told("", client.Do(ctx, http.MethodGet, "/v1/sites/b/senders", nil, &list))
 	if len(list.Senders) != 1 || list.Senders[0].Choices != choices {
