@@ -2,7 +2,6 @@ package inbox
 
 import (
 	"context"
-	"flag"
 	"fmt"
 	"log/slog"
 	"maps"
@@ -24,8 +23,6 @@ import (
 	"github.com/postferry/postferry/shared/route"
 	"github.com/postferry/postferry/shared/store"
 )
-
-var offers = flag.Int("offers", 2600, "how many offers the large inbox holds")
 
 // countingTable counts requests, and the records that they read.
 type countingTable struct {
@@ -254,16 +251,17 @@ func TestAnUpdateHidesNoChange(t *testing.T) {
 	}
 }
 
-// TestALargeInboxIsNotScanned also gives the figures in docs/performance.md, with -v -offers 100000.
+// TestALargeInboxIsNotScanned has more offers than any request may read, so its bounds hold for any number.
 func TestALargeInboxIsNotScanned(t *testing.T) {
+	const offers = 2600
 	b := newBench(t)
 	var heads []*merge.Head
-	for id := 1; id <= *offers; id++ {
+	for id := 1; id <= offers; id++ {
 		from, fields := "news", map[string]string{"title": fmt.Sprintf("Council report %s no%d", []string{"north", "south"}[id%2], id), "content": strings.Repeat("Words. ", 300)}
 		if id <= 3 {
 			from, fields["type"] = "sport", "page"
 		}
-		if heads = append(heads, b.revise(nil, from, id, fields)); len(heads) == 500 || id == *offers {
+		if heads = append(heads, b.revise(nil, from, id, fields)); len(heads) == 500 || id == offers {
 			b.store(heads...)
 			check(t, b.Relist(t.Context(), b.net, "city", heads))
 			heads = nil
@@ -291,8 +289,8 @@ func TestALargeInboxIsNotScanned(t *testing.T) {
 		}
 	}
 	// Of each page's records, countLimit are for the counts.
-	measure("the first page", 8, countLimit+70, list(hubapi.InboxQuery{}, 20, int64(*offers)))
-	measure("the next page", 8, countLimit+70, list(hubapi.InboxQuery{After: page.Next}, 20, int64(*offers-20)))
+	measure("the first page", 8, countLimit+70, list(hubapi.InboxQuery{}, 20, offers))
+	measure("the next page", 8, countLimit+70, list(hubapi.InboxQuery{After: page.Next}, 20, offers-20))
 	measure("a rare sender", 8, countLimit+70, list(hubapi.InboxQuery{From: "sport"}, 3, 3))
 	measure("a common word and a rare type", 10, countLimit+400, list(hubapi.InboxQuery{Search: "council", Types: []string{"page"}}, 3, 3))
 	measure("two common words that never meet", 18, countLimit+3100, list(hubapi.InboxQuery{Search: "north south"}, 0, 0))

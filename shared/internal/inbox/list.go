@@ -202,7 +202,11 @@ func addChanges(preview *hubapi.InboxPreview, copied *merge.Member, after merge.
 		return ""
 	}
 	room := maxChangesShown
-	for _, field := range preview.Entry.Fields {
+	// The fields stand in the order of an editor's screen.
+	rank := func(field string) int {
+		return -slices.Index([]string{protocol.FieldExcerpt, protocol.FieldContent, protocol.FieldTitle}, field)
+	}
+	for _, field := range slices.SortedStableFunc(slices.Values(preview.Entry.Fields), func(a, b string) int { return rank(a) - rank(b) }) {
 		change := hubapi.FieldChange{Field: field, Name: wording.Field(field)}
 		if field != protocol.FieldPassword && field != protocol.FieldFile {
 			next, held := readable(after, field), readable(copied.View, field)

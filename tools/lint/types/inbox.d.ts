@@ -66,7 +66,7 @@ interface InboxResult {
 	outcome: string;
 }
 
-type InboxDecide = ( entries: InboxEntry[], choice: InboxChoice ) => void;
+type InboxDecide = ( entries: InboxEntry[], choice: InboxChoice ) => Promise< void >;
 
 interface SenderChoices {
 	paused?: boolean;

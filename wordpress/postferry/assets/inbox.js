@@ -52,7 +52,7 @@
 			const className = name === state ? 'nav-tab nav-tab-active' : 'nav-tab';
 			return el( 'button', { key: name, type: 'button', className, 'aria-pressed': name === state, onClick: () => onChange( name ) }, label, count && ` (${ count })` );
 		} );
-		return el( 'div', { className: 'nav-tab-wrapper wp-clearfix' }, tabs );
+		return el( 'nav', { className: 'nav-tab-wrapper wp-clearfix', 'aria-label': __( 'Lists of the inbox', 'postferry' ) }, tabs );
 	}
 
 	/** @param {{ filters: InboxFilters, senders: string[], types: Labels, onChange: ( filters: InboxFilters ) => void }} props */
