@@ -12,6 +12,8 @@ const (
 	promises = "TestSchedulesKeepThePromises"
 	rules    = "TestSchedulesKeepTheRoutesRules"
 	parts    = "TestSchedulesKeepEveryPart"
+	say      = "TestSchedulesKeepTheReceiversSay"
+	reviewed = "TestSchedulesLoseNoPartToAReview"
 	editions = "TestSchedulesKeepLocalEdits"
 	terms    = "TestSchedulesKeepTheRulesForTerms"
 )
@@ -35,6 +37,14 @@ var mutants = []mutant{
 	{"equal-sales-count-once", "merge/decide.go", " && !e.areSeparateSales()", "", parts},
 	{"merge-an-edit-twice", "merge/combine.go", "r.remember(e.site, e.field, Version{Slot{Edit: e.edit, Rev: r.rev, Own: true}, r.rev})", "", parts},
 	{"drop-their-new-blocks", "threeway/sequence.go", "theirs.insertedAt(start))", "nil)", parts},
+
+	{"send-what-is-offered", "merge/gate.go", "return g.offers || g.paused", "return g.paused", say},
+	{"offer-drafts", "merge/gate.go", "case rt.Arrival != route.Offer:", "case true:", say},
+	{"retraction-waits", "merge/gate.go", "rt.To), fate)", "rt.To), route.Keep)", say},
+	{"approve-unseen-text", "inbox/decide.go", "result.Rev != 0 &&", "false &&", say},
+	{"publish-a-taken-draft", "merge/gate.go", "if h.Inbox[rt.To].TakenAsDraft {", "if false {", say},
+	{"keep-old-marks", "inbox/index.go", "true, slices.Concat(former, current)", "true, former", say},
+	{"overwrite-a-held-change", "merge/take.go", "range entry.Fields {", "range entry.Fields[:0] {", reviewed},
 
 	{"overwrite-unread-kept-edits", "deliver/phase2_resolve.go", "holding.Gone || !d.net.Keeps(t.head, d.name)", "true", editions},
 	{"forget-overrides", "merge/encoding.go", "storedMember{member, at, past, overrides}", "storedMember{member, at, past, overrides[:0]}", editions},
