@@ -403,7 +403,10 @@ Resources:
                 Resource: !Sub ${Bucket.Arn}/media/*
               - Effect: Allow
                 Action: ["ssm:GetParameter", "ssm:GetParameters"]
-                Resource: !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/postferry/${Environment}/password/*
+                Resource:
+                  - !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/postferry/${Environment}/password/*
+                  # To pair a site that was down during an apply.
+                  - !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/postferry/${Environment}/signing/*
 
   FanoutLogs:
     Type: AWS::Logs::LogGroup

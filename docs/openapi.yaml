@@ -65,6 +65,22 @@ paths:
             application/json:
               schema: {$ref: '#/components/schemas/SiteReport'}
         default: {$ref: '#/components/responses/Refusal'}
+  /v1/links:
+    post:
+      operationId: linkPosts
+      summary: Name a post's copy, which is adopted when the post is next sent
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/LinkRequest'}
+      responses:
+        '200':
+          description: OK
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/LinkReply'}
+        default: {$ref: '#/components/responses/Refusal'}
   /v1/sites/{site}:
     delete:
       operationId: removeSite
@@ -861,6 +877,35 @@ components:
         without_plugin: {type: boolean}
         approved: {type: boolean, description: 'The password came through a browser, so the hub replaces and revokes it.'}
         hub: {type: string, description: 'The address that sites are given, unless the hub has one.'}
+    LinkRequest:
+      type: object
+      required: [from, post, to, copy]
+      properties:
+        from: {type: string}
+        post: {type: integer}
+        to: {type: string}
+        copy: {type: integer}
+    LinkReply:
+      type: object
+      required: [title, copy_title]
+      properties:
+        title: {type: string}
+        copy_title: {type: string}
+        already: {type: boolean}
+        warnings: {type: array, items: {type: string}, description: 'Name the former copies that were unlinked.'}
+    Forecast:
+      type: object
+      description: What a dry run expects on one target.
+      required: [site, statuses, adopted, clashes, refused, unlinked]
+      properties:
+        site: {type: string}
+        statuses: {type: object, additionalProperties: {type: integer}}
+        adopted: {type: integer}
+        clashes: {type: integer, description: 'New copies whose slug is taken.'}
+        refused: {type: integer}
+        unlinked: {type: integer}
+        new_accounts: {type: array, items: {type: string}}
+        unasked: {type: string, description: 'Why the site could not be asked. Only `statuses` is complete then.'}
     SiteReport:
       type: object
       description: A site's failure is `problem`, and not an error of the request.
@@ -1237,6 +1282,7 @@ components:
       required: [kind]
       properties:
         doubt: {type: string, description: 'Limits a resync to reading again the items that have the doubt with this ID.'}
+        posts: {type: array, items: {type: integer}, description: 'Limits a resync to these posts, at most 1,000.'}
         kind: {type: string, enum: [resync, verify, undo]}
         authoritative: {type: boolean, description: 'A resync takes its site for the truth.'}
         from: {type: string, description: 'The site that a resync reads, or whose changes an undo takes back.'}
@@ -1259,6 +1305,8 @@ components:
       required: [id, request, state, started, posts, read, queued, written, unchanged, failed, skipped, percent, found]
       properties:
         id: {type: string}
+        warnings: {type: integer}
+        forecasts: {type: array, items: {$ref: '#/components/schemas/Forecast'}}
         request: {$ref: '#/components/schemas/JobRequest'}
         state: {type: string, enum: [running, done, cancelled, failed]}
         started: {type: string, format: date-time}
@@ -1285,6 +1333,7 @@ components:
       required: [kind, site, gid, title]
       properties:
         kind: {type: string, enum: [missing, stale, altered, orphaned, doubted, restore, revive, remove, kept, lost]}
+        status: {type: string, description: 'The one that a copy would have, in a dry run.'}
         site: {type: string}
         gid: {type: string}
         id: {type: integer, format: int64}

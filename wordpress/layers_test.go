@@ -28,7 +28,7 @@ var order = [][]string{
 	{"rules"},
 	{"items"},
 	{"posts", "media", "users"},
-	{"terms"},
+	{"terms", "adoption"},
 	{"kinds"},
 	// Sync.
 	{"changes"},

@@ -65,7 +65,7 @@ func testPolicies(t *testing.T, emulator *awsstack.Emulator) {
 		{"send timers", hub, send(store.Timers)},
 		{"count dead letters", "Api", func(b store.Backend) error { return errorOf(b.Queues.DeadLetters(ctx)) }},
 		{"redrive", "Api", func(b store.Backend) error { return errorOf(b.Queues.Redrive(ctx)) }},
-		{"read signing secrets", "Api Receiver", read("signing/a")},
+		{"read signing secrets", "Api Fanout Receiver", read("signing/a")},
 		{"read passwords", "Api Deliver Fanout", read("password/a")},
 		{"read the admin token", "Api", read("admin-token")},
 		{"write signing secrets", "Api", write("signing/a")},

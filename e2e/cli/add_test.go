@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
@@ -152,4 +153,38 @@ func TestAFirstRunWithNoPastedPassword(t *testing.T) {
 	if text, _ := os.ReadFile(file); strings.Contains(string(text), "application_password") {
 		t.Errorf("the file asks for a password:\n%s", text)
 	}
+}
+
+func TestASiteThatWasDownPairsByItself(t *testing.T) {
+	t.Parallel()
+	hub, a, b := harness.StartHub(t), harness.NewSite(t, "a", harness.Options{}), harness.NewSite(t, "b", harness.Options{})
+	var back atomic.Bool
+	hanging := make(chan struct{})
+	a.Interpose(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
+		if back.Load() {
+			next.ServeHTTP(w, r)
+			return
+		}
+		select {
+		case <-hanging:
+		case <-r.Context().Done():
+		}
+		w.WriteHeader(http.StatusBadGateway)
+	})
+	apply := hub.Command(t.Context(), "apply", "-f", hub.WriteFile("postferry.yaml", harness.Config(harness.OneWay, a, b)))
+	var stdout strings.Builder
+	apply.Stdout = &stdout
+	notes := lines(t, apply.StderrPipe)
+	harness.Check(t, apply.Start())
+	awaitLine(t, notes, "1 of 2 sites done; waiting for a")
+	close(hanging)
+	awaitLine(t, notes, "a could not be paired")
+	_ = apply.Wait()
+	want(t, harness.Result{Stdout: stdout.String(), ExitCode: apply.ProcessState.ExitCode()}, 1, "b: paired", "pairs it by itself")
+
+	hub.Restart()
+	back.Store(true)
+	harness.Eventually(t, "the site to be paired", func() bool { return hub.StatusOf(a).State == "ok" })
+	publish(a, "first", nil)
+	harness.Eventually(t, "its post to arrive", func() bool { return has(b, "first") })
 }

@@ -168,6 +168,25 @@ func TestVoxel(t *testing.T) {
 		harness.Expect(t, "warnings", warnings(hub, a, late, b), nil)
 	})
 
+	bench.Run(t, "a Crossposter field as the route's switch", func(t *testing.T, hub *hub, a, b *site) {
+		const typeKeys = `return array_keys( apply_filters( 'voxel/field-types', $args ) );`
+		harness.Expect(t, "the types on offer", harness.Eval[[]string](a, typeKeys, fields{"text": "Text"}), []string{"text", "crossposter"})
+		harness.Expect(t, "beside that plugin's own", harness.Eval[[]string](a, typeKeys, fields{"its-crossposter": "Its"}), []string{"its-crossposter"})
+		const retype = `update_option( 'voxel:post_types', preg_replace( '/"type":"[\w-]+","key":"share"/', '"type":"' . $args . '","key":"share"', get_option( 'voxel:post_types' ) ) );`
+		a.PHP(retype, "vendor-crossposter", nil)
+		defer a.PHP(retype, "switcher", nil)
+		submitted := func(id int, value string) bool {
+			return harness.Eval[bool](a, `$field = Voxel\Post::get( $args[0] )->get_field( 'share' );
+				$field->update( $field->sanitize( $args[1] ) );
+				return $field instanceof Postferry\Adapters\Voxel\Crossposter_Field && array( 'label', 'key' ) === array_keys( $field->get_models() ) && $field->get_value();`, []any{id, value})
+		}
+		on, off := listing(a, "events", "Crossposted", nil), listing(a, "events", "Kept home", nil)
+		harness.Expect(t, "the values", []bool{submitted(on, "true"), submitted(off, "false")}, []bool{true, false})
+		hub.Wait()
+		harness.Expect(t, "on a target with a plain switcher", b.PostBySlug("crossposted").Meta["share"], []string{"1"})
+		harness.Expect(t, "copies of the other", len(b.Posts("post_name = 'kept-home'")), 0)
+	})
+
 	bench.Run(t, "profile fields", func(t *testing.T, hub *hub, a, b *site) {
 		id := harness.Eval[int](a, things+`$id = Voxel\submit( array( 'post_type' => 'profile', 'post_title' => 'Writer', 'post_author' => $user ), array( 'voxel:avatar' => array( array( 'file_id' => $one ) ) ) );
 			update_user_meta( $user, 'voxel:profile_id', $id );

@@ -13,6 +13,9 @@ const (
 	Undo   = "undo"
 )
 
+// MaxNamedPosts keeps a job's record small.
+const MaxNamedPosts = 1000
+
 // JobRequest starts a job in the hub.
 type JobRequest struct {
 	Kind string `json:"kind"`
@@ -26,6 +29,8 @@ type JobRequest struct {
 	Until time.Time `json:"until,omitzero"`
 	// Doubt limits a resync to reading again the items that have the doubt with this ID.
 	Doubt string `json:"doubt,omitempty"`
+	// Posts limits a resync to the posts with these IDs, at most MaxNamedPosts.
+	Posts []int64 `json:"posts,omitempty"`
 	// DryRun makes a resync count what it would send.
 	DryRun bool `json:"dry_run,omitempty"`
 	// Authoritative makes a resync take its site, as it stands, for the truth.
@@ -69,6 +74,10 @@ type Job struct {
 	Skipped int `json:"skipped"`
 	// Inbox counts the offers and updates that their sites have yet to take, or have declined. A verify counts only updates.
 	Inbox int `json:"inbox,omitempty"`
+	// Warnings counts those that the job's copies added to the activity log.
+	Warnings int `json:"warnings,omitempty"`
+	// Forecasts sums up a dry run, for each target.
+	Forecasts []Forecast `json:"forecasts,omitempty"`
 	// Percent is how much of the whole job is done.
 	Percent float64 `json:"percent"`
 	// Found counts what a verify or a dry run found, and Findings lists the first 500.
@@ -100,6 +109,8 @@ type Finding struct {
 	ID     int64    `json:"id,omitempty"`
 	Title  string   `json:"title"`
 	Fields []string `json:"fields,omitempty"`
+	// Status is the one that a dry run's copy would have.
+	Status string `json:"status,omitempty"`
 	// FieldNames lists Fields in an editor's words.
 	FieldNames string `json:"field_names,omitempty"`
 	Reason     string `json:"reason,omitempty"`

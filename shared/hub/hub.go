@@ -104,19 +104,24 @@ func (h *Hub) Receiver() http.Handler {
 func (h *Hub) API() http.Handler {
 	o := h.options
 	sync := servicesOf(h.engine)
+	settings := h.setup()
+	mux := http.NewServeMux()
+	mux.Handle(monitor.HealthPattern, monitor.Health(h.checkLedger, o.Log))
+	mux.Handle(site.Pattern, site.New(site.Config{Engine: sync, Inbox: h.engine.Inbox, History: sync, Overrides: h.engine.Overrides, Actions: h.actions, Setup: settings, Ledger: h.ledger, Verifier: h.verifier, Log: o.Log}))
+	h.addConsole(mux, settings)
+	mux.Handle("/", operator.New(operator.Config{Alerts: h.alerts, Metrics: monitor.Metrics(h.counters, sync.Status, o.Log), Engine: sync, Linker: sync, Inbox: h.engine.Inbox, History: sync, Actions: h.actions, Setup: settings, Secrets: o.Secrets, Gate: h.gate(), PublicURL: o.PublicURL, Log: o.Log}))
+	return mux
+}
+
+func (h *Hub) setup() *setup.Setup {
+	o, sync := h.options, servicesOf(h.engine)
 	sections := map[string]setup.Section{
 		hubapi.SchedulesSection: {Check: h.actions.CheckSchedules, Applied: h.actions.ApplySchedules},
 		hubapi.HistorySection:   {Check: history.CheckSettings},
 		hubapi.NotifySection:    {Check: h.alerts.CheckSettings, Seal: h.alerts.Seal, Applied: h.alerts.Applied},
 		hubapi.BrakeSection:     {Check: brake.CheckSettings},
 	}
-	settings := setup.New(setup.Config{Ledger: h.engine.Recovery, Secrets: o.Secrets, Engine: sync, Open: h.open, Approver: h.approver, Guard: h.guard, Sections: sections, Now: o.Now})
-	mux := http.NewServeMux()
-	mux.Handle(monitor.HealthPattern, monitor.Health(h.checkLedger, o.Log))
-	mux.Handle(site.Pattern, site.New(site.Config{Engine: sync, Inbox: h.engine.Inbox, History: sync, Overrides: h.engine.Overrides, Actions: h.actions, Setup: settings, Ledger: h.ledger, Verifier: h.verifier, Log: o.Log}))
-	h.addConsole(mux, settings)
-	mux.Handle("/", operator.New(operator.Config{Alerts: h.alerts, Metrics: monitor.Metrics(h.counters, sync.Status, o.Log), Engine: sync, Inbox: h.engine.Inbox, History: sync, Actions: h.actions, Setup: settings, Secrets: o.Secrets, Gate: h.gate(), PublicURL: o.PublicURL, Log: o.Log}))
-	return mux
+	return setup.New(setup.Config{Ledger: h.engine.Recovery, Secrets: o.Secrets, Engine: sync, Open: h.open, Approver: h.approver, Guard: h.guard, Sections: sections, Now: o.Now})
 }
 
 // Fanout takes a message of the changes queue.
@@ -145,6 +150,12 @@ func (h *Hub) handle(ctx context.Context, body []byte) error {
 		return h.actions.Handle(ctx, m)
 	case m.Type == scheduler.Collect, m.Type == scheduler.Fire:
 		return h.actions.Handle(chain, m)
+	case m.Type == message.Pair:
+		// Ticks may have sent several, and an apply may have come first.
+		if due, err := h.engine.Health.PairingDue(chain, m.Site); !due {
+			return err
+		}
+		return h.setup().RetryPairing(chain, m.Site)
 	case m.Type == message.Read && len(m.Items) == 0 && !m.Routine:
 		// A site announces changes to its actions by asking for its outbox to be collected.
 		if err := h.actions.Notice(chain, m.Site); err != nil {

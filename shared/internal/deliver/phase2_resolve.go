@@ -35,6 +35,7 @@ func (d *delivery) questions(tasks []*task) protocol.ResolveRequest {
 			request.Users[fixedAuthorKey(login)] = protocol.UserRequest{User: protocol.User{Login: login}, Existing: true}
 		}
 		t.askForRealAuthor(&request)
+		d.askAboutOriginals(t, &request)
 		d.askForTerms(t, &request)
 		for ref, source := range t.refs() {
 			switch {
@@ -66,6 +67,8 @@ func (d *delivery) inspect(t *task, holding protocol.Holding) {
 	// An edit that the hub has not read yet may be the deletion itself, which has to be weighed first.
 	unread := !t.overwrite && holding.Seq > t.member.Seen
 	switch {
+	case holding.KeptOut != "":
+		t.stop(hubapi.CopyNotSent, holding.KeptOut)
 	case holding.Unlinked:
 		t.stop(hubapi.CopyUnlinked, wording.CopyUnlinked)
 	case !holding.Exists() && t.member.Deleted(), holding.Gone && !t.revives() && !unread:

@@ -60,6 +60,9 @@ func (d *delivery) planWrite(t *task, target *protocol.ResolveReply) *write {
 		Origin: d.origin(t), ChangedBy: t.changedBy(d.name), Options: t.route.Options, Trace: t.work.Trace, Import: d.isImport,
 		Via: t.route.From, Kept: d.net.Overridden(t.head, d.name),
 	}}
+	if !t.holding.Exists() {
+		w.Originals = d.originals(t)
+	}
 	whole := !t.holding.Exists() || t.holding.Rev < t.member.Want || t.holding.Unblocked || t.needsAll() && t.outcome == ""
 	if t.holding.Rev > w.Rev {
 		// The site is ahead: the other lane wrote a later head, or the ledger was restored from a backup.

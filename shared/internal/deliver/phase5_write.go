@@ -76,7 +76,7 @@ func (d *delivery) conclude(ctx context.Context, writes []*write, results []prot
 		case protocol.Unknown:
 			t.full, t.phase = true, resolving
 		case protocol.Twin:
-			if err := d.settleTwin(ctx, t, result.Twin, result.TwinGuarded); err != nil {
+			if err := d.settleTwin(ctx, t, result); err != nil {
 				return err
 			}
 		case protocol.Deferred:

@@ -131,7 +131,13 @@ func (s *settlement) add(t *task) {
 		tally.Unchanged++
 	}
 	if t.member != nil {
+		before := len(s.events)
 		s.recordCopy(t, event)
+		for _, added := range s.events[before:] {
+			if added.Kind == hubapi.EventWarning {
+				tally.Warnings++
+			}
+		}
 	}
 }
 

@@ -11,10 +11,31 @@ import (
 
 // Preview returns, by identity, what a repair would write to a site, with the site's IDs and URLs as they are now.
 // It changes nothing. Asking the site for a user could create one, so account finds users instead, and gives 0 for none.
-func (s *Deliverer) Preview(ctx context.Context, net *network.Network, site string, heads []*merge.Head, account func(protocol.UserRequest) int64) (_ map[string]protocol.Write, err error) {
+func (s *Deliverer) Preview(ctx context.Context, net *network.Network, site string, heads []*merge.Head, account func(protocol.UserRequest) int64) (map[string]protocol.Write, error) {
+	_, writes, err := s.rehearse(ctx, net, site, heads, func(client protocol.Site, question protocol.ResolveRequest) (*protocol.ResolveReply, error) {
+		users := question.Users
+		question.Users = nil
+		target, err := client.Resolve(ctx, question)
+		if err != nil {
+			return nil, err
+		}
+		target.Users = map[string]protocol.Account{}
+		for key, user := range users {
+			target.Users[key] = protocol.Account{ID: account(user)}
+		}
+		return target, nil
+	})
+	return writes, err
+}
+
+// rehearse plans the writes of a repair, by identity. ask must keep the question from creating users.
+func (s *Deliverer) rehearse(
+	ctx context.Context, net *network.Network, site string, heads []*merge.Head,
+	ask func(protocol.Site, protocol.ResolveRequest) (*protocol.ResolveReply, error),
+) (_ []*task, _ map[string]protocol.Write, err error) {
 	d := s.newDelivery(net, site, ledger.Bulk)
 	if d.site, err = s.Sites.Client(ctx, net, site); err != nil || len(heads) == 0 {
-		return nil, err
+		return nil, nil, err
 	}
 	tasks := make([]*task, len(heads))
 	for i, head := range heads {
@@ -24,24 +45,19 @@ func (s *Deliverer) Preview(ctx context.Context, net *network.Network, site stri
 	}
 	question := d.questions(tasks)
 	if err := d.findWithdrawn(ctx, question.Linked); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	users := question.Users
-	question.Users = nil
+	question.DryRun = true
 	for key, term := range question.Terms {
 		term.Name = ""
 		question.Terms[key] = term
 	}
-	target, err := d.site.Resolve(ctx, question)
+	target, err := ask(d.site, question)
 	if err != nil {
-		return nil, err
-	}
-	target.Users = map[string]protocol.Account{}
-	for key, user := range users {
-		target.Users[key] = protocol.Account{ID: account(user)}
+		return nil, nil, err
 	}
 	if err := d.followRetired(ctx, tasks, target); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	writes := map[string]protocol.Write{}
 	for _, t := range tasks {
@@ -50,10 +66,10 @@ func (s *Deliverer) Preview(ctx context.Context, net *network.Network, site stri
 		}
 		if w := d.planWrite(t, target); w != nil {
 			if err := d.unpublishUnhidden(ctx, w); err != nil {
-				return nil, err
+				return nil, nil, err
 			}
 			writes[t.gid] = w.Write
 		}
 	}
-	return writes, nil
+	return tasks, writes, nil
 }

@@ -13,7 +13,8 @@ import (
 
 // settleTwin decides what to do when the post to adopt has an identity already:
 // sites that began as clones, or lost their links, name one post twice.
-func (d *delivery) settleTwin(ctx context.Context, t *task, twin string, guarded bool) error {
+func (d *delivery) settleTwin(ctx context.Context, t *task, result protocol.Result) error {
+	twin, guarded, byHand := result.Twin, result.TwinGuarded, result.TwinNamedBy == protocol.ByHand
 	if !protocol.IsGID(twin) {
 		t.fail(&protocol.Error{Code: protocol.CodeBadReply, Message: d.name + " named a twin with no identity.", Lasting: true})
 		return nil
@@ -25,7 +26,7 @@ func (d *delivery) settleTwin(ctx context.Context, t *task, twin string, guarded
 	t.phase = loading
 	if allowed, err := d.mayJoin(ctx, t.head, other, guarded); err != nil {
 		return err
-	} else if !allowed {
+	} else if !allowed && !byHand {
 		if t.distinct = append(t.distinct, twin); guarded {
 			t.warn(protocol.NotAdopted)
 		}
@@ -43,7 +44,7 @@ func (d *delivery) settleTwin(ctx context.Context, t *task, twin string, guarded
 	}
 	// The copies of a site that was removed are free to adopt.
 	_, hasHome := d.net.Sites[other.Home]
-	if other.MergedInto == "" && (hasHome || other.Members[d.name] == nil) {
+	if !byHand && other.MergedInto == "" && (hasHome || other.Members[d.name] == nil) {
 		same, err := d.isSamePost(ctx, t.head, other)
 		if err != nil {
 			return err
@@ -53,7 +54,7 @@ func (d *delivery) settleTwin(ctx context.Context, t *task, twin string, guarded
 			return nil
 		}
 		// The older wins, so that all who meet the two, anywhere and at once, choose alike.
-		if cmp.Or(cmp.Compare(other.Born, t.head.Born), cmp.Compare(twin, t.gid)) < 0 {
+		if result.TwinNamedBy == "" && cmp.Or(cmp.Compare(other.Born, t.head.Born), cmp.Compare(twin, t.gid)) < 0 {
 			if d.wouldAdmit(other, t.head) {
 				return d.retire(ctx, t.gid, twin)
 			}
@@ -65,6 +66,10 @@ func (d *delivery) settleTwin(ctx context.Context, t *task, twin string, guarded
 		return err
 	}
 	t.takeOver = twin
+	if result.TwinNamedBy != "" {
+		// It is a copy and no peer of the original, so its own slug, date and text must not be merged into that.
+		return d.stopWaitingFor(ctx, twin)
+	}
 	return d.rehome(ctx, t, other)
 }
 

@@ -110,7 +110,7 @@ func New(c Config) *Engine {
 	e.Overrides = &overrides.Keeper{Config: overrides.Config{Ledger: c.Ledger, Sites: e.Sites, Lanes: dispatcher, Ingest: e.Ingest, History: e.History, Now: c.Now}}
 	auditor := audit.New(audit.Config{Ledger: c.Ledger, Sites: e.Sites, Lanes: dispatcher, Ingest: e.Ingest, Deliver: e.Deliver, History: e.History, Brake: e.Brake, Now: c.Now})
 	e.Jobs = jobs.New(jobs.Config{
-		Ledger: c.Ledger, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Ingest: e.Ingest, Audit: auditor,
+		Ledger: c.Ledger, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Ingest: e.Ingest, Audit: auditor, Deliver: e.Deliver,
 		History: e.History, Brake: e.Brake, Lanes: dispatcher, Metrics: c.Metrics, Now: c.Now, Parallel: c.Parallel,
 	})
 	e.Reports = reports.New(reports.Config{Ledger: c.Ledger, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Jobs: e.Jobs, Now: c.Now, Parallel: c.Parallel})

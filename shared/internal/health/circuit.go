@@ -23,6 +23,8 @@ const (
 	pause Concern = "paused"
 	// pairing is the key of the record that marks a site as never paired.
 	pairing Concern = "pairing"
+	// pairingRetry is the key of the record that says when to try a failed pairing again.
+	pairingRetry Concern = "pairing-retry"
 )
 
 // Record addresses the trouble that a site has with a concern.
@@ -34,6 +36,8 @@ func Record(site string, concern Concern) ledger.Ref[ledger.Health] {
 type Circuit struct {
 	ledger.Health
 	Site string
+	// PairingDue is set, on the circuit for reading, when a failed pairing is to be tried again.
+	PairingDue bool
 	// Ready is set when the site may be called now: it is not paused, stopped or backing off.
 	Ready   bool
 	Paused  bool
@@ -75,7 +79,11 @@ func (m *Monitor) records(ctx context.Context, site string) (map[Concern]ledger.
 
 func (m *Monitor) circuitsOf(site string, healths map[Concern]ledger.Health) (read, write *Circuit) {
 	_, paused := healths[pause]
-	return m.newCircuit(site, Reading, healths[Reading], paused), m.newCircuit(site, Writing, healths[Writing], paused)
+	read, write = m.newCircuit(site, Reading, healths[Reading], paused), m.newCircuit(site, Writing, healths[Writing], paused)
+	if retry, owed := healths[pairingRetry]; owed {
+		read.PairingDue = m.newCircuit(site, pairingRetry, retry, paused).Ready
+	}
+	return read, write
 }
 
 // Keys returns the keys that CircuitIn needs in its snapshot.

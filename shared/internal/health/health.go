@@ -86,11 +86,7 @@ func (m *Monitor) Failed(ctx context.Context, c *Circuit, trace string, err erro
 		c.Since = now
 	}
 	c.Failures++
-	ceiling := earlyMaxBackoff
-	if now.Sub(c.Since) > time.Hour {
-		ceiling = MaxBackoff
-	}
-	delay := max(m.Backoff(c.Failures, ceiling), min(problem.RetryAfter, time.Hour))
+	delay := max(m.Backoff(c.Failures, m.ceiling(c.Since)), min(problem.RetryAfter, time.Hour))
 	c.Problem, c.RetryAt, c.Ready = *problem, now.Add(delay), false
 	c.Stopped = problem.Lasting && !c.mayBePairing() && !m.Sites.UsedOldPassword(ctx, c.Site)
 
@@ -113,6 +109,14 @@ func (m *Monitor) Failed(ctx context.Context, c *Circuit, trace string, err erro
 		return err
 	}
 	return message.Send(ctx, m.Queues, message.ToWake(c.Site, delay))
+}
+
+// ceiling is the longest delay for trouble that began at some time.
+func (m *Monitor) ceiling(since time.Time) time.Duration {
+	if m.Now().Sub(since) > time.Hour {
+		return MaxBackoff
+	}
+	return earlyMaxBackoff
 }
 
 // Backoff is the delay after some failures in a row. It starts at about a second and doubles.

@@ -32,8 +32,9 @@ func (l *Lister) Close() { l.ahead.drop() }
 type Page struct {
 	*protocol.ReadReply
 	Queued, Skipped, Inbox, Failed, Unchanged int
-	// Findings is what a dry run would write.
+	// Findings is what a dry run would write, and Heads how those items would stand, by identity.
 	Findings []hubapi.Finding
+	Heads    map[string]*merge.Head
 
 	job *ledger.Job
 	// ahead is nil when pages are to be read in turn.
@@ -71,7 +72,9 @@ func (in *intake) preview(ctx context.Context, arrivals []*arrival) error {
 		return err
 	}
 	page := in.resync
+	page.Heads = map[string]*merge.Head{}
 	for _, a := range arrivals {
+		page.Heads[a.Item.GID] = a.revision.Head
 		for _, site := range page.job.Sites {
 			held, err := ledger.Copies(site).At(a.Item.GID).In(snapshot)
 			if err != nil {

@@ -123,6 +123,7 @@ func (in *intake) revise(ctx context.Context, a *arrival, head *merge.Head, as r
 	a.formerDoubts = revision.NoteDoubts(in.name, a.doubts)
 	revision.RecordLimit(in.name, item)
 	revision.NoteOrigin(in.name, item.Origin)
+	revision.NoteCopyOf(in.name, item.CopyOf)
 	a.revision, a.edited = revision, fresh && !isNew
 	return nil
 }

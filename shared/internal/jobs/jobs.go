@@ -13,6 +13,7 @@ import (
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/audit"
 	"github.com/postferry/postferry/shared/internal/brake"
+	"github.com/postferry/postferry/shared/internal/deliver"
 	"github.com/postferry/postferry/shared/internal/health"
 	"github.com/postferry/postferry/shared/internal/history"
 	"github.com/postferry/postferry/shared/internal/ingest"
@@ -38,6 +39,7 @@ type Config struct {
 	History *history.Archive
 	Lanes   *lanes.Dispatcher
 	Audit   *audit.Auditor
+	Deliver *deliver.Deliverer
 	Metrics *telemetry.Metrics
 	Now     func() time.Time
 	// Parallel is how many things are done at once. With 1, no goroutine is started.
@@ -68,6 +70,9 @@ func (r *Runner) StartJob(ctx context.Context, request hubapi.JobRequest) (*huba
 	}}
 	if request.Authoritative && (request.Kind != hubapi.Resync || len(request.To) > 0) {
 		return nil, protocol.Invalid("authoritative goes only with a resync to every site.")
+	}
+	if len(request.Posts) > 0 && request.Kind != hubapi.Resync {
+		return nil, protocol.Invalid("posts goes only with a resync.")
 	}
 	switch request.Kind {
 	case hubapi.Resync:

@@ -122,6 +122,7 @@ func (r *Runner) addTallies(ctx context.Context, job *ledger.Job) (map[string]in
 			job.Written += tally.Written
 			job.Unchanged += tally.Unchanged
 			job.Failed += tally.Failed
+			job.Warnings += tally.Warnings
 			ended[row.Key.Sort] = tally.Written + tally.Unchanged + tally.Failed
 		}
 		return nil

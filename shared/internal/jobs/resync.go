@@ -33,6 +33,9 @@ func planResync(net *network.Network, job *ledger.Job) error {
 	if !request.Since.IsZero() && !request.Until.IsZero() && !request.Since.Before(request.Until) {
 		return protocol.Invalid("The range of dates ends before it starts.")
 	}
+	if err := tidyNamedPosts(request); err != nil {
+		return err
+	}
 	sent := map[string]bool{}
 	for _, rt := range net.From(request.From) {
 		for _, postType := range rt.PostTypes {
@@ -87,11 +90,15 @@ func (r *Runner) resyncPage(ctx context.Context, net *network.Network, job *ledg
 	if job.After == 0 {
 		listing.Limit, listing.Count = min(listing.Limit, firstPage), true
 	}
-	page, err := lister.ReadPage(ctx, net, job, listing, circuit)
+	page, err := readPage(ctx, net, job, lister, listing, circuit)
 	if err != nil {
 		return false, r.readFailed(ctx, job, circuit, err)
 	}
 	if err := r.Health.Succeeded(ctx, circuit); err != nil {
+		return false, err
+	}
+	forecasts, err := r.forecast(ctx, net, job, page)
+	if err != nil {
 		return false, err
 	}
 	more = page.More && page.Last > job.After
@@ -110,7 +117,7 @@ func (r *Runner) resyncPage(ctx context.Context, net *network.Network, job *ledg
 		stored.Inbox += page.Inbox
 		stored.Failed += page.Failed
 		stored.Unchanged += page.Unchanged
-		addFindings(stored, page.Findings)
+		addForecasts(stored, forecasts, page.Findings)
 	})
 }
 

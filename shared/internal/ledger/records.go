@@ -142,6 +142,7 @@ type Tally struct {
 	Written   int `json:"written,omitempty"`
 	Unchanged int `json:"unchanged,omitempty"`
 	Failed    int `json:"failed,omitempty"`
+	Warnings  int `json:"warnings,omitempty"`
 }
 
 // Plus returns the sum of two tallies. The other may be nil.
@@ -149,7 +150,7 @@ func (t Tally) Plus(other *Tally) *Tally {
 	if other == nil {
 		return &t
 	}
-	return &Tally{t.Written + other.Written, t.Unchanged + other.Unchanged, t.Failed + other.Failed}
+	return &Tally{t.Written + other.Written, t.Unchanged + other.Unchanged, t.Failed + other.Failed, t.Warnings + other.Warnings}
 }
 
 // Tallies holds a job's tallies by site, so that no two sites write one record.

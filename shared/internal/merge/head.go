@@ -70,6 +70,8 @@ type Member struct {
 	Skipped bool     `json:"skipped,omitempty"`
 	Targets []string `json:"targets,omitempty"`
 	Limit   Limit    `json:"limit,omitempty"`
+	// CopyOf is the post that another plugin made this one from.
+	CopyOf *protocol.Original `json:"copy_of,omitempty"`
 	// Doubts are about numbers that were written on this site.
 	Doubts []references.Doubt `json:"doubts,omitempty"`
 	// Access says what keeps visitors from the post there. It is zero for a public one.

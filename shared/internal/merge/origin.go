@@ -1,6 +1,10 @@
 package merge
 
-import "github.com/postferry/postferry/shared/internal/site/protocol"
+import (
+	"reflect"
+
+	"github.com/postferry/postferry/shared/internal/site/protocol"
+)
 
 // NoteOrigin keeps a copy from passing for the original when it is the first to be read, as after
 // the hub's data was lost. recorded is where the site says that its item came from.
@@ -20,6 +24,14 @@ func (r *Revision) NoteOrigin(site string, recorded protocol.Origin) {
 			h.Recorded = protocol.Origin{}
 			r.touch()
 		}
+	}
+}
+
+// NoteCopyOf keeps what another plugin made a site's post from, which may be nil. Call it after Absorb.
+func (r *Revision) NoteCopyOf(site string, original *protocol.Original) {
+	if member := r.Head.Members[site]; !reflect.DeepEqual(member.CopyOf, original) {
+		member.CopyOf = original
+		r.touch()
 	}
 }
 

@@ -28,6 +28,8 @@ const (
 	Drain = "drain"
 	// Wake has the scheduler start whatever is due for Site.
 	Wake = "wake"
+	// Pair has fanout try again to pair Site.
+	Pair = "pair"
 	// Recheck has fanout ask a stopped Site again. On AWS the scheduler has no passwords, and may not reach the sites.
 	Recheck = "recheck"
 )
@@ -59,6 +61,11 @@ type Envelope struct {
 // ToRead addresses a Read message.
 func ToRead(site string, items []protocol.Local, trace string, now time.Time) Envelope {
 	return Envelope{Message: Message{Type: Read, Site: site, Items: items, Trace: trace, Sent: now}, Queue: store.Changes, Group: site}
+}
+
+// ToPair addresses a Pair message.
+func ToPair(site string) Envelope {
+	return Envelope{Message: Message{Type: Pair, Site: site}, Queue: store.Changes, Group: site}
 }
 
 // ToStep addresses a Step message.

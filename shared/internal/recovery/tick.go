@@ -114,6 +114,9 @@ func (s *Supervisor) wakeSite(ctx context.Context, site string, collect bool) (f
 	found.recheck = s.Health.IsRecheckDue(read) || s.Health.IsRecheckDue(write)
 
 	var messages []message.Envelope
+	if read.PairingDue {
+		messages = append(messages, message.ToPair(site))
+	}
 	if read.Failures > 0 {
 		age(read.Since)
 	}

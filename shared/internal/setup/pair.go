@@ -76,12 +76,35 @@ func (s *Setup) pairStored(ctx context.Context, settings *ledger.Settings, name 
 	}
 	info, err := s.pair(ctx, settings, name, site)
 	if problem := problemOf(err); problem != nil {
-		cause := &protocol.Error{Code: problem.Code, Message: problem.Message, Remedy: strings.TrimSpace(problem.Remedy + " To connect it, run postferry apply.")}
+		cause := pairingFailure(problem, err)
 		if err := s.config.Engine.NotePairing(ctx, name, cause); err != nil {
 			return nil, err
 		}
+		return nil, cause
 	}
 	return info, err
+}
+
+// pairingFailure says who acts next. The hub does not repeat a refused login, which could lock the user out.
+func pairingFailure(problem *hubapi.Problem, err error) *protocol.Error {
+	failure, fromSite := errors.AsType[*protocol.Error](err)
+	lasting := fromSite && failure.Lasting && failure.Code != protocol.CodePluginMissing
+	next := " The hub keeps trying, and pairs it by itself."
+	if lasting {
+		next = " To connect it, run postferry apply."
+	}
+	return &protocol.Error{Code: problem.Code, Message: problem.Message, Remedy: strings.TrimSpace(problem.Remedy + next), Lasting: lasting}
+}
+
+// RetryPairing pairs a site that did not answer before. The site's failure is noted, and is no error.
+func (s *Setup) RetryPairing(ctx context.Context, name string) error {
+	// On AWS only the API may write secrets, so a rotation's overlap lasts until the next apply.
+	background := *s
+	background.keepsOverlap = true
+	if _, err := background.Pair(ctx, name); problemOf(err) == nil {
+		return err
+	}
+	return nil
 }
 
 func (s *Setup) pair(ctx context.Context, settings *ledger.Settings, name string, site protocol.Site) (*protocol.Info, error) {
@@ -101,7 +124,7 @@ func (s *Setup) pair(ctx context.Context, settings *ledger.Settings, name string
 	if info, err = site.Pair(limited, pairing(settings, name, keys.Current)); err != nil {
 		return nil, err
 	}
-	if keys.PreviousUntil.Equal(untilPaired) {
+	if keys.PreviousUntil.Equal(untilPaired) && !s.keepsOverlap {
 		if err := s.endOverlap(ctx, name, keys, hubapi.DefaultOverlapSeconds); err != nil {
 			return nil, err
 		}

@@ -71,6 +71,8 @@ type Config struct {
 // *protocol.Error, or as *hubapi.Error where it lists mistakes.
 type Setup struct {
 	config Config
+	// keepsOverlap leaves a replaced signing secret valid after a pairing.
+	keepsOverlap bool
 }
 
 // New returns a Setup.

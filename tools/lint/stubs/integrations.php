@@ -71,6 +71,17 @@ namespace Elementor\Core\Files\CSS {
 	}
 }
 
+namespace Voxel\Post_Types\Fields {
+	abstract class Base_Post_Field {
+		/** @var \Voxel\Post */
+		protected $post;
+		public function get_key() {}
+		public function get_frontend_config() {}
+		protected function get_label_model() {}
+		protected function get_key_model() {}
+	}
+}
+
 namespace Voxel {
 	class Model {
 		/** @return static|null */

@@ -82,6 +82,13 @@ final class Writing {
 	public array $blocked_by = array();
 
 	/**
+	 * Where a new post lives on other sites, as the hub sent it. For Postferry's own use.
+	 *
+	 * @var mixed[]
+	 */
+	public array $originals = array();
+
+	/**
 	 * Links a new item to its identity.
 	 *
 	 * @var callable(int): void|null

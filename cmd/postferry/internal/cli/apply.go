@@ -104,7 +104,7 @@ func (a *app) apply(ctx context.Context, hub *hubapi.Client, file *configfile.Fi
 	}
 	a.printJSON(result)
 	if len(unpaired) > 0 {
-		return failed("The settings are stored, but %s could not be paired. Mend that, and apply again.", strings.Join(unpaired, ", "))
+		return failed("The settings are stored, but %s could not be paired.", strings.Join(unpaired, ", "))
 	}
 	return nil
 }

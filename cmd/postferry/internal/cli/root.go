@@ -77,7 +77,7 @@ Exit codes: 0 done, 1 something failed, 2 a mistake in the command or file,
 	root.AddCommand(
 		a.serveCommand(), a.backupCommand(), a.pluginCommand(), a.initCommand(), a.applyCommand(), a.exportCommand(), a.siteCommand(),
 		a.resyncCommand(), a.verifyCommand(), a.jobsCommand(), a.waitCommand(), a.statusCommand(),
-		a.historyCommand(), a.undoCommand(), a.brakeCommand(), a.notifyCommand(), a.inboxCommand(), a.consoleCommand(),
+		a.linkCommand(), a.historyCommand(), a.undoCommand(), a.brakeCommand(), a.notifyCommand(), a.inboxCommand(), a.consoleCommand(),
 		a.logCommand(), a.explainCommand(), a.retryCommand(), a.conflictsCommand(), a.referencesCommand(), a.actionsCommand(), a.expiryCommand(), a.versionCommand(),
 	)
 	return root

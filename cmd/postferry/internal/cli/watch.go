@@ -104,12 +104,18 @@ func (a *app) sayJob(job *hubapi.Job) {
 		a.sayUndo(job, took)
 	case job.Request.DryRun:
 		a.say("Dry run: read %s; %s would be written.", read, count(job.Found, "copy", "copies"))
+		for _, forecast := range job.Forecasts {
+			a.sayForecast(forecast)
+		}
 	case job.Request.Repair:
 		a.say("Checked %s in %s: %d found wrong, %d mended, %d failed.", read, took, job.Found, job.Written, job.Failed)
 	case job.Request.Kind == hubapi.Verify:
 		a.say("Checked %s in %s: %d found wrong.", read, took, job.Found)
 	default:
 		a.say("Read %s in %s: %d written, %d unchanged, %d skipped by rules, %d failed.", read, took, job.Written, job.Unchanged, job.Skipped, job.Failed)
+		if job.Warnings > 0 {
+			a.say("%s. To read them: postferry log --kind warning -n %d", count(job.Warnings, "warning", "warnings"), job.Warnings)
+		}
 	}
 	a.sayHeldBack(job)
 	if job.Accepted > 0 {

@@ -1,7 +1,6 @@
 package configfile
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -11,48 +10,21 @@ import (
 	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/postferry/postferry/cmd/postferry/internal/textfile"
 )
 
 // MaxSize is the largest file that Parse reads.
 const MaxSize = 1 << 20
 
-// pasted undoes what Windows, and copying from a web page, do to plain text.
-var pasted = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\u00a0", " ", "\u202f", " ", "\ufeff", "", "\u200b", "")
-
-// encodingOf tells UTF-16 and UTF-32 by their mark or by the zero bytes of the
-// first character, as the YAML specification does. It returns nil for UTF-8.
-func encodingOf(data []byte) encoding.Encoding {
-	head := string(data[:min(len(data), 4)])
-	switch {
-	case len(head) < 4:
-		return nil
-	case head == "\xff\xfe\x00\x00" || head[1:] == "\x00\x00\x00":
-		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
-	case head[:2] == "\x00\x00":
-		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
-	case head[:2] == "\xff\xfe" || head[1] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case head[:2] == "\xfe\xff" || head[0] == 0:
-		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	}
-	return nil
-}
-
 func plainText(data []byte) (string, *Mistake) {
 	if len(data) > MaxSize {
 		return "", &Mistake{Message: "The file is larger than 1 MiB.", Remedy: "Check that it is the right one."}
 	}
-	if wide := encodingOf(data); wide != nil {
-		var err error
-		if data, err = wide.NewDecoder().Bytes(data); err != nil {
-			return "", &Mistake{Message: "The file is not text.", Remedy: "Save it as UTF-8."}
-		}
+	text, err := textfile.Decode(data)
+	if err != nil {
+		return "", &Mistake{Message: "The file is not text.", Remedy: "Save it as UTF-8."}
 	}
-	// Some Windows tools end a file with Ctrl-Z.
-	text := pasted.Replace(string(bytes.TrimRight(data, "\x1a\x00")))
 	lines := strings.Split(text, "\n")
 	for i, line := range lines {
 		content := strings.TrimLeft(line, " \t")

@@ -7,6 +7,7 @@ namespace Voxel;
 
 require __DIR__ . '/model.php';
 require __DIR__ . '/field.php';
+require __DIR__ . '/field-types.php';
 
 function definitions() {
 	return (array) json_decode( get_option( 'voxel:post_types', '' ), true );

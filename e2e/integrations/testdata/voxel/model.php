@@ -26,6 +26,10 @@ class Post {
 
 	public function get_field( $key ) {
 		$props = array_column( definitions()[ $this->post->post_type ]['fields'], null, 'key' )[ $key ] ?? null;
+		$added = $props ? apply_filters( 'voxel/field-types', array() )[ $props['type'] ] ?? null : null;
+		if ( $added ) {
+			return new $added( $this, $props );
+		}
 		return $props ? new Field( $this->post, $props ) : null;
 	}
 

@@ -60,7 +60,7 @@ func TestOpenAPISchemasMatchTheTypes(t *testing.T) {
 	schemas := description(t).Components.Schemas
 	for _, value := range []any{
 		hubapi.ErrorReply{}, hubapi.ApplyRequest{}, hubapi.ApplyReply{}, hubapi.RemoveReply{}, hubapi.RotateRequest{}, hubapi.SiteReport{},
-		hubapi.DiscoverRequest{}, hubapi.Discovery{}, hubapi.AddSiteRequest{},
+		hubapi.DiscoverRequest{}, hubapi.Discovery{}, hubapi.AddSiteRequest{}, hubapi.LinkRequest{}, hubapi.LinkReply{},
 		hubapi.Status{}, hubapi.EventPage{}, hubapi.PostReport{}, hubapi.ConflictList{}, hubapi.RetryRequest{}, hubapi.RetryReply{},
 		hubapi.ActionRequest{}, hubapi.ActionReply{}, hubapi.ActionQuery{}, hubapi.ActionPage{}, hubapi.CancelRequest{}, hubapi.CancelReply{},
 		hubapi.RunRequest{}, hubapi.Expiry{}, hubapi.ExpiryRequest{}, hubapi.JobList{}, hubapi.History{}, hubapi.BrakeList{}, hubapi.BrakeReply{}, hubapi.DestinationList{}, hubapi.Notification{},
@@ -185,6 +185,7 @@ func TestEveryOperationBehavesAsDescribed(t *testing.T) {
 	told("reconnect c", errorOf(client.AddSite(ctx, hubapi.AddSiteRequest{URL: "c.test", Username: "u", Password: "p", Approved: true})))
 	told("reconnect a", errorOf(client.Pair(ctx, "a")))
 	told("reconnect b", errorOf(client.Rotate(ctx, "b", hubapi.RotateRequest{})))
+	told("link {a 1 b 2}", errorOf(client.Link(ctx, hubapi.LinkRequest{From: "a", Post: 1, To: "b", Copy: 2})))
 	told("history a 7", errorOf(client.History(ctx, "a", 7)))
 	told("erase a 7", client.EraseHistory(ctx, "a", 7))
 	told("brakes", errorOf(client.Brakes(ctx)))

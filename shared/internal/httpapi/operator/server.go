@@ -49,6 +49,7 @@ type Config struct {
 	Engine  Engine
 	Actions Actions
 	History History
+	Linker  Linker
 	Alerts  Alerts
 	// Metrics serves Prometheus.
 	Metrics http.Handler
@@ -82,6 +83,7 @@ func New(config Config) *Server {
 	s.syncRoutes()
 	s.actionRoutes()
 	s.historyRoutes()
+	s.linkRoutes()
 	s.alertRoutes()
 	s.inboxRoutes()
 	s.handle("POST /v1/console/links", func(r *http.Request) (any, error) { return config.Gate.NewLink(r.Context()) })

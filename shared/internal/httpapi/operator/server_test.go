@@ -109,6 +109,10 @@ func (e *quietEngine) SettleBrake(_ context.Context, site string, release bool) 
 	return &hubapi.BrakeReply{}, e.tell("settle", site, release)
 }
 
+func (e *quietEngine) Link(_ context.Context, request hubapi.LinkRequest) (*hubapi.LinkReply, error) {
+	return &hubapi.LinkReply{}, e.tell("link", request)
+}
+
 func (e *quietEngine) Forget(_ context.Context, site string) error { return e.tell("forget", site) }
 
 type willingSite struct{ protocol.Site }
@@ -151,7 +155,7 @@ func newFixture(t *testing.T) *fixture {
 	})
 	gate := &login.Gate{Ledger: f.ledger, Secrets: f.backend.Secrets, Now: time.Now}
 	metrics := monitor.Metrics(monitor.NewCounters(), f.engine.Status, slog.Default())
-	f.Server = operator.New(operator.Config{Engine: f.engine, History: f.engine, Inbox: f.engine, Alerts: f.engine, Metrics: metrics, Actions: newActions(f), Setup: f.setup, Secrets: f.backend.Secrets, Gate: gate, Log: slog.New(slog.NewTextHandler(&f.log, nil))})
+	f.Server = operator.New(operator.Config{Engine: f.engine, History: f.engine, Linker: f.engine, Inbox: f.engine, Alerts: f.engine, Metrics: metrics, Actions: newActions(f), Setup: f.setup, Secrets: f.backend.Secrets, Gate: gate, Log: slog.New(slog.NewTextHandler(&f.log, nil))})
 	_, err := f.setup.Apply(t.Context(), twoSites())
 	if err := errors.Join(err, f.backend.Secrets.Put(t.Context(), store.AdminTokenSecret, hashOf(token))); err != nil {
 		t.Fatal(err)

@@ -145,6 +145,8 @@ type Item struct {
 	Unlinked bool `json:"unlinked,omitempty"`
 	// Origin is where the site has recorded that its copy came from. It is empty on an original.
 	Origin Origin `json:"origin,omitzero"`
+	// CopyOf is the post that another plugin made this one from, until the hub has written it.
+	CopyOf *Original `json:"copy_of,omitempty"`
 	// Token identifies the outbox row that this reading covers, or is empty.
 	Token    string   `json:"token,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`

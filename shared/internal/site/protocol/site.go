@@ -107,6 +107,8 @@ type Info struct {
 	HasInbox bool `json:"has_inbox,omitempty"`
 	// Limits says what cannot travel to or from this site.
 	Limits []string `json:"limits,omitempty"`
+	// TakesPins is set by a plugin that has the routes "pin" and "forecast".
+	TakesPins bool `json:"takes_pins,omitempty"`
 	// Form is set by a plugin that also takes a request as the files of a form.
 	Form *FormLimits `json:"form,omitempty"`
 }

@@ -11,6 +11,9 @@ type ResolveRequest struct {
 	Uploads []string `json:"uploads,omitempty"`
 	// Terms are looked up by slug. The keys are the hub's.
 	Terms map[string]TermRequest `json:"terms,omitempty"`
+	// Originals is by identity, for the posts that the site may lack. With DryRun the site records nothing that it finds by them.
+	Originals map[string][]Original `json:"originals,omitempty"`
+	DryRun    bool                  `json:"dry_run,omitempty"`
 	// Inspect asks for Holding.Altered, which costs a reading of each item.
 	Inspect bool `json:"inspect,omitempty"`
 }
@@ -51,6 +54,8 @@ type Holding struct {
 	// FileMissing is set when the item exists but one of its files does not.
 	FileMissing bool `json:"file_missing,omitempty"`
 	Unlinked    bool `json:"unlinked,omitempty"`
+	// KeptOut says why a post that the site lacks must not be made there.
+	KeptOut string `json:"kept_out,omitempty"`
 	// BlockedBy names the post, this one or an ancestor, that still lacks its
 	// parent. The permalink changes when that post is written again.
 	BlockedBy string `json:"blocked_by,omitempty"`
@@ -107,6 +112,8 @@ type Write struct {
 	Embedded bool `json:"embedded,omitempty"`
 	// MatchSlug adopts a post by type and slug alone.
 	MatchSlug bool `json:"match_slug,omitempty"`
+	// Originals is set for a post that the site lacks.
+	Originals []Original `json:"originals,omitempty"`
 	// TakeOver names the identity of a Twin that is to get this one instead.
 	TakeOver string `json:"take_over,omitempty"`
 	// Distinct lists identities of Twins that are other posts.
@@ -176,6 +183,8 @@ type Result struct {
 	Warnings []string  `json:"warnings,omitempty"`
 	Blockers []Blocker `json:"blockers,omitempty"`
 	Error    *Error    `json:"error,omitempty"`
+	// TwinNamedBy is whose word makes Twin the copy: ByHand, a plugin's name, or "" if it only looks the same.
+	TwinNamedBy string `json:"twin_named_by,omitempty"`
 	// TwinGuarded is set if the write's Limits forbid adopting Twin, unless it is the copy of this very post.
 	TwinGuarded bool `json:"twin_guarded,omitempty"`
 	// Displaces is as in Item. Only a site whose edits travel gives it.

@@ -24,6 +24,7 @@ add_action(
 		}
 	}
 );
+add_filter( 'voxel/field-types', array( Voxel\Field_Types::class, 'register' ), PHP_INT_MAX );
 add_action( 'woocommerce_init', array( WooCommerce\Changes::class, 'watch' ) );
 add_action( 'pll_init', static fn() => ( new Polylang\Changes() )->watch() );
 

@@ -7,6 +7,7 @@
 
 namespace Postferry\Rest;
 
+use Postferry\Adoption\Claims;
 use Postferry\Changes\Editors;
 use Postferry\Changes\Fingerprints;
 use Postferry\Changes\Roles;
@@ -55,6 +56,7 @@ final class Item_Json {
 
 		$left_out = array_diff_key( ( $reading->fields ?? array() ) + $link->fingerprints, $fields );
 		$volatile = array_keys( Volatile_Meta::among( array_keys( $left_out ) ) );
+		$copy_of  = $reading ? Claims::original_of( $link ) : null;
 		return array(
 			'kind'     => $link->kind,
 			'id'       => $link->id,
@@ -72,7 +74,7 @@ final class Item_Json {
 			'unlinked' => $link->unlinked,
 			'origin'   => (object) $link->origin,
 			'warnings' => $reading ? array_values( array_unique( $reading->warnings ) ) : array(),
-		) + array_filter( compact( 'volatile' ) );
+		) + array_filter( compact( 'copy_of', 'volatile' ) );
 	}
 
 	/**

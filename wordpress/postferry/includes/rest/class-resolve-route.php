@@ -7,6 +7,7 @@
 
 namespace Postferry\Rest;
 
+use Postferry\Adoption\Claims;
 use Postferry\Changes\Reused_Ids;
 use Postferry\Changes\Scan;
 use Postferry\Changes\Skip_Filter;
@@ -47,6 +48,7 @@ final class Resolve_Route {
 				$items += self::holdings( $kind, $chunk, Wire::get( $body, 'inspect', false ) );
 			}
 		}
+		$items += Claims::kept_out( array_diff_key( Wire::entries( $body, 'originals', 'array' ), $items ), Wire::get( $body, 'dry_run', false ) );
 		self::remember_addresses( array_intersect_key( $items, array_flip( Wire::entries( $body, 'linked', 'string' ) ) ) );
 
 		$users = Wire::entries( $body, 'users', 'array' );

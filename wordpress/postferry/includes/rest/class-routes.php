@@ -34,6 +34,8 @@ final class Routes {
 		self::add( 'describe', array( Describe_Route::class, 'handle' ) );
 		self::add( 'resolve', array( Resolve_Route::class, 'handle' ) );
 		self::add( 'write', array( Write_Route::class, 'handle' ) );
+		self::add( 'forecast', array( Forecast_Route::class, 'handle' ) );
+		self::add( 'pin', array( Pin_Route::class, 'handle' ) );
 
 		self::add( 'files/offer', array( File_Routes::class, 'offer' ) );
 		self::add( 'files/store', array( File_Routes::class, 'store' ) );

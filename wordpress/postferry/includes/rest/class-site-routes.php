@@ -62,6 +62,7 @@ final class Site_Routes {
 			'guards_copies'   => true,
 			'limits'          => self::limits(),
 			'form'            => Form::limits(),
+			'takes_pins'      => true,
 		);
 	}
 

@@ -7,6 +7,11 @@
 
 namespace Postferry\Writes;
 
+use Postferry\Adoption\Broadcast;
+use Postferry\Adoption\Claim;
+use Postferry\Adoption\Claims;
+use Postferry\Adoption\Original;
+use Postferry\Adoption\Pins;
 use Postferry\Changes\Fingerprints;
 use Postferry\Changes\Reused_Ids;
 use Postferry\Changes\Skip_Filter;
@@ -70,6 +75,28 @@ final class Delivery {
 			$link = $this->link();
 		}
 		return $link ? $this->to_linked( $link ) : $this->to_new( null );
+	}
+
+	/**
+	 * Says what a write would do if the site lacks its item, and changes nothing.
+	 *
+	 * @return array{outcome: string, id: int, by: string}
+	 */
+	public function forecast(): array {
+		list( $id, $twin, $claim ) = $this->choose( null !== $this->link() );
+
+		$id      = $id ? $id : ( $twin && ! $twin->origin && ( $claim || $this->may_adopt( $twin->id ) ) ? $twin->id : 0 );
+		$outcome = $id ? 'adopted' : 'created';
+		$by      = $id && $claim ? $claim->by : '';
+		if ( $claim && $claim->is_unlinked ) {
+			$outcome = 'unlinked';
+		} elseif ( ! $id ) {
+			// Only a refusal counts. Warnings may be about fields that an adapter would have taken.
+			$trial         = clone $this->write;
+			$trial->fields = $trial->sent;
+			$this->handler->check( $trial );
+		}
+		return compact( 'outcome', 'id', 'by' );
 	}
 
 	/**
@@ -178,9 +205,13 @@ final class Delivery {
 		if ( $request->partial ) {
 			return $this->result( 'unknown', null, 0 );
 		}
-		list( $id, $twin ) = $this->find_adoptee();
+		list( $id, $twin, $claim ) = $this->choose( null !== $former );
+		if ( $claim && $claim->is_unlinked ) {
+			return $this->result( 'unlinked', Claims::keep_unlinked( $write->gid, $claim->id, new Original( current( $write->originals ) ) ), 0 );
+		}
 		if ( ! $id && $twin ) {
-			return array( 'twin' => $twin->gid ) + array_filter( array( 'twin_guarded' => ! $this->may_adopt( $twin->id ) ) ) + $this->result( 'twin', $twin, 0 );
+			$grounds = $claim ? array( 'twin_named_by' => $claim->by ) : array_filter( array( 'twin_guarded' => ! $this->may_adopt( $twin->id ) ) );
+			return array( 'twin' => $twin->gid ) + $grounds + $this->result( 'twin', $twin, 0 );
 		}
 		if ( ! $id && 'deleted' === $write->first( 'life' ) ) {
 			return $this->result( 'gone', null, 0 );
@@ -196,6 +227,9 @@ final class Delivery {
 			$write->former_id = max( 0, $former->id );
 		}
 		$link = ( new Applier( $request, $write, $this->handler, $link, $this->context ) )->apply( $former->seq ?? 0 );
+		if ( $claim && Claim::BY_HAND === $claim->by ) {
+			Pins::remove( $request->gid );
+		}
 		if ( $former && $former->gid === $request->gid ) {
 			Aliases::move( $former, $link );
 		}
@@ -214,7 +248,30 @@ final class Delivery {
 	}
 
 	/**
-	 * Looks for an item to adopt.
+	 * Looks for an item to adopt: the one that is named as the copy, or else one that looks the same.
+	 *
+	 * @return array{int, Link|null, Claim|null} What find_adoptee() gives, and the claim that it rests on.
+	 */
+	private function choose( bool $had_copy ): array {
+		$request = $this->request;
+		$claim   = Claims::on( $this->write, $this->batch, $had_copy );
+		$link    = $claim ? Links::get( 'post', $claim->id ) : null;
+		$is_free = ! $link || $link->deleted || $link->gid === $request->take_over || Kinds::is_shareable( $request->type );
+		if ( $claim && $is_free ) {
+			return array( $claim->id, null, $claim );
+		}
+		if ( $claim && ! in_array( $link->gid, $request->distinct, true ) && ( ! $link->unlinked || $this->write->originals ) ) {
+			$claim->is_unlinked = $claim->is_unlinked || $link->unlinked;
+			return array( 0, $link, $claim );
+		}
+		list( $id, $twin ) = $this->find_adoptee();
+		// Broadcast leaves no trace of unlinking. A post that only looks like the copy may have been cut loose.
+		$is_doubted = $id && ! $request->match_slug && '' === $request->take_over && Claims::may_be_unlinked( $this->write );
+		return array( $id, $twin, $is_doubted ? new Claim( $id, Broadcast::NAME, true ) : null );
+	}
+
+	/**
+	 * Looks for an item that is like the write.
 	 *
 	 * @return array{int, Link|null} Its ID or 0, and the link of a post that would do but has another identity.
 	 */

@@ -77,6 +77,13 @@ final class Write_Request {
 	public array $distinct;
 
 	/**
+	 * Where a new post lives on other sites.
+	 *
+	 * @var mixed[]
+	 */
+	private array $originals;
+
+	/**
 	 * The route's choices.
 	 *
 	 * @var array<string, string>
@@ -128,6 +135,7 @@ final class Write_Request {
 		$this->memo          = Wire::get( $json, 'memo', '' );
 		$this->once          = Wire::entries( $json, 'once', 'integer' );
 		$this->distinct      = Wire::entries( $json, 'distinct', 'string' );
+		$this->originals     = Wire::entries( $json, 'originals', 'array' );
 		$this->options       = Wire::entries( $json, 'options', 'string' );
 		$this->limits        = isset( $json['limits'] ) ? new Limits( $json['limits'] ) : null;
 		if ( ! preg_match( '/^[\w:.\x80-\xff-]{1,64}\z/', $this->type ) || $this->rev < 1 ) {
@@ -202,6 +210,7 @@ final class Write_Request {
 	public function writing(): Writing {
 		$write                = new Writing( $this->type, $this->gid, $this->kind );
 		$write->options       = $this->options;
+		$write->originals     = $this->originals;
 		$write->awaits_parent = $this->awaits_parent;
 		$write->sent          = $this->fields_after( 0 );
 		foreach ( $this->encoded as $field ) {

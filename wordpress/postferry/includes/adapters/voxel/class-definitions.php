@@ -96,7 +96,7 @@ final class Definitions {
 	 * Tells whether two field types store their values alike.
 	 */
 	public static function are_alike( string $one, string $other ): bool {
-		$both = array( $one, $other );
-		return $one === $other || ! array_diff( $both, self::PLAIN_TEXT ) || ! array_diff( $both, array( 'image', 'file' ) );
+		$both = array_map( static fn( string $type ): string => Field_Types::is_crossposter( $type ) ? 'switcher' : $type, array( $one, $other ) );
+		return $both[0] === $both[1] || ! array_diff( $both, self::PLAIN_TEXT ) || ! array_diff( $both, array( 'image', 'file' ) );
 	}
 }
