@@ -1325,8 +1325,6 @@ components:
         accepted: {type: integer}
         doubted: {type: integer, description: 'Copies in which a verify met numbers that may be IDs.'}
         doubts: {type: array, items: {$ref: '#/components/schemas/Finding'}, description: 'The first 100.'}
-        doubted: {type: integer}
-        doubts: {type: array, items: {$ref: '#/components/schemas/Finding'}, description: 'The first 100.'}
         findings: {type: array, items: {$ref: '#/components/schemas/Finding'}, description: 'The first 500.'}
     Finding:
       type: object
