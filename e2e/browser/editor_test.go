@@ -67,6 +67,17 @@ func TestEditorPanel(t *testing.T) {
 		page.Wait(`() => !wp.data.select('core/editor').isEditedPostDirty()`)
 	})
 
+	t.Run("a site's first choice shows although another request stored it meanwhile", func(t *testing.T) {
+		sites := harness.Eval[[]string](news.With(t), `global $wpdb;
+			$id = wp_insert_post(['post_title' => 'Chosen twice', 'post_status' => 'auto-draft']);
+			postferry_set_targets($id, ['city']);
+			Postferry\Pairing\Settings::expect_choices(false);
+			$wpdb->update($wpdb->options, ['option_value' => 'yes'], ['option_name' => 'postferry_choices']);
+			postferry_set_targets($id, ['city']);
+			return (new Postferry\Admin\Targets_Field())->value(get_post($id))['sites'];`, nil)
+		harness.Expect(t, "the choice", sites, []string{"city"})
+	})
+
 	t.Run("an autosave respects the choice", func(t *testing.T) {
 		hub, city, sport := hub.With(t), city.With(t), sport.With(t)
 		page := asAdmin(t, browser, news, "post-new.php")

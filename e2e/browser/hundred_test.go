@@ -52,6 +52,7 @@ func TestAHundredWebsites(t *testing.T) {
 	calm := news.CreatePost(harness.Fields{"post_title": "New ferry timetable from Monday", "tags_input": "ferries, harbour"})
 	draft := news.CreatePost(harness.Fields{"post_title": "Harbour festival: the programme", "post_status": "draft"})
 	hub.Wait()
+	harness.Expect(t, "the sites of a resync to a group", len(hub.ResyncJob(news, "--to", "@north").Request.To), 30)
 	browser := startBrowser(t)
 	page := asAdmin(t, browser, news, "index.php")
 	page.Wait(`() => performance.getEntriesByType('resource').some(entry => decodeURIComponent(entry.name).includes('v1/dashboard'))`)

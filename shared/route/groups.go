@@ -31,6 +31,20 @@ func (n Network) Expanded() Network {
 	return n
 }
 
+// Members returns names with each group replaced by its sites, less the source. Any other name stays.
+func (n Network) Members(names []string, source string) []string {
+	groups := n.groups()
+	var sites []string
+	for _, name := range names {
+		if members := slices.DeleteFunc(slices.Clone(groups[name]), func(site string) bool { return site == source }); len(members) > 0 {
+			sites = append(sites, members...)
+		} else {
+			sites = append(sites, name)
+		}
+	}
+	return respell(sites, nil)
+}
+
 // passage is one post type's way from one site to another.
 type passage struct{ from, to, postType string }
 

@@ -25,6 +25,7 @@ import (
 	"github.com/postferry/postferry/shared/internal/telemetry"
 	"github.com/postferry/postferry/shared/internal/timeslice"
 	"github.com/postferry/postferry/shared/internal/wording"
+	"github.com/postferry/postferry/shared/route"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -60,8 +61,12 @@ var jobID = regexp.MustCompile(`^[0-9a-z]{1,32}$`)
 
 // StartJob starts a job.
 func (r *Runner) StartJob(ctx context.Context, request hubapi.JobRequest) (*hubapi.Job, error) {
-	net, err := r.Sites.NetworkWith(ctx, request.To...)
+	net, err := r.Sites.Network(ctx)
 	if err != nil {
+		return nil, err
+	}
+	request.To = route.Network{Sites: net.Sites}.Members(request.To, request.From)
+	if net, err = r.Sites.NetworkWith(ctx, request.To...); err != nil {
 		return nil, err
 	}
 	now := r.Now().UTC()

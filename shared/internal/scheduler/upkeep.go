@@ -41,7 +41,7 @@ func (s *Scheduler) CheckSchedules(value json.RawMessage, network route.Network)
 		case schedule.Run == hubapi.Verify && schedule.From != "":
 			add("run", "from goes only with resync.", "Name the sites to verify under to.")
 		}
-		for _, site := range schedule.To {
+		for _, site := range network.Members(schedule.To, schedule.From) {
 			if _, known := network.Sites[site]; !known {
 				add("to", fmt.Sprintf("There is no site named %.70q.", site), suggest.Among(site, network.Names()))
 			}

@@ -58,10 +58,10 @@ final class Post_Controls {
 		if ( null !== $sites ) {
 			$sites = array_unique( array_diff( array_map( 'strval', $sites ), array( '', '-' ) ) );
 			sort( $sites );
+			Settings::expect_choices( true );
 		}
 		Schema::ensure();
 		if ( ( Links::get( 'post', $post_id )->targets ?? null ) !== $sites ) {
-			Settings::expect_choices( true );
 			Links::ensure( 'post', array( $post_id => $type ) );
 			$this->watcher->post( $post_id );
 			Links::update( 'post', $post_id, static fn( Link $link ) => $link->targets = $sites );

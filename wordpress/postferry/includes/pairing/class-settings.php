@@ -125,13 +125,15 @@ final class Settings {
 	 * Tells whether any post may have had its targets chosen.
 	 */
 	public static function may_have_choices(): bool {
-		return 'no' !== self::option( self::CHOICES, 'yes' );
+		return Request_Cache::get( self::CHOICES . '_expected' ) || 'no' !== self::option( self::CHOICES, 'yes' );
 	}
 
 	/**
 	 * Records whether the editor has to look for a post's targets.
 	 */
 	public static function expect_choices( bool $expected ): void {
+		// If another request has just stored the same, WordPress keeps the old value for the rest of this one.
+		Request_Cache::set( self::CHOICES . '_expected', $expected );
 		update_option( self::CHOICES, $expected ? 'yes' : 'no', true );
 	}
 

@@ -10,6 +10,7 @@ namespace Postferry\Writes;
 use Postferry\Failure;
 use Postferry\Kinds\Kinds;
 use Postferry\Rules\Embedded_Types;
+use Postferry\Support\Field_Names;
 use Postferry\Support\Wire;
 use Postferry\Writing;
 
@@ -214,7 +215,7 @@ final class Write_Request {
 		$write->awaits_parent = $this->awaits_parent;
 		$write->sent          = $this->fields_after( 0 );
 		foreach ( $this->encoded as $field ) {
-			$write->warn( "Emoji in the $field were stored as HTML entities, because this site's tables are utf8mb3. Convert them to utf8mb4 for exact copies." );
+			$write->warn( 'Emoji in the ' . Field_Names::of( $field ) . " were stored as HTML entities, because this site's tables are utf8mb3. Convert them to utf8mb4 for exact copies." );
 		}
 		return $write;
 	}
