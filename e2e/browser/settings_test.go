@@ -246,18 +246,18 @@ func TestSettingsOfARouteFromTheFile(t *testing.T) {
 	t.Run("PHP and JavaScript take translations", func(t *testing.T) {
 		news.With(t).MUPlugin("french", `
 			add_filter('gettext_postferry', fn($text) => 'Activity' === $text ? 'Historique' : $text);
-			add_filter('gettext_with_context_postferry', fn($text, $english, $code) => 'hub: switch_off' === $code ? 'Le champ %1$s est éteint.' : $text, 10, 3);
+			add_filter('gettext_with_context_postferry', fn($text, $english, $code) => 'hub: role_not_allowed' === $code ? 'Il faut le rôle %2$s, et non %1$s.' : $text, 10, 3);
 			add_filter('pre_load_script_translations', fn($json, $file, $handle, $domain) => 'postferry-websites' === $handle
 				? json_encode(['locale_data' => ['messages' => ['' => ['domain' => $domain], 'Add a website' => ['Ajouter un site']]]]) : $json, 10, 4);`)
 		page := asAdmin(t, browser, news, settingsPath)
 		page.WaitText(".nav-tab", "Historique")
 		page.WaitText("button", "Ajouter un site")
 
-		id := news.With(t).CreatePost(harness.Fields{"post_title": "Not for the city"})
+		id := news.With(t).CreatePost(harness.Fields{"post_title": "Not by an editor"})
 		hub.With(t).Wait()
 		visit(page, news, "edit.php")
-		page.Click(statusCell(id)+" button", "Not sent")
-		page.WaitText(target("city"), `Le champ "for_city" est éteint.`)
+		page.Click(statusCell(id)+" button", "")
+		page.WaitText(target("sport"), "Il faut le rôle editor, et non administrator.")
 	})
 
 	t.Run("a script's address changes with its file", func(t *testing.T) {
