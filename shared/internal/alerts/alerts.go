@@ -24,9 +24,10 @@ const (
 	// An event gets its time before it is stored, so the newest are left for the next round.
 	settleTime = 3 * time.Second
 	// A round reads at most pagesInRound pages of the log, and the next goes on from there.
-	pageSize     = 500
-	pagesInRound = 40
-	maxBackoff   = 5 * time.Minute
+	pageSize        = 500
+	pagesInRound    = 40
+	eventsInMessage = 100
+	maxBackoff      = 5 * time.Minute
 )
 
 // Config holds what a Notifier works with.
@@ -56,9 +57,10 @@ func New(config Config) *Notifier { return &Notifier{Config: config} }
 
 // progress is what one destination has been told, and is still owed.
 type progress struct {
-	// Cursor is the ID after which the activity log is unread.
-	Cursor string `json:"cursor"`
-	Digest digest `json:"digest"`
+	// Counted is the ID of the last event that Digest has seen, and Forwarded that of the last one sent as it is.
+	Counted   string `json:"counted"`
+	Forwarded string `json:"forwarded"`
+	Digest    digest `json:"digest"`
 	// Secrets names those to delete with the destination.
 	Secrets  []string  `json:"secrets,omitempty"`
 	LastSent time.Time `json:"last_sent,omitzero"`
@@ -115,24 +117,39 @@ func (n *Notifier) serve(ctx context.Context, hub string, to hubapi.Destination,
 // catchUp reads the log, and sends what is due. A destination's own failure is noted in p, and is no error.
 func (n *Notifier) catchUp(ctx context.Context, hub string, to hubapi.Destination, p *progress) error {
 	horizon := n.Now().Add(-settleTime)
-	for range pagesInRound {
-		page, err := n.Ledger.Events(ctx, hubapi.EventQuery{After: p.Cursor, Before: ledger.TimeKey(horizon), Limit: pageSize})
-		if err != nil {
-			return err
-		}
-		if len(page.Events) == 0 {
-			break
-		}
-		if to.Events == allEvents && !n.try(ctx, to, p, hubapi.Notification{Type: "events", Hub: hub, Events: page.Events}) {
+	// The messages shrink with each failure, in case their size was the cause.
+	batch := max(1, eventsInMessage>>min(p.Failures, 8))
+	err := n.follow(ctx, &p.Counted, horizon, pageSize, func(events []hubapi.Event) bool {
+		p.Digest.count(events)
+		return true
+	})
+	if err != nil {
+		return err
+	}
+	if due := p.Digest.due(horizon); len(due) > 0 {
+		if !n.try(ctx, to, p, notificationOf(hub, due)) {
 			return nil
 		}
-		p.Digest.count(page.Events)
-		if p.Cursor = page.Events[len(page.Events)-1].ID; page.Next == "" {
+		p.Digest.sent(due)
+	}
+	if to.Events != allEvents {
+		return nil
+	}
+	return n.follow(ctx, &p.Forwarded, horizon, batch, func(events []hubapi.Event) bool {
+		return n.try(ctx, to, p, hubapi.Notification{Type: "events", Hub: hub, Events: events})
+	})
+}
+
+// follow passes the events after a cursor to take, a page at a time, and moves the cursor past those that it accepts.
+func (n *Notifier) follow(ctx context.Context, cursor *string, until time.Time, limit int, take func([]hubapi.Event) bool) error {
+	for range pagesInRound {
+		page, err := n.Ledger.Events(ctx, hubapi.EventQuery{After: *cursor, Before: ledger.TimeKey(until), Limit: limit})
+		if err != nil || len(page.Events) == 0 || !take(page.Events) {
+			return err
+		}
+		if *cursor = page.Events[len(page.Events)-1].ID; page.Next == "" {
 			break
 		}
-	}
-	if due := p.Digest.due(horizon); len(due) > 0 && n.try(ctx, to, p, notificationOf(hub, due)) {
-		p.Digest.sent(due)
 	}
 	return nil
 }
@@ -164,7 +181,8 @@ func (n *Notifier) load(ctx context.Context, to hubapi.Destination) (*progress, 
 }
 
 func (n *Notifier) start(to hubapi.Destination) *progress {
-	return &progress{Cursor: ledger.TimeKey(n.Now()), Secrets: storedSecrets(to)}
+	now := ledger.TimeKey(n.Now())
+	return &progress{Counted: now, Forwarded: now, Secrets: storedSecrets(to)}
 }
 
 func (n *Notifier) save(ctx context.Context, to hubapi.Destination, p *progress) error {

@@ -52,6 +52,7 @@ type fixture struct {
 
 	mu       sync.Mutex
 	broken   string
+	maxBody  int
 	received map[string][]request
 }
 
@@ -60,11 +61,11 @@ func newFixture(t *testing.T) *fixture {
 	f.receiver = httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		f.mu.Lock()
 		defer f.mu.Unlock()
-		if r.URL.Path == f.broken {
+		body, _ := io.ReadAll(r.Body)
+		if r.URL.Path == f.broken || f.maxBody > 0 && len(body) > f.maxBody {
 			w.WriteHeader(http.StatusBadGateway)
 			return
 		}
-		body, _ := io.ReadAll(r.Body)
 		f.received[r.URL.Path] = append(f.received[r.URL.Path], request{r.Header, body})
 	}))
 	t.Cleanup(f.receiver.Close)
@@ -187,6 +188,21 @@ func TestADestinationThatFailsLosesNothingAndDelaysNoOther(t *testing.T) {
 	}
 }
 
+func TestAReceiverOfSmallBodiesGetsEveryEventAndAlert(t *testing.T) {
+	f := newFixture(t)
+	f.apply(`[{"webhook":"@/all","events":"all"}]`)
+	f.maxBody = 4000
+	f.log(hubapi.EventFailed, "Budget", 120)
+	f.pass(10 * time.Minute)
+	var events, alerts int
+	for _, notification := range f.notifications("/all") {
+		events, alerts = events+len(notification.Events), alerts+len(notification.Alerts)
+	}
+	if events != 120 || alerts != 1 {
+		t.Errorf("got %d events and %d alerts, want 120 and 1", events, alerts)
+	}
+}
+
 func TestTheGuardHoldsWhenAWebhookIsCalled(t *testing.T) {
 	f := newFixture(t)
 	f.Client = netguard.NewClient(netguard.Options{})
@@ -210,7 +226,7 @@ func TestAFullDiskIsToldOnce(t *testing.T) {
 
 func TestSecretsStayOutOfTheSettings(t *testing.T) {
 	f := newFixture(t)
-	const section = `[{"slack":"@/T0/hunter2"},{"email":["ops"],"smtp":{"host":"mail.test","username":"u","password":"{{hunter2}}"}}]`
+	const section = `[{"slack":"@/T0/hunter2"},{"webhook":"@/hooks/hunter2hunter2hunter2"},{"email":["ops"],"smtp":{"host":"mail.test","username":"u","password":"{{hunter2}}"}}]`
 	sealed := f.apply(section)
 	if strings.Contains(sealed, "hunter2") {
 		t.Fatalf("the settings hold %s", sealed)

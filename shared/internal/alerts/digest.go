@@ -13,7 +13,8 @@ const (
 	// Trouble is told once nothing has been added to it for quietTime, or at the latest after firstWait.
 	quietTime = 10 * time.Second
 	firstWait = 40 * time.Second
-	// A burst that goes on after it was told is told again at its end, or after repeatWait.
+	// A burst that goes on after it was told is told again after repeatWait, or once a pause of burstEnd has ended it.
+	burstEnd      = 45 * time.Second
 	repeatWait    = 15 * time.Minute
 	examplesShown = 3
 )
@@ -85,22 +86,22 @@ func (d *digest) add(alert hubapi.Alert, at time.Time) {
 	if d.Groups == nil {
 		d.Groups = map[string]group{}
 	}
-	d.Groups[key] = group{alert, known.Told && at.Sub(known.Last) < quietTime}
+	d.Groups[key] = group{alert, known.Told && at.Sub(known.Last) < burstEnd}
 }
 
 // due returns the alerts of one message, oldest first, or none while more may follow.
 // New trouble at all sites waits together, since one cause often strikes many.
 func (d *digest) due(now time.Time) []hubapi.Alert {
-	maps.DeleteFunc(d.Groups, func(_ string, g group) bool { return g.Count == 0 && now.Sub(g.Last) >= quietTime })
+	maps.DeleteFunc(d.Groups, func(_ string, g group) bool { return g.Count == 0 && now.Sub(g.Last) >= burstEnd })
 	var fresh, due []hubapi.Alert
 	allQuiet, anyOld := true, false
 	for _, g := range d.Groups {
-		quiet, age := now.Sub(g.Last) >= quietTime, now.Sub(g.First)
+		pause, age := now.Sub(g.Last), now.Sub(g.First)
 		switch {
 		case g.Count == 0:
 		case !g.Told:
-			fresh, allQuiet, anyOld = append(fresh, g.Alert), allQuiet && quiet, anyOld || age >= firstWait
-		case quiet || age >= repeatWait:
+			fresh, allQuiet, anyOld = append(fresh, g.Alert), allQuiet && pause >= quietTime, anyOld || age >= firstWait
+		case pause >= burstEnd || age >= repeatWait:
 			due = append(due, g.Alert)
 		}
 	}
@@ -113,7 +114,7 @@ func (d *digest) due(now time.Time) []hubapi.Alert {
 	return due
 }
 
-// sent empties the groups of a message. Each stays until it is quiet, in case its burst goes on.
+// sent empties the groups of a message. Each stays for a while, in case its burst goes on.
 func (d *digest) sent(alerts []hubapi.Alert) {
 	for _, alert := range alerts {
 		d.Groups[keyOf(alert.Kind, alert.Site)] = group{hubapi.Alert{Last: alert.Last}, true}

@@ -59,7 +59,7 @@ func TestTroubleIsGrouped(t *testing.T) {
 			if second < 1000 {
 				fail(d, "a", 1, now)
 			}
-		}, []string{"40 failed:a:41", "941 failed:a:901", "1009 failed:a:58"}},
+		}, []string{"40 failed:a:41", "941 failed:a:901", "1044 failed:a:58"}},
 		"new trouble does not wait for a long burst": {func(d *digest, second int, now time.Time) {
 			if second < 200 {
 				fail(d, "a", 1, now)
@@ -67,7 +67,12 @@ func TestTroubleIsGrouped(t *testing.T) {
 			if second == 100 {
 				fail(d, "b", 1, now)
 			}
-		}, []string{"40 failed:a:41", "110 failed:b:1", "209 failed:a:159"}},
+		}, []string{"40 failed:a:41", "110 failed:b:1", "244 failed:a:159"}},
+		"slow batches are one burst": {func(d *digest, second int, now time.Time) {
+			if second < 600 && second%30 == 0 {
+				fail(d, "a", 50, now)
+			}
+		}, []string{"10 failed:a:50", "615 failed:a:950"}},
 		"a later failure is told as soon as the first": {func(d *digest, second int, now time.Time) {
 			if second == 0 || second == 60 {
 				fail(d, "a", 1, now)

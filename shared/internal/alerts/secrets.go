@@ -22,14 +22,18 @@ const (
 	signingSecret = secretFolder + "signing"
 )
 
-var label = regexp.MustCompile(`^stored-[A-Z2-7]{8}$`)
+var (
+	label = regexp.MustCompile(`^stored-[A-Z2-7]{8}$`)
+	// holdsToken matches an address with a login, a query, or a step in its path that is too long for a word.
+	holdsToken = regexp.MustCompile(`[@?]|[^/]/[^/]{20,}|/\d{5,}`)
+)
 
 func isSealed(value string) bool { return label.MatchString(value) }
 
 // secretsOf points at a destination's secrets. Whoever knows a Slack address can post to it.
 func secretsOf(to *hubapi.Destination) []*string {
 	secrets := []*string{&to.Secret, &to.Slack}
-	if isSealed(to.Webhook) || strings.ContainsAny(to.Webhook, "@?") {
+	if isSealed(to.Webhook) || holdsToken.MatchString(to.Webhook) {
 		secrets = append(secrets, &to.Webhook)
 	}
 	if to.SMTP != nil {

@@ -22,7 +22,11 @@ func (n *Notifier) Destinations(ctx context.Context, test bool) (*hubapi.Destina
 		if now := n.Now().UTC(); test {
 			n.try(ctx, to, p, notificationOf(hub, []hubapi.Alert{{Kind: hubapi.AlertTest, Count: 1, First: now, Last: now, Message: "This is a test of the alerts."}}))
 		}
-		status := hubapi.DestinationStatus{Name: nameOf(to), LastSent: p.LastSent, Problem: p.Problem}
+		open, err := n.unseal(ctx, to)
+		if err != nil {
+			return err
+		}
+		status := hubapi.DestinationStatus{Name: nameOf(open), LastSent: p.LastSent, Problem: p.Problem}
 		if to.Webhook != "" && to.Secret == "" {
 			status.Secret, err = n.Secrets.Get(ctx, signingSecret)
 		}
