@@ -11,6 +11,8 @@ TOOLS ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/postferry/tools
 # What `make test` runs: make test PKG=./e2e/lifecycle TESTFLAGS='-v -run Trash'
 PKG ?= ./...
 TESTFLAGS ?=
+# Built once, or each package with sites would link its own.
+TEST_CLI := bin/test/postferry
 SITE_TESTS := /e2e(/|$$)|/internal/testutil/wpsite
 GO_ONLY = $$(go list -f '{{.ImportPath}} {{.TestImports}} {{.XTestImports}}' ./... | grep -vE '$(SITE_TESTS)' | cut -d' ' -f1)
 
@@ -56,7 +58,8 @@ test: test-tools ## Run every test, or some: [PKG=./e2e/lifecycle] [TESTFLAGS=-v
 ifeq ($(PKG)$(TESTFLAGS),./...)
 	$(MAKE) --no-print-directory fuzz
 endif
-	$(GOTESTSUM) --format $(TEST_FORMAT) -- -count=1 -timeout 30m $(TESTFLAGS) $(PKG)
+	go build -buildvcs=false -ldflags='-s -w' -o $(TEST_CLI) ./cmd/postferry
+	POSTFERRY_BIN=$${POSTFERRY_BIN:-$(abspath $(TEST_CLI))} $(GOTESTSUM) --format $(TEST_FORMAT) -- -count=1 -timeout 30m $(TESTFLAGS) $(PKG)
 
 .PHONY: test-tools
 test-tools: aws-tools $(GOTESTSUM)
