@@ -147,8 +147,9 @@ func TestAlertsAndMonitoring(t *testing.T) {
 	check := hub.Try("status", "--check")
 	harness.Expect(t, "the exit code of status --check", check.ExitCode, 1)
 	harness.ExpectMention(t, "status --check", []string{check.Stderr}, "c is down.", "1 copy has failed", "The brake holds")
+	// Three posts and their category reached c.
 	harness.ExpectMention(t, "/metrics", []string{metrics(t, hub)}, `postferry_site_up{site="c"} 0`, `postferry_site_up{site="b"} 1`,
-		`postferry_failed_total{site="b"} 1`, `postferry_synced_total{site="c"} 3`, `postferry_site_braked{site="a"} 1`, "postferry_open_conflicts 1")
+		`postferry_failed_total{site="b"} 1`, `postferry_synced_total{site="c"} 4`, `postferry_site_braked{site="a"} 1`, "postferry_open_conflicts 1")
 
 	down.Store(false)
 	hub.Run("retry", "c")

@@ -25,7 +25,7 @@ type Counters struct {
 func NewCounters() *Counters {
 	c := &Counters{registry: prometheus.NewRegistry(), totals: map[telemetry.Metric]*prometheus.CounterVec{}}
 	for metric, options := range map[telemetry.Metric]prometheus.CounterOpts{
-		telemetry.Synced:    {Name: "postferry_synced_total", Help: "Posts written to the site."},
+		telemetry.Synced:    {Name: "postferry_synced_total", Help: "Posts, terms and files written to the site."},
 		telemetry.Failed:    {Name: "postferry_failed_total", Help: "Syncs that failed for good."},
 		telemetry.Conflicts: {Name: "postferry_conflicts_total", Help: "Conflicts found in the site's edits."},
 	} {
