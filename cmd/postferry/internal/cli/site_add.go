@@ -63,6 +63,9 @@ func (s *siteAdder) run(ctx context.Context, hub *hubapi.Client, args []string) 
 	}
 	report, err := hub.AddSite(ctx, s.request)
 	if err != nil {
+		if s.request.Approved {
+			s.note("The password that you approved is in your browser's history. Unless postferry site list shows %s, revoke it on the site, under Users > Profile.", name)
+		}
 		return err
 	}
 	s.printJSON(report)

@@ -44,9 +44,11 @@ final class Broadcast {
 		}
 		$set    = File_Set::parse( $write->first( 'file' ) );
 		$rows   = Db::rows(
-			"SELECT ID, post_parent FROM $wpdb->posts WHERE post_type = 'attachment' AND post_parent > 0 AND (post_name = %s OR post_name LIKE %s) ORDER BY ID LIMIT 100",
+			"SELECT ID, post_parent FROM $wpdb->posts WHERE post_type = 'attachment' AND post_parent > 0 AND post_name LIKE %s
+			ORDER BY post_name = %s DESC, post_name LIKE %s DESC, ID LIMIT 100",
+			$wpdb->esc_like( (string) preg_replace( '/-\d+\z/', '', $write->first( 'slug' ) ) ) . '%',
 			$write->first( 'slug' ),
-			$wpdb->esc_like( (string) preg_replace( '/-\d+\z/', '', $write->first( 'slug' ) ) ) . '%'
+			$wpdb->esc_like( $write->first( 'slug' ) ) . '-%'
 		);
 		$claims = array();
 		foreach ( $rows as $row ) {
