@@ -72,10 +72,10 @@ func TestTheMapOfAHundredSites(t *testing.T) {
 				page.Resize(width)
 				harness.Expect(t, fmt.Sprint("unreadable sites at ", width), chromium.Eval[[]string](page.Page, unreadable), []string{})
 			}
-			harness.Expect(t, "sites, lines, sites in trouble and paused", []int{page.Count(".map a"), page.Count(".lines g"), page.Count(".map a.bad"), page.Count(".map a.idle")}, []int{100, shape.lines, 1, 1})
+			harness.Expect(t, "sites, lines, sites in trouble and paused", []int{page.Count(".map a"), page.Count(".lines polygon"), page.Count(".map a.bad"), page.Count(".map a.idle")}, []int{100, shape.lines, 1, 1})
 			if shape.name == "tangle" {
 				chromium.Eval[bool](page.Page, `() => { document.querySelector('.map [href$="town-20"]').focus(); }`)
-				page.Wait(`() => document.querySelectorAll('.lines .good').length === 4`)
+				page.Wait(`() => document.querySelectorAll('.lines .good polygon').length === 4`)
 				page.Screenshot("console-tangle-chosen")
 			}
 			if shape.name == "star" {

@@ -176,7 +176,7 @@ func mendASite(t *testing.T, n network) {
 	})
 	n.open("")
 	n.WaitText(".node.bad", "Stopped")
-	n.Wait(`() => document.querySelectorAll('.lines .good').length === 2 && document.querySelectorAll('.lines .bad').length === 1`)
+	n.Wait(`() => document.querySelectorAll('.lines .good polygon').length === 2 && document.querySelectorAll('.lines .bad').length === 1`)
 	n.WaitText("figcaption", "95% within")
 	n.inspect("overview")
 	n.press("sport")

@@ -23,11 +23,10 @@ type RouteEdit struct {
 // EditRoutes makes all the edits or none, and tells the sites. It keeps what others have changed
 // meanwhile, and refuses a change to the same key. The reply's warnings are about slips and sites.
 func (s *Setup) EditRoutes(ctx context.Context, edits []RouteEdit) (*hubapi.ApplyReply, error) {
-	var before route.Network
-	var saved ledger.Settings
+	var earlier, saved ledger.Settings
 	err := s.config.Ledger.UpdateSettings(ctx, func(settings *ledger.Settings) (err error) {
-		before = settings.Network
-		network := before.Tidy()
+		earlier = *settings
+		network := settings.Network.Tidy()
 		for _, edit := range edits {
 			if network.Routes, err = edit.into(network.Routes); err != nil {
 				return err
@@ -36,7 +35,7 @@ func (s *Setup) EditRoutes(ctx context.Context, edits []RouteEdit) (*hubapi.Appl
 		if mistakes := network.Mistakes(); len(mistakes) > 0 {
 			return refuseMistakes(mistakes)
 		}
-		if len(before.Routes) == 0 {
+		if len(earlier.Network.Routes) == 0 {
 			brakeNewHub(settings)
 		}
 		settings.Network.Routes = network.Expanded().Routes
@@ -49,15 +48,15 @@ func (s *Setup) EditRoutes(ctx context.Context, edits []RouteEdit) (*hubapi.Appl
 	var changed route.Network
 	ends := map[string]bool{}
 	for _, edit := range edits {
-		// Saving a route unchanged tells its source again, which mends an earlier failure to.
+		// Saving a route unchanged tells its source again, in case it was down the last time.
 		l := edit.link()
 		ends[l.from] = true
-		if !sameEntries(l.entries(before), l.entries(saved.Network)) {
+		if !sameEntries(l.entries(earlier.Network), l.entries(saved.Network)) {
 			ends[l.to], changed.Routes = true, append(changed.Routes, l.routes(saved.Network)...)
 		}
 	}
-	reply := &hubapi.ApplyReply{Changes: diff(before, saved.Network), Warnings: doubts(changed)}
-	reply.Warnings = append(reply.Warnings, s.pairAndCheck(ctx, &saved, keysOf(ends))...)
+	reply := &hubapi.ApplyReply{Changes: diff(earlier.Network, saved.Network), Warnings: doubts(changed)}
+	reply.Warnings = append(reply.Warnings, s.pairAndCheck(ctx, &saved, withOutdatedModes(keysOf(ends), &earlier, &saved))...)
 	return reply, nil
 }
 
@@ -70,7 +69,7 @@ func (s *Setup) pairAndCheck(ctx context.Context, settings *ledger.Settings, nam
 		if err != nil {
 			return fmt.Sprintf("%s was not told of its new routes, so connect it again from its page. %v", name, err)
 		}
-		if warnings := warningsOn(settings.Network, name, info); len(warnings) > 0 {
+		if warnings := warningsOn(settings.Effective(), name, info); len(warnings) > 0 {
 			return name + ": " + strings.Join(warnings, " ")
 		}
 		return ""

@@ -125,10 +125,11 @@ func (s *summary) at(start time.Time) *Counts {
 
 func (s *summary) count(event hubapi.Event) {
 	s.Through = event.ID
-	switch minute := event.Time.Truncate(time.Minute); event.Kind {
-	case hubapi.EventSynced:
+	switch minute := event.Time.Truncate(time.Minute); {
+	case event.Kind == hubapi.EventSynced:
 		s.at(minute).noteDelivery(time.Duration(event.LagMS) * time.Millisecond)
-	case hubapi.EventFailed:
+	// A failure that names no item is a whole site's, whose work still waits.
+	case event.Kind == hubapi.EventFailed && event.GID != "":
 		s.at(minute).Failed++
 	}
 }

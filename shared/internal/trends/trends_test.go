@@ -26,7 +26,7 @@ func newFixture(t *testing.T) *fixture {
 
 func (f *fixture) log(n int, kind string, lagMS int64) {
 	batch := f.Ledger.Batch()
-	batch.Log(f.now.String(), slices.Repeat([]hubapi.Event{{Kind: kind, LagMS: lagMS}}, n))
+	batch.Log(f.now.String(), slices.Repeat([]hubapi.Event{{Kind: kind, GID: "g", LagMS: lagMS}}, n))
 	if err := batch.Save(f.t.Context()); err != nil {
 		f.t.Fatal(err)
 	}

@@ -61,6 +61,8 @@ func healthOf(site hubapi.SiteStatus, braked bool) siteHealth {
 	case site.State != hubapi.SiteOK:
 	case site.Failed > 0:
 		health.Badge = badge{warn, number(site.Failed) + " failed"}
+	case site.Stalled:
+		health.Badge = badge{warn, "Stalled"}
 	case braked:
 		health.Badge = badge{warn, "Brake on"}
 	case site.Retrying > 0:
@@ -88,6 +90,9 @@ func sortByUrgency(sites []siteHealth) {
 // routeBadge says whether posts get from one site to another. What a source fails to receive does not count.
 func (s *survey) routeBadge(from, to string) badge {
 	source, target := badgeFor(s.Health[from].State), healthOf(s.Health[to].SiteStatus, slices.Contains(s.Status.Braked, from)).Badge
+	if slices.Contains(s.Health[to].PausedSenders, from) {
+		return badge{idle, "Paused by its owner"}
+	}
 	if urgency[source.Tone] > urgency[target.Tone] {
 		return source
 	}

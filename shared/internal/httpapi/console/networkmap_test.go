@@ -70,6 +70,23 @@ func TestTheMapsShapes(t *testing.T) {
 	}
 }
 
+func TestARouteIsNoBetterThanWhatHoldsItUp(t *testing.T) {
+	for want, target := range map[badge]hubapi.SiteStatus{
+		{good, "Working"}:             {PausedSenders: []string{"other"}},
+		{idle, "Paused by its owner"}: {PausedSenders: []string{"a"}},
+		{warn, "Stalled"}:             {Stalled: true},
+		{warn, "1,200 failed"}:        {Failed: 1200},
+	} {
+		target.State = hubapi.SiteOK
+		// What the source fails to receive does not stop it sending.
+		source := hubapi.SiteStatus{State: hubapi.SiteOK, Failed: 3}
+		state := &survey{Status: &hubapi.Status{}, Health: map[string]siteHealth{"a": healthOf(source, false), "b": healthOf(target, false)}}
+		if got := state.routeBadge("a", "b"); got != want {
+			t.Errorf("got %v, want %v", got, want)
+		}
+	}
+}
+
 func TestATangleBecomesAGrid(t *testing.T) {
 	drawing := mapOf(100, func(from, to int) bool { return to == (from+1)%100 }, map[int]string{40: hubapi.SiteStopped})
 	if !drawing.Dense || len(drawing.Roots) != 100 || len(drawing.Lines) != 100 || drawing.Roots[0].Sites[0].Name != "40" {

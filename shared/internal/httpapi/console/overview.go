@@ -64,6 +64,8 @@ func (s *survey) concerns() []concern {
 			sites = append(sites, concern{site.Badge, site.Name, problemText(site.Problem), address})
 		case len(site.Failures) > 0:
 			sites = append(sites, concern{site.Badge, site.Name, site.Failures[0].Message, address})
+		case site.Stalled:
+			sites = append(sites, concern{site.Badge, site.Name, "Changes for it have waited more than five minutes.", address})
 		}
 	}
 	if more := len(sites) - sitesInBrief; more > 1 {

@@ -113,7 +113,7 @@ func TestAnUndoStartsAsAPreviewInTheBrowsersZone(t *testing.T) {
 func TestActivityIsSearchedAndPaged(t *testing.T) {
 	f := newFixture(t)
 	f.apply(posts("a", "b"))
-	events := []hubapi.Event{{Kind: hubapi.EventFailed, From: "a", To: "c", Post: 4711, Title: "Über die Gezeiten", Message: "Refused."}}
+	events := []hubapi.Event{{Kind: hubapi.EventFailed, From: "a", To: "c", GID: "g", Post: 4711, Title: "Über die Gezeiten", Message: "Refused."}}
 	for i := range 120 {
 		events = append(events, hubapi.Event{Kind: hubapi.EventSynced, From: "a", To: "b", Post: int64(i + 1), Title: fmt.Sprint("Harbour ", i), Message: "Created."})
 	}
