@@ -20,7 +20,8 @@ func TestFromTheDownloadsToAPostOnASecondSite(t *testing.T) {
 	downloads := harness.BuildDownloads(t)
 	news := harness.NewSite(t, "news", harness.Options{Title: "News", WithoutPlugin: true})
 	city := harness.NewSite(t, "city", harness.Options{Title: "City", WithoutPlugin: true, PlainPermalinks: true, Subfolder: "blog"})
-	published := news.CreatePost(harness.Fields{"post_title": "High tide", "post_content": "At noon."})
+	author := harness.Eval[int](news, `return wp_insert_user( $args );`, harness.Fields{"user_login": "tidedesk", "user_email": "tides@example.org", "user_pass": "unused", "role": "editor"})
+	published := news.CreatePost(harness.Fields{"post_title": "High tide", "post_content": "At noon.", "post_author": author})
 	news.CreatePost(harness.Fields{"post_title": "Unfinished", "post_status": "draft"})
 	news.CreatePost(harness.Fields{"post_title": "Confidential", "post_status": "private"})
 
@@ -57,6 +58,8 @@ func TestFromTheDownloadsToAPostOnASecondSite(t *testing.T) {
 	page.press("Add the route")
 	page.press("Preview")
 	page.WaitText("td", "High tide")
+	page.WaitText(".forecast", "1 with the status Published")
+	page.WaitText(".forecast", "1 account would be made")
 	page.inspect("preview")
 	page.press("Send these copies")
 	page.WaitText("h1", "Done")

@@ -1,5 +1,7 @@
 package console
 
+import "slices"
+
 // control is how a form shows a key of a route.
 type control string
 
@@ -28,6 +30,17 @@ type option struct{ Value, Label string }
 // anyStatus is the checkbox for a route without statuses. Clearing every box must not be the way to send private posts.
 const anyStatus = "*"
 
+var statuses = []option{
+	{"publish", "Published"}, {"future", "Scheduled"}, {"pending", "Pending"}, {"draft", "Draft"}, {"private", "Private"}, {anyStatus, "Any, drafts and private posts too"},
+}
+
+func statusName(status string) string {
+	if at := slices.IndexFunc(statuses, func(o option) bool { return o.Value == status }); at >= 0 {
+		return statuses[at].Label
+	}
+	return words(status)
+}
+
 var fates = []option{{"trash", "Move the copy to the trash"}, {"draft", "Make the copy a draft"}, {"keep", "Leave the copy as it is"}, {"delete", "Delete the copy for good"}}
 
 // routeForm lists the keys that the console can change. A route keeps all its others.
@@ -39,9 +52,7 @@ var routeForm = []struct {
 }{
 	{"Which posts", false, []field{
 		{"post_types", ticks, "Post types", "", []option{{"post", "Posts"}, {"page", "Pages"}}},
-		{"statuses", ticks, "Statuses", "", []option{
-			{"publish", "Published"}, {"future", "Scheduled"}, {"pending", "Pending"}, {"draft", "Draft"}, {"private", "Private"}, {anyStatus, "Any, drafts and private posts too"},
-		}},
+		{"statuses", ticks, "Statuses", "", statuses},
 	}},
 	{"How they arrive", false, []field{
 		{"arrival", pick, "A new post", "", []option{{"send", "Is copied at once"}, {"offer", "Is offered, for the target to take"}}},

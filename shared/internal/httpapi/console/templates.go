@@ -22,7 +22,7 @@ var files embed.FS
 var templates = sync.OnceValue(func() map[string]*template.Template {
 	layout := template.Must(template.New("layout.html").Funcs(template.FuncMap{
 		"asset": assetAddress, "link": link, "postLink": postLink, "menu": func() [][]menuEntry { return menu },
-		"count": count, "number": number, "duration": duration, "words": words, "badge": badgeFor, "titled": titled, "jobName": jobName, "jobBadge": jobBadge,
+		"count": count, "number": number, "duration": duration, "words": words, "badge": badgeFor, "titled": titled, "jobName": jobName, "jobBadge": jobBadge, "statusName": statusName,
 		"join":     func(entries []string) string { return strings.Join(entries, ", ") },
 		"contains": slices.Contains[[]string],
 		"instant":  func(t time.Time) string { return t.UTC().Format(time.RFC3339Nano) },
