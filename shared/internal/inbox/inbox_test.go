@@ -73,6 +73,7 @@ func newBench(t *testing.T) *bench {
 		s.Network.Sites = map[string]route.Site{"news": {}, "sport": {}, "city": {}}
 		for _, from := range []string{"news", "sport"} {
 			s.Network.Routes = append(s.Network.Routes, route.Route{From: from, To: "city", PostTypes: []string{"post", "page"}, Arrival: route.Offer, Updates: route.Review})
+			s.Network.Routes[0].Statuses = []string{"publish", "future"}
 		}
 		return nil
 	}))
@@ -223,6 +224,19 @@ func TestADecisionNeedsTheRightAndTheLatestText(t *testing.T) {
 	got = append(got, b.decide(true, hubapi.AsDraft, drafter, post), b.decide(false, "", drafter, post), b.decide(true, "", nil, post), b.decide(true, "", nil, post))
 	if got, want := strings.Join(got, " "), "forbidden forbidden forbidden changed taken forbidden forbidden taken gone"; got != want {
 		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+func TestAScheduledCopyNeedsNoApprovalToComeOut(t *testing.T) {
+	b := newBench(t)
+	b.save("news", 1, map[string]string{"status": "future", "title": "Approved"})
+	b.decide(true, "", nil, hubapi.InboxPost{GID: gidFor(1)})
+	b.save("news", 1, map[string]string{"status": "publish", "title": "Not approved"})
+	head, err := ledger.Head(gidFor(1)).Get(t.Context(), b.Ledger)
+	check(t, err)
+	view := head.Members["city"].View
+	if got := fmt.Sprint(view.Text("status"), " ", view.Text("title"), " ", head.Inbox["city"].Fields); got != "publish Approved [title]" {
+		t.Errorf("the copy, and what waits: %s", got)
 	}
 }
 

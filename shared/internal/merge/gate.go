@@ -65,6 +65,7 @@ func (p *propagation) holds(rt route.Route) bool {
 	if rt.To == p.approved || !p.mustWait(rt) {
 		return false
 	}
+	p.publishAsScheduled(rt)
 	if other, held := p.held[rt.To]; !held || p.gateFor(other).paused {
 		p.held[rt.To] = rt
 	}
@@ -88,7 +89,25 @@ func (p *propagation) mustWait(rt route.Route) bool {
 	case target.Deleted():
 		return p.revives(rt)
 	}
-	return (g.reviews || g.paused) && len(changedFields(target.View, p.trial(rt))) > 0
+	if !g.reviews && !g.paused {
+		return false
+	}
+	changed := changedFields(target.View, p.trial(rt))
+	// A change of only what the site keeps its own of needs no approval. It must arrive, so that the site can still follow it.
+	isKeptOut := !g.paused && p.keeps(rt.To) && slices.Equal(changed, []string{protocol.FieldModified})
+	return len(changed) > 0 && !isKeptOut
+}
+
+// publishAsScheduled lets a scheduled copy's status follow its original's. The site has agreed to the date, and publishes the copy by itself.
+func (p *propagation) publishAsScheduled(rt route.Route) {
+	sender, target := p.Head.Members[rt.From].View, p.Head.Members[rt.To]
+	if target == nil || target.Deleted() || target.View.Text(protocol.FieldStatus) != "future" || sender.Text(protocol.FieldStatus) != "publish" ||
+		sender.Text(protocol.FieldDate) != target.View.Text(protocol.FieldDate) {
+		return
+	}
+	if status := p.translate(rt, protocol.FieldStatus); status.edit != nil && p.offer(rt.To, status, !p.reaches(rt.To, p.source)) == accept {
+		p.want(target)
+	}
 }
 
 // wasPostponed reports whether a scheduled copy would be published before its original.

@@ -38,7 +38,12 @@ func (r *Revision) HasOutlivedGate(site string) bool {
 	if entry.State == hubapi.CopySenderPaused {
 		return !g.paused
 	}
-	return !g.paused && (entry.IsUpdate() && !g.reviews || entry.State == hubapi.CopyOffered && g == gate{})
+	if entry.IsUpdate() {
+		return !g.paused && !g.reviews
+	}
+	// The offer may be of a copy that was deleted.
+	p.Revive = true
+	return entry.State == hubapi.CopyOffered && !p.mustWait(rt)
 }
 
 // Take lets what waits at a site's gate through, and reports whether the route's other rules still allow that.

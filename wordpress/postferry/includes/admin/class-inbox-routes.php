@@ -123,7 +123,8 @@ final class Inbox_Routes {
 	 */
 	private static function worded_change( array $change ): array {
 		$diff = $change['diff'] ?? array();
-		foreach ( $diff as $index => $span ) {
+		// Only a value that is replaced whole can be named.
+		foreach ( in_array( 'same', array_column( $diff, 'kind' ), true ) ? array() : $diff as $index => $span ) {
 			$diff[ $index ]['text'] = Field_Labels::choice( $change['field'], $span['text'] ) ?? $span['text'];
 		}
 		return array(
