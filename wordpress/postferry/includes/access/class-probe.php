@@ -11,6 +11,7 @@ use Postferry\Rules\Embedded_Types;
 use Postferry\Rules\Rule_Files;
 use Postferry\Reading;
 use Postferry\Pairing\Settings;
+use Postferry\Storage\Db;
 use Postferry\Support\Hub_Request;
 
 /**
@@ -58,11 +59,10 @@ final class Probe {
 		$doubtful = array();
 		$readings = array_filter( $readings, static fn( Reading $post ): bool => self::is_judged( $post->type ) );
 		$is_gated = $readings && Gatekeepers::all();
-		$marks    = $readings ? array_column( Rule_Files::all(), 'name', 'working_copy_meta' ) : array();
+		$drafters = $readings ? self::working_copies( array_keys( $readings ) ) : array();
 		foreach ( $readings as $id => $post ) {
-			$working_copy = array_filter( $marks, static fn( $key ): bool => is_string( $key ) && get_post_meta( $id, $key, true ), ARRAY_FILTER_USE_KEY );
-			if ( $working_copy ) {
-				$verdicts[ $id ] = Verdict::local( current( $working_copy ) );
+			if ( isset( $drafters[ $id ] ) ) {
+				$verdicts[ $id ] = Verdict::local( $drafters[ $id ] );
 			} elseif ( self::is_reachable( $post ) ) {
 				$verdicts[ $id ] = Verdict::open();
 				if ( is_post_type_viewable( $post->type ) && ( $is_gated || Gatekeepers::enclose_text( $post->first( 'content' ) ) ) ) {
@@ -86,6 +86,19 @@ final class Probe {
 	 */
 	public static function signature( string $job ): string {
 		return hash_hmac( 'sha256', $job, wp_salt() . self::PARAMETER );
+	}
+
+	/**
+	 * Finds the posts that a plugin made as working copies of others, in one query.
+	 *
+	 * @param int[] $ids Post IDs.
+	 * @return array<int, string> The plugin's name, by ID.
+	 */
+	private static function working_copies( array $ids ): array {
+		global $wpdb;
+		$plugins = array_filter( array_column( Rule_Files::all(), 'name', 'working_copy_meta' ), 'is_string', ARRAY_FILTER_USE_KEY );
+		$marks   = Db::rows( "SELECT post_id, meta_key FROM $wpdb->postmeta WHERE post_id IN (" . Db::ids( $ids ) . ') AND meta_key IN (' . Db::texts( array_keys( $plugins ) ) . ") AND meta_value NOT IN ('', '0')" );
+		return array_filter( array_map( static fn( string $key ): string => $plugins[ $key ] ?? '', array_column( $marks, 'meta_key', 'post_id' ) ) );
 	}
 
 	/**

@@ -22,10 +22,11 @@ final class Row_Numbers {
 	 */
 	public static function send( Reading $item ): void {
 		$active = Active_Rules::all();
+		$text   = implode( "\n", array_merge( ...array_values( $item->fields ) ) );
 		// A site without the plugin stores the tokens, and they must still be mapped when it sends them on.
 		foreach ( $active + Rule_Files::all() as $slug => $file ) {
 			foreach ( $file['numbers'] ?? array() as $rule ) {
-				$numbers   = self::numbers_in( $item->fields, $rule );
+				$numbers   = self::may_apply( $rule, $item->fields, $text ) ? self::numbers_in( $item->fields, $rule ) : array();
 				$numbering = $numbers && isset( $active[ $slug ] ) ? self::numbering( $rule ) : null;
 				if ( $numbering ) {
 					$item->fields = self::map( $item->fields, $rule, static fn( string $number ): string => self::is_token( $number ) ? $number : $numbering->token( $number ) );
@@ -101,6 +102,23 @@ final class Row_Numbers {
 				)
 			);
 		}
+	}
+
+	/**
+	 * Rules out, without a regular expression, the posts that have none of a rule's places.
+	 *
+	 * @param array<string, mixed>    $rule   An entry of "numbers".
+	 * @param array<string, string[]> $fields An item's fields.
+	 * @param string                  $text   All their rows.
+	 */
+	private static function may_apply( array $rule, array $fields, string $text ): bool {
+		foreach ( $rule['places'] as $place ) {
+			$markup = isset( $place['shortcode'] ) ? "[{$place['shortcode']}" : $place['block'] ?? '';
+			if ( '' === $markup ? isset( $fields[ $place['field'] ] ) : false !== strpos( $text, $markup ) ) {
+				return true;
+			}
+		}
+		return false;
 	}
 
 	/**
