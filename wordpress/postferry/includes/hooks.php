@@ -169,13 +169,24 @@ add_action( 'before_delete_post', lazy( 'access_watcher', 'post_changed' ) );
 add_action( 'activated_plugin', lazy( 'recorder', 'request_collection' ), 10, 0 );
 add_action( 'deactivated_plugin', lazy( 'recorder', 'request_collection' ), 10, 0 );
 
-// Plugins keep restrictions and raise counters with SQL of their own, which fires no other hook.
+// Plugins keep restrictions, counters and parts of posts with SQL of their own, which fires no other hook.
 add_filter(
 	'query',
 	static function ( $sql ) {
-		if ( is_string( $sql ) && preg_match( '/^\s*(?:INSERT|REPLACE|UPDATE|DELETE)\s+(?:IGNORE\s+)?(?:INTO\s+|FROM\s+)?`?(\w+)/i', $sql, $table ) ) {
-			Changes\Volatile_Meta::learn_from_sql( $table[1], $sql );
-			Services::access_watcher()->table_changed( $table[1] );
+		// This sees every query, so it rules out reads at once.
+		if ( ! is_string( $sql ) || 0 === strncmp( $sql, 'SELECT', 6 ) || ! preg_match( '/^\s*(?:INSERT|REPLACE|UPDATE|DELETE)\s+(?:IGNORE\s+)?(?:INTO\s+|FROM\s+)?`?(\w+)/i', $sql, $found ) ) {
+			return $sql;
+		}
+		$table  = $found[1];
+		$prefix = $GLOBALS['wpdb']->prefix;
+		$name   = 0 === strncasecmp( $table, $prefix, strlen( $prefix ) ) ? substr( $table, strlen( $prefix ) ) : '';
+		if ( 'postmeta' === $name ) {
+			Changes\Volatile_Meta::learn_from_sql( $table, $sql );
+		} elseif ( ! preg_match( '/^(?:postferry_\w+|options|posts|terms|term_(?:relationships|taxonomy)|comments|users|(?:term|comment|user)meta)\z/i', $name ) ) {
+			Services::access_watcher()->table_changed( $table );
+			if ( '' !== $name && did_action( 'init' ) ) {
+				Adapters\Tables\Changes::notice( $name, $sql );
+			}
 		}
 		return $sql;
 	}

@@ -38,18 +38,6 @@ add_action( 'wp_insert_post', array( Embeds\Members::class, 'notice_part' ) );
 add_action( 'set_object_terms', array( Embeds\Members::class, 'notice_part' ) );
 add_action( 'wp_trash_post', array( Tables\Changes::class, 'guard_removal' ), PHP_INT_MIN );
 add_action( 'before_delete_post', array( Tables\Changes::class, 'guard_removal' ), PHP_INT_MIN );
-add_filter(
-	'query',
-	static function ( $sql ) {
-		// This sees every query, so it rules out reads and WordPress's own tables without loading a class.
-		$verb = '(?:INSERT(?:\s+IGNORE)?\s+INTO|REPLACE\s+INTO|UPDATE|DELETE\s+FROM)';
-		$core = '(?:postferry_\w+|options|posts|terms|term_\w+|comments|users|(?:post|term|comment|user)meta)\b';
-		if ( preg_match( "/^\\s*$verb\\s+`?{$GLOBALS['wpdb']->prefix}(?!$core)(\\w+)/i", (string) $sql, $table ) && did_action( 'init' ) ) {
-			Tables\Changes::notice( $table[1], $sql );
-		}
-		return $sql;
-	}
-);
 
 add_filter( 'wpseo_canonical', array( Yoast::class, 'canonical' ), 20 );
 add_filter( 'wpseo_sitemap_entry', array( Yoast::class, 'sitemap_entry' ), 10, 3 );
