@@ -93,6 +93,12 @@ func TestTwoWebsites(t *testing.T) {
 		harness.Expect(t, "the unlinked copies", listedPosts(page), []string{row(unlinked)})
 	})
 
+	t.Run("a list finds what waits in an inbox", func(t *testing.T) {
+		page := asAdmin(t, browser, news, "edit.php?postferry_state=inbox")
+		harness.Expect(t, "the offered posts", len(listedPosts(page)), len(posts))
+		page.WaitText(statusCell(posts[0]), "1\u00a0in sync, 1\u00a0offered")
+	})
+
 	t.Run("every screen is accessible and fits a phone", func(t *testing.T) {
 		hub, news := hub.With(t), news.With(t)
 		useClassicEditor(news)

@@ -32,6 +32,7 @@ final class State_Filter {
 		'failed'  => array( 'failed', 'retrying' ),
 		'sending' => array( 'pending', 'held' ),
 		'warned'  => array( 'warned', 'waiting' ),
+		'inbox'   => array( 'offered', 'in_review', 'sender_paused' ),
 	);
 
 	private string $type;
@@ -141,6 +142,7 @@ final class State_Filter {
 			'failed'   => __( 'Failed or retrying', 'postferry' ),
 			'warned'   => __( 'With warnings', 'postferry' ),
 			'sending'  => __( 'Sending', 'postferry' ),
+			'inbox'    => __( 'Awaiting another site’s decision', 'postferry' ),
 			'synced'   => __( 'In sync', 'postferry' ),
 			'not_sent' => __( 'Not sent', 'postferry' ),
 		);
@@ -222,7 +224,7 @@ final class State_Filter {
 	private function matches( array $copies ): bool {
 		$states = array_map( static fn( array $copy ): string => 'synced' === $copy['state'] && ! empty( $copy['warnings'] ) ? 'warned' : $copy['state'], $copies );
 		if ( 'synced' === $this->state ) {
-			return in_array( 'synced', $states, true ) && ! array_intersect( $states, array_merge( array( 'in_review' ), ...array_values( self::WANTED ) ) );
+			return in_array( 'synced', $states, true ) && ! array_intersect( $states, array_merge( ...array_values( self::WANTED ) ) );
 		}
 		return 'not_sent' === $this->state ? ! array_diff( $states, array( 'not_sent' ) ) : (bool) array_intersect( $states, self::WANTED[ $this->state ] );
 	}
