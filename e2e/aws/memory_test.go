@@ -18,6 +18,7 @@ import (
 )
 
 func TestLargePostsFitTheFunctionsMemory(t *testing.T) {
+	t.Parallel()
 	stack := awsstack.Start(t, awsstack.Options{Native: true, TickEvery: time.Hour})
 	news, city := modelsite.New(t, "news"), modelsite.New(t, "city")
 	client := hubapi.NewClient(stack.Hub.URL, stack.Hub.Token)
