@@ -27,9 +27,12 @@ type layout [2]end
 // layoutOf finds the columns, by the header or else by the first pair, and returns the rows below any titles and header.
 func (r Reader) layoutOf(rows []row) (layout, []row, error) {
 	first := slices.IndexFunc(rows, func(row row) bool { return len(idColumns(row.cells)) >= 2 })
-	if first < 0 {
+	// A line above it that has one ID is a pair with a mistake, and no title.
+	start := slices.IndexFunc(rows, func(row row) bool { return len(idColumns(row.cells)) > 0 })
+	if start < 0 {
 		return layout{}, nil, errors.New("no line has two post IDs: " + shape)
 	}
+	first = max(first, start)
 	for i := first - 1; i >= 0; i-- {
 		if found, ok := r.fromHeader(rows[i].cells); ok && len(idColumns(rows[i].cells)) == 0 {
 			isHeader := func(other row) bool { return slices.Equal(other.cells, rows[i].cells) }
@@ -37,8 +40,6 @@ func (r Reader) layoutOf(rows []row) (layout, []row, error) {
 			return found, slices.DeleteFunc(slices.Clone(rows[i+1:]), isHeader), nil
 		}
 	}
-	// A line above that has one ID is a pair with a mistake, and no title.
-	start := slices.IndexFunc(rows, func(row row) bool { return len(idColumns(row.cells)) > 0 })
 	found, err := r.fromPair(rows[first].cells)
 	if err != nil {
 		err = fmt.Errorf("line %d: %w", rows[first].line, err)
@@ -58,6 +59,8 @@ var (
 func (r Reader) fromHeader(cells []string) (layout, bool) {
 	found, lastSide := r.blankLayout(), 0
 	var named []end
+	// A column that is called only "post" or "ID" is noted with the side of the site before it.
+	var sideless [][2]int
 	for column, cell := range cells {
 		words := wordBreak.Split(strings.ToLower(camelHump.ReplaceAllString(cell, "$1 $2")), -1)
 		has := func(wanted ...string) bool {
@@ -68,16 +71,26 @@ func (r Reader) fromHeader(cells []string) (layout, bool) {
 		case r.site(cell) != "" && side < 0:
 			named = append(named, end{-1, column, r.site(cell)})
 		case has("title", "slug", "date", "status", "type", "note", "notes"):
+		case isID && side < 0:
+			sideless = append(sideless, [2]int{column, lastSide})
 		case isID:
-			if side < 0 {
-				side = lastSide
-			}
 			if found[side].idColumn >= 0 {
 				return found, false
 			}
 			found[side].idColumn = column
 		case side >= 0 && found[side].siteColumn < 0:
 			found[side].siteColumn, lastSide = column, side
+		}
+	}
+	if len(sideless) > 2 || len(sideless) == 2 && (found[0].idColumn < 0) != (found[1].idColumn < 0) {
+		return found, false
+	}
+	for _, noted := range sideless {
+		for _, side := range []int{noted[1], 1 - noted[1]} {
+			if found[side].idColumn < 0 {
+				found[side].idColumn = noted[0]
+				break
+			}
 		}
 	}
 	if len(named) == 2 && found[0].idColumn < 0 {
@@ -101,6 +114,9 @@ func (r Reader) fromPair(cells []string) (layout, error) {
 	afterSites := slices.DeleteFunc(slices.Clone(ids), func(column int) bool { return column == 0 || r.site(cells[column-1]) == "" })
 	if len(afterSites) == 2 {
 		ids = afterSites
+	}
+	if len(ids) < 2 {
+		return found, errors.New("it does not have two post IDs in plain digits: " + shape)
 	}
 	if len(ids) > 2 {
 		return found, errors.New("it has more than two numbers: add the header from,post,to,copy to say which are the IDs")
