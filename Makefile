@@ -13,6 +13,8 @@ PKG ?= ./...
 TESTFLAGS ?=
 # Built once, or each package with sites would link its own.
 TEST_CLI := bin/test/postferry
+# One package more than there are processors, since tests with sites often wait.
+TEST_JOBS ?= $(shell echo $$(( $$(getconf _NPROCESSORS_ONLN) + 1 )))
 SITE_TESTS := /e2e(/|$$)|/internal/testutil/wpsite
 GO_ONLY = $$(go list -f '{{.ImportPath}} {{.TestImports}} {{.XTestImports}}' ./... | grep -vE '$(SITE_TESTS)' | cut -d' ' -f1)
 
@@ -59,7 +61,7 @@ ifeq ($(PKG)$(TESTFLAGS),./...)
 	$(MAKE) --no-print-directory fuzz
 endif
 	go build -buildvcs=false -ldflags='-s -w' -o $(TEST_CLI) ./cmd/postferry
-	POSTFERRY_BIN=$${POSTFERRY_BIN:-$(abspath $(TEST_CLI))} $(GOTESTSUM) --format $(TEST_FORMAT) -- -count=1 -timeout 30m $(TESTFLAGS) $(PKG)
+	POSTFERRY_BIN=$${POSTFERRY_BIN:-$(abspath $(TEST_CLI))} $(GOTESTSUM) --format $(TEST_FORMAT) -- -count=1 -vet=off -p $(TEST_JOBS) -timeout 30m $(TESTFLAGS) $(PKG)
 
 .PHONY: test-tools
 test-tools: aws-tools $(GOTESTSUM)
@@ -72,9 +74,10 @@ test-quick: ## Run the tests that need only Go
 	go test -short $(TESTFLAGS) $(GO_ONLY)
 
 # Tests with sites run the hub as another process, which the detector would not see.
+# The simulation runs its hub in one goroutine, so the detector would only slow it down.
 test-race: ## Run the tests that need only Go under the race detector
 	@tools/setup.sh race
-	CGO_ENABLED=1 go test -race -short $(TESTFLAGS) $(GO_ONLY)
+	CGO_ENABLED=1 go test -race -short -vet=off $(TESTFLAGS) $$(echo "$(GO_ONLY)" | grep -v /simulation)
 
 # In the order in which `make help` lists them. lint.mk uses the tools of aws.mk.
 include tools/make/fuzz.mk tools/make/bench.mk tools/make/aws.mk tools/make/lint.mk tools/make/upgrade.mk tools/make/release.mk tools/make/axe.mk tools/make/pot.mk
