@@ -19,7 +19,9 @@ func adminRoutes(site *harness.Site) []string {
 func callRoute(page *chromium.Page, site *harness.Site, route, nonce string, post int) int {
 	return chromium.Eval[int](page, `async (url, nonce, post) => {
 		const headers = {'Content-Type': 'application/json', ...(nonce && {'X-WP-Nonce': nonce})};
-		const body = JSON.stringify({post, posts: [post], site: 'b', id: '1', on: true, sites: []});
+		// WordPress checks the arguments before the permission, so they have to suit every route.
+		const posts = url.includes('inbox') ? [{gid: '1'}] : [post];
+		const body = JSON.stringify({post, posts, site: 'b', id: '1', gid: '1', field: 'title', on: true, sites: [], choices: {paused: true}});
 		const response = await fetch(url, {method: 'POST', headers, body});
 		return response.status === 404 ? (await fetch(url, {headers})).status : response.status;
 	}`, site.RESTURL(route), nonce, post)

@@ -27,7 +27,7 @@ The job runs in the hub, and goes on if this command ends or the hub restarts.`,
 	}
 	flags := command.Flags()
 	flags.StringVar(&request.From, "from", "", "the `site` to read")
-	flags.StringSliceVar(&request.To, "to", nil, "send only to these `sites`")
+	flags.StringSliceVar(&request.To, "to", nil, "send only to these `sites`, or to a @group")
 	flags.StringSliceVar(&request.Types, "type", nil, "send only these post `types`")
 	flags.Var(dateValue{into: &request.Since}, "since", "only posts published on or after this date (UTC)")
 	flags.Var(dateValue{into: &request.Until, wholeDay: true}, "until", "only posts published up to the end of this date (UTC)")

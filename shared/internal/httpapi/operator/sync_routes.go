@@ -10,6 +10,7 @@ import (
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/internal/suggest"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
+	"github.com/postferry/postferry/shared/route"
 )
 
 const (
@@ -136,7 +137,9 @@ func (s *Server) startJob(ctx context.Context, request hubapi.JobRequest) (*huba
 	if !request.Until.IsZero() && !request.Since.Before(request.Until) {
 		return nil, protocol.Invalid("since must be earlier than until.")
 	}
-	if err := s.checkSites(ctx, append([]string{request.From}, request.To...)...); err != nil {
+	// The engine finds a group's sites, and refuses a group that has none.
+	sites := slices.DeleteFunc(slices.Clone(request.To), func(name string) bool { return route.Route{To: name}.NamesGroup() })
+	if err := s.checkSites(ctx, append([]string{request.From}, sites...)...); err != nil {
 		return nil, err
 	}
 	return s.config.Engine.StartJob(ctx, request)
