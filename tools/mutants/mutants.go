@@ -44,7 +44,7 @@ var mutants = []mutant{
 	{"approve-unseen-text", "inbox/decide.go", "result.Rev != 0 &&", "false &&", say},
 	{"publish-a-taken-draft", "merge/gate.go", "if h.Inbox[rt.To].TakenAsDraft {", "if false {", say},
 	{"keep-old-marks", "inbox/index.go", "true, slices.Concat(former, current)", "true, former", say},
-	{"overwrite-a-held-change", "merge/take.go", "range entry.Fields {", "range entry.Fields[:0] {", reviewed},
+	{"overwrite-a-held-change", "merge/take.go", "!slices.Contains(entry.Fields, field),", "!slices.Contains(entry.Fields, field) || true,", reviewed},
 
 	{"overwrite-unread-kept-edits", "deliver/phase2_resolve.go", "holding.Gone || !d.net.Keeps(t.head, d.name)", "true", editions},
 	{"forget-overrides", "merge/encoding.go", "storedMember{member, at, past, overrides}", "storedMember{member, at, past, overrides[:0]}", editions},
