@@ -85,7 +85,10 @@ final class Delivery {
 	public function forecast(): array {
 		list( $id, $twin, $claim ) = $this->choose( null !== $this->link() );
 
-		$id      = $id ? $id : ( $twin && ! $twin->origin && ( $claim || $this->may_adopt( $twin->id ) ) ? $twin->id : 0 );
+		// A twin that is no other post's copy would be taken over.
+		if ( ! $id && $twin && ! $twin->origin && ( $claim || $this->may_adopt( $twin->id ) ) ) {
+			$id = $twin->id;
+		}
 		$outcome = $id ? 'adopted' : 'created';
 		$by      = $id && $claim ? $claim->by : '';
 		if ( $claim && $claim->is_unlinked ) {

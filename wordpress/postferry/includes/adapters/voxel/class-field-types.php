@@ -25,7 +25,7 @@ final class Field_Types {
 		}
 		$in_use = array_merge( array(), ...array_map( static fn( array $fields ): array => array_column( $fields, 'type' ), array_values( Definitions::all() ) ) );
 		$keys   = array_filter( array_merge( $in_use, array_keys( $types ) ), array( self::class, 'is_crossposter' ) );
-		return $types + array_fill_keys( $keys ? $keys : array( 'crossposter' ), Crossposter_Field::class );
+		return $types + array_fill_keys( $keys ?: array( 'crossposter' ), Crossposter_Field::class );
 	}
 
 	/**
