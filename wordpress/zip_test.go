@@ -12,7 +12,7 @@ import (
 	"github.com/postferry/postferry/wordpress"
 )
 
-// go:embed would silently leave out a file whose name starts with an underscore.
+// Embedding would silently leave out a file whose name starts with an underscore.
 func TestZipHoldsEveryFileOfThePlugin(t *testing.T) {
 	packed, err := wordpress.Zip()
 	if err != nil {
