@@ -26,7 +26,7 @@ func (l *lock) refuse() error {
 	return &protocol.Error{Code: protocol.CodeCredentials, Lasting: true}
 }
 
-func (s locked) Info(ctx context.Context) (*protocol.Info, error) {
+func (s locked) Info(context.Context) (*protocol.Info, error) {
 	if s.all {
 		return nil, s.refuse()
 	}
