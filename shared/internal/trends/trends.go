@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	// Counts are kept by the minute for fineLife, and then by coarseStep for Life.
+	// Life is how long counts are kept: by the minute for fineLife, and then by coarseStep.
 	Life       = 7 * 24 * time.Hour
 	fineLife   = 2 * time.Hour
 	coarseStep = 30 * time.Minute
