@@ -94,11 +94,16 @@ func TestAWriteThatNeverEndsFailsAndFreesItsSite(t *testing.T) {
 	t.Parallel()
 	m := newModel(t)
 	m.turn = shortTurn
+	var tries atomic.Int64
 	m.city.Intercept(func(route string, next http.Handler) http.Handler {
 		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			body, _ := io.ReadAll(r.Body)
 			if r.Body = io.NopCloser(bytes.NewReader(body)); route == "write" && bytes.Contains(body, []byte("Endless")) {
-				<-r.Context().Done()
+				// An ordinary failure comes first, which must not count as a stall.
+				if tries.Add(1) > 1 {
+					<-r.Context().Done()
+				}
+				w.WriteHeader(http.StatusBadGateway)
 				return
 			}
 			next.ServeHTTP(w, r)
@@ -108,6 +113,7 @@ func TestAWriteThatNeverEndsFailsAndFreesItsSite(t *testing.T) {
 	m.until("a failure", func() bool {
 		return slices.ContainsFunc(m.failures(), func(message string) bool { return strings.Contains(message, "got no further") })
 	})
+	harness.Expect(t, "the tries", tries.Load(), 3)
 	m.news.Publish("Later", "Text")
 	m.until("a later post", func() bool { return m.city.Posts()["Later"].Content == "Text" })
 }

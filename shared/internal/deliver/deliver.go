@@ -113,8 +113,8 @@ func (s *Deliverer) drainBatch(ctx context.Context, net *network.Network, site, 
 
 	problem, fromSite := errors.AsType[*protocol.Error](err)
 	if timeslice.IsStall(err) && len(rows) == 1 {
-		rows[0].Value.Strikes++
-		return more, d.setAside(ctx, rows[0], problem, rows[0].Value.Strikes >= stallsToFail)
+		rows[0].Value.Stalls++
+		return more, d.setAside(ctx, rows[0], problem, rows[0].Value.Stalls >= stallsToFail)
 	}
 	if fromSite && len(rows) == 1 && !problem.Lasting && ctx.Err() == nil {
 		if parked, err := d.blame(ctx, circuit, rows[0], problem); parked || err != nil {

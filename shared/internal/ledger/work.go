@@ -33,6 +33,8 @@ type Work struct {
 	// Attempts counts failures. Strikes counts those of a whole request, to a site that had been well.
 	Attempts int `json:"attempts,omitempty"`
 	Strikes  int `json:"strikes,omitempty"`
+	// Stalls counts the turns that the item took alone without getting further.
+	Stalls int `json:"stalls,omitempty"`
 }
 
 // Lane holds the work in one lane of a site, by identity.
