@@ -42,7 +42,7 @@ func (d deployment) expectPrinted(what, printed string, words ...string) {
 	d.t.Helper()
 	for _, word := range words {
 		if !strings.Contains(printed, word) {
-			d.t.Fatalf("%s does not say %q:\n%s", what, word, printed[max(0, len(printed)-6000):])
+			d.t.Errorf("%s does not say %q:\n%s", what, word, printed[max(0, len(printed)-6000):])
 		}
 	}
 }

@@ -39,7 +39,9 @@ check_tick() {
 
 # Each function tries all that it uses, notes the result in the table, and passes the message on.
 send_self_test() {
-	aws sqs send-message --queue-url "$(output ChangesQueueUrl)" --message-group-id "self-test/$run" --message-deduplication-id "$run" \
+	# For SQS, version 1 of aws ignores the variable.
+	aws sqs send-message ${AWS_ENDPOINT_URL:+--endpoint-url "$AWS_ENDPOINT_URL"} \
+		--queue-url "$(output ChangesQueueUrl)" --message-group-id "self-test/$run" --message-deduplication-id "$run" \
 		--message-body "{\"v\":1,\"type\":\"self-test\",\"job\":\"$run\"}" >/dev/null
 }
 
