@@ -13,8 +13,6 @@ PKG ?= ./...
 TESTFLAGS ?=
 # Built once, or each package with sites would link its own.
 TEST_CLI := bin/test/postferry
-# One package more than there are processors, since tests with sites often wait.
-TEST_JOBS ?= $(shell echo $$(( $$(getconf _NPROCESSORS_ONLN) + 1 )))
 SITE_TESTS := /e2e(/|$$)|/internal/testutil/wpsite
 GO_ONLY = $$(go list -f '{{.ImportPath}} {{.TestImports}} {{.XTestImports}}' ./... | grep -vE '$(SITE_TESTS)' | cut -d' ' -f1)
 
@@ -61,7 +59,7 @@ ifeq ($(PKG)$(TESTFLAGS),./...)
 	$(MAKE) --no-print-directory fuzz
 endif
 	go build -buildvcs=false -ldflags='-s -w' -o $(TEST_CLI) ./cmd/postferry
-	POSTFERRY_BIN=$${POSTFERRY_BIN:-$(abspath $(TEST_CLI))} $(GOTESTSUM) --format $(TEST_FORMAT) -- -count=1 -vet=off -p $(TEST_JOBS) -timeout 30m $(TESTFLAGS) $(PKG)
+	POSTFERRY_BIN=$${POSTFERRY_BIN:-$(abspath $(TEST_CLI))} $(GOTESTSUM) --format $(TEST_FORMAT) -- -count=1 -vet=off -timeout 30m $(TESTFLAGS) $(PKG)
 
 .PHONY: test-tools
 test-tools: aws-tools $(GOTESTSUM)
