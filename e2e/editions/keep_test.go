@@ -153,6 +153,14 @@ func TestOverwriteAndLock(t *testing.T) {
 		harness.Expect(t, "its status", s.copy().Status, "publish")
 	})
 
+	bench.Run(t, "a scheduled copy that was unpublished stays so when its time comes", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+		s := publish(t, hub, a, b, "due", fields{"post_status": "future", "post_date": "2090-01-02 03:04:05"})
+		b.UpdatePost(s.copied, fields{"post_status": "draft"})
+		a.PHP(`wp_publish_post( $args );`, s.original, nil)
+		hub.Wait()
+		harness.Expect(t, "the statuses", []string{a.Post(s.original).Status, s.copy().Status}, []string{"publish", "draft"})
+	})
+
 	bench.Run(t, "a lock refuses REST, and leaves comments and the status alone", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 		s := publish(t, hub, a, b, "locked", nil)
 		hub.Apply(oneWay("local_edits: lock"), a, b)

@@ -58,5 +58,10 @@ func TestTerms(t *testing.T) {
 		hub.Wait()
 		s.correct(fields{"post_excerpt": "Mended"})
 		harness.Expect(t, "warnings about a draft that both sites share", s.report().Warnings, []string(nil))
+
+		s = publish(t, hub, a, b, "no-category", fields{"post_category": []int{a.CreateTerm("category", "Letters", nil)}})
+		b.UpdatePost(s.copied, fields{"post_title": "Retitled"})
+		hub.Wait()
+		harness.Expect(t, "an original whose copy has no category", []any{a.Post(s.original).Title, a.Post(s.original).Terms["category"]}, []any{"Retitled", []string{"letters"}})
 	})
 }

@@ -48,7 +48,7 @@ func (g *Graph) Overridden(h *Head, site string) []string {
 		return nil
 	}
 	rt, _ := g.Inbound(h, site)
-	r := Revision{Head: h, graph: g}
+	rt, r := h.asTaken(rt), Revision{Head: h, graph: g}
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(h.Members[site].Overrides)), func(field string) bool {
 		isFirstValueOnly := field == protocol.FieldStatus && rt.ArrivalStatus != "" && !isPublic(rt.ArrivalStatus)
 		// Plugins add keys of their own at every save.
@@ -127,16 +127,19 @@ func mergeKept(field string, base *references.Value, local, theirs *Edit) (merge
 // takeKept settles an edit that a site made before a change of its source arrived. It reports whether the edit is one to keep.
 func (r *Revision) takeKept(e localEdit) bool {
 	member := r.Head.Members[e.site]
-	if !r.keeps(e.site) || !canBeKept(e.field) || e.isNewCopy || !e.slot.Imposed || e.slot.Once || e.deletesForGood() {
+	if !r.keeps(e.site) || !canBeKept(e.field) || e.isNewCopy || e.slot.isEmpty() || e.deletesForGood() {
 		return false
 	}
 	override, overridden := member.Overrides[e.field]
 	if !overridden {
 		override.Source = e.slot.Edit
 	}
-	if member.Want > e.held && !e.slot.sameValue(e.edit) && r.exposesTooMuch(e.site, e.field, e.edit, override.Source) {
+	if r.undoesRetraction(e, override.Source) {
 		r.overrule(e)
 		return true
+	}
+	if !e.slot.Imposed && !overridden || e.slot.Once {
+		return false
 	}
 	if !e.isConcurrent() {
 		if overridden {
@@ -166,6 +169,18 @@ func (r *Revision) takeKept(e localEdit) bool {
 		member.setOverride(e.field, override)
 	}
 	return true
+}
+
+// undoesRetraction reports whether an edit that the hub reads late would show a copy which the change on its way is to hide.
+func (r *Revision) undoesRetraction(e localEdit, source *Edit) bool {
+	member := r.Head.Members[e.site]
+	_, overridden := member.Overrides[e.field]
+	isDue := member.Want > e.held && (e.slot.Imposed || overridden)
+	if source.Once {
+		// The site may change a first value, but not one that sends the copy back to review and has yet to arrive.
+		isDue = e.field == protocol.FieldStatus && e.slot.Once && e.isConcurrent()
+	}
+	return isDue && !e.slot.sameValue(e.edit) && r.exposesTooMuch(e.site, e.field, e.edit, source)
 }
 
 // exposesTooMuch reports whether keeping a local value would show a copy that its source does not show, or not yet.
@@ -201,6 +216,10 @@ func (p *propagation) offerToKept(site, field string, edit *Edit) verdict {
 	member.setOverride(field, Override{Source: edit, Missed: override.Missed || missed && !isSame})
 	p.touch()
 	if merged.Equal(slot.Value) {
+		if hides(field, edit) {
+			// The site may have shown its copy again since it was read, which only a write finds out.
+			p.want(member)
+		}
 		return reject
 	}
 	// The result counts as the site's own, and as later than both, so that it reaches the sites beyond.

@@ -121,7 +121,7 @@ final class Locked_Copy {
 			__( 'View on this site', 'postferry' ) => is_post_type_viewable( $post->post_type ) ? get_permalink( $post ) : null,
 			__( 'Publish', 'postferry' )           => $command( 'publish', ! $is_public && current_user_can( 'publish_post', $post->ID ) ),
 			__( 'Switch to draft', 'postferry' )   => $command( 'draft', $is_public ),
-			__( 'Move to Trash', 'postferry' )     => EMPTY_TRASH_DAYS ? get_delete_post_link( $post ) : null,
+			__( 'Move to Trash', 'postferry' )     => constant( 'EMPTY_TRASH_DAYS' ) ? get_delete_post_link( $post ) : null,
 			__( 'Unlink and edit', 'postferry' )   => $command( 'unlink', Copy_Commands::may_unlink( $post->ID ) ),
 		);
 	}

@@ -63,8 +63,9 @@ final class Overrides {
 			return new \WP_Error( 'postferry_not_a_copy', __( 'This post is not a copy that keeps its edits.', 'postferry' ), array( 'status' => 400 ) );
 		}
 		// The write is made by the hub's user, so it must not let a contributor publish.
-		$need = self::NEEDS[ $args['field'] ] ?? 'edit_posts';
-		if ( ! current_user_can( $type->cap->$need ) ) {
+		$need     = self::NEEDS[ $args['field'] ] ?? 'edit_posts';
+		$taxonomy = 0 === strpos( $args['field'], 'tax:' ) ? get_taxonomy( substr( $args['field'], 4 ) ) : null;
+		if ( ! current_user_can( $taxonomy ? $taxonomy->cap->assign_terms : $type->cap->$need ) ) {
 			return new \WP_Error( 'postferry_forbidden', __( 'You may not change this field. Ask an editor.', 'postferry' ), array( 'status' => 403 ) );
 		}
 		// Otherwise the write would be reported as having replaced an edit.

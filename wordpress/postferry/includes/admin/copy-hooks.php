@@ -7,6 +7,7 @@
 
 namespace Postferry\Admin;
 
+use Postferry\Copies\No_Category;
 use Postferry\Pairing\Settings;
 use Postferry\Services;
 
@@ -31,6 +32,9 @@ add_action(
 			add_filter( 'post_row_actions', array( Locked_Copy::class, 'row_actions' ), 10, 2 );
 			add_filter( 'page_row_actions', array( Locked_Copy::class, 'row_actions' ), 10, 2 );
 			add_filter( 'bulk_post_updated_messages', array( Locked_Copy::class, 'explain_bulk_edit' ) );
+		}
+		if ( array_intersect( array( 'keep', 'shared' ), $modes ) ) {
+			add_filter( 'wp_insert_post_empty_content', array( No_Category::class, 'begin_save' ), PHP_INT_MAX, 2 );
 		}
 		if ( in_array( 'keep', $modes, true ) ) {
 			add_filter( 'wp_insert_post_data', array( Services::kept_edits(), 'keep_spelling' ), 10, 2 );

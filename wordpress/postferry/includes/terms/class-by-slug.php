@@ -23,16 +23,17 @@ final class By_Slug {
 	 * @return array{id: int, urls?: object}
 	 */
 	public static function resolve( array $wanted ): array {
-		$taxonomy = get_taxonomy( Wire::get( $wanted, 'taxonomy', '' ) );
+		$key      = (string) Wire::get( $wanted, 'taxonomy', '' );
+		$taxonomy = get_taxonomy( $key );
 		$slug     = sanitize_title( Wire::get( $wanted, 'slug', '' ) );
 		$name     = Wire::get( $wanted, 'name', '' );
-		if ( ! $taxonomy || '' === $slug || in_array( $taxonomy->name, Site_Local::taxonomies(), true ) ) {
+		if ( ! $taxonomy || '' === $slug || in_array( $key, Site_Local::taxonomies(), true ) ) {
 			return array( 'id' => 0 );
 		}
-		$id = self::find( $taxonomy->name, $slug );
+		$id = self::find( $key, $slug );
 		if ( ! $id && '' !== $name && Type_Rights::allow( $taxonomy, $taxonomy->hierarchical ? $taxonomy->cap->edit_terms : $taxonomy->cap->assign_terms ) ) {
-			wp_insert_term( wp_slash( rawurldecode( $name ) ), $taxonomy->name, array( 'slug' => $slug ) );
-			$id = self::find( $taxonomy->name, $slug );
+			wp_insert_term( wp_slash( rawurldecode( $name ) ), $key, array( 'slug' => $slug ) );
+			$id = self::find( $key, $slug );
 		}
 		return array( 'id' => $id ) + ( $id ? array( 'urls' => (object) ( new Terms() )->urls( $id ) ) : array() );
 	}

@@ -28,6 +28,9 @@ final class Hidden_Copy {
 		}
 		$is_local = static fn( string $field ): bool => $link->edited( $field ) > 0 && ! isset( $write->sent[ $field ] );
 		$status   = $write->before->first( 'status' );
+		if ( $request->overwrite && ! $request->again && $link->edited( 'status' ) && self::is_only_due( $write ) ) {
+			unset( $write->sent['status'] );
+		}
 		if ( $is_local( 'status' ) && 'future' === $status && ( $write->sent['date'][0] ?? '' ) < gmdate( 'Y-m-d H:i:s' ) ) {
 			// WordPress publishes a scheduled post whose date has passed.
 			unset( $write->sent['date'] );
@@ -37,5 +40,16 @@ final class Hidden_Copy {
 		} elseif ( $is_local( 'status' ) && 'publish' !== $status ) {
 			$write->warn( 'This site has not published its copy, and updates leave it so.' );
 		}
+	}
+
+	/**
+	 * Tells whether a write would publish a copy that was unpublished while it was scheduled, only because its time has come.
+	 */
+	private static function is_only_due( Writing $write ): bool {
+		$before = $write->before;
+		return array( 'publish' ) === ( $write->sent['status'] ?? null )
+			&& in_array( $before->first( 'status' ), array( 'draft', 'pending', 'private' ), true )
+			&& $write->first( 'date' ) === $before->first( 'date' )
+			&& $before->first( 'modified' ) < $before->first( 'date' );
 	}
 }
