@@ -36,7 +36,7 @@ final class Overrides {
 		$post  = array( 'post' => Routes::ID );
 		$edits = static fn( \WP_REST_Request $request ): bool => $request['post'] > 0 && current_user_can( 'edit_post', $request['post'] );
 		Routes::add( 'post/overrides', $post, array( self::class, 'of_post' ), $edits );
-		Routes::add( 'post/overrides/follow', $post + array( 'field' => Routes::NAME ), array( self::class, 'follow' ), $edits );
+		Routes::add( 'post/overrides/follow', $post + array( 'field' => Routes::TEXT ), array( self::class, 'follow' ), $edits );
 	}
 
 	/**
