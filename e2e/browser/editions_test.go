@@ -15,7 +15,7 @@ func TestACopysEditor(t *testing.T) {
 	const text = "<!-- wp:paragraph -->\n<p>The bridge is shut %s May.</p>\n<!-- /wp:paragraph -->"
 	// open publishes a story, and opens its copy as an Editor.
 	open := func(t *testing.T, hub *harness.Hub, a, b *harness.Site, slug, text string) (page *chromium.Page, original, copied int) {
-		original = a.CreatePost(harness.Fields{"post_name": slug, "post_title": "Bridge shut", "post_content": fmt.Sprintf(text, "untill"), "tags_input": "roads"})
+		original = a.CreatePost(harness.Fields{"post_name": slug, "post_title": "Bridge shut", "post_content": fmt.Sprintf(text, "till"), "tags_input": "roads"})
 		hub.Wait()
 		page, copied = startBrowser(t).NewPage(t), b.PostBySlug(slug).ID
 		page.LogIn(b.URL, "editor", userPassword, editPath(copied))

@@ -16,7 +16,7 @@ func keepsThroughACorrection(t *testing.T, hub *harness.Hub, a, b *harness.Site)
 	s := publish(t, hub, a, b, "bridge", fields{"tags_input": []string{"roads", "rumour"}})
 	b.UpdatePost(s.copied, fields{
 		"post_title": "Our bridge shut", "tags_input": []string{"roads", "rumour", "harbour"},
-		"post_content": paragraphs("The bridge is shut untill May.", "Ferries run.", "Take the number 9."),
+		"post_content": paragraphs("The bridge is shut till May.", "Ferries run.", "Take the number 9."),
 	})
 	s.correct(fields{
 		"post_title": "Bridge closed", "post_excerpt": "Shut.", "tags_input": []string{"roads", "works"},
@@ -97,13 +97,13 @@ func TestKeep(t *testing.T) {
 
 	bench.Run(t, "an undo leaves them, unless it is their own site's", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 		s := publish(t, hub, a, b, "undone", nil)
-		b.UpdatePost(s.copied, fields{"post_content": paragraphs("The bridge is shut untill May.", "Ferries run.", "Ours.")})
+		b.UpdatePost(s.copied, fields{"post_content": paragraphs("The bridge is shut till May.", "Ferries run.", "Ours.")})
 		since := time.Now().UTC().Format(time.RFC3339Nano)
 		s.correct(fields{"post_content": paragraphs("Spam.", "Ferries run.")})
 		harness.Expect(t, "before", s.copy().Content, paragraphs("Spam.", "Ferries run.", "Ours."))
 		hub.Run("undo", "--site", "a", "--since", since, "--yes", "--wait")
 		hub.Wait()
-		harness.Expect(t, "after", s.copy().Content, paragraphs("The bridge is shut untill May.", "Ferries run.", "Ours."))
+		harness.Expect(t, "after", s.copy().Content, paragraphs("The bridge is shut till May.", "Ferries run.", "Ours."))
 
 		since = time.Now().UTC().Format(time.RFC3339Nano)
 		b.UpdatePost(s.copied, fields{"post_title": "A slip"})
@@ -126,7 +126,7 @@ func TestKeep(t *testing.T) {
 
 	bench.Run(t, "going back to overwrite sets merged edits aside", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 		s := publish(t, hub, a, b, "switched", nil)
-		b.UpdatePost(s.copied, fields{"post_content": paragraphs("The bridge is shut untill May.", "Ferries run.", "Ours.")})
+		b.UpdatePost(s.copied, fields{"post_content": paragraphs("The bridge is shut till May.", "Ferries run.", "Ours.")})
 		s.correct(fields{"post_content": paragraphs("The bridge is shut until May.", "Ferries run.")})
 		hub.Apply(oneWay("local_edits: overwrite"), a, b)
 		s.correct(fields{"post_excerpt": "Mended"})

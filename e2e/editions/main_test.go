@@ -32,7 +32,7 @@ type story struct {
 
 func publish(t *testing.T, hub *harness.Hub, a, b *harness.Site, slug string, more fields) story {
 	t.Helper()
-	post := fields{"post_name": slug, "post_title": "Bridge shut", "post_content": paragraphs("The bridge is shut untill May.", "Ferries run.")}
+	post := fields{"post_name": slug, "post_title": "Bridge shut", "post_content": paragraphs("The bridge is shut till May.", "Ferries run.")}
 	for key, value := range more {
 		post[key] = value
 	}

@@ -73,7 +73,7 @@ func TestMistakes(t *testing.T) {
 		"terms":    {func(_ *route.Network, r *route.Route) { r.RequireTerms = map[string][]string{"category": nil} }, "routes/0/require_terms/category", "No terms"},
 		"edits":    {func(_ *route.Network, r *route.Route) { r.LocalEdits = "Kept" }, "routes/0/local_edits", `"keep"`},
 		"offer":    {func(_ *route.Network, r *route.Route) { r.Arrival = "offers" }, "routes/0/arrival", `"offer"`},
-		"updates":  {func(_ *route.Network, r *route.Route) { r.Updates = "reveiw" }, "routes/0/updates", `"review"`},
+		"updates":  {func(_ *route.Network, r *route.Route) { r.Updates = "reviews" }, "routes/0/updates", `"review"`},
 		"term map": {func(_ *route.Network, r *route.Route) {
 			r.TermMap = map[string]map[string]string{"category": {"world": "Far Away"}}
 		}, "routes/0/term_map/category/world", "cannot be the slug"},
