@@ -156,9 +156,15 @@ func TestOverwriteAndLock(t *testing.T) {
 	bench.Run(t, "a scheduled copy that was unpublished stays so when its time comes", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 		s := publish(t, hub, a, b, "due", fields{"post_status": "future", "post_date": "2090-01-02 03:04:05"})
 		b.UpdatePost(s.copied, fields{"post_status": "draft"})
+		s.correct(fields{"post_excerpt": "Mended"})
 		a.PHP(`wp_publish_post( $args );`, s.original, nil)
 		hub.Wait()
 		harness.Expect(t, "the statuses", []string{a.Post(s.original).Status, s.copy().Status}, []string{"publish", "draft"})
+
+		s = publish(t, hub, a, b, "embargoed", fields{"post_status": "future", "post_date": "2090-01-02 03:04:05"})
+		b.PHP(`wp_publish_post( $args );`, s.copied, nil)
+		s.correct(fields{"post_excerpt": "Mended"})
+		harness.Expect(t, "a copy that was published early", s.copy().Status, "future")
 	})
 
 	bench.Run(t, "a lock refuses REST, and leaves comments and the status alone", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {

@@ -99,7 +99,7 @@ func (p *propagation) offer(site string, arriving arrival, oneWay bool) verdict 
 	verdict, _ := decideOffer(offer{
 		target: site, edit: edit, slot: slot, oneWay: oneWay, backToReview: arriving.backToReview,
 		fromUpstream: !slot.isEmpty() && slot.Edit != edit && p.isUpstreamOf(slot.Site),
-		exposesCopy:  exposes(arriving.field, edit) || arriving.field == protocol.FieldDate && target.View.Text(protocol.FieldStatus) == "future",
+		exposesCopy:  target.View.wouldUnhide(arriving.field, edit),
 		revivesCopy:  arriving.field == protocol.FieldLife && p.Revive && target.Deleted(),
 	})
 	switch {

@@ -50,4 +50,19 @@ func outdoes(field string, local, source *Edit) bool {
 
 // YieldsToHiding reports whether a field is written only when its value is new.
 // Writing it again with every change would bring back a copy that its editors have hidden.
-func (s Slot) YieldsToHiding(field string) bool { return s.Imposed && exposes(field, s.Edit) }
+// A schedule is always written, since it also ends an early publishing.
+func (s Slot) YieldsToHiding(field string) bool {
+	return s.Imposed && exposes(field, s.Edit) && s.Value.Text() != "future"
+}
+
+// wouldUnhide reports whether an offered value shows a copy that its view hides, or shows it earlier.
+func (v View) wouldUnhide(field string, edit *Edit) bool {
+	status := v.Text(protocol.FieldStatus)
+	switch field {
+	case protocol.FieldDate:
+		return status == "future"
+	case protocol.FieldStatus:
+		return exposes(field, edit) && status != "publish"
+	}
+	return exposes(field, edit)
+}

@@ -28,7 +28,7 @@ final class Hidden_Copy {
 		}
 		$is_local = static fn( string $field ): bool => $link->edited( $field ) > 0 && ! isset( $write->sent[ $field ] );
 		$status   = $write->before->first( 'status' );
-		if ( $request->overwrite && ! $request->again && $link->edited( 'status' ) && self::is_only_due( $write ) ) {
+		if ( $request->overwrite && ! $request->again && $link->edited( 'status' ) && self::is_only_scheduled( $write ) ) {
 			unset( $write->sent['status'] );
 		}
 		if ( $is_local( 'status' ) && 'future' === $status && ( $write->sent['date'][0] ?? '' ) < gmdate( 'Y-m-d H:i:s' ) ) {
@@ -43,13 +43,12 @@ final class Hidden_Copy {
 	}
 
 	/**
-	 * Tells whether a write would publish a copy that was unpublished while it was scheduled, only because its time has come.
+	 * Tells whether a write would bring back an unpublished copy only because the original is scheduled, or its time has come.
 	 */
-	private static function is_only_due( Writing $write ): bool {
+	private static function is_only_scheduled( Writing $write ): bool {
 		$before = $write->before;
-		return array( 'publish' ) === ( $write->sent['status'] ?? null )
-			&& in_array( $before->first( 'status' ), array( 'draft', 'pending', 'private' ), true )
-			&& $write->first( 'date' ) === $before->first( 'date' )
-			&& $before->first( 'modified' ) < $before->first( 'date' );
+		$status = $write->sent['status'][0] ?? '';
+		$is_due = 'publish' === $status && $write->first( 'date' ) === $before->first( 'date' ) && $before->first( 'modified' ) < $before->first( 'date' );
+		return ( 'future' === $status || $is_due ) && in_array( $before->first( 'status' ), array( 'draft', 'pending', 'private' ), true );
 	}
 }
