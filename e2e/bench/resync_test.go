@@ -46,9 +46,9 @@ func measureResync(b *testing.B, r *report) {
 		floors = append(floors, floor(b, posts, p.source))
 		firsts = append(firsts, p.resync())
 
-		requests, before := watchTraffic(p.target), checksums(p.target)
+		requests, before := p.target.CountWrites(), checksums(p.target)
 		seconds = append(seconds, p.resync())
-		writes += requests.of("write", "files/store").requests
+		writes += requests.Load()
 		untouched = untouched && reflect.DeepEqual(before, checksums(p.target))
 		p.finish(b)
 	}
