@@ -1,4 +1,4 @@
-# This image has never been built or run. See docs/server.md.
+# This image has never been built or run. See docs/guides/server.md.
 FROM golang:1.26 AS build
 WORKDIR /src
 COPY . .

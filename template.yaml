@@ -635,7 +635,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub postferry-${Environment}-failed-syncs
-      AlarmDescription: A post could not be synced. See docs/alarms.md.
+      AlarmDescription: A post could not be synced. See docs/reference/alarms.md.
       Namespace: Postferry
       MetricName: Failed
       Dimensions: [{Name: Environment, Value: !Ref Environment}]
@@ -652,7 +652,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub postferry-${Environment}-paused-site
-      AlarmDescription: A site has been paused for ten minutes. See docs/alarms.md.
+      AlarmDescription: A site has been paused for ten minutes. See docs/reference/alarms.md.
       Namespace: Postferry
       MetricName: PausedSites
       Dimensions: [{Name: Environment, Value: !Ref Environment}]
@@ -670,7 +670,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub postferry-${Environment}-site-down
-      AlarmDescription: One more site has been down for ten minutes. See docs/alarms.md.
+      AlarmDescription: One more site has been down for ten minutes. See docs/reference/alarms.md.
       Namespace: Postferry
       MetricName: NewlyDownSites
       Dimensions: [{Name: Environment, Value: !Ref Environment}]
@@ -686,7 +686,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub postferry-${Environment}-old-change
-      AlarmDescription: A change has waited for more than 15 minutes. See docs/alarms.md.
+      AlarmDescription: A change has waited for more than 15 minutes. See docs/reference/alarms.md.
       Namespace: Postferry
       MetricName: OldestUndeliveredAge
       Dimensions: [{Name: Environment, Value: !Ref Environment}]
@@ -704,7 +704,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub postferry-${Environment}-changes-backlog
-      AlarmDescription: A notice has not been read for 15 minutes. See docs/alarms.md.
+      AlarmDescription: A notice has not been read for 15 minutes. See docs/reference/alarms.md.
       Namespace: AWS/SQS
       MetricName: ApproximateAgeOfOldestMessage
       Dimensions: [{Name: QueueName, Value: !GetAtt ChangesQueue.QueueName}]
@@ -721,7 +721,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub postferry-${Environment}-failed-actions
-      AlarmDescription: A timed action or a scheduled job failed. See docs/alarms.md.
+      AlarmDescription: A timed action or a scheduled job failed. See docs/reference/alarms.md.
       Namespace: Postferry
       MetricName: FailedActions
       Dimensions: [{Name: Environment, Value: !Ref Environment}]
@@ -737,7 +737,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub postferry-${Environment}-late-action
-      AlarmDescription: A timed action is more than ten minutes late. See docs/alarms.md.
+      AlarmDescription: A timed action is more than ten minutes late. See docs/reference/alarms.md.
       Namespace: Postferry
       MetricName: ActionLateness
       Dimensions: [{Name: Environment, Value: !Ref Environment}]
@@ -754,7 +754,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub postferry-${Environment}-drift
-      AlarmDescription: A scheduled verify found copies that differ. See docs/alarms.md.
+      AlarmDescription: A scheduled verify found copies that differ. See docs/reference/alarms.md.
       Namespace: Postferry
       MetricName: Drift
       Dimensions: [{Name: Environment, Value: !Ref Environment}]
@@ -770,7 +770,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub postferry-${Environment}-silent-scheduler
-      AlarmDescription: The scheduler has not run for ten minutes. See docs/alarms.md.
+      AlarmDescription: The scheduler has not run for ten minutes. See docs/reference/alarms.md.
       Namespace: Postferry
       MetricName: SchedulerTicks
       Dimensions: [{Name: Environment, Value: !Ref Environment}]
@@ -787,7 +787,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub postferry-${Environment}-dead-letters
-      AlarmDescription: A message failed five times. See docs/alarms.md.
+      AlarmDescription: A message failed five times. See docs/reference/alarms.md.
       Metrics:
         - {Id: total, Expression: SUM(METRICS())}
         - Id: changes
@@ -819,7 +819,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub postferry-${Environment}-function-errors
-      AlarmDescription: A function failed, timed out or ran out of memory. See docs/alarms.md.
+      AlarmDescription: A function failed, timed out or ran out of memory. See docs/reference/alarms.md.
       Metrics:
         - {Id: total, Expression: SUM(METRICS())}
         - Id: receiver
@@ -863,7 +863,7 @@ Resources:
     Type: AWS::CloudWatch::Alarm
     Properties:
       AlarmName: !Sub postferry-${Environment}-api-errors
-      AlarmDescription: The HTTP API answers with server errors. See docs/alarms.md.
+      AlarmDescription: The HTTP API answers with server errors. See docs/reference/alarms.md.
       Namespace: AWS/ApiGateway
       MetricName: 5xx
       Dimensions: [{Name: ApiId, Value: !Ref HttpApi}]

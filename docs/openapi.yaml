@@ -2,7 +2,7 @@ openapi: 3.0.3
 info:
   title: Postferry hub
   version: '1'
-  description: http-api.md explains authentication, errors and limits. Clients must ignore members that they do not know.
+  description: reference/http-api.md explains authentication, errors and limits. Clients must ignore members that they do not know.
 security: [{token: []}]
 paths:
   /v1/config:
@@ -540,7 +540,7 @@ paths:
     post:
       operationId: sendNotice
       summary: Tell the hub that a site has changes
-      description: A site that opts in can also send the webhooks of without-the-plugin.md here.
+      description: A site that opts in can also send the webhooks of reference/without-the-plugin.md here.
       security: [{signature: []}]
       parameters:
         - {$ref: '#/components/parameters/Site'}
@@ -574,7 +574,7 @@ paths:
             schema: {$ref: '#/components/schemas/SiteCall'}
       responses:
         '200':
-          description: The call's answer, as site-api.md describes it.
+          description: The call's answer, as internals/site-api.md describes it.
           content:
             application/json:
               schema: {type: object}
@@ -720,7 +720,7 @@ components:
         remedy: {type: string}
     Config:
       type: object
-      description: The keys mean what configuration.md says.
+      description: The keys mean what reference/configuration.md says.
       required: [sites]
       properties:
         sites: {type: object, additionalProperties: {$ref: '#/components/schemas/Site'}}

@@ -108,13 +108,13 @@ func dashboardMetrics(t *testing.T, template *awsstack.Template) (named []awssta
 }
 
 func TestEveryAlarmNotifiesAndIsInTheManual(t *testing.T) {
-	manual, err := os.ReadFile(filepath.Join(awsstack.Root(t), "docs", "alarms.md"))
+	manual, err := os.ReadFile(filepath.Join(awsstack.Root(t), "docs", "reference", "alarms.md"))
 	harness.Check(t, err)
 	all := awsstack.LoadTemplate(t, nil).Alarms()
 	for name, alarm := range all {
 		heading := "\n## " + name + "\n"
 		if !strings.Contains(string(manual), heading) || !slices.Contains(alarm.AlarmActions, "AlarmTopic") {
-			t.Errorf("%s needs the heading %q in docs/alarms.md, and the topic", alarm.AlarmName, heading)
+			t.Errorf("%s needs the heading %q in docs/reference/alarms.md, and the topic", alarm.AlarmName, heading)
 		}
 	}
 	if len(all) == 0 {

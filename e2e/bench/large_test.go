@@ -10,7 +10,7 @@ import (
 
 const (
 	sharedIdentifier = "codicts-voxel-crossposter_unique_identifier"
-	// valueIndex is the statement in docs/performance.md.
+	// valueIndex is the statement in docs/reference/performance.md.
 	valueIndex = `ALTER TABLE {prefix}postmeta ADD INDEX meta_key_value (meta_key(48), meta_value(64))`
 )
 

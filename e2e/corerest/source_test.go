@@ -93,7 +93,7 @@ func withoutPolls(site *harness.Site) {
 
 func TestTheManualsSnippet(t *testing.T) {
 	t.Parallel()
-	manual, err := os.ReadFile("../../docs/without-the-plugin.md")
+	manual, err := os.ReadFile("../../docs/reference/without-the-plugin.md")
 	harness.Check(t, err)
 	snippet := string(regexp.MustCompile("(?s)```php\n(.*?)```").FindSubmatch(manual)[1])
 	harness.Expect(t, "lines", strings.Count(snippet, "\n"), 10)

@@ -24,7 +24,7 @@ func startProxy(t *testing.T, address, hub string) string {
 	donor.Close()
 	key, err := x509.MarshalPKCS8PrivateKey(donor.TLS.Certificates[0].PrivateKey)
 	harness.Check(t, err)
-	_, block, _ := strings.Cut(read(t, "../../docs/server.md"), "```nginx\n")
+	_, block, _ := strings.Cut(read(t, "../../docs/guides/server.md"), "```nginx\n")
 	block, _, _ = strings.Cut(block, "```")
 	block = strings.NewReplacer("listen 443", "listen "+address, "/etc/letsencrypt/live/hub.example.org", dir, "/var/log/nginx", dir, "http://127.0.0.1:8700", hub).Replace(block)
 	for _, use := range []string{"client_body", "proxy", "fastcgi", "uwsgi", "scgi"} {

@@ -83,7 +83,7 @@ func TestTheCallsOfSitesAreKept(t *testing.T) {
 		secret := harness.Eval[string](site, `return get_option( 'postferry_pairing' )['secret'];`, nil)
 
 		var released, today []string
-		for _, cell := range findAll("(?m)^\\| (`[^|]*)\\|", readFile(t, release.Source(t), "docs", "site-api.md")) {
+		for _, cell := range findAll("(?m)^\\| (`[^|]*)\\|", manualPage(t, release, "site-api.md")) {
 			released = append(released, findAll("`([a-z.]+)`", cell)...)
 		}
 		for _, call := range append([]string{"misspelt"}, released...) {

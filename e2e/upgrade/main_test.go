@@ -53,6 +53,16 @@ func readFile(t *testing.T, path ...string) string {
 	return string(content)
 }
 
+// manualPage returns a page of a release's manual. The first release had no folders in it.
+func manualPage(t *testing.T, release harness.Release, name string) string {
+	t.Helper()
+	docs := filepath.Join(release.Source(t), "docs")
+	if found, _ := filepath.Glob(filepath.Join(docs, "*", name)); len(found) > 0 {
+		return readFile(t, found[0])
+	}
+	return readFile(t, docs, name)
+}
+
 // findAll returns the first group of each match.
 func findAll(pattern, text string) (found []string) {
 	for _, match := range regexp.MustCompile(pattern).FindAllStringSubmatch(text, -1) {

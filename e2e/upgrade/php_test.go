@@ -12,7 +12,7 @@ import (
 
 // phpManual returns the pages that declare the plugin's public names.
 func phpManual(t *testing.T, release harness.Release) string {
-	return readFile(t, release.Source(t), "docs", "php-api.md") + readFile(t, release.Source(t), "docs", "timed-actions.md")
+	return manualPage(t, release, "php-api.md") + manualPage(t, release, "timed-actions.md")
 }
 
 func TestPHPFunctionsClassesAndRoutesAreKept(t *testing.T) {

@@ -39,7 +39,7 @@ type Alarm struct {
 	}
 }
 
-// Alarms returns the alarms by their headings in docs/alarms.md.
+// Alarms returns the alarms by their headings in docs/reference/alarms.md.
 func (m *Template) Alarms() map[string]Alarm {
 	all := map[string]Alarm{}
 	for _, id := range m.Resources("AWS::CloudWatch::Alarm") {

@@ -1,6 +1,6 @@
 // Package references turns an item's fields into a portable form, in which IDs and
 // URLs of the source site are references, and renders that form for another
-// site. The rules are in docs/references.md.
+// site. The rules are in docs/reference/references.md.
 package references
 
 import (

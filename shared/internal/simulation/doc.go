@@ -1,4 +1,4 @@
 // Package simulation drives the real sync engine through seeded schedules of
 // edits, duplicates, reorderings, failures and crashes. Its sites are a model
-// of docs/protocol.md. It holds only tests.
+// of docs/internals/protocol.md. It holds only tests.
 package simulation

@@ -1,6 +1,6 @@
 <?php
 /**
- * The interface for integrations. See docs/php-api.md.
+ * The interface for integrations. See docs/reference/php-api.md.
  *
  * @package Postferry
  */

@@ -1,6 +1,6 @@
 <?php
 /**
- * The public functions. See docs/php-api.md.
+ * The public functions. See docs/reference/php-api.md.
  *
  * @package Postferry
  */

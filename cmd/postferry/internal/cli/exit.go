@@ -11,7 +11,7 @@ import (
 	"github.com/postferry/postferry/internal/hubapi"
 )
 
-// The exit codes, as docs/cli.md lists them.
+// The exit codes, as docs/reference/cli.md lists them.
 const (
 	exitFailed      = 1
 	exitUsage       = 2

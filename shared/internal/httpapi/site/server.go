@@ -1,5 +1,5 @@
 // Package site answers the signed calls of the plugin's screens, which
-// docs/site-api.md describes. A site sees and changes only what concerns itself.
+// docs/internals/site-api.md describes. A site sees and changes only what concerns itself.
 package site
 
 import (

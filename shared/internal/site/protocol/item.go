@@ -1,5 +1,5 @@
 // Package protocol holds what the hub and a site say to each other. The rules of
-// the exchange are in docs/protocol.md.
+// the exchange are in docs/internals/protocol.md.
 package protocol
 
 import (

@@ -22,7 +22,7 @@ var (
 
 const noWarnings = "it has no warnings, since no rule of the hub reads one"
 
-// cases follow the table in docs/protocol.md, and then the list below it.
+// cases follow the table in docs/internals/protocol.md, and then the list below it.
 var cases = []struct {
 	name string
 	// except says why the case cannot apply to an implementation.

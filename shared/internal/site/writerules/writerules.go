@@ -1,5 +1,5 @@
 // Package writerules tests an implementation of protocol.Site against the rules of a write
-// in docs/protocol.md. The rules exist three times, and this one table keeps them alike.
+// in docs/internals/protocol.md. The rules exist three times, and this one table keeps them alike.
 package writerules
 
 import (

@@ -8,7 +8,7 @@
 namespace Postferry\Access;
 
 /**
- * Makes the member "access" of an item. docs/protocol.md says what the hub does with each verdict.
+ * Makes the member "access" of an item. docs/internals/protocol.md says what the hub does with each verdict.
  */
 final class Verdict {
 	public const OPEN     = 'public';

@@ -1,6 +1,6 @@
 <?php
 /**
- * The public functions for timed actions. See docs/timed-actions.md.
+ * The public functions for timed actions. See docs/reference/timed-actions.md.
  *
  * Those named after Action Scheduler's take what it takes, so their arguments have no declared types.
  *

@@ -43,7 +43,7 @@ final class Reference_Rules {
 		/**
 		 * Filters the places in an item that hold IDs.
 		 *
-		 * @param array[] $rules Reference rules; see docs/php-api.md.
+		 * @param array[] $rules Reference rules; see docs/reference/php-api.md.
 		 * @param string  $type  The post type, or "term:{taxonomy}".
 		 * @param int     $id    The item's ID.
 		 */

@@ -1,6 +1,6 @@
 <?php
 /**
- * The route that gives files out. See docs/media.md.
+ * The route that gives files out. See docs/reference/media.md.
  *
  * @package Postferry
  */

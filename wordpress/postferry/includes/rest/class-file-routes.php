@@ -1,6 +1,6 @@
 <?php
 /**
- * The routes that move bytes. See docs/media.md.
+ * The routes that move bytes. See docs/reference/media.md.
  *
  * @package Postferry
  */

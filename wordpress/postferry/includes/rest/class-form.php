@@ -10,7 +10,7 @@ namespace Postferry\Rest;
 use Postferry\Failure;
 
 /**
- * Reads a request whose body the hub has sent as uploaded files, because a firewall refuses it plainly. See docs/protocol.md.
+ * Reads a request whose body the hub has sent as uploaded files, because a firewall refuses it plainly. See docs/internals/protocol.md.
  */
 final class Form {
 	/**

@@ -10,7 +10,7 @@ namespace Postferry\Rest;
 use Postferry\Support\Wire;
 
 /**
- * Checks what the hub expects "resolve" to answer. See docs/protocol.md.
+ * Checks what the hub expects "resolve" to answer. See docs/internals/protocol.md.
  */
 final class Guess {
 	private const HOLDING = array(

@@ -31,7 +31,7 @@ use Postferry\Support\Permission;
 use Postferry\Writing;
 
 /**
- * Decides what becomes of a write, by the table in docs/protocol.md. It runs inside a transaction.
+ * Decides what becomes of a write, by the table in docs/internals/protocol.md. It runs inside a transaction.
  */
 final class Delivery {
 	public Write_Request $request;
