@@ -142,7 +142,9 @@ func TestOverwriteAndLock(t *testing.T) {
 	bench.Run(t, "a hidden copy stays so", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) { staysHidden(t, hub, a, b, "") })
 
 	bench.Run(t, "a copy that was put off stays scheduled, until the source publishes anew", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
-		s := publish(t, hub, a, b, "later", nil)
+		// The source's clock runs a little ahead, so the date that it sends has not passed on the target.
+		ahead := time.Now().UTC().Add(50 * time.Second).Format(time.DateTime)
+		s := publish(t, hub, a, b, "later", fields{"post_date": ahead, "post_date_gmt": ahead})
 		const date = "2090-01-02 03:04:05"
 		b.UpdatePost(s.copied, fields{"post_status": "future", "post_date": date, "post_date_gmt": date})
 		s.correct(fields{"post_excerpt": "Mended"})

@@ -31,8 +31,8 @@ final class Hidden_Copy {
 		if ( $request->overwrite && ! $request->again && $link->edited( 'status' ) && self::is_only_scheduled( $write ) ) {
 			unset( $write->sent['status'] );
 		}
-		if ( $is_local( 'status' ) && 'future' === $status && ( $write->sent['date'][0] ?? '' ) < gmdate( 'Y-m-d H:i:s' ) ) {
-			// WordPress publishes a scheduled post whose date has passed.
+		if ( $is_local( 'status' ) && 'future' === $status && ( $write->sent['date'][0] ?? '' ) < $write->before->first( 'date' ) ) {
+			// An earlier date would show the copy sooner, and at once if it is less than a minute ahead.
 			unset( $write->sent['date'] );
 		}
 		if ( $is_local( 'life' ) && 'trashed' === $write->before->first( 'life' ) ) {
