@@ -1,6 +1,7 @@
 package plugin_test
 
 import (
+	"database/sql"
 	"strings"
 	"sync"
 	"testing"
@@ -118,6 +119,38 @@ func TestOneWriteCannotHarmAnother(t *testing.T) {
 		for _, w := range writes {
 			harness.Expect(t, "copies", copies(w), 1)
 		}
+	})
+
+	s.run("a statement that loses a deadlock is run again", func(t *testing.T, s site) {
+		outbox := s.TablePrefix + "postferry_outbox"
+		s.PHP(`Postferry\Storage\Outbox::put( 'post', range( 9001, 9020 ) );`, nil, nil)
+		s.Query("UPDATE " + outbox + " SET sealed = 0 WHERE object_id > 9000")
+		rival, err := s.DB.BeginTx(t.Context(), nil)
+		harness.Check(t, err)
+		hold := func(id int) {
+			_, err := rival.ExecContext(t.Context(), "UPDATE "+outbox+" SET actors = '7' WHERE kind = 'post' AND object_id = ?", id)
+			harness.Check(t, err)
+		}
+		// The database gives up whichever has done less.
+		for id := 9002; id <= 9020; id++ {
+			hold(id)
+		}
+		put := make(chan error, 1)
+		go func() {
+			put <- s.Site.Eval(t.Context(), `Postferry\Storage\Outbox::put( 'post', array( 9001, 9002 ) );`, nil, nil)
+		}()
+		harness.Eventually(t, "the plugin to change the first row", func() bool {
+			var sealed bool
+			dirty, err := s.DB.BeginTx(t.Context(), &sql.TxOptions{Isolation: sql.LevelReadUncommitted})
+			harness.Check(t, err)
+			harness.Check(t, dirty.QueryRowContext(t.Context(), "SELECT sealed FROM "+outbox+" WHERE object_id = 9001").Scan(&sealed))
+			harness.Check(t, dirty.Commit())
+			return sealed
+		})
+		hold(9001)
+		harness.Check(t, rival.Commit())
+		harness.Check(t, <-put)
+		harness.Expect(t, "rows put", len(s.Query("SELECT 1 FROM "+outbox+" WHERE object_id > 9000 AND sealed")), 2)
 	})
 
 	s.run("time runs out", func(t *testing.T, s site) {

@@ -13,15 +13,43 @@ use Postferry\Failure;
  * Runs SQL through $wpdb, and throws a Failure where that would return false or nothing.
  */
 final class Db {
+	private const DEADLOCK_ERROR = 1213;
+	private const ATTEMPTS       = 3;
+
 	/**
-	 * Runs a statement and returns the number of rows it changed.
+	 * Runs a statement and returns the number of rows it changed. Outside a transaction, one that loses a deadlock is run again.
 	 *
 	 * @param int|string ...$values What the placeholders stand for.
 	 */
 	public static function run( string $sql, ...$values ): int {
 		global $wpdb;
 		// Without placeholders the SQL is ready, and may hold percent signs of its own.
-		return self::checked( $wpdb->query( $values ? $wpdb->prepare( $sql, $values ) : $sql ) );
+		$sql = $values ? $wpdb->prepare( $sql, $values ) : $sql;
+		for ( $attempt = 1; ; ++$attempt ) {
+			$suppressed = $wpdb->suppress_errors();
+			$result     = $wpdb->query( $sql );
+			$wpdb->suppress_errors( $suppressed );
+			if ( false !== $result ) {
+				return (int) $result;
+			}
+			if ( self::ATTEMPTS === $attempt || ! self::lost_deadlock_alone() ) {
+				$wpdb->print_error( $wpdb->last_error );
+				return self::checked( $result );
+			}
+		}
+	}
+
+	/**
+	 * Tells whether the database undid the last statement, and no earlier one, to end a deadlock.
+	 */
+	private static function lost_deadlock_alone(): bool {
+		$connection = $GLOBALS['wpdb']->dbh;
+		if ( ! $connection instanceof \mysqli || self::DEADLOCK_ERROR !== $connection->errno ) {
+			return false;
+		}
+		// Past $wpdb, which would forget the error.
+		$autocommit = $connection->query( 'SELECT @@autocommit' );
+		return $autocommit instanceof \mysqli_result && 1 === (int) ( $autocommit->fetch_row()[0] ?? 0 );
 	}
 
 	/**
