@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 )
 
@@ -88,5 +89,26 @@ func TestClonesEndWithOneIdentityAndTheirParents(t *testing.T) {
 		if w := runClones(seed); len(w.violations) > 0 {
 			t.Fatalf("repeat with -seed %d -schedules 1\n%s\n\n%s", seed, strings.Join(w.violations, "\n"), strings.Join(w.story, "\n"))
 		}
+	}
+}
+
+// b's post looks like a's, but the route from a to b leaves that one out, so b could never be read under its identity.
+func TestATwinThatTheOlderIdentityWouldNotAdmitKeepsItsOwn(t *testing.T) {
+	w := scripted("ab ac bc")
+	must(w.engine.Sites.Ledger.UpdateSettings(t.Context(), func(s *ledger.Settings) error {
+		s.Network.Routes[0].Statuses = []string{"private"}
+		return nil
+	}))
+	a, b, c := w.sites[0], w.sites[1], w.sites[2]
+	older := w.create(a, "post")
+	w.settle()
+	const ownGID = "00000000-0000-7000-8000-999999999999"
+	younger := b.add(ownGID, "post", older.name)
+	w.set(b, younger, older.fields)
+	if !w.settle() {
+		t.Fatal("the network never came to rest")
+	}
+	if younger.gid != ownGID || c.byGID(ownGID) == nil || c.byGID(ownGID) == c.byGID(older.gid) {
+		t.Errorf("b's post is now %s, and c has %d posts", younger.gid, len(c.items))
 	}
 }
