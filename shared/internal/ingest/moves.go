@@ -2,6 +2,8 @@ package ingest
 
 import (
 	"context"
+	"slices"
+	"time"
 
 	"github.com/postferry/postferry/shared/internal/addresses"
 	"github.com/postferry/postferry/shared/internal/references"
@@ -40,6 +42,15 @@ func (in *intake) followAddresses(ctx context.Context, arrivals []*arrival, as r
 		return err
 	}
 	return in.Addresses.Follow(ctx, in.net, move)
+}
+
+// recheckAddresses covers a reading that stored addresses just as the site changed them all.
+func (in *intake) recheckAddresses(ctx context.Context, arrivals []*arrival, asked time.Time, as role) error {
+	hasNewAddress := func(a *arrival) bool { return a.revision != nil && (a.moved || a.revision.FirstRead) }
+	if as.catchUp || !slices.ContainsFunc(arrivals, hasNewAddress) {
+		return nil
+	}
+	return in.Lanes.RepeatCatchUp(ctx, in.name, asked, in.Now())
 }
 
 // mayOutdateCanonical reports whether a site's copy may name an address that its original no longer has.

@@ -122,6 +122,9 @@ func (in *intake) readAs(ctx context.Context, request protocol.ReadRequest, as r
 	if err != nil || in.isDryRun() {
 		return reply, err
 	}
+	if err := in.recheckAddresses(ctx, arrivals, answer.asked, as); err != nil {
+		return nil, err
+	}
 
 	var acks []protocol.Ack
 	var relinks []protocol.Relink
