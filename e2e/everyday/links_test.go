@@ -69,13 +69,14 @@ func (c *comparison) compareLinks(onA, onB *post) {
 	linksA, linksB := link.FindAllStringSubmatch(onA.Content, -1), link.FindAllStringSubmatch(onB.Content, -1)
 	for i := range min(len(linksA), len(linksB)) {
 		text, meant := linksA[i][2], linksA[i][3]
-		if c.merged[meant] || c.hasParted(meant) || text != linksB[i][2] {
+		if c.merged[meant] || text != linksB[i][2] {
 			continue
 		}
 		urlA, urlB := html.UnescapeString(linksA[i][1]), html.UnescapeString(linksB[i][1])
 		fromA, fromB := c.visit(urlA), c.visit(urlB)
 		// A link whose address was handed on leads to the new holder, which is right if both sites agree.
 		switch {
+		case c.hasParted(meant) && (fromA.label == "" || fromB.label == ""):
 		case fromA.label != fromB.label:
 			c.fault("the link %q in %s leads to %q on a (%s) and to %q on b (%s)", text, onA.Label, fromA.label, urlA, fromB.label, urlB)
 		case c.unwatched[text]:
@@ -88,11 +89,11 @@ func (c *comparison) compareLinks(onA, onB *post) {
 	}
 }
 
-// hasParted reports whether one of two peers has taken a post off the routes. Each then decides alone whether
-// to show or delete it, and a link that was written on a site is never changed there.
+// hasParted reports whether one of two peers has taken a post off the routes, and one no longer shows it. Each
+// decides that alone, and a link that was written on a site is never changed there, so it may be dead on one only.
 func (c *comparison) hasParted(label string) bool {
 	isOffRoutes := func(p *post) bool { return p != nil && !p.isRouted() }
-	return c.twoWay && isOffRoutes(c.a.post(label)) != isOffRoutes(c.b.post(label))
+	return c.twoWay && !c.isShownOnBoth(label) && isOffRoutes(c.a.post(label)) != isOffRoutes(c.b.post(label))
 }
 
 func (c *comparison) isShownOnBoth(label string) bool {
