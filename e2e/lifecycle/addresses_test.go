@@ -78,7 +78,10 @@ func TestAddressesFollow(t *testing.T) {
 	bench.Run(t, "a term's slug", termRenamed)
 	bench.Run(t, "a slug that is handed on", slugHandedOn)
 	bench.Run(t, "a slug that the target's editor changes", copyRenamed)
+	bench.Run(t, "an ancestor that was never sent", unsentAncestorMoves)
+	bench.Run(t, "an ancestor that only the target has", localAncestorRenamed)
 	bench.Run(t, "the permalink structure", structureChanged)
+	bench.Run(t, "a category in the address is deleted or replaced", categoryInAddress)
 }
 
 func renamedWithLink(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
@@ -134,6 +137,56 @@ func copyRenamed(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	b.UpdatePost(b.PostBySlug("moorings").ID, harness.Fields{"post_name": "berths"})
 	hub.Wait()
 	harness.Expect(t, "the link", b.PostBySlug("boats").Content, linkTo(b, "/berths/"))
+}
+
+// oldPage makes a page that the plugin has not seen, as from before it was installed.
+func oldPage(site *harness.Site, slug string, parent int) int {
+	site.Query(`INSERT INTO {prefix}posts (post_title, post_name, post_parent, post_type, post_content, post_excerpt, to_ping, pinged, post_content_filtered, post_date, post_modified)
+		VALUES (?, ?, ?, 'page', '', '', '', '', '', '2015-01-01', '2015-01-01')`, slug, slug, parent)
+	return site.PostBySlug(slug).ID
+}
+
+func unsentAncestorMoves(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+	top := oldPage(a, "isles", 0)
+	createPage(a, "cove", oldPage(a, "skerry", top))
+	hub.Wait()
+	copied := fmt.Sprint(b.URL, "/?page_id=", b.PostBySlug("cove").ID)
+	a.UpdatePost(top, harness.Fields{"post_name": "islands"})
+	hub.Wait()
+	harness.Expect(t, "the canonical URL after a rename", canonicalOf(t, landing(t, copied)), a.URL+"/islands/skerry/cove/")
+	a.PHP(`wp_delete_post( $args, true );`, top, nil)
+	hub.Wait()
+	harness.Expect(t, "the canonical URL after a deletion", canonicalOf(t, landing(t, copied)), a.URL+"/skerry/cove/")
+}
+
+func localAncestorRenamed(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+	createPage(a, "ferries", 0)
+	a.CreatePost(harness.Fields{"post_title": "crossing", "post_content": linkTo(a, "/ferries/")})
+	hub.Wait()
+	section := createPage(b, "partners", 0)
+	b.UpdatePost(b.PostBySlug("ferries").ID, harness.Fields{"post_parent": section})
+	hub.Wait()
+	b.UpdatePost(section, harness.Fields{"post_name": "friends"})
+	hub.Wait()
+	harness.Expect(t, "the link", b.PostBySlug("crossing").Content, linkTo(b, "/friends/ferries/"))
+}
+
+func categoryInAddress(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+	setPermalinks(a, "/%category%/%postname%/")
+	setPermalinks(b, "/%category%/%postname%/")
+	sport := a.CreateTerm("category", "sport", nil)
+	a.CreatePost(harness.Fields{"post_title": "regatta", "post_category": []int{a.CreateTerm("category", "rowing", harness.Fields{"parent": sport})}})
+	a.CreatePost(harness.Fields{"post_title": "results", "post_content": linkTo(a, "/sport/rowing/regatta/")})
+	hub.Wait()
+	copied := b.PostBySlug("regatta").ID
+	a.PHP(`wp_delete_term( $args, 'category' );`, sport, nil)
+	hub.Wait()
+	harness.Expect(t, "the canonical URL", canonicalOf(t, b.URL+"/rowing/regatta/"), a.URL+"/rowing/regatta/")
+	harness.Expect(t, "the link", b.PostBySlug("results").Content, linkTo(b, "/rowing/regatta/"))
+
+	b.PHP(`wp_set_post_categories( $args[0], array( $args[1] ) );`, []int{copied, b.CreateTerm("category", "local", nil)}, nil)
+	hub.Wait()
+	harness.Expect(t, "the link, once the target's editor has filed the copy elsewhere", b.PostBySlug("results").Content, linkTo(b, "/local/regatta/"))
 }
 
 func structureChanged(t *testing.T, hub *harness.Hub, a, b *harness.Site) {

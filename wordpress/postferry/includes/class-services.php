@@ -74,7 +74,7 @@ final class Services {
 	 * Returns what notices changed addresses.
 	 */
 	public static function address_watcher(): Address_Watcher {
-		return self::$built[ Address_Watcher::class ] ??= new Address_Watcher( self::site_catch_up(), self::write_context() );
+		return self::$built[ Address_Watcher::class ] ??= new Address_Watcher( self::site_catch_up(), self::recorder(), self::write_context() );
 	}
 
 	/**

@@ -72,6 +72,10 @@ foreach ( array( 'permalink_structure', 'category_base', 'tag_base', 'show_on_fr
 }
 add_action( 'generate_rewrite_rules', lazy( 'address_watcher', 'rules_flushed' ) );
 add_action( 'post_updated', lazy( 'address_watcher', 'post_updated' ), 10, 3 );
+add_action( 'before_delete_post', lazy( 'address_watcher', 'deleting_post' ), 10, 2 );
+add_action( 'after_delete_post', lazy( 'address_watcher', 'post_deleted' ), 10, 2 );
+add_action( 'set_object_terms', lazy( 'address_watcher', 'terms_set' ), 10, 6 );
+add_action( 'edited_term_taxonomies', lazy( 'address_watcher', 'terms_moved_up' ) );
 add_filter( 'wp_update_term_data', lazy( 'address_watcher', 'term_updating' ), PHP_INT_MAX, 4 );
 add_action( 'profile_update', lazy( 'address_watcher', 'user_updated' ), 10, 2 );
 add_action(

@@ -7,12 +7,15 @@
 
 namespace Postferry\Changes;
 
+use Postferry\Identity\Link;
 use Postferry\Identity\Links;
 use Postferry\Pairing\Settings;
+use Postferry\Storage\Db;
+use Postferry\Storage\Outbox;
 use Postferry\Support\Best_Effort;
 
 /**
- * Has the hub look again when settings move many pages at once, or an editor moves a copy on a site that only receives.
+ * Has the hub look again when settings or an ancestor move many pages at once, or an editor moves a copy on a site that only receives.
  */
 final class Address_Watcher {
 	/**
@@ -21,13 +24,22 @@ final class Address_Watcher {
 	private const PATTERNS = 'postferry_address_patterns';
 
 	private Site_Catch_Up $catch_up;
+	private Recorder $recorder;
 	private Write_Context $context;
+
+	/**
+	 * The descendants of the posts that are being deleted, by post.
+	 *
+	 * @var array<int, int[]>
+	 */
+	private array $orphans = array();
 
 	/**
 	 * Makes the watcher.
 	 */
-	public function __construct( Site_Catch_Up $catch_up, Write_Context $context ) {
+	public function __construct( Site_Catch_Up $catch_up, Recorder $recorder, Write_Context $context ) {
 		$this->catch_up = $catch_up;
+		$this->recorder = $recorder;
 		$this->context  = $context;
 	}
 
@@ -55,7 +67,7 @@ final class Address_Watcher {
 	}
 
 	/**
-	 * Notices a copy that has moved.
+	 * Notices a copy that has moved, and the pages that have moved with their ancestor.
 	 *
 	 * @param mixed $post_id The post's ID.
 	 * @param mixed $after   The post now.
@@ -65,9 +77,53 @@ final class Address_Watcher {
 		if ( ! $after instanceof \WP_Post || ! $before instanceof \WP_Post || 'auto-draft' === $before->post_status ) {
 			return;
 		}
-		$place = static fn( \WP_Post $post ): array => array( $post->post_name, $post->post_parent, $post->post_status, $post->post_date );
+		$place = static fn( \WP_Post $post ): array => array( $post->post_name, $post->post_parent, $post->post_status, $post->post_date, $post->post_type, $post->post_author );
 		if ( $place( $after ) !== $place( $before ) ) {
 			$this->copy_moved( 'post', $after->ID, $after->post_type );
+		}
+		if ( $after->post_name !== $before->post_name || $after->post_parent !== $before->post_parent ) {
+			$this->descendants_moved( $this->descendants( $before ), $before->post_type );
+		}
+	}
+
+	/**
+	 * Notes a post's descendants while they can still be found.
+	 *
+	 * @param mixed $post_id The post's ID.
+	 * @param mixed $post    The post.
+	 */
+	public function deleting_post( $post_id, $post = null ): void {
+		if ( $post instanceof \WP_Post ) {
+			$this->orphans[ $post->ID ] = $this->descendants( $post );
+		}
+	}
+
+	/**
+	 * Notices the pages that have moved up with the deletion of their ancestor.
+	 *
+	 * @param mixed $post_id The post's ID.
+	 * @param mixed $post    The post.
+	 */
+	public function post_deleted( $post_id, $post = null ): void {
+		if ( $post instanceof \WP_Post ) {
+			$this->descendants_moved( $this->orphans[ $post->ID ] ?? array(), $post->post_type );
+			unset( $this->orphans[ $post->ID ] );
+		}
+	}
+
+	/**
+	 * Notices a copy whose address names its terms, and which has been given others.
+	 *
+	 * @param mixed $post_id  The post's ID.
+	 * @param mixed $terms    The terms as they were named.
+	 * @param mixed $after    Their term taxonomy IDs.
+	 * @param mixed $taxonomy Their taxonomy.
+	 * @param mixed $append   Whether they were added to the others.
+	 * @param mixed $before   The former term taxonomy IDs.
+	 */
+	public function terms_set( $post_id, $terms = array(), $after = array(), $taxonomy = '', $append = false, $before = array() ): void {
+		if ( Settings::is_paired() && wp_parse_id_list( $after ) !== wp_parse_id_list( $before ) && self::is_in_post_addresses( "%$taxonomy%" ) ) {
+			$this->copy_moved( 'post', (int) $post_id, (string) get_post_type( (int) $post_id ) );
 		}
 	}
 
@@ -88,12 +144,22 @@ final class Address_Watcher {
 		if ( ( $columns['slug'] ?? '' ) === $term->slug && (int) ( $changes['parent'] ?? 0 ) === $term->parent ) {
 			return $columns;
 		}
-		if ( self::is_in_post_addresses( "%$taxonomy%" ) ) {
-			$this->catch_up->request();
-		} else {
-			$this->copy_moved( 'term', $term->term_id, "term:$taxonomy" );
-		}
+		$this->term_moved( $term );
 		return $columns;
+	}
+
+	/**
+	 * Notices the children of a deleted term, which WordPress moves up with SQL.
+	 *
+	 * @param mixed $tt_ids Their term taxonomy IDs.
+	 */
+	public function terms_moved_up( $tt_ids ): void {
+		foreach ( Settings::is_paired() ? (array) $tt_ids : array() as $tt_id ) {
+			$term = get_term_by( 'term_taxonomy_id', $tt_id );
+			if ( $term instanceof \WP_Term ) {
+				$this->term_moved( $term );
+			}
+		}
 	}
 
 	/**
@@ -105,6 +171,65 @@ final class Address_Watcher {
 	public function user_updated( $user_id, $before = null ): void {
 		if ( $before instanceof \WP_User && self::is_in_post_addresses( '%author%' ) && get_the_author_meta( 'user_nicename', (int) $user_id ) !== $before->user_nicename ) {
 			$this->catch_up->request();
+		}
+	}
+
+	/**
+	 * Tells the hub of a term's new address, which may be part of those of its posts.
+	 */
+	private function term_moved( \WP_Term $term ): void {
+		if ( self::is_in_post_addresses( "%$term->taxonomy%" ) ) {
+			$this->catch_up->request();
+		} else {
+			$this->copy_moved( 'term', $term->term_id, "term:$term->taxonomy" );
+		}
+	}
+
+	/**
+	 * Lists the pages below one that an editor moves. The hub cannot find them through ancestors that it has never read.
+	 *
+	 * @return int[]
+	 */
+	private function descendants( \WP_Post $post ): array {
+		if ( ! Settings::is_paired() || $this->context->is_hub_writing() || ! is_post_type_hierarchical( $post->post_type ) ) {
+			return array();
+		}
+		$found = array();
+		Best_Effort::run(
+			static function () use ( $post, &$found ): void {
+				global $wpdb;
+				$level = array( $post->ID );
+				while ( $level ) {
+					$children = Db::numbers( "SELECT ID FROM $wpdb->posts WHERE post_parent IN (" . Db::ids( $level ) . ') AND post_type = %s', $post->post_type );
+					// A damaged tree may have a loop.
+					$level = array_diff( $children, $found );
+					$found = array_merge( $found, $level );
+				}
+			}
+		);
+		return $found;
+	}
+
+	/**
+	 * Has the hub look again at those of some pages that it knows.
+	 *
+	 * @param int[] $ids The pages.
+	 */
+	private function descendants_moved( array $ids, string $type ): void {
+		foreach ( array_chunk( $ids, 500 ) as $some ) {
+			Best_Effort::run(
+				function () use ( $some, $type ): void {
+					$known = array_filter( Links::of( 'post', $some ), static fn( Link $link ): bool => ( $link->seq || $link->rev ) && ! $link->unlinked );
+					if ( $known && Watched_Types::includes( $type ) ) {
+						Outbox::put( 'post', array_keys( $known ) );
+						$this->recorder->request_collection();
+						return;
+					}
+					foreach ( wp_list_filter( $known, array( 'rev' => 0 ), 'NOT' ) as $link ) {
+						$this->catch_up->request( $link->gid );
+					}
+				}
+			);
 		}
 	}
 
