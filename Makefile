@@ -11,6 +11,8 @@ TOOLS ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/postferry/tools
 # What `make test` runs: make test PKG=./e2e/lifecycle TESTFLAGS='-v -run Trash'
 PKG ?= ./...
 TESTFLAGS ?=
+# One package more than there are cores, since tests with sites often wait.
+TEST_JOBS ?= $(shell expr $$(getconf _NPROCESSORS_ONLN) + 1)
 # Built once, or each package with sites would link its own.
 TEST_CLI := bin/test/postferry
 SITE_TESTS := /e2e(/|$$)|/internal/testutil/wpsite
@@ -59,7 +61,7 @@ ifeq ($(PKG)$(TESTFLAGS),./...)
 	$(MAKE) --no-print-directory fuzz
 endif
 	go build -buildvcs=false -ldflags='-s -w' -o $(TEST_CLI) ./cmd/postferry
-	POSTFERRY_BIN=$${POSTFERRY_BIN:-$(abspath $(TEST_CLI))} $(GOTESTSUM) --format $(TEST_FORMAT) -- -count=1 -vet=off -timeout 30m $(TESTFLAGS) $(PKG)
+	POSTFERRY_BIN=$${POSTFERRY_BIN:-$(abspath $(TEST_CLI))} $(GOTESTSUM) --format $(TEST_FORMAT) -- -count=1 -p $(TEST_JOBS) -vet=off -timeout 30m $(TESTFLAGS) $(PKG)
 
 .PHONY: test-tools
 test-tools: aws-tools $(GOTESTSUM)

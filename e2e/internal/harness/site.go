@@ -38,8 +38,17 @@ func NewSite(t testing.TB, name string, options Options) *Site {
 	}
 	site, err := server.NewSite(t.Context(), options)
 	Check(t, err)
+	if _, isBenchmark := t.(*testing.B); !isBenchmark {
+		Check(t, site.AddMUPlugin("0-quick-boot", quickBoot))
+	}
 	return own(t, name, site)
 }
+
+// quickBoot spares each request the theme's fonts and the site editor's list of template parts.
+// WordPress 6.1 spends a sixth of a test's PHP time on them.
+const quickBoot = `
+	remove_action( 'plugins_loaded', '_wp_theme_json_webfonts_handler' );
+	add_filter( 'pre_get_block_templates', fn( $found ) => doing_action( 'init' ) ? array() : $found );`
 
 func own(t testing.TB, name string, site *wpsite.Site) *Site {
 	t.Helper()
