@@ -574,7 +574,7 @@ paths:
             schema: {$ref: '#/components/schemas/SiteCall'}
       responses:
         '200':
-          description: The call's answer, as internals/site-api.md describes it.
+          description: The call's answer. See internals/site-api.md.
           content:
             application/json:
               schema: {type: object}

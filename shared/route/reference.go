@@ -20,7 +20,7 @@ const (
 var referenceKinds = []string{ToPost, ToAttachment, ToTerm, ToUser, ToNone}
 
 // Reference is a reference rule: it names a place in an item, and says what the numbers there point at.
-// Routes, the bundled rule files and the plugin's filter share this form; docs/reference/references.md describes it.
+// Routes, the bundled rule files and the plugin's filter share this form; docs/reference/configuration.md describes it.
 // In the name of a place, "*" matches any run of characters.
 type Reference struct {
 	// Meta is a meta key of posts and terms.

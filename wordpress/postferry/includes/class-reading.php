@@ -30,7 +30,7 @@ final class Reading {
 	public array $fields;
 
 	/**
-	 * Reference rules, in the form that docs/reference/references.md gives.
+	 * Reference rules, in the form that docs/reference/configuration.md gives.
 	 *
 	 * @var array<array<string, string>>
 	 */
@@ -107,7 +107,7 @@ final class Reading {
 	/**
 	 * Adds a reference rule.
 	 *
-	 * @param array<string, mixed> $hint The rule; see docs/reference/references.md.
+	 * @param array<string, mixed> $hint The rule; see docs/reference/configuration.md.
 	 */
 	public function hint( array $hint ): void {
 		$this->hints[] = $hint;

@@ -1,6 +1,6 @@
 <?php
 /**
- * The route that gives files out. See docs/reference/media.md.
+ * The route that gives files out. See docs/internals/protocol.md.
  *
  * @package Postferry
  */
