@@ -146,14 +146,19 @@ func (d *decoder) decode(node *yaml.Node, into reflect.Value, path string) {
 	}
 }
 
-func (d *decoder) structure(node *yaml.Node, into reflect.Value, path string) {
-	var keys []string
-	fields := map[string][]int{}
-	for _, field := range reflect.VisibleFields(into.Type()) {
+// fileKeys lists the keys that the file takes for a struct, and the index of each one's field.
+func fileKeys(structure reflect.Type) (keys []string, fields map[string][]int) {
+	fields = map[string][]int{}
+	for _, field := range reflect.VisibleFields(structure) {
 		if key, _, _ := strings.Cut(field.Tag.Get("json"), ","); key != "" && key != "-" && !slices.Contains(hubKeys, key) {
 			keys, fields[key] = append(keys, key), field.Index
 		}
 	}
+	return keys, fields
+}
+
+func (d *decoder) structure(node *yaml.Node, into reflect.Value, path string) {
+	keys, fields := fileKeys(into.Type())
 	spell := func(key string) string {
 		if key = plainKey(key); fields[key] == nil && fields[otherSpellings[key]] != nil {
 			return otherSpellings[key]
