@@ -21,6 +21,7 @@ type row struct {
 
 var rows = []row{
 	{"resync", measureResync},
+	{"bytes", measureBytes},
 	{"undo", measureUndo},
 	{"photos", measurePhotos},
 	{"save", measureSave},

@@ -61,6 +61,7 @@ func measureResync(b *testing.B, r *report) {
 		creates = append(creates, rest.create(p))
 	}
 	r.faster("The same / a core REST request each, scaled up from a tenth", median(firsts), median(creates)*time.Duration(len(posts)), 0)
+	r.atMost("Resync with nothing changed / the floor", median(seconds), median(floors), 0.06)
 	r.faster("Resync with nothing changed / the first", median(seconds), median(firsts), 10)
 	r.add(figure{what: "Its writes to the target", got: fmt.Sprint(writes), target: "0, tables unchanged", met: writes == 0 && untouched})
 }

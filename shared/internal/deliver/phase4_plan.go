@@ -24,6 +24,9 @@ const (
 type write struct {
 	protocol.Write
 	task *task
+	// large holds the rows behind Digests, among others. wasPartial is what Partial is with them.
+	large      []largeField
+	wasPartial bool
 }
 
 // plan returns the writes that the tasks need, and stores a wait for each item that they refer to and the site lacks.
@@ -129,6 +132,7 @@ func (d *delivery) planWrite(t *task, target *protocol.ResolveReply) *write {
 			t.warn(origin.Warnings...)
 		}
 	}
+	w.abridge()
 	return w
 }
 

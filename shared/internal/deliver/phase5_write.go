@@ -46,9 +46,7 @@ func (d *delivery) write(ctx context.Context, writes []*write) error {
 func sizeOf(writes []*write) (size int) {
 	for _, w := range writes {
 		for _, rows := range w.Fields {
-			for _, row := range rows {
-				size += len(row)
-			}
+			size += protocol.Size(rows)
 		}
 	}
 	return size
@@ -60,11 +58,12 @@ func (d *delivery) conclude(ctx context.Context, writes []*write, results []prot
 		return &protocol.Error{Code: protocol.CodeBadReply, Message: d.name + " did not answer for every post that it was sent."}
 	}
 	var dirty []*task
-	var deferred []*write
+	var deferred, restored []*write
 	for i, w := range writes {
 		t, result := w.task, results[i]
 		switch result.Outcome {
 		case protocol.Created, protocol.Updated, protocol.Adopted, protocol.Unchanged:
+			w.noteDigests(result)
 			t.arrived(result)
 		case protocol.Dirty:
 			t.holding.ID = cmp.Or(result.ID, t.holding.ID)
@@ -74,7 +73,11 @@ func (d *delivery) conclude(ctx context.Context, writes []*write, results []prot
 		case protocol.Unlinked:
 			t.stop(hubapi.CopyUnlinked, wording.CopyUnlinked)
 		case protocol.Unknown:
-			t.full, t.phase = true, resolving
+			if w.restore() {
+				restored = append(restored, w)
+			} else {
+				t.full, t.phase = true, resolving
+			}
 		case protocol.Twin:
 			if err := d.settleTwin(ctx, t, result); err != nil {
 				return err
@@ -88,7 +91,7 @@ func (d *delivery) conclude(ctx context.Context, writes []*write, results []prot
 	if len(deferred) == len(writes) {
 		return &protocol.Error{Code: protocol.CodeBusy, Message: d.name + " put off every post that it was sent."}
 	}
-	if err := d.write(ctx, deferred); err != nil {
+	if err := d.write(ctx, append(deferred, restored...)); err != nil {
 		return err
 	}
 	return d.readDirty(ctx, dirty)

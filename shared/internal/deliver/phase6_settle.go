@@ -156,6 +156,9 @@ func (s *settlement) recordCopy(t *task, event hubapi.Event) {
 	before, after := t.copy, t.copy
 	after.State, after.Reason, after.Waiting = t.state, t.reason, nil
 	after.Withdrawn = s.isWithdrawn(t)
+	if t.digests != nil && !maps.Equal(t.digests, before.Digests) {
+		after.Digests = t.digests
+	}
 	if len(t.waiting) > 0 {
 		after.Waiting = t.waiting
 	}

@@ -65,6 +65,7 @@ func (s *Deliverer) rehearse(
 			continue
 		}
 		if w := d.planWrite(t, target); w != nil {
+			w.restore()
 			if err := d.unpublishUnhidden(ctx, w); err != nil {
 				return nil, nil, err
 			}

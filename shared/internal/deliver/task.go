@@ -89,6 +89,8 @@ type result struct {
 	blockers []protocol.Blocker
 	// displaces names the item that links to the copy's address led to until now.
 	displaces string
+	// digests is as in ledger.Copy, and nil until a write has been applied.
+	digests map[string]string
 	// rewritten is set when the write replaced the copy's warnings.
 	rewritten bool
 	warnings  []string

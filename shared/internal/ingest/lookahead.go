@@ -27,6 +27,8 @@ type answer struct {
 	*protocol.ReadReply
 	asked time.Time
 	err   error
+	// stored is set if the items' heads have been loaded since.
+	stored *storedHeads
 }
 
 // ask reads from the site, or takes the page that was asked for ahead.
@@ -34,7 +36,7 @@ func (in *intake) ask(ctx context.Context, request protocol.ReadRequest) answer 
 	read := func(request protocol.ReadRequest) answer {
 		asked := in.Now()
 		reply, err := in.site.Read(ctx, request)
-		return answer{reply, asked, err}
+		return answer{ReadReply: reply, asked: asked, err: err}
 	}
 	if request.List == nil || in.resync.ahead == nil {
 		return read(request)
@@ -50,7 +52,9 @@ func (in *intake) ask(ctx context.Context, request protocol.ReadRequest) answer 
 		next, reply := *request.List, make(chan answer, 1)
 		next.After, next.Limit, next.Count = page.Last, protocol.BulkSize, false
 		*in.resync.ahead = lookahead{next.After, reply}
-		go func() { reply <- read(protocol.ReadRequest{List: &next}) }()
+		go func() {
+			reply <- read(protocol.ReadRequest{List: &next, Digests: request.Digests, Whole: request.Whole})
+		}()
 	}
 	return page
 }

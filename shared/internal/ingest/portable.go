@@ -97,6 +97,8 @@ func checkItem(item *protocol.Item, taken map[string]bool) *protocol.Error {
 	switch {
 	case !protocol.IsGID(item.GID) || taken[item.GID] || itemType == "":
 		return &protocol.Error{Code: protocol.CodeBadReply, Message: "The site gave it no type, or no identity of its own."}
+	case slices.ContainsFunc(slices.Collect(maps.Keys(item.Digests)), func(field string) bool { return item.Fields[field] == nil }):
+		return &protocol.Error{Code: protocol.CodeBadReply, Message: "The site left out fields that the hub had asked for."}
 	case protocol.KindOf(itemType) == protocol.NoKind:
 		return &protocol.Error{Code: protocol.CodeBadReply, Message: fmt.Sprintf("The hub does not know items of the type %q.", wording.Excerpt(itemType)), Remedy: "Upgrade the hub, and run postferry retry."}
 	}

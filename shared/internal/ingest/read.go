@@ -114,9 +114,16 @@ func (in *intake) readAs(ctx context.Context, request protocol.ReadRequest, as r
 		}
 	}
 	request.Suspect = in.suspect
+	in.allowDigests(&request, as)
 	answer := in.ask(ctx, request)
 	if reply = answer.ReadReply; answer.err != nil {
 		return nil, answer.err
+	}
+	var again []protocol.Local
+	if request.Digests && !request.Whole {
+		if answer, again, err = in.fillIn(ctx, answer); err != nil {
+			return nil, err
+		}
 	}
 	arrivals, failures, err := in.takeIn(ctx, answer, as)
 	if err != nil || in.isDryRun() {
@@ -128,13 +135,12 @@ func (in *intake) readAs(ctx context.Context, request protocol.ReadRequest, as r
 
 	var acks []protocol.Ack
 	var relinks []protocol.Relink
-	var again []protocol.Local
 	for _, a := range arrivals {
 		item := a.Item
 		in.taken = append(in.taken, item.Local)
 		switch {
 		case !a.reread:
-			acks = append(acks, protocol.Ack{Local: item.Local, Token: item.Token})
+			acks = append(acks, protocol.Ack{Local: item.Local, Token: item.Token, Whole: a.wholeFields()})
 		case as.rereads == maxRereads:
 			failures = append(failures, protocol.ReadFailure{Local: item.Local, Token: item.Token, Error: protocol.Error{
 				Code: "identity_clash", Message: "Another post on " + in.name + " has the identity that this one should have.",
@@ -153,7 +159,7 @@ func (in *intake) readAs(ctx context.Context, request protocol.ReadRequest, as r
 	for _, failure := range failures {
 		acks = append(acks, protocol.Ack{Local: failure.Local, Token: failure.Token})
 	}
-	if acks = slices.DeleteFunc(acks, func(ack protocol.Ack) bool { return ack.Token == "" }); len(acks) > 0 {
+	if acks = slices.DeleteFunc(acks, func(ack protocol.Ack) bool { return ack.Token == "" && ack.Whole == nil }); len(acks) > 0 {
 		if err := in.site.Ack(ctx, acks); err != nil {
 			return nil, err
 		}
@@ -173,7 +179,7 @@ func (in *intake) takeIn(ctx context.Context, from answer, as role) (arrivals []
 		if arrivals, failures, err = in.makePortable(ctx, from.ReadReply, from.asked); err != nil {
 			return err
 		}
-		return in.record(ctx, arrivals, &from.Known, as)
+		return in.record(ctx, arrivals, &from.Known, from.stored, as)
 	})
 	if problem, ok := errors.AsType[*protocol.Error](err); ok && timeslice.IsStall(problem) && in.isRetry && len(from.Items) == 1 {
 		stalled := protocol.ReadFailure{Local: from.Items[0].Local, Token: from.Items[0].Token, Error: *problem}

@@ -15,26 +15,23 @@ import (
 	"github.com/postferry/postferry/shared/store"
 )
 
-// record merges arrivals into their heads, and then hands out the work that follows.
-func (in *intake) record(ctx context.Context, arrivals []*arrival, known *protocol.Descriptions, as role) error {
+// record merges arrivals into their heads, and then hands out the work that follows. Stored may be nil.
+func (in *intake) record(ctx context.Context, arrivals []*arrival, known *protocol.Descriptions, stored *storedHeads, as role) (err error) {
 	pending := slices.DeleteFunc(slices.Clone(arrivals), func(a *arrival) bool { return a.Item.Unlinked })
 	for attempt := 0; len(pending) > 0; attempt++ {
 		if attempt == ledger.MaxAttempts {
 			return ledger.ErrContended
 		}
-		keys, gids := make([]store.Key, 0, 2*len(pending)), make([]string, len(pending))
-		for i, a := range pending {
-			gids[i] = a.Item.GID
-			keys = append(keys, ledger.Head(a.Item.GID).Key, ledger.ReadFailure(in.name, a.Item.Local).Key)
+		if attempt > 0 || stored == nil {
+			items := make([]*protocol.Item, len(pending))
+			for i, a := range pending {
+				items[i] = a.Item
+			}
+			if stored, err = in.loadHeads(ctx, items); err != nil {
+				return err
+			}
 		}
-		snapshot, err := in.Ledger.Load(ctx, keys...)
-		if err != nil {
-			return err
-		}
-		heads, err := ledger.AllIn(snapshot, gids, ledger.Head)
-		if err != nil {
-			return err
-		}
+		snapshot, heads := stored.snapshot, stored.heads
 		if err := in.applyBrake(ctx, pending, heads, as); err != nil {
 			return err
 		}

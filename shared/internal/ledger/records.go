@@ -38,6 +38,8 @@ type Copy struct {
 	Waiting map[string]string `json:"waiting,omitempty"`
 	// Withdrawn is set while a route keeps the copy out of view, so that no link leads to it.
 	Withdrawn bool `json:"withdrawn,omitempty"`
+	// Digests holds the start of a digest of each large field that the site stored as it was sent, if the site takes digests.
+	Digests map[string]string `json:"digests,omitempty"`
 }
 
 // Copies holds a site's copies, by identity.

@@ -33,6 +33,9 @@ type envelope struct {
 	Error *protocol.Error `json:"error"`
 	// Form confirms that the request was read from a form. An older plugin takes one for an empty request.
 	Form bool `json:"form"`
+	// Deflated takes the place of Data in a large reply. Inflates is the size of the largest request that may come compressed.
+	Deflated []byte `json:"deflated"`
+	Inflates int64  `json:"inflates"`
 }
 
 // data decodes straight into the caller's reply, since a copy of its text would take megabytes.
@@ -76,10 +79,7 @@ func (s *site) readReply(response *http.Response, reply any) (io.Reader, error) 
 		case errors.Is(err, headroom.ErrNoRoom):
 			return nil, err
 		case limited.N == 0:
-			return nil, &protocol.Error{
-				Code: protocol.CodeTooLarge, Message: fmt.Sprintf("The site's answer is larger than %d MB.", longestReply>>20),
-				Remedy: "Shorten the post, or remove its oversized custom fields.", Lasting: true,
-			}
+			return nil, replyTooLarge()
 		case !isA[*jsontext.SyntacticError](err) && !errors.Is(err, io.ErrUnexpectedEOF):
 			return nil, s.endpoint.ExplainTransport(err)
 		}
@@ -87,6 +87,13 @@ func (s *site) readReply(response *http.Response, reply any) (io.Reader, error) 
 		_, _ = io.CopyN(io.Discard, rest, int64(len(marker)))
 	}
 	return nil, s.badReply(response, damage)
+}
+
+func replyTooLarge() *protocol.Error {
+	return &protocol.Error{
+		Code: protocol.CodeTooLarge, Message: fmt.Sprintf("The site's answer is larger than %d MB.", longestReply>>20),
+		Remedy: "Shorten the post, or remove its oversized custom fields.", Lasting: true,
+	}
 }
 
 // skipNoise reads up to the marker. Without one, it returns the text and no reader.
@@ -114,6 +121,10 @@ func (s *site) unwrap(response *http.Response, text []byte, reply any) error {
 	if err := quickjson.Unmarshal(text, &found); err != nil {
 		return s.badReply(response, err)
 	}
+	s.inflates.Store(found.Inflates)
+	if s.deflating && (found.Inflates == 0 || found.Error != nil && found.Error.Code == codeBadDeflate) {
+		return errNotInflated
+	}
 	if failure := found.Error; failure != nil {
 		failure.Message = s.endpoint.plainText(failure.Message, longestMessage)
 		failure.Remedy = s.endpoint.plainText(failure.Remedy, longestMessage)
@@ -122,6 +133,15 @@ func (s *site) unwrap(response *http.Response, text []byte, reply any) error {
 	}
 	if isForm := strings.HasPrefix(response.Request.Header.Get("Content-Type"), "multipart/"); isForm && !found.Form {
 		return formIgnored()
+	}
+	if found.Deflated != nil {
+		inflated, err := inflate(response.Request.Context(), found.Deflated)
+		if err != nil {
+			return err
+		}
+		if err := quickjson.Unmarshal(inflated, &found.Data); err != nil {
+			return s.badReply(response, err)
+		}
 	}
 	if !found.Data.found {
 		return s.badReply(response, errors.New("it holds no data"))

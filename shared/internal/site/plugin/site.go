@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -29,14 +30,18 @@ type site struct {
 	name     string
 	// connecting is set for the calls that find out whether this is the right site.
 	connecting bool
+	// deflating is set for a call whose request is compressed.
+	deflating bool
 	// bodyLimit is the size of upload that the web server is thought to take.
 	bodyLimit *atomic.Int64
 	encoding  *encoding
+	// inflates is the size of the largest request that the site takes compressed, by its last reply.
+	inflates *atomic.Int64
 }
 
 // New returns the site that the hub knows as name. It is safe for concurrent use. Memory may be nil.
 func New(client *http.Client, name string, login Login, memory FormMemory) protocol.Site {
-	s := &site{endpoint: NewEndpoint(client, login), name: name, bodyLimit: new(atomic.Int64), encoding: &encoding{memory: memory}}
+	s := &site{endpoint: NewEndpoint(client, login), name: name, bodyLimit: new(atomic.Int64), inflates: new(atomic.Int64), encoding: &encoding{memory: memory}}
 	s.endpoint.withPlugin = true
 	s.bodyLimit.Store(largestUpload)
 	return s
@@ -130,6 +135,17 @@ func (s *site) Call(ctx context.Context, route string, request, reply any) error
 	if err != nil {
 		return fmt.Errorf("encode %s request: %w", route, err)
 	}
+	if deflated, ok := s.deflate(route, body); ok {
+		compressing := *s
+		compressing.deflating = true
+		if err := compressing.exchange(ctx, route, deflated, reply); !errors.Is(err, errNotInflated) {
+			return err
+		}
+	}
+	return s.exchange(ctx, route, body, reply)
+}
+
+func (s *site) exchange(ctx context.Context, route string, body requestBody, reply any) error {
 	rest, err := s.post(ctx, route, body, callTimeout, reply)
 	if err != nil {
 		return err
@@ -194,6 +210,7 @@ func (s *site) send(ctx context.Context, route string, body requestBody, timeout
 		request.Header.Del("Authorization")
 	}
 	request.Header.Set("X-Postferry-Site", s.name)
+	request.Header.Set("X-Postferry-Deflate", "1")
 	// Never sent. It lets net/http try again when a kept connection turns out to be closed.
 	request.Header["Idempotency-Key"] = nil
 

@@ -126,6 +126,9 @@ type Item struct {
 	Seq    int64  `json:"seq"`
 	Fields Fields `json:"fields"`
 	Nulls  Nulls  `json:"nulls,omitempty"`
+	// Digests stands for further fields, and Whole lists those that the site always sends. Both need ReadRequest.Digests.
+	Digests Digests  `json:"digests,omitempty"`
+	Whole   []string `json:"whole,omitzero"`
 	// Edits lists the fields whose present value, or absence, was made on this site.
 	Edits map[string]Edit `json:"edits"`
 	// Rules name the IDs that only the site knows of.

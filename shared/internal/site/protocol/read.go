@@ -10,6 +10,9 @@ type ReadRequest struct {
 	Copies *CopyListing `json:"copies,omitempty"`
 	// Suspect is set after requests have failed. An item read alone then fails alone, even if it ends PHP.
 	Suspect bool `json:"suspect,omitempty"`
+	// Digests says that the hub keeps what it reads, so that a large field need come only once. Whole asks for all fields even so.
+	Digests bool `json:"digests,omitempty"`
+	Whole   bool `json:"whole,omitempty"`
 }
 
 // Listing pages through posts in the order of their IDs.
@@ -78,6 +81,8 @@ type Addresses struct {
 type Ack struct {
 	Local
 	Token string `json:"token"`
+	// Whole replaces Item.Whole, unless it is nil.
+	Whole []string `json:"whole,omitzero"`
 }
 
 // Requeue puts items into the outbox, although they have not changed.

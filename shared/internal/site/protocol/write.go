@@ -86,6 +86,10 @@ type Write struct {
 	// Fields that are not named stay as they are.
 	Fields Fields `json:"fields"`
 	Nulls  Nulls  `json:"nulls,omitempty"`
+	// Digests stands for further fields. If the site holds anything else in one of them, the outcome is Unknown.
+	Digests Digests `json:"digests,omitempty"`
+	// Whole lists the large fields that hold the site's own IDs. The hub does not keep their bytes, so a reading must bring them.
+	Whole []string `json:"whole,omitempty"`
 	// Once gives, for some of Fields, the revision that set them. They apply only if the site holds an older one.
 	Once map[string]int64 `json:"once,omitempty"`
 	// Seen is the highest Seq that the hub has read. A higher one refuses the write as Dirty.
@@ -161,7 +165,7 @@ const (
 	Dirty Outcome = "dirty"
 	// Gone means that the item was deleted for good here.
 	Gone Outcome = "gone"
-	// Unknown answers a Partial write to an item that would have to be created or adopted.
+	// Unknown answers a Partial write to an item that would have to be created or adopted, or whose Digests are wrong.
 	Unknown Outcome = "unknown"
 	// Twin means that the post to adopt has another identity, Result.Twin.
 	Twin     Outcome = "twin"
@@ -189,6 +193,9 @@ type Result struct {
 	TwinGuarded bool `json:"twin_guarded,omitempty"`
 	// Displaces is as in Item. Only a site whose edits travel gives it.
 	Displaces string `json:"displaces,omitempty"`
+	// TakesDigests is set by a plugin that understands Write.Digests. Rewritten lists the large fields that it does not hold as they were sent.
+	TakesDigests bool     `json:"takes_digests,omitempty"`
+	Rewritten    []string `json:"rewritten,omitempty"`
 }
 
 // Blocker is another copy that keeps a write from being exact: it has the slug that the item

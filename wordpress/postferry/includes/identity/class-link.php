@@ -42,6 +42,7 @@ final class Link {
 		'via'           => '',
 		'overrides'     => array(),
 		'replaced'      => array(),
+		'whole'         => array(),
 	);
 
 	/**
@@ -60,6 +61,11 @@ final class Link {
 	public string $type;
 	public int $rev = 0;
 	public int $seq = 0;
+
+	/**
+	 * The seq at which the hub last read the item. Only Digests stores it.
+	 */
+	public int $read_seq = 0;
 
 	/**
 	 * Rises with each save, so that a stale save is refused.
@@ -211,6 +217,13 @@ final class Link {
 	public array $replaced = array();
 
 	/**
+	 * The large fields whose bytes the hub does not keep, as keys. They never travel to it as digests.
+	 *
+	 * @var array<string, int>
+	 */
+	public array $whole = array();
+
+	/**
 	 * Makes a link that is not stored yet.
 	 */
 	public function __construct( string $kind, int $id, string $gid, string $type ) {
@@ -234,6 +247,8 @@ final class Link {
 		foreach ( self::STATE as $name => $usual ) {
 			$link->$name = $state[ self::STORED_AS[ $name ] ?? $name ] ?? $usual;
 		}
+		// The column is missing until the tables have been upgraded.
+		$link->read_seq = (int) ( $row->read_seq ?? 0 );
 		return $link;
 	}
 

@@ -12,6 +12,7 @@ use Postferry\Changes\Editors;
 use Postferry\Changes\Fingerprints;
 use Postferry\Changes\Roles;
 use Postferry\Changes\Volatile_Meta;
+use Postferry\Identity\Digests;
 use Postferry\Identity\Link;
 use Postferry\Items\Adapters;
 use Postferry\Items\Kind;
@@ -28,9 +29,10 @@ final class Item_Json {
 	 * Returns an item, without its token.
 	 *
 	 * @param Reading|null $reading The item, or null if it was deleted.
+	 * @param bool         $abridge Whether to give digests for the large fields that the hub holds.
 	 * @return array<string, mixed>
 	 */
-	public static function of( Kind $handler, Link $link, ?Reading $reading ): array {
+	public static function of( Kind $handler, Link $link, ?Reading $reading, bool $abridge = false ): array {
 		$reading = $reading ? self::outgoing( $reading ) : null;
 		$fields  = Fingerprints::fields( $link, $reading );
 		if ( $reading && '' !== $link->command ) {
@@ -57,6 +59,7 @@ final class Item_Json {
 		$left_out = array_diff_key( ( $reading->fields ?? array() ) + $link->fingerprints, $fields );
 		$volatile = array_keys( Volatile_Meta::among( array_keys( $left_out ) ) );
 		$copy_of  = $reading ? Claims::original_of( $link ) : null;
+		$digests  = $abridge ? Digests::held_by_hub( $link, $fields ) : array();
 		return array(
 			'kind'     => $link->kind,
 			'id'       => $link->id,
@@ -64,7 +67,7 @@ final class Item_Json {
 			'url'      => $reading ? (string) current( $handler->urls( $link->id ) ) : '',
 			'rev'      => $link->rev,
 			'seq'      => $link->seq,
-			'fields'   => (object) array_map( static fn( array $rows ): array => array_map( array( Wire::class, 'encode' ), $rows ), $fields ),
+			'fields'   => (object) array_map( static fn( array $rows ): array => array_map( array( Wire::class, 'encode' ), $rows ), array_diff_key( $fields, $digests ) ),
 			'nulls'    => (object) array_intersect_key( $reading->nulls ?? array(), $fields ),
 			'edits'    => (object) $edits,
 			'hints'    => $hints,
@@ -74,7 +77,7 @@ final class Item_Json {
 			'unlinked' => $link->unlinked,
 			'origin'   => (object) $link->origin,
 			'warnings' => $reading ? array_values( array_unique( $reading->warnings ) ) : array(),
-		) + array_filter( compact( 'copy_of', 'volatile' ) );
+		) + array_filter( compact( 'copy_of', 'volatile', 'digests' ) );
 	}
 
 	/**

@@ -9,6 +9,7 @@ namespace Postferry\Rest;
 
 use Postferry\Changes\Activation;
 use Postferry\Identity\Aliases;
+use Postferry\Identity\Digests;
 use Postferry\Identity\Link;
 use Postferry\Identity\Links;
 use Postferry\Kinds\Kinds;
@@ -21,7 +22,7 @@ use Postferry\Support\Wire;
  */
 final class Link_Routes {
 	/**
-	 * Releases outbox rows.
+	 * Releases outbox rows, and notes the fields that the hub needs whole.
 	 *
 	 * @param array<string, mixed> $body The request.
 	 * @return array<string, mixed>
@@ -29,7 +30,12 @@ final class Link_Routes {
 	public static function ack( array $body ): array {
 		$tokens = array();
 		foreach ( Wire::entries( $body, 'acks', 'array' ) as $ack ) {
-			$tokens[ Kinds::checked( Wire::get( $ack, 'kind', '' ) ) ][ Wire::get( $ack, 'id', 0 ) ] = Wire::get( $ack, 'token', '' );
+			$kind                   = Kinds::checked( Wire::get( $ack, 'kind', '' ) );
+			$id                     = Wire::get( $ack, 'id', 0 );
+			$tokens[ $kind ][ $id ] = Wire::get( $ack, 'token', '' );
+			if ( isset( $ack['whole'] ) ) {
+				Digests::send_whole( $kind, $id, Wire::entries( $ack, 'whole', 'string' ) );
+			}
 		}
 		foreach ( $tokens as $kind => $by_id ) {
 			Outbox::ack( $kind, $by_id );

@@ -15,12 +15,14 @@ use Postferry\Changes\Unrecorded;
 use Postferry\Failure;
 use Postferry\Identity\Address_Book;
 use Postferry\Identity\Copy_Listing;
+use Postferry\Identity\Digests;
 use Postferry\Identity\Link;
 use Postferry\Kinds\Kinds;
 use Postferry\Posts\Listing;
 use Postferry\Services;
 use Postferry\Storage\Clock;
 use Postferry\Storage\Outbox;
+use Postferry\Support\Best_Effort;
 use Postferry\Support\Budget;
 use Postferry\Support\Permission;
 use Postferry\Support\Wire;
@@ -38,6 +40,12 @@ final class Read_Route {
 	private Descriptions $known;
 	private Probe $probe;
 	private bool $is_listing = false;
+
+	/**
+	 * Whether the hub keeps what it reads, and whether it then takes digests for what it has read before.
+	 */
+	private bool $hub_keeps = false;
+	private bool $abridges  = false;
 
 	/**
 	 * The reply so far.
@@ -61,6 +69,9 @@ final class Read_Route {
 		$route->known = new Descriptions();
 		$route->probe = new Probe( Services::access_watcher() );
 		$wanted       = $route->wanted( $body );
+
+		$route->hub_keeps = Wire::get( $body, 'digests', false );
+		$route->abridges  = $route->hub_keeps && ! Wire::get( $body, 'whole', false );
 		if ( 1 === count( $wanted ) && Wire::get( $body, 'suspect', false ) ) {
 			return $route->read_suspect( $wanted[0] );
 		}
@@ -243,13 +254,17 @@ final class Read_Route {
 		$scan      = new Scan( $kind, array_keys( array_diff_key( $sizes, $failures ) ), fn( Link $link, bool $changed, bool $waits ): bool => $this->skips( $link, $changed, $waits ), true );
 		$failures += $scan->failures;
 		$verdicts  = $this->probe->verdicts( $scan->readings );
+		$sent      = array();
 		foreach ( array_keys( $sizes ) as $id ) {
 			$token = ( $refused[ $id ] ?? $scan->entries[ $id ] ?? array() )['token'] ?? '';
 			if ( isset( $scan->links[ $id ] ) && ! isset( $failures[ $id ] ) ) {
 				try {
 					$reading                = $scan->readings[ $id ] ?? null;
-					$this->reply['items'][] = Item_Json::of( $handler, $scan->links[ $id ], $reading ) + Item_Json::authorship( $scan->entries[ $id ] ?? array() ) + compact( 'token' ) + array_filter( array( 'access' => $verdicts[ $id ] ?? null ) );
+					$link                   = $scan->links[ $id ];
+					$whole                  = $this->hub_keeps ? array( 'whole' => array_map( 'strval', array_keys( $link->whole ) ) ) : array();
+					$this->reply['items'][] = Item_Json::of( $handler, $link, $reading, $this->abridges ) + $whole + Item_Json::authorship( $scan->entries[ $id ] ?? array() ) + compact( 'token' ) + array_filter( array( 'access' => $verdicts[ $id ] ?? null ) );
 					$this->known->want_related( $reading );
+					$sent[] = $link;
 					continue;
 				} catch ( \Throwable $thrown ) {
 					$failures[ $id ] = Failure::from( $thrown );
@@ -257,6 +272,9 @@ final class Read_Route {
 			}
 			$error                     = ( $failures[ $id ] ?? new Failure( 'not_found', "The site has no $kind with the ID $id." ) )->to_array();
 			$this->reply['failures'][] = compact( 'kind', 'id', 'token', 'error' );
+		}
+		if ( $this->hub_keeps ) {
+			Best_Effort::run( static fn() => Digests::note_read( $sent ) );
 		}
 	}
 

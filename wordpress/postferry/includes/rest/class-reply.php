@@ -14,6 +14,8 @@ use Postferry\Support\Hub_Request;
  * Wraps data and errors as the protocol asks.
  */
 final class Reply {
+	private const JSON = JSON_UNESCAPED_UNICODE | JSON_UNESCAPED_SLASHES | JSON_INVALID_UTF8_SUBSTITUTE;
+
 	/**
 	 * Wraps a route's data.
 	 *
@@ -59,8 +61,16 @@ final class Reply {
 			header( 'Content-Type: application/json; charset=UTF-8' );
 			header( 'Cache-Control: no-store' );
 		}
-		$body = $response->get_data();
-		echo wp_json_encode( array( 'postferry' => \Postferry\PROTOCOL ) + $body, JSON_UNESCAPED_UNICODE | JSON_UNESCAPED_SLASHES | JSON_INVALID_UTF8_SUBSTITUTE );
+		$body = array( 'postferry' => \Postferry\PROTOCOL ) + $response->get_data();
+		if ( ! isset( $body['data'] ) || ! Deflate::is_agreed() ) {
+			echo wp_json_encode( $body, self::JSON );
+			return;
+		}
+		$data   = (string) wp_json_encode( $body['data'], self::JSON );
+		$packed = Deflate::pack( $data );
+		unset( $body['data'] );
+		// In pieces, since a copy of the data may take megabytes.
+		echo substr( (string) wp_json_encode( $body, self::JSON ), 0, -1 ), $packed ? ',"deflated":' : ',"data":', $packed ?: $data, '}'; // phpcs:ignore WordPress.Security.EscapeOutput -- It is JSON.
 	}
 
 	/**
@@ -76,6 +86,9 @@ final class Reply {
 		// The hub must tell this from the reply of an older version, which takes a form for an empty request.
 		if ( Form::was_sent() ) {
 			$body['form'] = true;
+		}
+		if ( Deflate::is_agreed() ) {
+			$body['inflates'] = Deflate::limit();
 		}
 		return new \WP_REST_Response( $body, $status );
 	}

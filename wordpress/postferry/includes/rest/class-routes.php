@@ -79,7 +79,7 @@ final class Routes {
 			if ( Form::was_sent() ) {
 				Form::unwrap( $request );
 			}
-			return Reply::data( $handler( (array) $request->get_json_params(), $request ) );
+			return Reply::data( $handler( Deflate::unpack( (array) $request->get_json_params() ), $request ) );
 		} catch ( \Throwable $thrown ) {
 			return Reply::error( Failure::from( $thrown ) );
 		}

@@ -39,6 +39,13 @@ final class Applier {
 	private Write_Context $context;
 
 	/**
+	 * The large fields that were not stored as they were sent.
+	 *
+	 * @var string[]
+	 */
+	private array $rewritten = array();
+
+	/**
 	 * Prepares the change.
 	 *
 	 * @param Link|null $link The item's link, scanned; null for a new item.
@@ -99,6 +106,15 @@ final class Applier {
 		$after = Kinds::read_one( $write->kind, $write->id );
 		$this->report_rewrites( $expected, $after );
 		return $this->record( $after, $seq );
+	}
+
+	/**
+	 * Returns the members of a result that say which fields later writes may replace with digests.
+	 *
+	 * @return array{takes_digests: true, rewritten?: string[]}
+	 */
+	public function exactness(): array {
+		return array( 'takes_digests' => true ) + array_filter( array( 'rewritten' => $this->rewritten ) );
 	}
 
 	/**
@@ -247,6 +263,9 @@ final class Applier {
 				unset( $link->written[ $field ] );
 			}
 		}
+		$this->rewritten = $request->rewritten( $after->fields ?? array() );
+		$link->whole     = array_diff_key( $link->whole, $request->fields ) + array_fill_keys( array_merge( $request->whole, $this->rewritten ), 1 );
+
 		$link->receipts[ $request->gid ] = array(
 			'memo'     => $request->memo,
 			'warnings' => array_values( array_unique( $write->warnings ) ),

@@ -153,18 +153,19 @@ final class Delivery {
 		if ( ! $reading ) {
 			return $this->to_new( $link );
 		}
-		if ( $link->unfinished && $request->partial ) {
+		if ( ( $link->unfinished && $request->partial ) || ! $request->fill_in( $reading->fields ) ) {
 			return $this->result( 'unknown', null, 0 );
 		}
 
 		$this->write->id     = $link->id;
 		$this->write->before = $reading;
 		$this->write->sent   = $request->fields_after( $held );
-		$link                = ( new Applier( $request, $this->write, $this->handler, $link, $this->context ) )->apply();
+		$applier             = new Applier( $request, $this->write, $this->handler, $link, $this->context );
+		$link                = $applier->apply();
 		if ( $link->seq > $seq && Watched_Types::includes( $link->type ) ) {
 			Outbox::put( $link->kind, array( $link->id ) );
 		}
-		return $this->result( 'updated', $link, $request->rev );
+		return $this->result( 'updated', $link, $request->rev ) + $applier->exactness();
 	}
 
 	/**
@@ -229,14 +230,15 @@ final class Delivery {
 			$this->release( $former );
 			$write->former_id = max( 0, $former->id );
 		}
-		$link = ( new Applier( $request, $write, $this->handler, $link, $this->context ) )->apply( $former->seq ?? 0 );
+		$applier = new Applier( $request, $write, $this->handler, $link, $this->context );
+		$link    = $applier->apply( $former->seq ?? 0 );
 		if ( $claim && Claim::BY_HAND === $claim->by ) {
 			Pins::remove( $request->gid );
 		}
 		if ( $former && $former->gid === $request->gid ) {
 			Aliases::move( $former, $link );
 		}
-		return $this->result( $id ? 'adopted' : 'created', $link, $request->rev );
+		return $this->result( $id ? 'adopted' : 'created', $link, $request->rev ) + $applier->exactness();
 	}
 
 	/**

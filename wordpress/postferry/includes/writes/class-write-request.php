@@ -8,6 +8,7 @@
 namespace Postferry\Writes;
 
 use Postferry\Failure;
+use Postferry\Identity\Digests;
 use Postferry\Kinds\Kinds;
 use Postferry\Rules\Embedded_Types;
 use Postferry\Support\Field_Names;
@@ -62,6 +63,20 @@ final class Write_Request {
 	 * @var array<string, string[]>
 	 */
 	public array $fields = array();
+
+	/**
+	 * The digests of further fields, which the site is thought to hold.
+	 *
+	 * @var array<string, string>
+	 */
+	private array $digests;
+
+	/**
+	 * The large fields whose bytes the hub does not keep.
+	 *
+	 * @var string[]
+	 */
+	public array $whole;
 
 	/**
 	 * The revision that set each field which applies only once.
@@ -126,7 +141,9 @@ final class Write_Request {
 		$this->overwrite     = Wire::get( $json, 'overwrite', false );
 		$this->keep          = Wire::get( $json, 'keep', false ) || $this->overwrite;
 		$this->again         = Wire::get( $json, 'again', false );
-		$this->partial       = Wire::get( $json, 'partial', false );
+		$this->digests       = array_diff_key( Wire::entries( $json, 'digests', 'string' ), array_flip( self::READ_ONLY ) );
+		$this->whole         = Wire::entries( $json, 'whole', 'string' );
+		$this->partial       = Wire::get( $json, 'partial', false ) || $this->digests;
 		$this->revive        = Wire::get( $json, 'revive', false );
 		$this->awaits_parent = Wire::get( $json, 'awaits_parent', false );
 		$this->match_slug    = Wire::get( $json, 'match_slug', false );
@@ -218,6 +235,32 @@ final class Write_Request {
 			$write->warn( 'Emoji in the ' . Field_Names::of( $field ) . " were stored as HTML entities, because this site's tables are utf8mb3. Convert them to utf8mb4 for exact copies." );
 		}
 		return $write;
+	}
+
+	/**
+	 * Adds the fields that came as digests, and tells whether the item holds all of them.
+	 *
+	 * @param array<string, string[]> $held The item's rows, by field.
+	 */
+	public function fill_in( array $held ): bool {
+		foreach ( array_diff_key( $this->digests, $this->fields ) as $field => $digest ) {
+			if ( ! isset( $held[ $field ] ) || Digests::of( $held[ $field ] ) !== $digest ) {
+				return false;
+			}
+			$this->fields[ $field ] = $held[ $field ];
+		}
+		return true;
+	}
+
+	/**
+	 * Lists the large fields that an item does not hold as the hub sent them.
+	 *
+	 * @param array<string, string[]> $held The item's rows, by field.
+	 * @return string[]
+	 */
+	public function rewritten( array $held ): array {
+		$differs = fn( array $rows, string $field ): bool => ( $held[ $field ] ?? null ) !== $rows || in_array( $field, $this->encoded, true );
+		return array_keys( array_filter( Digests::large( $this->fields ), $differs, ARRAY_FILTER_USE_BOTH ) );
 	}
 
 	/**

@@ -13,6 +13,7 @@ return array(
 		type varchar(64) NOT NULL,
 		rev bigint(20) NOT NULL DEFAULT 0,
 		seq bigint(20) NOT NULL DEFAULT 0,
+		read_seq bigint(20) NOT NULL DEFAULT 0,
 		version bigint(20) NOT NULL DEFAULT 0,
 		deleted tinyint(1) NOT NULL DEFAULT 0,
 		state longtext NOT NULL,
