@@ -24,6 +24,7 @@ func TestWithdrawalsArrive(t *testing.T) {
 	bench.Run(t, "a write that the target refuses", refusedWrite)
 	bench.Run(t, "a user or a filter that the route holds back", heldBack)
 	bench.Run(t, "a deletion after the post stopped qualifying", deletedLater)
+	bench.Run(t, "a term that is renamed", termRenamedUnderFilter)
 	bench.Run(t, "a route that was dropped and restored", routeRestored)
 	bench.Run(t, "a plugin that was deactivated", reactivated)
 	bench.Run(t, "a plugin whose folder was missing", folderMissing)
@@ -121,6 +122,32 @@ func deletedLater(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	a.PHP(`wp_delete_post( $args, true );`, ids[0], nil)
 	hub.Wait()
 	harness.Expect(t, "copies once deleted", len(b.Posts("ID = ?", copies[0])), 0)
+}
+
+func termRenamedUnderFilter(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+	filtered := func(required string) string {
+		return `[{from: a, to: [b], post_types: [post], require_terms: {category: [` + required + `]}, exclude_terms: {post_tag: [secret]}}]`
+	}
+	hub.Apply(filtered("shared"), a, b)
+	defer hub.Apply(harness.OneWay, a, b)
+	shared, tag := a.CreateTerm("category", "shared", nil), a.CreateTerm("post_tag", "hush", nil)
+	rename := func(id int, slug string) {
+		a.PHP(`wp_update_term( $args[0], get_term( $args[0] )->taxonomy, array( 'slug' => $args[1] ) );`, []any{id, slug}, nil)
+		hub.Wait()
+	}
+	plain := a.CreatePost(harness.Fields{"post_title": "filed", "post_category": []int{shared}})
+	a.CreatePost(harness.Fields{"post_title": "tagged", "post_category": []int{shared}, "tags_input": []int{tag}})
+	hub.Wait()
+	copies := []int{b.PostBySlug("filed").ID, b.PostBySlug("tagged").ID}
+	rename(tag, "secret")
+	harness.Expect(t, "once the tag has the excluded slug", statuses(b, copies), []string{"publish", "draft"})
+
+	rename(shared, "partners")
+	hub.Apply(filtered("partners"), a, b)
+	a.UpdatePost(plain, harness.Fields{"post_content": "Corrected"})
+	hub.Wait()
+	harness.Expect(t, "once the route requires the category's new slug", statuses(b, copies), []string{"publish", "draft"})
+	harness.Expect(t, "the edit", b.Post(copies[0]).Content, "Corrected")
 }
 
 func routeRestored(t *testing.T, hub *harness.Hub, a, b *harness.Site) {

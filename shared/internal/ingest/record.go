@@ -56,6 +56,9 @@ func (in *intake) record(ctx context.Context, arrivals []*arrival, known *protoc
 		if err := in.followAddresses(ctx, pending, as); err != nil {
 			return err
 		}
+		if err := in.followExclusions(ctx, pending); err != nil {
+			return err
+		}
 		if err := in.indexDoubts(ctx, pending); err != nil {
 			return err
 		}

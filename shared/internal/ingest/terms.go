@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"context"
+	"strings"
 
 	"github.com/postferry/postferry/shared/internal/merge"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
@@ -46,4 +47,19 @@ func (a *arrival) restoreSourceTerms(member *merge.Member) {
 			a.Values[field] = value
 		}
 	}
+}
+
+// followExclusions has the site's posts looked at again when a term is renamed to a slug that keeps them home.
+// It runs before the heads are stored, since afterwards a second try could not tell what had changed.
+func (in *intake) followExclusions(ctx context.Context, arrivals []*arrival) error {
+	for _, a := range arrivals {
+		taxonomy, isTerm := strings.CutPrefix(a.Item.Fields.First(protocol.FieldType), protocol.TermTypePrefix)
+		if !isTerm || !a.edited || a.revision == nil || !a.revision.Took(in.name, protocol.FieldSlug) {
+			continue
+		}
+		if in.net.ExcludesTerm(taxonomy, a.Item.Fields.First(protocol.FieldSlug)) {
+			return in.Lanes.CatchUp(ctx, in.name, in.Now())
+		}
+	}
+	return nil
 }

@@ -95,6 +95,9 @@ func (r *Revision) newEdits(member *Member, reading Reading, first bool) map[str
 		case stamped && held && slot.Own && !slot.sameValue(edit), reading.Mended[field] && !slot.unseenAt(item.Rev):
 			// The same bytes now mean something else, as after a new reference rule.
 			edit.At = slot.At + 1
+		case held && slot.Own && slot.sameValue(edit) && r.graph.hasGainedFilteredSlug(field, slot.Value, edit.Value):
+			// The terms are the same, but filters go by the slugs that are stored with them.
+			edit.At = slot.At + 1
 		default:
 			return
 		}
