@@ -35,6 +35,9 @@ func NewTable(config aws.Config, name string) store.Table {
 	return &table{client: dynamodb.NewFromConfig(config), name: name}
 }
 
+// BillsBySize has the ledger spend time on making records smaller.
+func (t *table) BillsBySize() {}
+
 func (t *table) Get(ctx context.Context, keys ...store.Key) (map[store.Key]store.Item, error) {
 	if err := storerules.Keys(keys...); err != nil {
 		return nil, err

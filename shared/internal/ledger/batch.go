@@ -30,7 +30,12 @@ func (l *Ledger) Batch() *Batch {
 func (b *Batch) put(key store.Key, record any, condition string, ttl time.Duration) {
 	data, err := marshal(record)
 	b.err = errors.Join(b.err, err)
-	item := store.Item{Key: key, Value: pack(data), Version: rand.Text()[:13]}
+	item := store.Item{Key: key, Version: rand.Text()[:13]}
+	if _, billed := b.ledger.table.(billedBySize); billed && len(b.ops) < tightRecords {
+		item.Value = packTightly(data)
+	} else {
+		item.Value = pack(data)
+	}
 	if ttl > 0 {
 		item.Expires = b.ledger.now().Add(ttl)
 	}

@@ -21,6 +21,8 @@ const (
 
 	asJSON    = 'j'
 	asDeflate = 'z'
+	// asDeflateWithDictionary is what packTightly writes.
+	asDeflateWithDictionary = 'd'
 	// asBlob is followed by the key of a blob that holds the value.
 	asBlob = 'b'
 
@@ -90,10 +92,14 @@ func (p packed) decode(ctx context.Context, record any) (size int, err error) {
 	switch encoding, payload := p[1], p[2:]; encoding {
 	case asJSON:
 		return len(payload), unmarshal(payload, record)
-	case asDeflate:
+	case asDeflate, asDeflateWithDictionary:
+		var preset []byte
+		if encoding == asDeflateWithDictionary {
+			preset = dictionary
+		}
 		r := inflaters.Get().(io.ReadCloser)
 		defer inflaters.Put(r)
-		if err := r.(flate.Resetter).Reset(bytes.NewReader(payload), nil); err != nil {
+		if err := r.(flate.Resetter).Reset(bytes.NewReader(payload), preset); err != nil {
 			return 0, err
 		}
 		data := scratch.Get().(*bytes.Buffer)
