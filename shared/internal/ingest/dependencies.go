@@ -20,7 +20,6 @@ func (a *arrival) travels() bool {
 // takeCompanions reads the terms, attachments and patterns that arrivals use, unless the ledger has their latest edits.
 func (in *intake) takeCompanions(ctx context.Context, arrivals []*arrival, known *protocol.Descriptions) error {
 	var refs []references.Ref
-	var gids []string
 	for _, a := range arrivals {
 		if !a.travels() || in.net.KeepsToItself(a.revision.Head, in.name) {
 			continue
@@ -31,31 +30,50 @@ func (in *intake) takeCompanions(ctx context.Context, arrivals []*arrival, known
 				isNew := !in.visited[ref.GID] || ref.Embedded && !in.embedded[ref.GID]
 				if ref.IsCompanion() && isNew && cmp.Or(ref.Site, in.name) == in.name {
 					in.visited[ref.GID], in.embedded[ref.GID] = true, in.embedded[ref.GID] || ref.Embedded
-					refs, gids = append(refs, ref), append(gids, ref.GID)
+					refs = append(refs, ref)
 				}
 			}
 		}
 	}
-	// A resync reads them all, as it does their posts, to find what was changed by SQL.
-	if in.resync != nil {
-		gids = nil
-	}
-	heads, err := ledger.GetAll(ctx, in.Ledger, gids, ledger.Head)
-	if err != nil || len(refs) == 0 {
+	stale, err := in.staleAmong(ctx, refs, known)
+	if err != nil {
 		return err
+	}
+	return in.readAll(ctx, stale, role{companion: true})
+}
+
+// staleAmong returns the companions whose latest edits the ledger lacks.
+func (in *intake) staleAmong(ctx context.Context, refs []references.Ref, known *protocol.Descriptions) (stale []protocol.Local, err error) {
+	if len(refs) == 0 {
+		return nil, nil
 	}
 	seqs := map[string]int64{}
 	for _, d := range slices.Concat(slices.Collect(maps.Values(known.Posts)), slices.Collect(maps.Values(known.Terms)), slices.Collect(maps.Values(known.URLs))) {
 		seqs[d.GID] = max(seqs[d.GID], d.Seq)
 	}
-	var stale []protocol.Local
+	var gids []string
+	// A resync reads them all, as it does their posts, to find what was changed by SQL.
+	if in.resync == nil {
+		refs = slices.DeleteFunc(refs, func(ref references.Ref) bool {
+			return !ref.Embedded && in.current.has(in.net, in.name, ref.GID, seqs[ref.GID])
+		})
+		for _, ref := range refs {
+			gids = append(gids, ref.GID)
+		}
+	}
+	heads, err := ledger.GetAll(ctx, in.Ledger, gids, ledger.Head)
+	if err != nil {
+		return nil, err
+	}
 	for _, ref := range refs {
 		head := heads[ref.GID]
 		if head == nil || head.Members[in.name] == nil || head.Members[in.name].Seen < seqs[ref.GID] || ref.Embedded && !head.Embedded && head.Home == in.name {
 			stale = append(stale, ref.Source)
+		} else {
+			in.current.note(in.net, in.name, ref.GID, seqs[ref.GID])
 		}
 	}
-	return in.readAll(ctx, stale, role{companion: true})
+	return stale, nil
 }
 
 // cacheFiles copies new files to the blob store, so that any number of targets cost the source one reading.

@@ -54,7 +54,8 @@ type Config struct {
 type Ingester struct {
 	Config
 
-	recent recentReads
+	recent  recentReads
+	current currentCompanions
 }
 
 // New returns an Ingester.
