@@ -18,6 +18,7 @@ const (
 	mostGroups = 48
 	mostTaken  = 10
 	// An ordinary edit has arrived within takeAfter of its message being sent, and pays for no further request.
+	// A look that finds nothing is billed too, so looks come faster only once one has found something.
 	takeAfter                   = time.Second
 	shortestPause, longestPause = 50 * time.Millisecond, 500 * time.Millisecond
 	// A message that has been tried this often may be what kills the process, so it gets one to itself.
@@ -54,7 +55,7 @@ func (c *consumer) serve(ctx context.Context, own events.SQSMessage) error {
 	go func() { ownEnded <- c.handle(ctx, own, c.hold(ctx, own, leaseAfter)) }()
 
 	var failures error
-	look, pause := time.After(takeAfter-waitedFor(own)), shortestPause
+	look, pause := time.After(takeAfter-waitedFor(own)), takeAfter
 	for isOwnRunning := true; isOwnRunning || all.running > 0; {
 		select {
 		case err := <-ownEnded:

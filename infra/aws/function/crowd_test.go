@@ -144,3 +144,14 @@ func TestAnOrdinaryEditTakesNoFurtherRequest(t *testing.T) {
 		}
 	})
 }
+
+func TestASlowEditPaysForOneLookAtAnEmptyQueue(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := startSlots(t, 3)
+		s.send("city 1900ms")
+		time.Sleep(time.Minute)
+		if left, takes := s.Counts(); left > 0 || takes > 1 {
+			t.Errorf("%d messages are left, after %d further receives", left, takes)
+		}
+	})
+}
