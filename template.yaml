@@ -34,7 +34,7 @@ Parameters:
     Type: String
     Default: ""
     AllowedPattern: "(subnet-[0-9a-f]+(,subnet-[0-9a-f]+)*)?"
-    Description: Private subnets, separated by commas, for the functions that call sites. They need a route to a NAT gateway.
+    Description: Private subnets, separated by commas, for the functions that call sites or send alerts. They need a route to a NAT gateway.
   SecurityGroupIds:
     Type: String
     Default: ""
@@ -101,6 +101,8 @@ Globals:
     Architectures: [arm64]
     MemorySize: 256
     Tracing: !If [IsTraced, Active, PassThrough]
+    # Lambda's own lines about invocations that went well would be half of all that is logged.
+    LoggingConfig: {LogFormat: JSON, SystemLogLevel: WARN, ApplicationLogLevel: INFO}
     Environment:
       Variables:
         ENVIRONMENT: !Ref Environment
@@ -478,6 +480,11 @@ Resources:
       CodeUri: functions/scheduler
       Role: !GetAtt SchedulerRole.Arn
       LoggingConfig: {LogGroup: !Ref SchedulerLogs}
+      # It sends the alerts, whose receivers may be as private as the sites.
+      VpcConfig: !If
+        - InSubnets
+        - {SubnetIds: !Split [",", !Ref SubnetIds], SecurityGroupIds: !Split [",", !Ref SecurityGroupIds]}
+        - !Ref AWS::NoValue
       Timeout: 55
       RecursiveLoop: Allow
       Environment:
@@ -512,6 +519,7 @@ Resources:
       PermissionsBoundary: !If [HasBoundary, !Ref PermissionsBoundary, !Ref AWS::NoValue]
       ManagedPolicyArns:
         - !Ref SyncPolicy
+        - !If [InSubnets, !Ref SubnetPolicy, !Ref AWS::NoValue]
         - !If [IsTraced, !Ref TracingPolicy, !Ref AWS::NoValue]
       Policies:
         - PolicyName: scheduler

@@ -123,7 +123,6 @@ func TestEveryAlarmNotifiesAndIsInTheManual(t *testing.T) {
 }
 
 func TestOptionsReachTheFunctionsThatNeedThem(t *testing.T) {
-	const boundary = "arn:aws:iam::000000000000:policy/boundary"
 	plain := awsstack.LoadTemplate(t, nil)
 	full := awsstack.LoadTemplate(t, map[string]string{"SubnetIds": "subnet-a,subnet-b", "SecurityGroupIds": "sg-c", "PermissionsBoundary": boundary, "Tracing": "true"})
 	type options struct {
@@ -140,8 +139,9 @@ func TestOptionsReachTheFunctionsThatNeedThem(t *testing.T) {
 	}
 	for _, id := range full.Functions() {
 		want := options{PermissionsBoundary: boundary, MayBeTraced: true}
-		// A function calls sites if it may read their passwords.
-		if plain.Policy(id).Allows("ssm:GetParameters", "arn:aws:ssm:us-east-1:000000000000:parameter/postferry/test/password/news") {
+		// A function calls out if it may read the sites' passwords, or the secrets of alerts.
+		const secrets = "arn:aws:ssm:us-east-1:000000000000:parameter/postferry/test/"
+		if policy := plain.Policy(id); policy.Allows("ssm:GetParameters", secrets+"password/news") || policy.Allows("ssm:GetParameters", secrets+"notify/signing") {
 			want.VpcConfig.SubnetIDs, want.VpcConfig.SecurityGroupIDs, want.MayJoinSubnets = []string{"subnet-a", "subnet-b"}, []string{"sg-c"}, true
 		}
 		harness.Expect(t, id+" with every option", optionsOf(full, id), want)
