@@ -5,6 +5,9 @@ UV := $(TOOLS)/uv-$(UV_VERSION)/bin/uv
 SAM_BIN := $(TOOLS)/sam-$(firstword $(shell cksum tools/aws/sam.txt))/bin
 AWS_BIN := $(TOOLS)/aws-$(firstword $(shell cksum tools/aws/aws.txt))/bin
 
+# Container images often set this, and sam and aws would then compile themselves at every start.
+unexport PYTHONDONTWRITEBYTECODE
+
 AWS_BUILD_DIR ?= .aws-sam/build
 AWS_TEMPLATE ?= template.yaml
 

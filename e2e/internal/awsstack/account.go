@@ -47,7 +47,7 @@ func OpenAccount(t testing.TB) *Account {
 	harness.Check(t, os.WriteFile(filepath.Join(dir, "metadata.json"), fmt.Appendf(nil, `{"lastVersionCheck": %.1f}`, float64(time.Now().Unix())), 0o600))
 	a.env = slices.DeleteFunc(os.Environ(), func(variable string) bool {
 		name, _, _ := strings.Cut(strings.ToUpper(variable), "=")
-		return strings.HasPrefix(name, "AWS_") || strings.HasSuffix(name, "_PROXY") || slices.Contains([]string{"CI", "ADMIN_TOKEN", "MAKEFLAGS"}, name)
+		return strings.HasPrefix(name, "AWS_") || strings.HasSuffix(name, "_PROXY") || slices.Contains([]string{"CI", "ADMIN_TOKEN", "MAKEFLAGS", "PYTHONDONTWRITEBYTECODE"}, name)
 	})
 	a.env = slices.Concat(a.env, fence, []string{
 		"AWS_CONFIG_FILE=" + filepath.Join(dir, "none"), "AWS_SHARED_CREDENTIALS_FILE=" + filepath.Join(dir, "none"), "AWS_DEFAULT_REGION=" + region,
