@@ -4,17 +4,24 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
+	"log/slog"
 	"net/http"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/aws/aws-lambda-go/events"
+
 	"github.com/postferry/postferry/e2e/internal/awsstack"
 	"github.com/postferry/postferry/e2e/internal/harness"
 	"github.com/postferry/postferry/e2e/internal/modelsite"
+	"github.com/postferry/postferry/infra/aws/function"
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/hub"
+	"github.com/postferry/postferry/shared/notice"
 	"github.com/postferry/postferry/shared/store"
 )
 
@@ -93,15 +100,17 @@ var outage = answering(http.StatusBadGateway, "Bad Gateway")
 func TestAlarms(t *testing.T) {
 	for name, cause := range map[string]func(*watched){
 		"a second site goes down while a first still is": secondOutage,
-		"a site is paused":               deliberatePause,
-		"the changes queue is not read":  unreadChanges,
-		"a password is revoked":          revokedPassword,
-		"an attachment is refused":       refusedAttachment,
-		"a timed action fails":           failedAction,
-		"a timed action cannot run":      lateAction,
-		"a scheduled verify finds drift": drift,
-		"the schedule is off":            noTicks,
-		"a function keeps failing":       failingFunction,
+		"a site is paused":                 deliberatePause,
+		"the changes queue is not read":    unreadChanges,
+		"the deliveries queue is not read": unreadDeliveries,
+		"notices cannot be queued":         failingAPI,
+		"a password is revoked":            revokedPassword,
+		"an attachment is refused":         refusedAttachment,
+		"a timed action fails":             failedAction,
+		"a timed action cannot run":        lateAction,
+		"a scheduled verify finds drift":   drift,
+		"the schedule is off":              noTicks,
+		"a function keeps failing":         failingFunction,
 	} {
 		t.Run(name, func(t *testing.T) { cause(watch(t)) })
 	}
@@ -142,14 +151,54 @@ func deliberatePause(w *watched) {
 	harness.Expect(w.t, "the posts after the pause", len(w.town.Posts()), 2)
 }
 
-func unreadChanges(w *watched) {
+// withoutReading lets 17 minutes pass in which a queue's function is switched off, throttled or behind. To a message these are alike.
+func (w *watched) withoutReading(queue store.Queue) {
+	handlers := map[store.Queue]store.Handler{store.Changes: w.hub.Fanout, store.Deliveries: w.hub.Deliver, store.Timers: w.scheduler.Timer}
+	delete(handlers, queue)
 	w.news.Publish("First", "Text")
 	for range 17 {
 		w.minute()
-		harness.Check(w.t, w.memory.Queues.Drain(w.t.Context(), map[store.Queue]store.Handler{store.Deliveries: w.hub.Deliver, store.Timers: w.scheduler.Timer}))
+		harness.Check(w.t, w.memory.Queues.Drain(w.t.Context(), handlers))
 		w.evaluate()
 	}
+}
+
+func unreadChanges(w *watched) {
+	w.withoutReading(store.Changes)
 	w.expect("of a backlog", "changes-backlog")
+}
+
+func unreadDeliveries(w *watched) {
+	w.withoutReading(store.Deliveries)
+	for range 5 {
+		w.minute()
+		w.evaluate()
+	}
+	w.expect("of a backlog", "old-change")
+}
+
+type brokenQueues struct{ store.Queues }
+
+func (brokenQueues) Send(context.Context, ...store.Message) error { return errors.New("SQS is down") }
+
+func failingAPI(w *watched) {
+	backend := w.memory.Backend()
+	backend.Queues = brokenQueues{backend.Queues}
+	receiver := function.HTTP(hub.New(hub.Options{Backend: backend, Log: slog.New(slog.DiscardHandler)}).Receiver())
+	sendNotices := func(secret string) {
+		var event events.APIGatewayV2HTTPRequest
+		harness.Check(w.t, json.Unmarshal(sign(w.t, secret, awsstack.Event(w.t, "receiver-notice.json")), &event))
+		for range 5 {
+			answer, err := receiver(w.t.Context(), event)
+			harness.Check(w.t, err)
+			w.report("AWS/ApiGateway", fmt.Sprint(answer.StatusCode/100, "xx"), "ApiId", "HttpApi", 1)
+		}
+		w.evaluate()
+	}
+	sendNotices(notice.NewSecret())
+	w.expect("of notices with a wrong signature")
+	sendNotices(w.news.Secret())
+	w.expect("of notices that were turned away", "api-errors")
 }
 
 func revokedPassword(w *watched) {

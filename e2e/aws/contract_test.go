@@ -40,6 +40,7 @@ func (q impatient) Release(ctx context.Context, queue store.Queue, receipt strin
 }
 
 func TestAdapters(t *testing.T) {
+	t.Parallel()
 	emulator := awsstack.StartEmulator(t, nil)
 	t.Run("contract", func(t *testing.T) {
 		parts, queues := adapters(emulator, emulator.URL)

@@ -31,9 +31,9 @@ type deployment struct {
 
 // deploy builds nothing again, and reports a failure without ending the test.
 func (d deployment) deploy(built string, args ...string) string {
-	printed, ok := d.Make("", append([]string{"--assume-old=aws-build", "deploy", "AWS_BUILD_DIR=" + built, testSites}, args...)...)
+	printed, ok := d.Make("", append([]string{"--assume-old=aws-build", "AWS_BUILD_DIR=" + built, testSites}, args...)...)
 	if !ok {
-		d.t.Errorf("make deploy %q:\n%s", args, printed[max(0, len(printed)-6000):])
+		d.t.Errorf("make %q:\n%s", args, printed[max(0, len(printed)-6000):])
 	}
 	return printed
 }
@@ -84,11 +84,12 @@ func TestMakeDeploy(t *testing.T) {
 		t.Fatalf("a declined change set passed for a deployment:\n%s", declined)
 	}
 
+	deployStep, smokeStep := workflowSteps(t)
 	var inPipeline, byHand string
 	var both sync.WaitGroup
 	asReleased := filepath.Dir(released.ForEmulator(d.built))
-	both.Go(func() { inPipeline = d.deploy(d.built, "ENV=prod", "CI=true", "ADMIN_TOKEN="+pipelineToken) })
-	both.Go(func() { byHand = d.deploy(asReleased, "ENV=dev") })
+	both.Go(func() { inPipeline = d.deploy(d.built, append(deployStep, testSites+everyOption)...) })
+	both.Go(func() { byHand = d.deploy(asReleased, "deploy", "ENV=dev") })
 	if both.Wait(); t.Failed() {
 		return
 	}
@@ -96,11 +97,13 @@ func TestMakeDeploy(t *testing.T) {
 	if strings.Contains(inPipeline, pipelineToken) || tokenIn(inPipeline) != "..." || strings.Contains(inPipeline, "Deploy this changeset?") {
 		t.Errorf("a pipeline was asked, or its log has a token:\n%s", inPipeline)
 	}
-	d.expectParameters("prod", "AllowPrivateSites=true", "Environment=prod", "LogRetentionDays=90")
+	d.expectParameters("prod", "AllowPrivateSites=true", "Environment=prod", "LogRetentionDays=90", "SubnetIds=subnet-0a,subnet-0b")
+	inProd := d.Resources("prod")
+	d.expectEveryOption("prod", inProd, today.Functions())
 
 	// No notice reaches prod, so only its schedule can find this post.
 	isNotice := func(r *http.Request) bool { return strings.HasPrefix(r.URL.Path, "/v1/notices/") }
-	prod := connect(t, d.Front(d.Resources("prod")["HttpApi"], isNotice), pipelineToken, "daily", "weekly")
+	prod := connect(t, d.Front(inProd["HttpApi"], isNotice), pipelineToken, "daily", "weekly")
 	prod.source.CreatePost(harness.Fields{"post_title": "Collected"})
 
 	before := d.Resources("dev")
@@ -111,22 +114,27 @@ func TestMakeDeploy(t *testing.T) {
 		t.Error("dev takes prod's token")
 	}
 
-	harness.Expect(t, "the token that an upgrade prints", tokenIn(d.deploy(d.built, "ENV=dev")), "...")
-	expectSameStorage(t, released, today, before, d.Resources("dev"))
+	harness.Expect(t, "the token that an upgrade prints", tokenIn(d.deploy(d.built, "deploy", "ENV=dev")), "...")
+	after := d.Resources("dev")
+	expectSameStorage(t, released, today, before, after)
 	dev.source.UpdatePost(dev.source.PostBySlug("before").ID, harness.Fields{"post_title": "After"})
 	harness.Eventually(t, "an edit to arrive after the upgrade", func() bool { return dev.has("After") && !dev.has("Before") })
 
-	d.testSmoke(dev.hub.URL)
 	replaced, _ := d.Make("", "admin-token", "ENV=dev")
 	harness.ConnectHub(t, dev.hub.URL, tokenIn(replaced)).Run("status")
 	if result := dev.hub.Try("status"); result.ExitCode == 0 {
 		t.Error("the token that was replaced still works")
 	}
 
+	d.testSmokeOnABrokenStack(dev.hub.URL, after["DeliverFunction"])
+
 	for deadline := time.Now().Add(3 * time.Minute); !prod.has("Collected"); time.Sleep(200 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			t.Fatal("prod's schedule did not collect the post")
 		}
+	}
+	if printed, ok := d.Make("", append(smokeStep, "SMOKE_URL="+d.Front(inProd["HttpApi"], nil))...); !ok || strings.Count(printed, "ok      ") != 7 {
+		t.Errorf("make smoke on a stack that works:\n%s", printed)
 	}
 	const loopback = "0100007F:"
 	if listeners := d.Listeners(); len(listeners) == 0 || slices.ContainsFunc(listeners, func(address string) bool { return !strings.HasPrefix(address, loopback) }) {
@@ -160,19 +168,15 @@ func expectSameStorage(t *testing.T, released, today *awsstack.Template, before,
 	}
 }
 
-func (d deployment) testSmoke(url string) {
-	printed, ok := d.Make("", "smoke", "ENV=dev", "SMOKE_URL="+url)
-	if !ok || strings.Count(printed, "ok      ") != 7 {
-		d.t.Errorf("make smoke on a stack that works:\n%s", printed)
-	}
-	function := d.Resources("dev")["DeliverFunction"]
+func (d deployment) testSmokeOnABrokenStack(url, function string) {
 	var variables map[string]string
 	d.AWS(&variables, "lambda", "get-function-configuration", "--function-name", function, "--query", "Environment.Variables")
 	variables["BUCKET_NAME"] = "no-such-bucket"
 	broken, err := json.Marshal(map[string]any{"Variables": variables})
 	harness.Check(d.t, err)
 	d.AWS(nil, "lambda", "update-function-configuration", "--function-name", function, "--environment", string(broken))
-	if printed, ok = d.Make("", "smoke", "ENV=dev", "SMOKE_URL="+url); ok {
+	printed, ok := d.Make("", "smoke", "ENV=dev", "SMOKE_URL="+url)
+	if ok {
 		d.t.Error("make smoke passed a function that cannot reach its bucket")
 	}
 	d.expectPrinted("make smoke on a broken stack", printed, "ok      fanout", "FAILED  deliver", "store document")

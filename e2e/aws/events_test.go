@@ -35,7 +35,7 @@ func testSampleEvents(t *testing.T, n network) {
 			expectStatus(t, function, bytes.Replace(event, []byte("ADMIN_TOKEN"), []byte(n.hub.Token), 1), http.StatusOK)
 		case "receiver-notice.json":
 			expectStatus(t, function, event, http.StatusUnauthorized)
-			n.expectToCarryAnEdit(t, file.Name(), func() { expectStatus(t, function, n.sign(t, event), http.StatusAccepted) })
+			n.expectToCarryAnEdit(t, file.Name(), func() { expectStatus(t, function, sign(t, n.signingSecret(t), event), http.StatusAccepted) })
 		case "fanout-read.json":
 			n.expectToCarryAnEdit(t, file.Name(), func() { expectToReadTheTable(t, function, event) })
 		default:
@@ -73,9 +73,9 @@ func expectToReadTheTable(t *testing.T, function *awsstack.Function, event []byt
 	}
 }
 
-// sign gives a sample notice the time of now and the signature of the site news.
-func (n network) sign(t *testing.T, sample []byte) []byte {
-	signer, err := standardwebhooks.NewWebhook(n.signingSecret(t))
+// sign gives a sample notice the time of now and a signature.
+func sign(t *testing.T, secret string, sample []byte) []byte {
+	signer, err := standardwebhooks.NewWebhook(secret)
 	harness.Check(t, err)
 
 	var event events.APIGatewayV2HTTPRequest

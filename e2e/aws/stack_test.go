@@ -27,15 +27,15 @@ type network struct {
 const routes = `[{from: news, to: [city, town], post_types: [post, page, recipe]}, {from: city, to: [news], post_types: [post]}]`
 
 func TestBuiltFunctionsBetweenRealSites(t *testing.T) {
+	t.Parallel()
 	// The schedule is left to the steps, so that nothing arrives only because a tick collected it.
 	stack := awsstack.Start(t, awsstack.Options{TickEvery: time.Hour})
 	sites := []*harness.Site{
 		harness.NewSite(t, "news", harness.Options{}), harness.NewSite(t, "city", harness.Options{}), harness.NewSite(t, "town", harness.Options{}),
 	}
-	steps := []struct {
-		name string
-		run  func(*testing.T, network)
-	}{
+	runSteps(t, func(t *testing.T) network {
+		return network{stack, stack.Hub.With(t), sites[0].With(t), sites[1].With(t), sites[2].With(t)}
+	}, []step{
 		{"resync", testResync},
 		{"edits and trashing by webhook", testWebhooks},
 		{"sample events", testSampleEvents},
@@ -44,13 +44,19 @@ func TestBuiltFunctionsBetweenRealSites(t *testing.T) {
 		{"the console", testConsole},
 		{"every function worked and kept its secrets", testFunctions},
 		{"the dashboard names metrics that are emitted", testMetrics},
-	}
+	})
+}
+
+type step struct {
+	name string
+	run  func(*testing.T, network)
+}
+
+// runSteps stops at a failure, since each step builds on those before it.
+func runSteps(t *testing.T, networkFor func(*testing.T) network, steps []step) {
 	for _, step := range steps {
-		passed := t.Run(step.name, func(t *testing.T) {
-			step.run(t, network{stack, stack.Hub.With(t), sites[0].With(t), sites[1].With(t), sites[2].With(t)})
-		})
-		if !passed {
-			return // Each step builds on those before it.
+		if !t.Run(step.name, func(t *testing.T) { step.run(t, networkFor(t)) }) {
+			return
 		}
 	}
 }

@@ -22,6 +22,10 @@ const (
 	// An idle site is asked for its timed actions every 15 minutes, and tests its notices once a day.
 	turnsInMonth = minutesInMonth / 15.0
 	testsInMonth = minutesInMonth / (24 * 60.0)
+	// Lambda replaces a process that is in use after about two hours, which is so many edits five minutes apart.
+	editsInProcessLife = 24
+	// After this, the functions check every secret again.
+	outlastsCaches = 31 * time.Second
 )
 
 // cloud is the template's stack, on emulators, with the schedule left to the benchmark.
@@ -45,17 +49,17 @@ func measureAWS(b *testing.B, r *report) {
 	ticksOfTwo, turnsOfTwo := c.idleMonth()
 	connect(c.Hub, author.Site, targets...)
 	ticksOfAll, turnsOfTheRest := c.idleMonth()
-	each := ticksOfAll.plus(-1, ticksOfTwo).plus(1, turnsOfTheRest).times(1 / float64(len(targets)-1))
-	two := ticksOfTwo.plus(1, turnsOfTwo).plus(1, c.standingCharges())
+	each := ticksOfAll.Plus(-1, ticksOfTwo).Plus(1, turnsOfTheRest).Times(1 / float64(len(targets)-1))
+	two := ticksOfTwo.Plus(1, turnsOfTwo).Plus(1, c.standingCharges())
 	b.Logf("an idle month: %v", two)
 	b.Logf("each further target: %v", each)
-	r.add(figure{what: "An idle month, one source and one target", got: fmt.Sprintf("$%.2f", two.dollars())})
-	r.add(figure{what: "Each further idle target", got: fmt.Sprintf("$%.2f", each.dollars())})
+	r.add(figure{what: "An idle month, one source and one target", got: fmt.Sprintf("$%.2f", two.Dollars())})
+	r.add(figure{what: "Each further idle target", got: fmt.Sprintf("$%.2f", each.Dollars())})
 	c.measureFunctions(r)
 }
 
 func (c cloud) measureDeliveries(r *report, author editor, target *harness.Site) {
-	count := max(3, sized(20))
+	count := max(3, sized(editsInProcessLife))
 	// The first post takes every term over, and starts the functions.
 	first := newPost(count)
 	fields := author.restFields(first)
@@ -63,48 +67,74 @@ func (c cloud) measureDeliveries(r *report, author editor, target *harness.Site)
 	author.save("/wp/v2/posts", fields)
 	awaitPost(c.b, target, first)
 
-	price := func(what string, save func(n int) post) {
-		perMillion := c.usage(func() {
-			for n := range count {
-				awaitPost(c.b, target, save(n))
-			}
-		}).times(1e6 / float64(count))
-		expectCopies(c.b, count+1, author.Site, target)
-		c.b.Logf("%s: %v", what, perMillion)
-		r.add(figure{what: what, got: fmt.Sprintf("$%.2f", perMillion.dollars()), target: "under $15", met: perMillion.dollars() < 15})
-	}
-	price("A million new posts, delivered one by one", func(n int) post {
-		author.save("/wp/v2/posts", author.restFields(newPost(n)))
-		return newPost(n)
-	})
-	edit := func(n, version int) post {
+	version := 1
+	edit := func(n int) post {
+		version++
 		edit := newPost(version*count + n)
 		edit.Slug = newPost(n).Slug
 		author.save(fmt.Sprint("/wp/v2/posts/", author.PostBySlug(edit.Slug).ID), harness.Fields{"title": edit.Title, "content": edit.Content})
 		return edit
 	}
-	price("A million edits, delivered one by one", func(n int) post { return edit(n, 2) })
-	// The minute's collection keeps fanout's process alive. Lambda may end the others between edits.
-	price("A million edits, minutes apart", func(n int) post {
+	oneByOne := func(saves int, save func(n int) post) awsstack.Bill {
+		return c.usage(func() {
+			for n := range saves {
+				awaitPost(c.b, target, save(n))
+			}
+		}).Times(1 / float64(saves))
+	}
+	price := func(what string, each awsstack.Bill) {
+		expectCopies(c.b, count+1, author.Site, target)
+		perMillion := each.Times(1e6)
+		c.b.Logf("%s: %v", what, perMillion)
+		r.add(figure{what: what, got: fmt.Sprintf("$%.2f", perMillion.Dollars()), target: "under $15", met: perMillion.Dollars() < 15})
+	}
+
+	price("A million new posts, one by one", oneByOne(count, func(n int) post {
+		author.save("/wp/v2/posts", author.restFields(newPost(n)))
+		return newPost(n)
+	}))
+	price("A million edits, in bursts", c.usage(func() {
+		var edits []post
+		for n := range count {
+			edits = append(edits, edit(n))
+		}
+		for _, edited := range edits {
+			awaitPost(c.b, target, edited)
+		}
+	}).Times(1/float64(count)))
+	steady := oneByOne(count, edit)
+	price("A million edits, one by one", steady)
+
+	// Edits minutes apart pay for a pause each, and share what it costs to start new processes.
+	paused := oneByOne(3, func(n int) post {
+		time.Sleep(outlastsCaches)
+		return edit(n)
+	})
+	c.tick()
+	starts := oneByOne(count, edit).Plus(-1, steady)
+	price("A million edits, five minutes apart", paused.Plus(1, starts))
+
+	// The minute's collection keeps fanout's process alive. Lambda ends the others once they have been idle for a while.
+	price("A million edits, each to new processes", oneByOne(3, func(n int) post {
 		c.atRest()
 		c.Functions["receiver"].Kill()
 		c.Functions["deliver"].Kill()
-		return edit(n, 3)
-	})
+		return edit(n)
+	}))
 }
 
 // usage returns what work, and all that follows from it, uses.
-func (c cloud) usage(work func()) bill {
+func (c cloud) usage(work func()) awsstack.Bill {
 	before := c.atRest()
 	work()
-	return c.atRest().plus(-1, before)
+	return c.atRest().Plus(-1, before)
 }
 
 // atRest meters the stack once it has stopped. Asking the hub would add to the bill.
-func (c cloud) atRest() bill {
-	for last := meter(c.Stack); ; {
+func (c cloud) atRest() awsstack.Bill {
+	for last := c.Meter(); ; {
 		time.Sleep(time.Second)
-		now := meter(c.Stack)
+		now := c.Meter()
 		if last.String() == now.String() {
 			return now
 		}
@@ -114,13 +144,13 @@ func (c cloud) atRest() bill {
 
 // idleMonth scales three ticks up. In the first, the sites that were paired since the last
 // call test their notices. In the second they take a turn, and in the third all sites rest.
-func (c cloud) idleMonth() (ticks, turnsOfNewSites bill) {
+func (c cloud) idleMonth() (ticks, turnsOfNewSites awsstack.Bill) {
 	test, turn, rest := c.tick(), c.tick(), c.tick()
-	return rest.times(minutesInMonth), turn.plus(-1, rest).times(turnsInMonth).plus(testsInMonth, test.plus(-1, rest))
+	return rest.Times(minutesInMonth), turn.Plus(-1, rest).Times(turnsInMonth).Plus(testsInMonth, test.Plus(-1, rest))
 }
 
 // tick meters one tick. The functions start afresh, which is the dearest case.
-func (c cloud) tick() bill {
+func (c cloud) tick() awsstack.Bill {
 	c.atRest()
 	for _, function := range c.Functions {
 		function.Kill()
@@ -132,14 +162,14 @@ func (c cloud) tick() bill {
 }
 
 // standingCharges are due even if nothing runs.
-func (c cloud) standingCharges() bill {
+func (c cloud) standingCharges() awsstack.Bill {
 	template, err := os.ReadFile(filepath.Join(awsstack.Root(c.b), "template.yaml"))
 	harness.Check(c.b, err)
 	metrics := map[string]bool{}
 	for _, datum := range c.Metrics() {
 		metrics[datum.Name] = true
 	}
-	return bill{
+	return awsstack.Bill{
 		"Scheduler runs": minutesInMonth,
 		"SQS requests":   pollsInMonth * float64(strings.Count(string(template), "Type: SQS")),
 		"Custom metrics": float64(len(metrics)),

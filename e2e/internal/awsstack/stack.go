@@ -93,6 +93,19 @@ func (s *Stack) Secrets() store.Secrets {
 	return backend.NewSecrets(ClientConfig(s.URL), s.Functions["api"].Spec.Environment.Variables["SECRETS_PATH"])
 }
 
+// IsIdle reports whether no function is running.
+func (s *Stack) IsIdle() bool {
+	for _, function := range s.Functions {
+		function.mu.Lock()
+		isBusy := len(function.idle) < len(function.all)
+		function.mu.Unlock()
+		if isBusy {
+			return false
+		}
+	}
+	return true
+}
+
 // Event reads a sample from the folder events.
 func Event(t testing.TB, name string) []byte {
 	event, err := os.ReadFile(filepath.Join(Root(t), "events", name))

@@ -156,7 +156,7 @@ type FunctionSpec struct {
 	Timeout       int
 	MemorySize    int
 	Environment   struct{ Variables map[string]string }
-	LoggingConfig struct{ LogGroup string }
+	LoggingConfig struct{ LogGroup, SystemLogLevel string }
 	Events        map[string]struct {
 		Type       string
 		Properties struct {

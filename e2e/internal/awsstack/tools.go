@@ -1,14 +1,17 @@
 package awsstack
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
+	"github.com/postferry/postferry/internal/testutil/wpsite"
 )
 
 func output(t testing.TB, name string, args ...string) string {
@@ -41,25 +44,39 @@ func Tool(t testing.TB, name string) string {
 	return ""
 }
 
+// buildNative builds the functions for this machine, once for all stacks. harness.Main removes the folder.
+var buildNative = sync.OnceValues(func() (string, error) {
+	root, err := wpsite.CheckoutRoot()
+	if err != nil {
+		return "", err
+	}
+	dir := filepath.Join(os.Getenv("GOTMPDIR"), "functions")
+	cmd := exec.Command("go", "build", "-tags=lambda.norpc", "-ldflags=-s", "-buildvcs=false", "-o", dir+"/", "./functions/...")
+	cmd.Dir = root
+	if printed, err := cmd.CombinedOutput(); err != nil {
+		return "", fmt.Errorf("build the functions: %w\n%s", err, printed)
+	}
+	return dir, nil
+})
+
 // build returns the command line of each function, by logical ID.
 func build(t testing.TB, template *Template, native bool) map[string][]string {
-	dir := filepath.Join(t.TempDir(), "build")
-	var prefix []string
-	if !native {
-		runMake(t, "aws-tools", "aws-build", "AWS_BUILD_DIR="+dir)
-		if runtime.GOARCH != "arm64" {
-			qemu, err := exec.LookPath("qemu-aarch64")
-			harness.Check(t, err)
-			prefix = []string{qemu}
-		}
-	}
 	commands := map[string][]string{}
-	for _, id := range template.Functions() {
-		binary := filepath.Join(dir, id, "bootstrap")
-		if native {
-			output(t, "go", "build", "-tags=lambda.norpc", "-ldflags=-s", "-buildvcs=false", "-o", binary, "./"+template.Function(id).CodeURI)
+	if native {
+		dir, err := buildNative()
+		harness.Check(t, err)
+		for _, id := range template.Functions() {
+			commands[id] = []string{filepath.Join(dir, filepath.Base(template.Function(id).CodeURI))}
 		}
-		commands[id] = append(append([]string{}, prefix...), binary)
+		return commands
+	}
+	dir := filepath.Join(t.TempDir(), "build")
+	runMake(t, "aws-tools", "aws-build", "AWS_BUILD_DIR="+dir)
+	for _, id := range template.Functions() {
+		if runtime.GOARCH != "arm64" {
+			commands[id] = []string{"qemu-aarch64"}
+		}
+		commands[id] = append(commands[id], filepath.Join(dir, id, "bootstrap"))
 	}
 	return commands
 }

@@ -1,4 +1,4 @@
-package bench_test
+package awsstack
 
 import (
 	"fmt"
@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 	"strings"
-
-	"github.com/postferry/postferry/e2e/internal/awsstack"
 )
 
 // prices are dollars for one unit: list prices in us-east-1 for arm64, with no free tier.
@@ -28,30 +26,49 @@ var prices = map[string]float64{
 	"Dashboards":           3.00,
 }
 
-// About what Lambda itself logs of an invocation, and API Gateway of a request.
-const platformLogKB, accessLogKB = 0.3, 0.15
+// About what Lambda itself logs of an invocation unless it is told not to, what API Gateway
+// logs of a request, and what CloudWatch adds to each line.
+const platformLogKB, accessLogKB, lineKB = 0.3, 0.15, 0.026
 
-// bill holds quantities by the names of prices.
-type bill map[string]float64
+// Bill holds quantities by the names of prices.
+type Bill map[string]float64
 
-// meter returns all that a stack has used so far. Polls that find nothing count as idle cost.
-func meter(stack *awsstack.Stack) bill {
-	used := bill{}
-	for name, function := range stack.Functions {
-		used["Log kB"] += float64(len(function.Log())) / 1000
+// Meter returns all that a stack has used so far. The pollers' receives that find nothing count as idle cost.
+func (s *Stack) Meter() Bill {
+	used := s.MeterRequests()
+	for _, function := range s.Functions {
+		for _, invocation := range function.Invocations() {
+			used["Lambda GB-seconds"] += math.Ceil((invocation.Init+invocation.Duration).Seconds()*1000) / 1000 * float64(function.Spec.MemorySize) / 1024
+		}
+		for _, call := range function.Calls() {
+			if !call.Poller && isForSlowWork(call) {
+				used["SQS requests"] += float64(call.Units)
+			}
+		}
+	}
+	return used
+}
+
+// MeterRequests is the part of Meter that does not depend on how long things take.
+func (s *Stack) MeterRequests() Bill {
+	used := Bill{}
+	for name, function := range s.Functions {
+		log := function.Log()
+		used["Log kB"] += float64(len(log))/1000 + lineKB*float64(strings.Count(log, "\n"))
 		for _, invocation := range function.Invocations() {
 			used["Lambda requests"]++
-			used["Log kB"] += platformLogKB
-			used["Lambda GB-seconds"] += math.Ceil((invocation.Init+invocation.Duration).Seconds()*1000) / 1000 * float64(function.Spec.MemorySize) / 1024
+			if function.Spec.LoggingConfig.SystemLogLevel != "WARN" {
+				used["Log kB"] += platformLogKB
+			}
 			if name == "receiver" || name == "api" {
 				used["HTTP API requests"]++
-				used["Log kB"] += accessLogKB
+				used["Log kB"] += accessLogKB + lineKB
 			} else if strings.Contains(string(invocation.Event), "aws:sqs") {
 				used["SQS requests"] += 2 // Its receipt and its deletion.
 			}
 		}
 		for _, call := range function.Calls() {
-			if item := billedAs(call); item != "" {
+			if item := billedAs(call); item != "" && !isForSlowWork(call) {
 				used[item] += float64(call.Units)
 			}
 		}
@@ -59,7 +76,12 @@ func meter(stack *awsstack.Stack) bill {
 	return used
 }
 
-func billedAs(call awsstack.Call) string {
+// isForSlowWork is true of the calls with which an invocation that lasts keeps its message and looks for others.
+func isForSlowWork(call Call) bool {
+	return call.Operation == "sqs:ChangeMessageVisibility" || call.Operation == "sqs:ReceiveMessage"
+}
+
+func billedAs(call Call) string {
 	service, operation, _ := strings.Cut(call.Operation, ":")
 	reads := operation == "Query" || strings.Contains(operation, "Get") || strings.Contains(operation, "Head")
 	switch {
@@ -81,8 +103,8 @@ func billedAs(call awsstack.Call) string {
 	return "" // Standard parameters are free.
 }
 
-// plus returns the bill with a multiple of another added.
-func (b bill) plus(factor float64, other bill) bill {
+// Plus returns the bill with a multiple of another added.
+func (b Bill) Plus(factor float64, other Bill) Bill {
 	sum := maps.Clone(b)
 	for item, quantity := range other {
 		sum[item] += factor * quantity
@@ -90,16 +112,18 @@ func (b bill) plus(factor float64, other bill) bill {
 	return sum
 }
 
-func (b bill) times(factor float64) bill { return bill{}.plus(factor, b) }
+// Times returns a multiple of the bill.
+func (b Bill) Times(factor float64) Bill { return Bill{}.Plus(factor, b) }
 
-func (b bill) dollars() (total float64) {
+// Dollars adds up the prices.
+func (b Bill) Dollars() (total float64) {
 	for item, quantity := range b {
 		total += quantity * prices[item]
 	}
 	return total
 }
 
-func (b bill) String() string {
+func (b Bill) String() string {
 	var items []string
 	for _, item := range slices.Sorted(maps.Keys(b)) {
 		if b[item] != 0 {
