@@ -23,6 +23,7 @@ var rows = []row{
 	{"resync", measureResync},
 	{"bytes", measureBytes},
 	{"undo", measureUndo},
+	{"prices", measurePrices},
 	{"photos", measurePhotos},
 	{"save", measureSave},
 	{"latency", measureLatency},

@@ -54,7 +54,7 @@ func measureResync(b *testing.B, r *report) {
 	}
 	b.Logf("floor %v, first resync %v, second %v", floors, firsts, seconds)
 
-	r.atMost(fmt.Sprintf("First resync of %d posts / the floor", len(posts)), median(firsts), median(floors), 1.3)
+	r.atMost(fmt.Sprintf("First resync of %d posts / the floor", len(posts)), median(firsts), median(floors), 1)
 	rest := newSite(b, "rest", harness.Options{WithoutPlugin: true, MUPlugins: restMeta})
 	var creates []time.Duration
 	for _, p := range posts[:len(posts)/10] {

@@ -202,6 +202,21 @@ func TestChangesAreNoticed(t *testing.T) {
 		harness.Expect(t, "only a call to collect", s.noticesUntil(first), [][]local{{}})
 	})
 
+	s.run("a bulk edit is announced while it runs", func(t *testing.T, s site) {
+		first := s.noticeCount()
+		ids := harness.Eval[[]int](s.Site, `
+			$ids = array_map( fn( $n ) => wp_insert_post( array( 'post_title' => "Bulk $n" ) ), range( 1, 25 ) );
+			sleep( 1 );
+			wp_insert_post( array( 'post_title' => 'One more' ) );
+			return $ids;`, nil)
+		var early []local
+		for _, id := range ids {
+			early = append(early, local{"post", id})
+		}
+		harness.Eventually(t, "two notices", func() bool { return len(s.inbox.all()) >= first+2 })
+		harness.Expect(t, "notices", s.noticesUntil(first), [][]local{early, {}})
+	})
+
 	s.run("a long import", func(t *testing.T, s site) {
 		var growth int
 		s.Exec(wpsite.PHP{CLI: true, Code: `

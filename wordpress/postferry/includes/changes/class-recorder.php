@@ -20,12 +20,24 @@ use Postferry\Support\Best_Effort;
 
 /**
  * Writes changes to the outbox as they happen, and scans and announces them after the response.
+ * A bulk edit is announced while it runs, so that other sites work beside it.
  */
 final class Recorder {
 	/**
 	 * How many items may wait for their scan, which bounds the memory of a long import.
 	 */
 	private const MAX_PENDING = 200;
+
+	/**
+	 * How many items, and how many microseconds, a request spends before each early notice.
+	 */
+	private const BULK_ITEMS = 25;
+	private const BULK_TIME  = 1000000;
+
+	/**
+	 * A request works this many times as long as it waited for the hub, before it waits again.
+	 */
+	private const WORK_PER_WAIT = 20;
 
 	/**
 	 * The items that wait for their scan, by site and "kind:id".
@@ -40,6 +52,13 @@ final class Recorder {
 	 * @var array<int, array<array{kind: string, id: int}>|null>
 	 */
 	private array $to_notify = array();
+
+	/**
+	 * When the next early notice may go, for the sites that have sent one.
+	 *
+	 * @var array<int, int>
+	 */
+	private array $next_early_notice = array();
 
 	private Write_Context $context;
 
@@ -71,8 +90,12 @@ final class Recorder {
 		$site = get_current_blog_id();
 		$item = $this->pending[ $site ][ "$kind:$id" ] ?? null;
 		if ( ! $item ) {
-			$this->scan_if_full( $site );
 			$item = new Pending_Change( $kind, $id, ! in_array( $type, Settings::pairing()['send_types'], true ) );
+			// A companion, such as a variation, may be changed in the middle of its post's save.
+			if ( ! $item->needs_link && $this->is_early_notice_due( $site ) ) {
+				Best_Effort::run( fn() => $this->notify_early( $site ) );
+			}
+			$this->scan_if_full( $site );
 
 			$this->pending[ $site ][ "$kind:$id" ] = $item;
 			$this->after_response->run( array( $this, 'finish' ) );
@@ -115,6 +138,8 @@ final class Recorder {
 	 * @param bool $may_wait Whether the response is complete, so that nobody waits for the notice.
 	 */
 	public function finish( bool $may_wait ): void {
+		// An early notice finds nothing of what a transaction still hid, so the last one asks for everything.
+		$this->to_notify = array_fill_keys( array_keys( $this->next_early_notice ), null ) + $this->to_notify;
 		foreach ( array_keys( $this->pending + $this->to_notify ) as $site ) {
 			$switched = get_current_blog_id() !== $site && switch_to_blog( $site );
 			Best_Effort::run( fn() => $this->scan( $site ) );
@@ -153,6 +178,28 @@ final class Recorder {
 		}
 		if ( ! $item->depends_on_link() ) {
 			$item->token = Outbox::open( $item->kind, $item->id, $item->user, $item->title, $item->is_new );
+		}
+	}
+
+	/**
+	 * Tells whether the request has changed many items, over some time, since the hub last heard from it.
+	 */
+	private function is_early_notice_due( int $site ): bool {
+		$pending = $this->pending[ $site ] ?? array();
+		return count( $pending ) >= self::BULK_ITEMS
+			&& Clock::now() >= max( reset( $pending )->since + self::BULK_TIME, $this->next_early_notice[ $site ] ?? 0 );
+	}
+
+	/**
+	 * Scans what the request has changed so far, and tells the hub.
+	 */
+	private function notify_early( int $site ): void {
+		$this->scan( $site );
+		if ( array_key_exists( $site, $this->to_notify ) ) {
+			$began = Clock::now();
+			Hub::notice( $this->to_notify[ $site ] ?? array() );
+			unset( $this->to_notify[ $site ] );
+			$this->next_early_notice[ $site ] = Clock::now() + self::WORK_PER_WAIT * ( Clock::now() - $began );
 		}
 	}
 
