@@ -27,6 +27,8 @@ type delivery struct {
 	info *protocol.Info
 	// taken counts the rows that the batch covers, once their heads are loaded. Large items leave no room for the rest.
 	taken int
+	// offer is the last offer of files that went with a question.
+	offer earlyOffer
 	// called is set once the site has answered.
 	called bool
 	// tasks holds all that this batch has taken on, companions included, by identity.

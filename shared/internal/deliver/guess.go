@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"sync"
 
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
@@ -26,7 +25,10 @@ func (d *delivery) askOrWrite(ctx context.Context, tasks []*task) (*protocol.Res
 		writes = d.planOnGuess(tasks, &guess)
 	}
 	if len(writes) == 0 {
-		return d.ask(ctx, guess.Question)
+		return d.ask(ctx, tasks, guess.Question)
+	}
+	if err := d.awaitBeforeGuess(ctx, tasks, writes, &guess.Answer); err != nil {
+		return nil, err
 	}
 	reply, err := d.site.WriteOnGuess(ctx, guess)
 	switch problem, _ := errors.AsType[*protocol.Error](err); {
@@ -41,31 +43,86 @@ func (d *delivery) askOrWrite(ctx context.Context, tasks []*task) (*protocol.Res
 			*tasks[i], w.task = *w.task, tasks[i]
 		}
 		d.called = true
-		return nil, d.conclude(ctx, writes, reply.Results)
+		if reply.After != nil {
+			d.answers.rememberAfter(d.name, guess.After, reply.After)
+		}
+		return nil, d.concludeGuess(ctx, writes, reply.Results)
 	}
-	return d.ask(ctx, guess.Question)
+	return d.ask(ctx, tasks, guess.Question)
+}
+
+// awaitBeforeGuess stores the waits of a guess's writes. The site then confirms that it still lacks what they wait for.
+func (d *delivery) awaitBeforeGuess(ctx context.Context, tasks []*task, writes []*write, expected *protocol.ResolveReply) error {
+	waits := d.Ledger.Batch()
+	for i, w := range writes {
+		d.await(waits, w.task, expected)
+		tasks[i].registered = w.task.registered
+	}
+	return waits.Save(ctx)
+}
+
+// concludeGuess is conclude for writes that wait for nothing in their own request, and so need not ask again.
+func (d *delivery) concludeGuess(ctx context.Context, writes []*write, results []protocol.Result) error {
+	err := d.conclude(ctx, writes, results)
+	for i, w := range writes[:min(len(writes), len(results))] {
+		if t := w.task; results[i].Outcome == protocol.Created && len(results[i].Blockers) == 0 {
+			t.phase = settling
+		}
+	}
+	return err
 }
 
 // ask asks the site, and keeps the answer for later guesses. A resync would only crowd out what edits need.
-func (d *delivery) ask(ctx context.Context, question protocol.ResolveRequest) (*protocol.ResolveReply, error) {
-	answer, err := d.site.Resolve(ctx, question)
-	if err == nil && d.lane == ledger.Live {
-		d.answers.remember(d.name, question, answer)
+func (d *delivery) ask(ctx context.Context, tasks []*task, question protocol.ResolveRequest) (answer *protocol.ResolveReply, err error) {
+	if d.lane != ledger.Live {
+		return d.site.Resolve(ctx, question)
 	}
-	return answer, err
+	if question.Files, err = d.filesToOffer(ctx, tasks); err != nil {
+		return nil, err
+	}
+	if answer, err = d.site.Resolve(ctx, question); err != nil {
+		return nil, err
+	}
+	d.answers.remember(d.name, question, answer)
+	if answer.Offer != nil {
+		d.offer = earlyOffer{question.Files, answer.Offer}
+	}
+	return answer, nil
+}
+
+// comesLater reports whether an item is a new post that waits for its companions, as a photo's parent does.
+func (d *delivery) comesLater(gid string) bool {
+	t := d.tasks[gid]
+	return t != nil && t.phase == preparing && t.holding.ID == 0 && !t.isCompanion()
+}
+
+// isAwaited reports whether another task is to be written again once an item has arrived.
+func (d *delivery) isAwaited(gid string) bool {
+	for _, t := range d.tasks {
+		if t.waiting[gid] != "" {
+			return true
+		}
+	}
+	return false
 }
 
 // planOnGuess completes a guess, with a write for a copy of each task. It returns none unless all are plain:
-// the site is behind, has what they refer to, and needs no file.
+// the site is behind, has what they refer to, and has said which of their files it wants.
 func (d *delivery) planOnGuess(tasks []*task, guess *protocol.Guess) []*write {
-	if !d.answers.recall(d.name, tasks, guess) {
+	if !d.answers.recall(d.name, tasks, guess, d.comesLater) {
 		return nil
 	}
 	var writes []*write
 	for _, t := range tasks {
-		_, hasFile := t.member.View[protocol.FieldFile]
-		if hasFile || t.rounds > 0 || t.full || t.copy.State != "" || t.copy.Held >= t.member.Want {
+		if t.rounds > 0 || t.full || t.copy.State != "" {
 			return nil
+		}
+		// A copy that is not behind is written only where a reference has changed, which takes its memo to tell.
+		var last protocol.Holding
+		if t.copy.Held >= t.member.Want {
+			if last = d.answers.after(d.name, t.gid); last.Memo == "" {
+				return nil
+			}
 		}
 		if t.hasOwnTerms() && d.net.Keeps(t.head, d.name) {
 			return nil
@@ -75,7 +132,7 @@ func (d *delivery) planOnGuess(tasks []*task, guess *protocol.Guess) []*write {
 			return nil
 		}
 		if t.copy.ID != 0 {
-			guess.Answer.Items[t.gid] = protocol.Holding{ID: t.copy.ID, Rev: t.copy.Held, Seq: t.member.Seen}
+			guess.Answer.Items[t.gid] = protocol.Holding{ID: t.copy.ID, Rev: t.copy.Held, Seq: t.member.Seen, Memo: last.Memo, BlockedBy: last.BlockedBy}
 		}
 		trial := *t
 		trial.warnings = slices.Clone(t.warnings)
@@ -83,8 +140,11 @@ func (d *delivery) planOnGuess(tasks []*task, guess *protocol.Guess) []*write {
 			return nil
 		}
 		w := d.planWrite(&trial, &guess.Answer)
-		if w == nil {
+		if w == nil || !d.attachFiles(guess, w) {
 			return nil
+		}
+		if t.isCompanion() || d.isAwaited(t.gid) {
+			guess.After = append(guess.After, t.gid)
 		}
 		writes, guess.Writes = append(writes, w), append(guess.Writes, w.Write)
 	}
@@ -92,76 +152,4 @@ func (d *delivery) planOnGuess(tasks []*task, guess *protocol.Guess) []*write {
 		return nil
 	}
 	return writes
-}
-
-// answers keeps what sites last said of items and users. It may be wrong, since sites check every guess.
-type answers struct {
-	mu           sync.Mutex
-	items        map[siteKey]protocol.Holding
-	users        map[siteKey]protocol.Account
-	takesGuesses map[string]bool
-}
-
-type siteKey struct{ site, key string }
-
-func (a *answers) remember(site string, question protocol.ResolveRequest, answer *protocol.ResolveReply) {
-	const capacity = 10_000
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	if a.items == nil || len(a.items)+len(a.users) > capacity {
-		a.items, a.users, a.takesGuesses = map[siteKey]protocol.Holding{}, map[siteKey]protocol.Account{}, map[string]bool{}
-	}
-	if a.takesGuesses[site] = answer.TakesGuesses; !answer.TakesGuesses {
-		return
-	}
-	for _, gid := range question.GIDs {
-		// Anything else needs more than a write.
-		if held := answer.Items[gid]; held.Exists() && !held.FileMissing && held.BlockedBy == "" {
-			held.Memo, held.Warnings = "", nil
-			a.items[siteKey{site, gid}] = held
-		} else {
-			delete(a.items, siteKey{site, gid})
-		}
-	}
-	for key := range question.Users {
-		a.users[siteKey{site, key}] = answer.Users[key]
-	}
-}
-
-// rememberWritten keeps the companions that have just been made. A write's result does not give all their URLs.
-func (a *answers) rememberWritten(site string, companions []*task) {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	for _, t := range companions {
-		if a.takesGuesses[site] && t.outcome == protocol.Created && t.problem == nil && len(t.waiting) == 0 {
-			a.items[siteKey{site, t.gid}] = protocol.Holding{ID: t.holding.ID, Rev: t.holding.Rev}
-		}
-	}
-}
-
-// recall puts into a guess all that tasks refer to, and reports whether it could.
-func (a *answers) recall(site string, tasks []*task, guess *protocol.Guess) bool {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	if !a.takesGuesses[site] || len(guess.Question.Uploads) > 0 {
-		return false
-	}
-	items, users, known := map[string]protocol.Holding{}, map[string]protocol.Account{}, true
-	for _, t := range tasks {
-		for ref := range t.refs() {
-			if ref.GID != "" && known {
-				items[ref.GID], known = a.items[siteKey{site, ref.GID}]
-				// URLs that a guess lacks are not checked.
-				known = known && (!ref.IsURL || len(items[ref.GID].URLs) > 0)
-			}
-		}
-	}
-	for key := range guess.Question.Users {
-		if known {
-			users[key], known = a.users[siteKey{site, key}]
-		}
-	}
-	guess.Answer = protocol.ResolveReply{Items: items, Users: users}
-	// The write of one task may change what another should refer to.
-	return known && !slices.ContainsFunc(tasks, func(t *task) bool { return items[t.gid].Exists() })
 }

@@ -141,7 +141,7 @@ func (s *site) resolve(request protocol.ResolveRequest) *protocol.ResolveReply {
 func (s *site) writeOnGuess(guess protocol.Guess) *protocol.GuessReply {
 	answer, reply := s.resolve(guess.Question), &protocol.GuessReply{}
 	same := func(a, b protocol.Holding) bool {
-		return a.ID == b.ID && a.Rev == b.Rev && a.Seq == b.Seq && a.Gone == b.Gone
+		return a.ID == b.ID && a.Rev == b.Rev && a.Seq == b.Seq && a.Gone == b.Gone && (b.Memo == "" || a.Memo == b.Memo)
 	}
 	if !maps.EqualFunc(answer.Items, guess.Answer.Items, same) {
 		return &protocol.GuessReply{Answer: answer}
@@ -149,6 +149,7 @@ func (s *site) writeOnGuess(guess protocol.Guess) *protocol.GuessReply {
 	for _, w := range guess.Writes {
 		reply.Results = append(reply.Results, s.write(w))
 	}
+	reply.After = s.resolve(protocol.ResolveRequest{GIDs: guess.After}).Items
 	return reply
 }
 

@@ -25,6 +25,8 @@ type pack struct {
 	ctx   context.Context
 	open  protocol.Opener
 	parts []uploadPart
+	// guess, if there is one, is carried out once all the parts are staged.
+	guess *protocol.Guess
 	// failure is set when the hub could not read its own copy of a file.
 	failure atomic.Pointer[error]
 }
@@ -44,8 +46,11 @@ func newPack(ctx context.Context, queue []pending, limit int64, open protocol.Op
 	return p
 }
 
-func (p *pack) body() requestBody {
-	line, _ := json.Marshal(map[string]any{"parts": p.parts})
+func (p *pack) body() (requestBody, error) {
+	line, err := json.Marshal(struct {
+		Parts []uploadPart    `json:"parts"`
+		Guess *protocol.Guess `json:"guess,omitempty"`
+	}{p.parts, p.guess})
 	line = append(line, '\n')
 	length := int64(len(line))
 	for _, part := range p.parts {
@@ -54,7 +59,7 @@ func (p *pack) body() requestBody {
 	return requestBody{"application/octet-stream", length, func() io.ReadCloser {
 		filled := slices.DeleteFunc(slices.Clone(p.parts), func(part uploadPart) bool { return part.Length == 0 })
 		return &packReader{pack: p, line: line, parts: filled}
-	}}
+	}}, err
 }
 
 // openAhead is how many files are being opened before their turn, which hides a remote store's latency.

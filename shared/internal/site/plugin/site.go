@@ -118,10 +118,6 @@ func (s *site) Write(ctx context.Context, writes []protocol.Write) ([]protocol.R
 	return reply.Results, nil
 }
 
-func (s *site) WriteOnGuess(ctx context.Context, guess protocol.Guess) (*protocol.GuessReply, error) {
-	return call[protocol.GuessReply](ctx, s, "write", map[string]any{"guess": guess})
-}
-
 func call[Reply any](ctx context.Context, s *site, route string, request any) (*Reply, error) {
 	reply := new(Reply)
 	if err := s.Call(ctx, route, request, reply); err != nil {

@@ -25,15 +25,6 @@ const (
 	CodeCorrupted = "file_corrupted"
 )
 
-// staging is the site's answer to an offer or an upload. A hash is in one of its maps, or complete.
-type staging struct {
-	// Limit is the largest body that PHP takes.
-	Limit int64 `json:"limit"`
-	// Wanted gives the offset from which the site needs each file.
-	Wanted  map[string]int64          `json:"wanted"`
-	Refused map[string]protocol.Error `json:"refused"`
-}
-
 // pending is a file that the site lacks from offset on.
 type pending struct {
 	protocol.FileInfo
@@ -44,7 +35,7 @@ type pending struct {
 func (s *site) StoreFiles(ctx context.Context, files []protocol.FileInfo, open protocol.Opener) (map[string]protocol.Error, error) {
 	refused := map[string]protocol.Error{}
 	for offered := range slices.Chunk(files, mostOffered) {
-		reply, err := call[staging](ctx, s, "files/offer", map[string]any{"files": offered})
+		reply, err := call[protocol.FileOffer](ctx, s, "files/offer", map[string]any{"files": offered})
 		if err != nil {
 			return nil, err
 		}
@@ -65,21 +56,29 @@ func (s *site) StoreFiles(ctx context.Context, files []protocol.FileInfo, open p
 	return refused, nil
 }
 
-func (s *site) upload(ctx context.Context, queue []pending, phpLimit int64, open protocol.Opener) error {
+// uploadLimit returns the largest body that is expected to reach the plugin.
+func (s *site) uploadLimit(ctx context.Context, phpLimit int64) (limit int64, isForm bool, err error) {
 	form, err := s.encoding.current(ctx)
-	if err != nil {
-		return err
-	}
 	if form != nil {
 		phpLimit = min(phpLimit, formRoom(form))
 	}
-	limit := max(min(phpLimit, s.bodyLimit.Load()), smallestUpload)
+	return max(min(phpLimit, s.bodyLimit.Load()), smallestUpload), form != nil, err
+}
+
+func (s *site) upload(ctx context.Context, queue []pending, phpLimit int64, open protocol.Opener) error {
+	limit, isForm, err := s.uploadLimit(ctx, phpLimit)
+	if err != nil {
+		return err
+	}
 	breaks := 0
 	for len(queue) > 0 {
 		batch := newPack(ctx, queue, limit, open)
-		var reply staging
-		body := batch.body()
-		if form != nil {
+		var reply protocol.FileOffer
+		body, err := batch.body()
+		if err != nil {
+			return err
+		}
+		if isForm {
 			// A form is put together in memory.
 			if err := headroom.Use(ctx, body.length); err != nil {
 				return err

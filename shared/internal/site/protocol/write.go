@@ -16,6 +16,8 @@ type ResolveRequest struct {
 	DryRun    bool                  `json:"dry_run,omitempty"`
 	// Inspect asks for Holding.Altered, which costs a reading of each item.
 	Inspect bool `json:"inspect,omitempty"`
+	// Files are offered as by "files/offer", for ResolveReply.Offer.
+	Files []FileInfo `json:"files,omitempty"`
 }
 
 // UserRequest asks for one account.
@@ -38,6 +40,8 @@ type ResolveReply struct {
 	Uploads map[string]string `json:"uploads,omitempty"`
 	// Terms has an entry for each term asked for, whose ID is 0 if the site lacks it. The first release of the plugin gives none.
 	Terms map[string]Holding `json:"terms,omitempty"`
+	// Offer answers Files. A plugin that gives it also takes a Guess with an Upload.
+	Offer *FileOffer `json:"offer,omitempty"`
 	// TakesGuesses is set by a plugin that understands a Guess.
 	TakesGuesses bool `json:"takes_guesses,omitempty"`
 }

@@ -60,7 +60,7 @@ final class File_Routes {
 	}
 
 	/**
-	 * Stages the parts in a body: a line of JSON that lists them, then their bytes.
+	 * Stages the parts in a body: a line of JSON that lists them, then their bytes. A guess in that line follows, if no more is wanted.
 	 *
 	 * @param array<string, mixed> $unused The body is not JSON.
 	 * @return array<string, mixed>
@@ -73,8 +73,9 @@ final class File_Routes {
 			throw new Failure( 'too_large', 'The site dropped the body of an upload.', 'Raise PHP\'s post_max_size, and check its temporary folder.', false, 413 );
 		}
 		$position = (int) strpos( $body, "\n" ) + 1;
+		$line     = json_decode( substr( $body, 0, $position ), true );
 		$wanted   = array();
-		foreach ( Wire::entries( json_decode( substr( $body, 0, $position ), true ), 'parts', 'array' ) as $entry ) {
+		foreach ( Wire::entries( $line, 'parts', 'array' ) as $entry ) {
 			$part = self::parse_part( $entry );
 			if ( $part['length'] > strlen( $body ) - $position ) {
 				throw new Failure( 'bad_request', 'The upload is shorter than its parts.', '', false );
@@ -82,7 +83,8 @@ final class File_Routes {
 			$wanted[ $part['sha256'] ] = Staging::append( $part['sha256'], $part['size'], $part['offset'], substr( $body, $position, $part['length'] ) );
 			$position                 += $part['length'];
 		}
-		return array( 'wanted' => (object) array_filter( $wanted, 'is_int' ) );
+		$wanted = array_filter( $wanted, 'is_int' );
+		return array( 'wanted' => (object) $wanted ) + ( isset( $line['guess'] ) && ! $wanted ? Write_Route::handle( $line ) : array() );
 	}
 
 	/**

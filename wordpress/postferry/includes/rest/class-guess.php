@@ -47,6 +47,9 @@ final class Guess {
 			if ( $urls && ( array_diff_assoc( $urls, $own ) || array_diff_assoc( $own, $urls ) ) ) {
 				return false;
 			}
+			if ( isset( $items[ $gid ]['memo'] ) && ( ( $holding['memo'] ?? '' ) !== $items[ $gid ]['memo'] || ! empty( $holding['blockers'] ) || ! empty( $holding['unblocked'] ) ) ) {
+				return false;
+			}
 		}
 		return true;
 	}

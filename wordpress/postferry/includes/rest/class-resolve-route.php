@@ -12,6 +12,7 @@ use Postferry\Changes\Reused_Ids;
 use Postferry\Changes\Scan;
 use Postferry\Changes\Skip_Filter;
 use Postferry\Changes\Watched_Types;
+use Postferry\Failure;
 use Postferry\Identity\Address_Book;
 use Postferry\Identity\Aliases;
 use Postferry\Identity\Link;
@@ -63,7 +64,21 @@ final class Resolve_Route {
 			'terms'         => (object) array_map( array( By_Slug::class, 'resolve' ), $terms ),
 			'uploads'       => (object) ( $uploads ? Uploads::vacant( $uploads ) : array() ),
 			'takes_guesses' => true,
-		);
+		) + self::offer( $body );
+	}
+
+	/**
+	 * Answers an offer of files that came with the question. Without an answer the hub makes it again, and so learns of a failure.
+	 *
+	 * @param array<string, mixed> $body The request.
+	 * @return array{offer?: object}
+	 */
+	private static function offer( array $body ): array {
+		try {
+			return isset( $body['files'] ) ? array( 'offer' => (object) File_Routes::offer( $body ) ) : array();
+		} catch ( Failure $ignored ) {
+			return array();
+		}
 	}
 
 	/**

@@ -67,7 +67,7 @@ final class Write_Route {
 	 * Answers the request. The writes of a wrong guess are not tried.
 	 *
 	 * @param array<string, mixed> $body The request.
-	 * @return array{results?: array[], answer?: array<string, mixed>}
+	 * @return array{results?: array[], answer?: array<string, mixed>, after?: object}
 	 */
 	public static function handle( array $body ): array {
 		if ( isset( $body['guess'] ) ) {
@@ -77,7 +77,13 @@ final class Write_Route {
 				return compact( 'answer' );
 			}
 		}
-		return array( 'results' => ( new self() )->run( array_values( Wire::entries( $body, 'writes', 'array' ) ) ) );
+		$reply = array( 'results' => ( new self() )->run( array_values( Wire::entries( $body, 'writes', 'array' ) ) ) );
+		try {
+			return isset( $body['after'] ) ? $reply + array( 'after' => Resolve_Route::handle( array( 'gids' => $body['after'] ) )['items'] ) : $reply;
+		} catch ( \Throwable $ignored ) {
+			// The results must get to the hub, which then asks as usual.
+			return $reply;
+		}
 	}
 
 	/**
