@@ -30,6 +30,10 @@ func TestASiteClaimsToAnnounceOnlyWithProof(t *testing.T) {
 
 	bench.Hub.Kill()
 	site.PHP(`postferry_enqueue_async_action( 'ring' );`, nil, nil)
+	harness.Eventually(t, "the failed notice to end the proof", func() bool {
+		return harness.Eval[bool](site, `return ! get_transient( 'postferry_reached_hub' );`, nil)
+	})
+	site.PHP(`set_transient( 'postferry_reached_hub', Postferry\Pairing\Settings::pairing()['hub'] );`, nil, nil)
 	harness.Expect(t, "the claim while a notice may be on its way", announces(), true)
 	site.Query("UPDATE {prefix}postferry_actions SET modified = modified - 60")
 	harness.Expect(t, "the claim once a change has gone unannounced", announces(), false)

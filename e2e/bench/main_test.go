@@ -27,6 +27,8 @@ var rows = []row{
 	{"photos", measurePhotos},
 	{"save", measureSave},
 	{"latency", measureLatency},
+	{"requests", measureRequests},
+	{"idle", measureIdle},
 	{"views", measureViews},
 	{"scale", measureScale},
 	{"video", measureVideo},

@@ -44,10 +44,10 @@ func (l *rateLimit) serve(w http.ResponseWriter, r *http.Request, next http.Hand
 	}
 }
 
-func (l *rateLimit) counts() (refused, offers int) {
+func (l *rateLimit) counts() (refused, uploads int) {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
-	return l.refused, l.admitted["files/offer"]
+	return l.refused, l.admitted["files/store"]
 }
 
 func TestADeliveryGoesOnThroughARateLimit(t *testing.T) {
@@ -65,8 +65,8 @@ func TestADeliveryGoesOnThroughARateLimit(t *testing.T) {
 			hub.Run("site", "resume", "b")
 			hub.Wait()
 			arrived(t, b)
-			refused, offers := limit.counts()
-			harness.Expect(t, "times that the delivery got to its files", offers, 1)
+			refused, uploads := limit.counts()
+			harness.Expect(t, "times that the delivery got to its files", uploads, 1)
 			harness.Expect(t, "failed deliveries", hub.Messages(hubapi.EventRetrying), nil)
 			t.Logf("%d requests were refused", refused)
 		})

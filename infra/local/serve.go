@@ -19,6 +19,7 @@ import (
 const (
 	tickEvery     = 2 * time.Second
 	collectEvery  = 10 * time.Second
+	quietFor      = 75 * time.Second
 	notifyEvery   = 3 * time.Second
 	sweepEvery    = 10 * time.Minute
 	shutdownGrace = 5 * time.Second
@@ -38,6 +39,9 @@ type Config struct {
 	AllowPrivateSites bool
 	AllowHTTP         bool
 
+	// CollectEvery is how often every site is asked for changes. If zero, it is ten seconds, and sites whose notices arrive are spared.
+	CollectEvery time.Duration
+
 	// Log defaults to slog.Default.
 	Log *slog.Logger
 	// TokenCreated receives a token that Serve made. Only its hash is kept.
@@ -53,6 +57,9 @@ func Serve(ctx context.Context, config Config) (err error) {
 	if config.DataDir == "" || config.Listen == "" {
 		return errors.New("a data folder and an address to listen on are required")
 	}
+	if config.CollectEvery < 0 {
+		return errors.New("the time between collections cannot be negative")
+	}
 	log := cmp.Or(config.Log, slog.Default())
 	data, err := openStore(config.DataDir, log)
 	if err != nil {
@@ -67,10 +74,14 @@ func Serve(ctx context.Context, config Config) (err error) {
 	if err := setToken(ctx, data.secrets, config); err != nil {
 		return fmt.Errorf("set the admin token: %w", err)
 	}
-	handlers := hub.New(hub.Options{
+	options := hub.Options{
 		Backend: data.backend(), Log: log, Environment: "local", PublicURL: config.PublicURL,
-		AllowPrivateSites: config.AllowPrivateSites, AllowHTTP: config.AllowHTTP, CollectEvery: collectEvery,
-	})
+		AllowPrivateSites: config.AllowPrivateSites, AllowHTTP: config.AllowHTTP, CollectEvery: config.CollectEvery,
+	}
+	if config.CollectEvery == 0 {
+		options.CollectEvery, options.QuietFor = collectEvery, quietFor
+	}
+	handlers := hub.New(options)
 
 	if err := offerLogin(ctx, handlers, config, listener.Addr()); err != nil {
 		// A hub whose disk is full must still start, to say so.

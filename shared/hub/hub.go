@@ -48,7 +48,10 @@ type Options struct {
 	// CollectEvery is how often the sites' outboxes and timed actions are collected. The default is a
 	// minute, and only then is a site that announces its actions asked for them less often.
 	CollectEvery time.Duration
-	Now          func() time.Time
+	// QuietFor spares a site whose notices arrive: its outbox is collected only this often, and its
+	// timed actions a quarter as often. It is for a hub that is one process.
+	QuietFor time.Duration
+	Now      func() time.Time
 }
 
 // Hub holds the handlers. It is safe for concurrent use.
@@ -83,11 +86,11 @@ func New(options Options) *Hub {
 	h.engine = engine.New(engine.Config{
 		Ledger: h.ledger, Blobs: options.Blobs, Queues: options.Queues, Secrets: options.Secrets, Open: h.open,
 		Log: options.Log, Metrics: metrics,
-		Now: options.Now, CollectEvery: options.CollectEvery,
+		Now: options.Now, CollectEvery: options.CollectEvery, QuietFor: options.QuietFor,
 	})
 	h.actions = scheduler.New(scheduler.Config{
 		Ledger: h.ledger, Queues: options.Queues, Engine: servicesOf(h.engine), Visitor: h.visitor,
-		Log: options.Log, Metrics: metrics, Now: options.Now, CollectEvery: options.CollectEvery,
+		Log: options.Log, Metrics: metrics, Now: options.Now, CollectEvery: options.CollectEvery, RestFor: 4 * options.QuietFor,
 	})
 	h.alerts = h.newNotifier()
 	return h

@@ -16,6 +16,8 @@ type Hub struct {
 	DataDir string
 	// Env is added to the environment of every command, and of serve at its next Start.
 	Env []string
+	// CollectEvery is that flag of today's serve, at its next Start. It is set, so that no test waits for a quiet site's turn.
+	CollectEvery string
 
 	t       testing.TB
 	address string
@@ -41,7 +43,7 @@ func NewHub(t testing.TB, flags ...string) *Hub {
 	dir := t.TempDir()
 	h := &Hub{
 		URL: "http://" + address, Token: rand.Text() + rand.Text(), DataDir: filepath.Join(dir, "data"),
-		t: t, address: address, dir: dir, flags: flags,
+		CollectEvery: "10s", t: t, address: address, dir: dir, flags: flags,
 	}
 	t.Cleanup(func() {
 		if h.serve == nil {
@@ -73,6 +75,9 @@ func (h *Hub) With(t testing.TB) *Hub {
 func (h *Hub) Start() {
 	h.t.Helper()
 	cmd := exec.Command(h.binary(), append([]string{"serve", "--data", h.DataDir, "--listen", h.address}, h.flags...)...)
+	if h.program == "" && h.CollectEvery != "" {
+		cmd.Args = append(cmd.Args, "--collect-every", h.CollectEvery)
+	}
 	cmd.Dir, cmd.Env = h.dir, h.environment()
 	serve, err := process.Start(cmd, filepath.Join(h.dir, "serve.log"))
 	Check(h.t, err)

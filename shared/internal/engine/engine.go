@@ -50,6 +50,8 @@ type Config struct {
 	Jitter func() float64
 	// CollectEvery is how often the outboxes of sources are collected.
 	CollectEvery time.Duration
+	// QuietFor is how long that of a site whose notices arrive is left alone.
+	QuietFor time.Duration
 	// Parallel is how many sites are looked at together. With 1, no goroutine is started.
 	Parallel int
 }
@@ -101,7 +103,7 @@ func New(c Config) *Engine {
 	e.Inbox = inbox.New(inbox.Config{Ledger: c.Ledger, Sites: e.Sites, Lanes: dispatcher, Activity: e.Activity, Now: c.Now, Parallel: c.Parallel})
 	e.Ingest = ingest.New(ingest.Config{
 		Ledger: c.Ledger, Blobs: c.Blobs, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Lanes: dispatcher, Conflicts: e.Conflicts, Activity: e.Activity,
-		Addresses: follower, History: e.History, Brake: e.Brake, Log: c.Log, Metrics: c.Metrics, Now: c.Now, Parallel: c.Parallel,
+		Addresses: follower, History: e.History, Brake: e.Brake, Log: c.Log, Metrics: c.Metrics, Now: c.Now, QuietFor: c.QuietFor, Parallel: c.Parallel,
 	})
 	e.Deliver = deliver.New(deliver.Config{
 		Ledger: c.Ledger, Blobs: c.Blobs, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Lanes: dispatcher, Ingest: e.Ingest, Inbox: e.Inbox, Activity: e.Activity,

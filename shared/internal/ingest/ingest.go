@@ -46,6 +46,8 @@ type Config struct {
 	Log       *slog.Logger
 	Metrics   *telemetry.Metrics
 	Now       func() time.Time
+	// QuietFor is how long the outbox of a site whose notices arrive is left alone. With 0, no site is quiet.
+	QuietFor time.Duration
 	// Parallel is how many things are done at once. With 1, no goroutine is started.
 	Parallel int
 }
@@ -56,6 +58,7 @@ type Ingester struct {
 
 	recent  recentReads
 	current currentCompanions
+	quiet   quietSites
 }
 
 // New returns an Ingester.
@@ -85,7 +88,11 @@ func (s *Ingester) HandleNotice(ctx context.Context, net *network.Network, m mes
 
 	readSome := func(ctx context.Context, in *intake) (bool, error) {
 		if len(items) == 0 {
-			reply, err := in.read(ctx, protocol.ReadRequest{Outbox: circuit.BatchSize()})
+			check := m.Routine && s.QuietFor > 0
+			reply, err := in.read(ctx, protocol.ReadRequest{Outbox: circuit.BatchSize(), Check: check})
+			if check && err == nil {
+				s.reviewQuiet(m.Site, reply)
+			}
 			return err == nil && reply.More && len(reply.Items)+len(reply.Failures) > 0, err
 		}
 		some := items[:min(len(items), circuit.BatchSize())]

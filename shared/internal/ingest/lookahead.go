@@ -38,6 +38,9 @@ func (in *intake) ask(ctx context.Context, request protocol.ReadRequest) answer 
 		reply, err := in.site.Read(ctx, request)
 		return answer{ReadReply: reply, asked: asked, err: err}
 	}
+	if early, ok := in.takeEarly(request.Items); ok {
+		return early
+	}
 	if request.List == nil || in.resync.ahead == nil {
 		return read(request)
 	}

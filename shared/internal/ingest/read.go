@@ -42,6 +42,8 @@ type intake struct {
 	// seenBefore holds, for items that came back older than the ledger, how far the
 	// ledger was. If a later reading is as old, the site went back in time.
 	seenBefore map[string]int64
+	// early holds the companions that came with the last reading, until they are asked for.
+	early answer
 	// taken lists the items read so far.
 	taken []protocol.Local
 }
@@ -113,12 +115,13 @@ func (in *intake) readAs(ctx context.Context, request protocol.ReadRequest, as r
 			return nil, err
 		}
 	}
-	request.Suspect = in.suspect
+	request.Suspect, request.Ahead = in.suspect, in.readsAhead(as)
 	in.allowDigests(&request, as)
 	answer := in.ask(ctx, request)
 	if reply = answer.ReadReply; answer.err != nil {
 		return nil, answer.err
 	}
+	in.keepEarly(answer)
 	var again []protocol.Local
 	if request.Digests && !request.Whole {
 		if answer, again, err = in.fillIn(ctx, answer); err != nil {

@@ -32,7 +32,7 @@ func (s *Supervisor) catchUpIfPluginWasMissing(ctx context.Context, net *network
 		return err
 	}
 	// The plugin went some time between the last collection and the one that failed.
-	missed := protocol.Requeue{GIDs: []string{}, SavedSince: circuit.Since.Add(-2 * s.CollectEvery).Unix()}
+	missed := protocol.Requeue{GIDs: []string{}, SavedSince: circuit.Since.Add(-2*s.CollectEvery - s.Ingest.QuietFor).Unix()}
 	client, err := s.Sites.Client(ctx, net, site)
 	if err == nil {
 		err = client.Call(ctx, "requeue", missed, &struct{}{})

@@ -28,7 +28,7 @@ func (s *Supervisor) Tick(ctx context.Context) error {
 	}
 	surveys := make([]survey, len(sites))
 	err = parallel.Each(sites, s.Parallel, func(i int, site string) (err error) {
-		if surveys[i], err = s.wakeSite(ctx, site, collect && net.IsSource(site)); err != nil || !surveys[i].recheck {
+		if surveys[i], err = s.wakeSite(ctx, site, collect && net.IsSource(site) && !s.Ingest.IsQuiet(site)); err != nil || !surveys[i].recheck {
 			return err
 		}
 		return message.Send(ctx, s.Queues, message.ToRecheck(site))

@@ -74,7 +74,7 @@ func (v *visit) exchange(ctx context.Context) (more bool, err error) {
 		if err != nil {
 			return false, err
 		}
-		request := exchangeRequest{States: []state{}, Limit: exchangeSize, Overdue: first, Check: first && v.routine && v.mayRest}
+		request := exchangeRequest{States: []state{}, Limit: exchangeSize, Overdue: first, Check: first && v.routine && v.restLasts > 0}
 		for _, r := range records {
 			request.States = append(request.States, r.state())
 		}

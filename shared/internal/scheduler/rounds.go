@@ -10,8 +10,8 @@ import (
 	"github.com/postferry/postferry/shared/route"
 )
 
-// restLasts is how long a site whose notices reach the hub goes unasked.
-const restLasts = 15 * time.Minute
+// usualRest is how long a site whose notices reach the hub goes unasked.
+const usualRest = 15 * time.Minute
 
 // rest leaves a site out of the rounds of collection.
 type rest struct {
@@ -28,11 +28,12 @@ func (s *Scheduler) startRound(ctx context.Context, network route.Network) error
 	if now.Sub(time.Unix(0, s.collected.Load())) < s.CollectEvery*3/4 {
 		return nil
 	}
-	s.collected.Store(now.UnixNano())
+	// Notices were lost while a hub of one process was down.
+	hasRestarted := s.collected.Swap(now.UnixNano()) == 0 && s.RestFor > 0
 	resting := map[string]bool{}
 	err := rests.Each(ctx, s.Ledger, "", func(rows []ledger.Row[rest]) error {
 		for _, row := range rows {
-			resting[row.Key.Sort] = row.Value.Until.After(now)
+			resting[row.Key.Sort] = row.Value.Until.After(now) && s.restLasts > 0 && !hasRestarted
 		}
 		return nil
 	})
@@ -52,20 +53,21 @@ func (s *Scheduler) startRound(ctx context.Context, network route.Network) error
 
 // reviewRest follows a visit. A routine one that took all the site's changes starts
 // a rest. Any other that may have left some ends it, so that the next round takes over.
+// So does a routine one after a restart, which may find a rest that no longer holds.
 func (v *visit) reviewRest(ctx context.Context) error {
 	batch := v.Ledger.Batch()
 	switch {
-	case !v.mayRest:
+	case v.restLasts == 0:
 	case v.routine && v.announces && !v.collect:
-		rests.At(v.site).Put(batch, &rest{Until: nextTurn(v.site, v.Now())}, ledger.Always)
-	case !v.routine && v.collect:
+		rests.At(v.site).Put(batch, &rest{Until: nextTurn(v.site, v.Now(), v.restLasts)}, ledger.Always)
+	case !v.routine && v.collect, v.routine && v.RestFor > 0:
 		rests.At(v.site).Delete(batch, ledger.Always)
 	}
 	return batch.Save(ctx)
 }
 
 // nextTurn gives each site its own moment in every restLasts, which spreads a network over the ticks.
-func nextTurn(site string, now time.Time) time.Time {
+func nextTurn(site string, now time.Time, restLasts time.Duration) time.Time {
 	offset := time.Duration(crc32.ChecksumIEEE([]byte(site))) * time.Second % restLasts
 	return now.Add(-offset).Truncate(restLasts).Add(restLasts + offset).UTC()
 }

@@ -16,7 +16,7 @@ const hour = 3600
 func withRestingSite(t *testing.T) (*world, *fakeSite, int) {
 	w := newWorld(t)
 	w.site["b"].announces = true
-	second := int(nextTurn("b", after(60)).Sub(epoch).Seconds()) + 61
+	second := int(nextTurn("b", after(60), usualRest).Sub(epoch).Seconds()) + 61
 	w.until(second)
 	w.site["b"].requests = 0
 	return w, w.site["b"], second
@@ -47,6 +47,17 @@ func TestNoSiteRestsWhenThePaceIsGiven(t *testing.T) {
 	w.expect("the requests", w.site["b"].requests, 60)
 }
 
+func TestAHubOfOneProcessAsksRestingSitesWhenItStarts(t *testing.T) {
+	w, b, start := withRestingSite(t)
+	w.RestFor, b.outbox = 5*time.Minute, dueAtOnce("lost")
+	w.Scheduler = New(w.Config)
+	w.until(start + 60)
+	w.expect("the runs", len(b.runs), 1)
+	b.requests = 0
+	w.until(start + 60 + hour)
+	w.expect("the requests in an hour", b.requests, 12)
+}
+
 func TestARestDelaysNoAnnouncedAction(t *testing.T) {
 	w, b, start := withRestingSite(t)
 	b.outbox = dueAtOnce("announced")
@@ -58,7 +69,7 @@ func TestARestDelaysNoAnnouncedAction(t *testing.T) {
 func TestALostNoticeWaitsForTheSitesTurn(t *testing.T) {
 	w, b, start := withRestingSite(t)
 	b.outbox = dueAtOnce("lost")
-	w.until(start + int(restLasts.Seconds()))
+	w.until(start + int(usualRest.Seconds()))
 	w.expect("the runs", len(b.runs), 1)
 }
 

@@ -70,13 +70,16 @@ type Config struct {
 	// CollectEvery is how often sites are asked for changes that they could not announce.
 	// Left out, it is a minute, and a site whose notices reach the hub rests between its turns.
 	CollectEvery time.Duration
+	// RestFor is the time between those turns, for a hub that is one process and gives its own CollectEvery.
+	RestFor time.Duration
 }
 
 // Scheduler is safe for concurrent use, and so are several on one ledger.
 type Scheduler struct {
 	Config
 
-	mayRest bool
+	// restLasts is 0 if no site rests.
+	restLasts time.Duration
 	// collected is when this process last started a round of collections, in Unix nanoseconds.
 	collected atomic.Int64
 }
@@ -84,12 +87,15 @@ type Scheduler struct {
 // New returns a scheduler.
 func New(config Config) *Scheduler {
 	config.Log = cmp.Or(config.Log, slog.Default())
-	mayRest := config.CollectEvery == 0
+	restLasts := config.RestFor
+	if config.CollectEvery == 0 {
+		restLasts = cmp.Or(restLasts, usualRest)
+	}
 	config.CollectEvery = cmp.Or(config.CollectEvery, time.Minute)
 	if config.Now == nil {
 		config.Now = time.Now
 	}
-	return &Scheduler{Config: config, mayRest: mayRest}
+	return &Scheduler{Config: config, restLasts: restLasts}
 }
 
 // Tick starts what is due and sets timers for what soon will be. It calls no site.

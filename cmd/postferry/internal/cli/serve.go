@@ -40,6 +40,7 @@ token stays valid; the first time, one is made and printed once.`,
 	flags.StringVar(&config.PublicURL, "public-url", "", "the `URL` at which sites reach the hub (default: the one that apply uses)")
 	flags.BoolVar(&config.AllowPrivateSites, "allow-private-sites", false, "allow sites on private and loopback addresses, over plain HTTP too")
 	flags.BoolVar(&config.AllowHTTP, "allow-http", false, "allow plain HTTP to public sites, which exposes their passwords")
+	flags.DurationVar(&config.CollectEvery, "collect-every", 0, "ask every site for changes at this `interval`, even one whose notices arrive (default: 10s, and 80s for such a site)")
 	flags.TextVar(&level, "log-level", slog.LevelInfo, "the least `level` to log: debug, info, warn or error")
 	return command
 }

@@ -8,6 +8,10 @@ type ReadRequest struct {
 	List   *Listing `json:"list,omitempty"`
 	// Copies asks for ReadReply.Copies, and for no items.
 	Copies *CopyListing `json:"copies,omitempty"`
+	// Check asks for ReadReply.Announces.
+	Check bool `json:"check,omitempty"`
+	// Ahead asks for what the hub would next ask about the items: their uploads in Known, and ReadReply.Companions.
+	Ahead bool `json:"ahead,omitempty"`
 	// Suspect is set after requests have failed. An item read alone then fails alone, even if it ends PHP.
 	Suspect bool `json:"suspect,omitempty"`
 	// Digests says that the hub keeps what it reads, so that a large field need come only once. Whole asks for all fields even so.
@@ -51,6 +55,10 @@ type ReadReply struct {
 	// Known describes the authors, parents, terms, featured images and attached
 	// items of Items, which spares most Describe calls.
 	Known Descriptions `json:"known"`
+	// Companions is a reading of terms and attachments that Items use, and that were never read or written. A site may give none.
+	Companions *ReadReply `json:"companions,omitempty"`
+	// Announces is set while the site has proof that its notices reach the hub.
+	Announces bool `json:"announces,omitempty"`
 	// More is set when the reply stops short, or the outbox or the listing holds more.
 	More bool `json:"more,omitempty"`
 	// Copies answers ReadRequest.Copies. A site that cannot list them leaves it out.

@@ -17,11 +17,6 @@ use Postferry\Support\After_Response;
  */
 final class Reachability {
 	/**
-	 * Holds the address of the hub that took a test notice, or "" after a failure.
-	 */
-	private const TRANSIENT = 'postferry_reached_hub';
-
-	/**
 	 * A change that has waited for so many seconds was not announced.
 	 */
 	private const UNANNOUNCED = 20;
@@ -40,7 +35,7 @@ final class Reachability {
 			self::remember( false );
 			return false;
 		}
-		$reached = get_transient( self::TRANSIENT );
+		$reached = get_transient( Hub::REACHED );
 		if ( '' !== $reached && Settings::pairing()['hub'] !== $reached ) {
 			Services::after_response()->run( array( self::class, 'test' ) );
 			return false;
@@ -63,6 +58,6 @@ final class Reachability {
 	 * Keeps a success for a day, and a failure for an hour.
 	 */
 	private static function remember( bool $reached ): void {
-		set_transient( self::TRANSIENT, $reached ? Settings::pairing()['hub'] : '', $reached ? DAY_IN_SECONDS : HOUR_IN_SECONDS );
+		set_transient( Hub::REACHED, $reached ? Settings::pairing()['hub'] : '', $reached ? DAY_IN_SECONDS : HOUR_IN_SECONDS );
 	}
 }

@@ -12,6 +12,11 @@ namespace Postferry\Pairing;
  */
 final class Hub {
 	/**
+	 * The transient that holds the address of the hub that took a test notice, or "" after a test that failed.
+	 */
+	public const REACHED = 'postferry_reached_hub';
+
+	/**
 	 * Tells the hub which items changed. None means "collect my outbox".
 	 *
 	 * @param array<array{kind: string, id: int}> $items The changed items.
@@ -21,11 +26,16 @@ final class Hub {
 		if ( ! Settings::is_enabled() ) {
 			return new \WP_Error( 'disabled', __( 'Postferry is switched off on this site.', 'postferry' ) );
 		}
-		$body = array(
+		$body   = array(
 			'v'     => \Postferry\PROTOCOL,
 			'items' => count( $items ) > 1000 ? array() : array_values( $items ),
 		);
-		return self::post( 'notices', $body, 3 );
+		$answer = self::post( 'notices', $body, 3 );
+		// The hub must not go on counting on notices. Its next visit has them tested again.
+		if ( is_wp_error( $answer ) && get_transient( self::REACHED ) ) {
+			delete_transient( self::REACHED );
+		}
+		return $answer;
 	}
 
 	/**

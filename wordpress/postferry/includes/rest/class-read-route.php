@@ -9,6 +9,7 @@ namespace Postferry\Rest;
 
 use Postferry\Access\Gatekeepers;
 use Postferry\Access\Probe;
+use Postferry\Actions\Reachability;
 use Postferry\Changes\Scan;
 use Postferry\Changes\Skip_Filter;
 use Postferry\Changes\Unrecorded;
@@ -78,8 +79,33 @@ final class Read_Route {
 		if ( isset( $body['copies'] ) ) {
 			$route->reply['copies'] = Copy_Listing::after( Wire::get( $body['copies'], 'after', '' ), Wire::get( $body['copies'], 'limit', 0 ) );
 		}
+		if ( Wire::get( $body, 'check', false ) ) {
+			$route->reply['announces'] = Reachability::is_proven( array() );
+		}
 		$route->read( $wanted );
-		return $route->answer();
+		return Wire::get( $body, 'ahead', false ) ? $route->answer_ahead( $body ) : $route->answer();
+	}
+
+	/**
+	 * Completes the reply, with what the hub would ask for next.
+	 *
+	 * @param array<string, mixed> $body The request.
+	 * @return array<string, mixed>
+	 */
+	private function answer_ahead( array $body ): array {
+		if ( ! Read_Ahead::is_worthwhile( $this->reply['items'] ) ) {
+			return $this->answer();
+		}
+		Read_Ahead::want_uploads( $this->known, $this->reply['items'] );
+		$reply = $this->answer();
+		try {
+			$items = Read_Ahead::unread_companions( $reply['known'] );
+			$rest  = array_diff_key( $body, array_flip( array( 'ahead', 'check', 'outbox', 'list', 'copies', 'suspect' ) ) );
+			return $items ? $reply + array( 'companions' => self::handle( compact( 'items' ) + $rest ) ) : $reply;
+		} catch ( \Throwable $ignored ) {
+			// If the hub needs them, it asks and learns of the failure.
+			return $reply;
+		}
 	}
 
 	/**
