@@ -2,7 +2,7 @@
 //
 // Each site has its actions in the ledger, and an index of them by time whose
 // near end is all that a tick reads. The site mirrors them in a table, which is
-// also its outbox. docs/reference/timed-actions.md describes the whole.
+// also its outbox. docs/internals/architecture.md describes the whole.
 package scheduler
 
 import (

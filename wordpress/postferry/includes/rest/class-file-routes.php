@@ -1,6 +1,6 @@
 <?php
 /**
- * The routes that move bytes. See docs/reference/media.md.
+ * The routes that move bytes. See docs/internals/protocol.md.
  *
  * @package Postferry
  */
