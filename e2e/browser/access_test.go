@@ -45,7 +45,7 @@ func TestNoncesAndCapabilities(t *testing.T) {
 	if len(routes) < 10 {
 		t.Fatalf("found only the routes %v", routes)
 	}
-	browser := startBrowser(t)
+	browser := chromium.Shared(t)
 	switchOff := map[string]string{"action": "postferry_settings"}
 
 	t.Run("an administrator without the nonce", func(t *testing.T) {

@@ -23,7 +23,7 @@ func TestActivityPage(t *testing.T) {
 	id := news.CreatePost(harness.Fields{"post_title": "Agreed"})
 	news.CreatePost(harness.Fields{"post_title": "About us", "post_type": "page"})
 	hub.Wait()
-	browser := startBrowser(t)
+	browser := chromium.Shared(t)
 
 	t.Run("filters, Site Health and retry", func(t *testing.T) {
 		hub, news, city := hub.With(t), news.With(t), city.With(t)

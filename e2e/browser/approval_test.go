@@ -25,7 +25,7 @@ func TestAWebsiteIsApprovedOnItsOwnScreen(t *testing.T) {
 		requested.Store(r.URL.String()+" "+r.Referer(), true)
 		next.ServeHTTP(w, r)
 	})
-	page := asAdmin(t, startBrowser(t), city, "admin-ajax.php?action=rest-nonce")
+	page := asAdmin(t, chromium.Shared(t), city, "admin-ajax.php?action=rest-nonce")
 	page.LogIn(news.URL, news.Username, news.Password, settingsPath)
 	ask := func() { page.Leaving(func() { page.Click("button", "Approve on that site") }) }
 

@@ -29,7 +29,7 @@ func TestCopiedBlocksStayValid(t *testing.T) {
 	hub.Apply(`[{from: a, to: [b], post_types: [post, page]}]`, a, b)
 	hub.Resync(a)
 	linked := a.CreatePost(harness.Fields{"post_title": "Linked", "post_content": story})
-	browser := startBrowser(t)
+	browser := chromium.Shared(t)
 	source, copies := asAdmin(t, browser, a, editPath(linked)), asAdmin(t, browser, b, "profile.php")
 	source.WaitForBlockEditor()
 

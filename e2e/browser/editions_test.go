@@ -17,7 +17,7 @@ func TestACopysEditor(t *testing.T) {
 	open := func(t *testing.T, hub *harness.Hub, a, b *harness.Site, slug, text string) (page *chromium.Page, original, copied int) {
 		original = a.CreatePost(harness.Fields{"post_name": slug, "post_title": "Bridge shut", "post_content": fmt.Sprintf(text, "till"), "tags_input": "roads"})
 		hub.Wait()
-		page, copied = startBrowser(t).NewPage(t), b.PostBySlug(slug).ID
+		page, copied = chromium.Shared(t).NewPage(t), b.PostBySlug(slug).ID
 		page.LogIn(b.URL, "editor", userPassword, editPath(copied))
 		return page, original, copied
 	}

@@ -36,7 +36,7 @@ func TestEditorPanel(t *testing.T) {
 	sport, travel := harness.NewSite(t, "sport", harness.Options{}), harness.NewSite(t, "travel", harness.Options{})
 	older := news.CreatePost(harness.Fields{"post_title": "Older"})
 	hub.Apply(`[{from: news, to: [city, sport, travel], post_types: [post]}]`, news, city, sport, travel)
-	browser := startBrowser(t)
+	browser := chromium.Shared(t)
 
 	t.Run("block editor", func(t *testing.T) {
 		hub, city, sport := hub.With(t), city.With(t), sport.With(t)

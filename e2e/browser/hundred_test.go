@@ -53,7 +53,7 @@ func TestAHundredWebsites(t *testing.T) {
 	draft := news.CreatePost(harness.Fields{"post_title": "Harbour festival: the programme", "post_status": "draft"})
 	hub.Wait()
 	harness.Expect(t, "the sites of a resync to a group", len(hub.ResyncJob(news, "--to", "@north").Request.To), 30)
-	browser := startBrowser(t)
+	browser := chromium.Shared(t)
 	page := asAdmin(t, browser, news, "index.php")
 	page.Wait(`() => performance.getEntriesByType('resource').some(entry => decodeURIComponent(entry.name).includes('v1/dashboard'))`)
 	harness.Expect(t, "the messages on a healthy Dashboard", page.Count("#postferry-dashboard .postferry-message"), 0)

@@ -18,7 +18,7 @@ func labelled(label string) string { return fmt.Sprintf("[aria-label=%q]", label
 
 func TestTheInbox(t *testing.T) {
 	hub, a, b := harness.Pair(t)
-	browser := startBrowser(t)
+	browser := chromium.Shared(t)
 	addUser(b, "editor")
 	admin := asAdmin(t, browser, b, settingsPath+"&tab=senders")
 	admin.Click(labelled("Change: a"), "")

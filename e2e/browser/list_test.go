@@ -64,7 +64,7 @@ func TestPostList(t *testing.T) {
 	skipped := news.CreatePost(harness.Fields{"post_title": "Skipped"})
 	news.MUPlugin("skip", `add_filter('postferry_skip_sync', fn($skip, $post) => 'Skipped' === $post->post_title, 10, 2);`)
 	hub.Apply(`[{from: news, to: [city], post_types: [post]}]`, news, city)
-	browser := startBrowser(t)
+	browser := chromium.Shared(t)
 
 	t.Run("column, bulk action and Quick Edit", func(t *testing.T) {
 		hub, news, city := hub.With(t), news.With(t), city.With(t)

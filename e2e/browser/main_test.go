@@ -2,7 +2,6 @@
 package browser_test
 
 import (
-	"context"
 	"fmt"
 	"net/http"
 	"strings"
@@ -20,25 +19,9 @@ const (
 	userPassword = "correct horse battery"
 )
 
-// sharedChromium serves every test, since its pages share no cookies.
-var sharedChromium *chromium.Browser
-
 func TestMain(m *testing.M) {
 	harness.Main(m)
-	if sharedChromium != nil {
-		sharedChromium.Close()
-	}
-}
-
-var startChromium = sync.OnceValue(func() (err error) {
-	sharedChromium, err = chromium.Start(context.Background())
-	return err
-})
-
-func startBrowser(t *testing.T) *chromium.Browser {
-	t.Helper()
-	harness.Check(t, startChromium())
-	return sharedChromium
+	chromium.CloseShared()
 }
 
 func asAdmin(t *testing.T, browser *chromium.Browser, site *harness.Site, path string) *chromium.Page {

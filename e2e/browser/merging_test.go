@@ -38,7 +38,7 @@ func TestMergedPosts(t *testing.T) {
 	hub.Resync(a)
 	long := strings.Repeat("The harbour is open all year. ", 100)
 	notice := a.CreatePost(harness.Fields{"post_title": "Notice", "post_content": long + "It shuts at six <em>&lt;b&gt;sharp&lt;/b&gt;</em>."})
-	editor := asAdmin(t, startBrowser(t), a, editPath(notice))
+	editor := asAdmin(t, chromium.Shared(t), a, editPath(notice))
 	editor.WaitForBlockEditor()
 	media := chromium.Eval[[]string](editor, mediaBlocks, a.CreateImage("quay.jpg", 800, 600), a.CreateImage("boat.png", 640, 480), a.URL+"/notice/")
 	posts = append(posts, a.Post(a.CreatePost(harness.Fields{"post_title": "Media", "post_content": strings.Join(media, "\n\n")})))

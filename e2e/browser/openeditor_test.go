@@ -65,7 +65,7 @@ func newPeers(t *testing.T, plugins ...string) *peers {
 	alice := harness.Eval[int](a, `return wp_insert_user($args);`, harness.Fields{"user_login": "alice", "user_pass": userPassword, "role": "editor", "display_name": "Alice"})
 	hub.Apply(`[{from: a, to: b, post_types: [post]}, {from: b, to: a, post_types: [post]}]`, a, b)
 	b.MUPlugin("pier", pierBox)
-	return &peers{hub, a, b, alice, startBrowser(t)}
+	return &peers{hub, a, b, alice, chromium.Shared(t)}
 }
 
 // shared makes a post that both sites hold, and returns its IDs there.

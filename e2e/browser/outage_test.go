@@ -29,7 +29,7 @@ func TestAdminWorksWithoutTheHub(t *testing.T) {
 	id := a.CreatePost(harness.Fields{"post_title": "Before", "post_content": story})
 	hub.Wait()
 	hub.Stop()
-	browser := startBrowser(t)
+	browser := chromium.Shared(t)
 
 	t.Run("hanging", func(t *testing.T) {
 		var calls atomic.Int32
@@ -103,7 +103,7 @@ func TestRemoteTextStaysText(t *testing.T) {
 	hub.Wait()
 	useClassicEditor(a)
 	useClassicEditor(b)
-	browser := startBrowser(t)
+	browser := chromium.Shared(t)
 	page := asAdmin(t, browser, a, fmt.Sprintf("%s&post=%d", activityPath, id))
 	wantHarmless(t, page, "#postferry-log > p")
 	wantHarmless(t, page, ".postferry-events")

@@ -4,6 +4,7 @@ import (
 	"strconv"
 	"testing"
 
+	"github.com/postferry/postferry/e2e/internal/chromium"
 	"github.com/postferry/postferry/e2e/internal/harness"
 )
 
@@ -14,7 +15,7 @@ func TestReferencesTab(t *testing.T) {
 	concert := a.CreatePost(harness.Fields{"post_title": "Concert", "meta_input": harness.Fields{"venue_id": hall, "logo": logo.ID}})
 	hub.Wait()
 
-	page := asAdmin(t, startBrowser(t), a, settingsPath+"&tab=references")
+	page := asAdmin(t, chromium.Shared(t), a, settingsPath+"&tab=references")
 	page.WaitText(".postferry-doubts", "meta venue_id")
 	wantText(t, page.Text(".postferry-doubts"), "Concert", "Town <b>Hall</b>", "meta logo", "(Media)")
 	page.Screenshot("references")

@@ -25,7 +25,7 @@ func TestTwoWebsites(t *testing.T) {
 	hub := harness.StartHub(t)
 	news, city := harness.NewSite(t, "news", harness.Options{Title: "Harbour News"}), harness.NewSite(t, "city", harness.Options{Title: "City Desk"})
 	sport := harness.NewSite(t, "sport", harness.Options{})
-	browser := startBrowser(t)
+	browser := chromium.Shared(t)
 
 	t.Run("an unconnected site says what to do next", func(t *testing.T) {
 		page := asAdmin(t, browser, news, "plugins.php")

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"testing"
 
+	"github.com/postferry/postferry/e2e/internal/chromium"
 	"github.com/postferry/postferry/e2e/internal/harness"
 )
 
@@ -20,7 +21,7 @@ func TestAWebsiteBehindItsServersLoginIsAdded(t *testing.T) {
 		next.ServeHTTP(w, r)
 	})
 	hub.Apply(`[]`, news)
-	page := asAdmin(t, startBrowser(t), news, settingsPath)
+	page := asAdmin(t, chromium.Shared(t), news, settingsPath)
 	page.Click("button", "Add a website")
 	fillCredentials(page, city.URL, city.Username, city.AppPassword)
 	page.Click(".postferry-form button", "Test connection")

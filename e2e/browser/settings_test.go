@@ -53,7 +53,7 @@ func TestTestConnectionNamesEachCause(t *testing.T) {
 	news, city := harness.NewSite(t, "news", harness.Options{}), harness.NewSite(t, "city", harness.Options{Title: "City Desk"})
 	bare := harness.NewSite(t, "bare", harness.Options{WithoutPlugin: true})
 	hub.Apply(`[]`, news)
-	page := asAdmin(t, startBrowser(t), news, settingsPath)
+	page := asAdmin(t, chromium.Shared(t), news, settingsPath)
 	page.Click("button", "Add a website")
 
 	expect := func(url, password, cause, remedy string) {
@@ -91,7 +91,7 @@ func TestTestConnectionNamesEachCause(t *testing.T) {
 func TestOwnerAddsEditsAndRemovesAWebsite(t *testing.T) {
 	hub := harness.StartHub(t)
 	news, city := harness.NewSite(t, "news", harness.Options{Subfolder: "blog", PlainPermalinks: true}), harness.NewSite(t, "city", harness.Options{})
-	page := asAdmin(t, startBrowser(t), news, settingsPath)
+	page := asAdmin(t, chromium.Shared(t), news, settingsPath)
 	wantText(t, page.Text("#postferry-unpaired"), "not connected to a hub", "postferry apply", news.URL)
 	page.Screenshot("unpaired")
 
@@ -167,7 +167,7 @@ func TestSettingsOfARouteFromTheFile(t *testing.T) {
 	hub.Apply(`[
 		{from: news, to: [city], post_types: [post], references: [{meta: hero_id, to: attachment}]},
 		{from: news, to: [sport], post_types: [post, page], statuses: [publish], roles: [editor], switch: share}]`, news, city, sport)
-	browser := startBrowser(t)
+	browser := chromium.Shared(t)
 
 	t.Run("a resync outlives its tab and can be cancelled", func(t *testing.T) {
 		hub, news, city := hub.With(t), news.With(t), city.With(t)

@@ -2,9 +2,7 @@
 package console_test
 
 import (
-	"context"
 	"strings"
-	"sync"
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/chromium"
@@ -13,20 +11,10 @@ import (
 
 const desktop, phone = 1280, 375
 
-// sharedChromium serves every test, since its pages share no cookies.
-var sharedChromium *chromium.Browser
-
 func TestMain(m *testing.M) {
 	harness.Main(m)
-	if sharedChromium != nil {
-		sharedChromium.Close()
-	}
+	chromium.CloseShared()
 }
-
-var startChromium = sync.OnceValue(func() (err error) {
-	sharedChromium, err = chromium.Start(context.Background())
-	return err
-})
 
 // tab is a page with a hub's console in it.
 type tab struct {
@@ -37,8 +25,7 @@ type tab struct {
 
 func newTab(t *testing.T, hub *harness.Hub) tab {
 	t.Helper()
-	harness.Check(t, startChromium())
-	return tab{sharedChromium.NewPage(t), t, hub}
+	return tab{chromium.Shared(t).NewPage(t), t, hub}
 }
 
 func logIn(t *testing.T, hub *harness.Hub) tab {

@@ -7,6 +7,7 @@ import (
 	"unicode"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/internal/plural"
 )
 
 // alertsShown keeps the text within what Slack takes. A webhook gets all the alerts beside it.
@@ -19,10 +20,10 @@ func notificationOf(hub string, alerts []hubapi.Alert) hubapi.Notification {
 		alert := &alerts[i]
 		switch alert.Kind {
 		case hubapi.AlertFailed:
-			alert.Message = fmt.Sprintf("%s failed at %s.", counted(alert.Count, "sync", "syncs"), alert.Site)
+			alert.Message = fmt.Sprintf("%s failed at %s.", plural.Count(alert.Count, "sync", "syncs"), alert.Site)
 			alert.Remedy = "Run postferry status. Once the cause is mended, run postferry retry."
 		case hubapi.AlertConflict:
-			alert.Message = fmt.Sprintf("%s at %s.", counted(alert.Count, "conflict", "conflicts"), alert.Site)
+			alert.Message = fmt.Sprintf("%s at %s.", plural.Count(alert.Count, "conflict", "conflicts"), alert.Site)
 			alert.Remedy = "Run postferry conflicts to keep or restore each."
 		}
 		if i < alertsShown {
@@ -57,13 +58,6 @@ func paragraphOf(alert hubapi.Alert) []string {
 func oneLine(text string) string {
 	words := strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) })
 	return fmt.Sprintf("%.500s", strings.Join(words, " "))
-}
-
-func counted(n int, one, many string) string {
-	if n == 1 {
-		return "1 " + one
-	}
-	return fmt.Sprintf("%d %s", n, many)
 }
 
 // nameOf names a destination without its secrets.

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/internal/plural"
 )
 
 func (a *app) actionsCommand() *cobra.Command {
@@ -160,7 +161,7 @@ func (a *app) cancelActionsCommand() *cobra.Command {
 				return err
 			}
 			a.printJSON(reply)
-			a.say("Cancelled %s.", count(reply.Cancelled, "action", "actions"))
+			a.say("Cancelled %s.", plural.Count(reply.Cancelled, "action", "actions"))
 			return nil
 		}),
 	}

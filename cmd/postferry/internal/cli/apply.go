@@ -12,6 +12,7 @@ import (
 
 	"github.com/postferry/postferry/cmd/postferry/internal/configfile"
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/internal/plural"
 )
 
 type applyResult struct {
@@ -115,9 +116,9 @@ func (a *app) sayPlan(reply *hubapi.ApplyReply, dryRun bool) {
 	case len(reply.Changes) == 0:
 		a.say("No changes.")
 	case dryRun:
-		a.say("Dry run: %s not applied.", count(len(reply.Changes), "change was", "changes were"))
+		a.say("Dry run: %s not applied.", plural.Count(len(reply.Changes), "change was", "changes were"))
 	default:
-		a.say("Applied %s.", count(len(reply.Changes), "change", "changes"))
+		a.say("Applied %s.", plural.Count(len(reply.Changes), "change", "changes"))
 	}
 	if len(reply.Kept) > 0 {
 		a.say("Changed in wp-admin, the console or with site add, and kept (postferry export shows them as YAML; --prune drops them):")

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/internal/plural"
 )
 
 func (a *app) brakeCommand() *cobra.Command {
@@ -32,7 +33,7 @@ func (a *app) listBrakes(ctx context.Context, hub *hubapi.Client, _ []string) er
 		a.say("Nothing is held.")
 	}
 	for _, brake := range list.Brakes {
-		a.say("%s: %s held since %s.", brake.Site, count(brake.Held, "change", "changes"), zonedTime(brake.Since))
+		a.say("%s: %s held since %s.", brake.Site, plural.Count(brake.Held, "change", "changes"), zonedTime(brake.Since))
 		rows := [][]any{{"HELD", "ID", "TITLE", "TIME"}}
 		for _, post := range brake.Posts {
 			rows = append(rows, []any{post.What, idText(post.ID), post.Title, localTime(post.Time)})
@@ -59,7 +60,7 @@ func (a *app) settleBrakeCommand(verb, short, result string) *cobra.Command {
 		if total.Settled == 0 {
 			a.say("Nothing of %s was held.", args[0])
 		} else {
-			a.say(result, count(total.Settled, "change", "changes"))
+			a.say(result, plural.Count(total.Settled, "change", "changes"))
 		}
 		return nil
 	})

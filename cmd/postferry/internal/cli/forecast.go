@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/internal/plural"
 )
 
 var statusWords = map[string]string{"publish": "published", "future": "scheduled", "trash": "in the trash"}
@@ -24,7 +25,7 @@ func (a *app) sayForecast(forecast hubapi.Forecast) {
 	a.say("%s would get: %s.", forecast.Site, cmp.Or(strings.Join(statuses, ", "), "nothing"))
 	sayCount := func(n int, one, many string) {
 		if n > 0 {
-			a.say("  %s", count(n, one, many))
+			a.say("  %s", plural.Count(n, one, many))
 		}
 	}
 	sayCount(forecast.Adopted, "post there would be adopted. A revision keeps what is overwritten.", "posts there would be adopted. Revisions keep what is overwritten.")

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/internal/plural"
 )
 
 func (a *app) historyCommand() *cobra.Command {
@@ -62,7 +63,7 @@ func (a *app) sayHistory(history *hubapi.History) {
 		}
 	}
 	if history.Older > 0 {
-		a.say("... and %s.", count(history.Older, "older version", "older versions"))
+		a.say("... and %s.", plural.Count(history.Older, "older version", "older versions"))
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/internal/plural"
 )
 
 func (a *app) inboxCommand() *cobra.Command {
@@ -100,7 +101,7 @@ func postName(entry hubapi.InboxEntry) string {
 func inboxText(counts hubapi.InboxCounts, limit int) string {
 	var parts []string
 	add := func(n int, one, many string) {
-		if text := count(n, one, many); n >= limit && n > 0 {
+		if text := plural.Count(n, one, many); n >= limit && n > 0 {
 			parts = append(parts, "at least "+text)
 		} else if n > 0 {
 			parts = append(parts, text)
@@ -132,9 +133,9 @@ func (a *app) sayHeldBack(job *hubapi.Job) {
 	switch {
 	case job.Inbox == 0:
 	case job.Request.Kind == hubapi.Verify:
-		a.say("%s by an update that its site has not approved: see postferry inbox SITE.", count(job.Inbox, "copy is behind", "copies are behind"))
+		a.say("%s by an update that its site has not approved: see postferry inbox SITE.", plural.Count(job.Inbox, "copy is behind", "copies are behind"))
 	default:
-		a.say("%s for a site to take or approve: see postferry inbox SITE.", count(job.Inbox, "post is left", "posts are left"))
+		a.say("%s for a site to take or approve: see postferry inbox SITE.", plural.Count(job.Inbox, "post is left", "posts are left"))
 	}
 }
 

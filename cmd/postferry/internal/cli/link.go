@@ -15,6 +15,7 @@ import (
 
 	"github.com/postferry/postferry/cmd/postferry/internal/linkfile"
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/internal/plural"
 )
 
 // linker runs "link".
@@ -82,7 +83,7 @@ func (l *linker) run(ctx context.Context, hub *hubapi.Client, args []string) err
 	}
 	l.printJSON(map[string]any{"dry_run": l.dryRun, "links": results})
 	if l.dryRun {
-		l.say("Dry run: read %s, and linked none.", count(len(pairs), "pair", "pairs"))
+		l.say("Dry run: read %s, and linked none.", plural.Count(len(pairs), "pair", "pairs"))
 		return nil
 	}
 	// Only now, or a post could be sent before the copies of its pictures are named.
@@ -90,7 +91,7 @@ func (l *linker) run(ctx context.Context, hub *hubapi.Client, args []string) err
 		return err
 	}
 	if refused := len(pairs) - len(linked); refused > 0 {
-		return failed("%d of %s could not be linked. Mend those, and run this again.", refused, count(len(pairs), "pair", "pairs"))
+		return failed("%d of %s could not be linked. Mend those, and run this again.", refused, plural.Count(len(pairs), "pair", "pairs"))
 	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/internal/plural"
 )
 
 func (a *app) notifyCommand() *cobra.Command {
@@ -52,7 +53,7 @@ func (a *app) sayDestinations(list *hubapi.DestinationList, err error) error {
 		}
 	}
 	if failing > 0 {
-		return failed("%s not be reached.", count(failing, "destination could", "destinations could"))
+		return failed("%s not be reached.", plural.Count(failing, "destination could", "destinations could"))
 	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/internal/plural"
 )
 
 func (a *app) retryCommand() *cobra.Command {
@@ -46,9 +47,9 @@ func (a *app) retryCommand() *cobra.Command {
 			return err
 		}
 		a.printJSON(reply)
-		switch copies := count(reply.Retried, "copy", "copies"); {
+		switch copies := plural.Count(reply.Retried, "copy", "copies"); {
 		case reply.DeadLetters > 0:
-			a.say("Queued %s and %s again. To follow that: postferry wait", copies, count(reply.DeadLetters, "dead letter", "dead letters"))
+			a.say("Queued %s and %s again. To follow that: postferry wait", copies, plural.Count(reply.DeadLetters, "dead letter", "dead letters"))
 		case reply.Retried > 0:
 			a.say("Queued %s again. To follow that: postferry wait", copies)
 		default:

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/postferry/postferry/internal/plural"
 )
 
 // siteProgress says on standard error how many sites have answered, and which are awaited.
@@ -56,5 +58,5 @@ func (p *siteProgress) end(site string) {
 func (p *siteProgress) text() string {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	return fmt.Sprintf("%d of %s done; waiting for %s", p.done, count(p.total, "site", "sites"), strings.Join(p.awaited, ", "))
+	return fmt.Sprintf("%d of %s done; waiting for %s", p.done, plural.Count(p.total, "site", "sites"), strings.Join(p.awaited, ", "))
 }

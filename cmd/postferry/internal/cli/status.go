@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/internal/plural"
 )
 
 func (a *app) statusCommand() *cobra.Command {
@@ -47,7 +48,7 @@ func checkHealth(status *hubapi.Status) error {
 		lines = append(lines, safe(condition.Message))
 	}
 	if status.Failed > 0 {
-		lines = append(lines, count(status.Failed, "copy has failed.", "copies have failed."))
+		lines = append(lines, plural.Count(status.Failed, "copy has failed.", "copies have failed."))
 	}
 	if len(lines) == 0 {
 		return nil
@@ -89,7 +90,7 @@ func (a *app) sayStatus(status *hubapi.Status, probed bool) {
 	a.sayBraked(status)
 	a.sayInboxes(status)
 	if status.Conflicts > 0 {
-		a.say("%s: see postferry conflicts.", count(status.Conflicts, "conflict", "conflicts"))
+		a.say("%s: see postferry conflicts.", plural.Count(status.Conflicts, "conflict", "conflicts"))
 	}
 	if lost := losses(status); lost != "" {
 		a.say("%s", lost)

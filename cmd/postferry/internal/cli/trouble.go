@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/internal/plural"
 )
 
 const retryAdvice = "Once the cause is mended, run postferry retry."
@@ -46,10 +47,10 @@ func failureLines(status *hubapi.Status) []string {
 func losses(status *hubapi.Status) string {
 	var parts []string
 	if status.Failed > 0 {
-		parts = append(parts, count(status.Failed, "copy has failed", "copies have failed"))
+		parts = append(parts, plural.Count(status.Failed, "copy has failed", "copies have failed"))
 	}
 	if status.DeadLetters > 0 {
-		parts = append(parts, count(status.DeadLetters, "message is a dead letter", "messages are dead letters"))
+		parts = append(parts, plural.Count(status.DeadLetters, "message is a dead letter", "messages are dead letters"))
 	}
 	if len(parts) == 0 {
 		return ""

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/internal/plural"
 )
 
 func (a *app) undoCommand() *cobra.Command {
@@ -75,7 +76,7 @@ func (a *app) confirmUndo(ctx context.Context, hub *hubapi.Client, request *huba
 }
 
 func (a *app) sayUndo(job *hubapi.Job, took time.Duration) {
-	items := count(job.Read, "item", "items")
+	items := plural.Count(job.Read, "item", "items")
 	switch {
 	case job.Read == 0:
 		a.say("There is nothing to take back in that span.")

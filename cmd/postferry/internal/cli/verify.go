@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/internal/plural"
 )
 
 func (a *app) verifyCommand() *cobra.Command {
@@ -75,7 +76,7 @@ func (a *app) confirmRepair(ctx context.Context, hub *hubapi.Client, repair *hub
 	}
 	a.say("These still differ:")
 	a.sayFindings(left)
-	return failed("%s could not be mended. %s", count(len(left), "copy", "copies"), acceptAdvice)
+	return failed("%s could not be mended. %s", plural.Count(len(left), "copy", "copies"), acceptAdvice)
 }
 
 const acceptAdvice = "To keep a value that a site alters as it is: postferry verify --accept [SITE --post ID]"

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/internal/plural"
 )
 
 // stallCheck is how long a job may stand still before its sites are looked at.
@@ -93,17 +94,17 @@ func (a *app) sayJob(job *hubapi.Job) {
 			a.say("... and %d more.", more)
 		}
 	}
-	read := count(job.Read, "post", "posts")
+	read := plural.Count(job.Read, "post", "posts")
 	if job.Request.Kind == hubapi.Verify {
 		// It counts terms and attachments too, once for each site.
-		read = count(job.Read, "item", "items")
+		read = plural.Count(job.Read, "item", "items")
 	}
 	took := max(job.Finished.Sub(job.Started), 0).Round(100 * time.Millisecond)
 	switch {
 	case job.Request.Kind == hubapi.Undo:
 		a.sayUndo(job, took)
 	case job.Request.DryRun:
-		a.say("Dry run: read %s; %s would be written.", read, count(job.Found, "copy", "copies"))
+		a.say("Dry run: read %s; %s would be written.", read, plural.Count(job.Found, "copy", "copies"))
 		for _, forecast := range job.Forecasts {
 			a.sayForecast(forecast)
 		}
@@ -114,15 +115,15 @@ func (a *app) sayJob(job *hubapi.Job) {
 	default:
 		a.say("Read %s in %s: %d written, %d unchanged, %d skipped by rules, %d failed.", read, took, job.Written, job.Unchanged, job.Skipped, job.Failed)
 		if job.Warnings > 0 {
-			a.say("%s. To read them: postferry log --kind warning -n %d", count(job.Warnings, "warning", "warnings"), job.Warnings)
+			a.say("%s. To read them: postferry log --kind warning -n %d", plural.Count(job.Warnings, "warning", "warnings"), job.Warnings)
 		}
 	}
 	a.sayHeldBack(job)
 	if job.Accepted > 0 {
-		a.say("%s in ways that were accepted.", count(job.Accepted, "copy differs", "copies differ"))
+		a.say("%s in ways that were accepted.", plural.Count(job.Accepted, "copy differs", "copies differ"))
 	}
 	if job.Doubted > 0 {
-		a.say("%s numbers that may be IDs, and so may be wrong:", count(job.Doubted, "copy holds", "copies hold"))
+		a.say("%s numbers that may be IDs, and so may be wrong:", plural.Count(job.Doubted, "copy holds", "copies hold"))
 		a.sayFindings(job.Doubts)
 		if more := job.Doubted - len(job.Doubts); more > 0 {
 			a.say("... and %d more.", more)
@@ -138,7 +139,7 @@ func outcome(ctx context.Context, hub *hubapi.Client, job *hubapi.Job) error {
 	case job.State != hubapi.JobDone:
 		return failed("The job failed. %s", safe(problemText(job.Problem)))
 	case job.Failed > 0:
-		lines := []string{count(job.Failed, "copy", "copies") + " failed. " + retryAdvice}
+		lines := []string{plural.Count(job.Failed, "copy", "copies") + " failed. " + retryAdvice}
 		if status, err := hub.Status(ctx, false); err == nil {
 			lines = append(lines, failureLines(status)...)
 		}

@@ -17,14 +17,6 @@ func problemText(problem *hubapi.Problem) string {
 	return strings.TrimSpace(problem.Message + " " + problem.Remedy)
 }
 
-// count writes "1 post" and "2 posts".
-func count(n int, one, many string) string {
-	if n == 1 {
-		return "1 " + one
-	}
-	return fmt.Sprintf("%d %s", n, many)
-}
-
 func idText(id int64) string {
 	if id == 0 {
 		return "-"
