@@ -61,9 +61,6 @@ func TestTheManualsExamplesParse(t *testing.T) {
 	count := 0
 	for name, page := range manual.Pages(t) {
 		for _, example := range page.Blocks("yaml") {
-			if strings.Contains(example, "runs-on:") {
-				continue // A workflow of GitHub Actions.
-			}
 			count++
 			if _, err := Parse(name, []byte(wholeFile(example)), func(string) string { return "set" }); err != nil {
 				t.Errorf("%v\n%s", err, example)
