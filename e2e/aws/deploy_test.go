@@ -114,7 +114,7 @@ func TestMakeDeploy(t *testing.T) {
 		t.Error("dev takes prod's token")
 	}
 
-	harness.Expect(t, "the token that an upgrade prints", tokenIn(d.deploy(d.built, "deploy", "ENV=dev")), "...")
+	harness.Expect(t, "the token that an upgrade prints", tokenIn(d.deploy(filepath.Dir(today.ForEmulator(d.built)), "deploy", "ENV=dev")), "...")
 	after := d.Resources("dev")
 	expectSameStorage(t, released, today, before, after)
 	dev.source.UpdatePost(dev.source.PostBySlug("before").ID, harness.Fields{"post_title": "After"})

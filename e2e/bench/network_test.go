@@ -46,7 +46,7 @@ func newModelNetwork(b *testing.B, targets int) *modelNetwork {
 		n.targets = append(n.targets, modelsite.New(b, fmt.Sprintf("target%04d", i)))
 	}
 	// Only the reads are limited, or storing the secrets would take minutes.
-	memory, parameters := memstore.New(nil), awsstack.StartParameterStore(b, 40, 1e6, awsLatency)
+	memory, parameters := memstore.New(nil), awsstack.NewParameterStore(40, 1e6, awsLatency)
 	n.newHub = func() *hub.Hub {
 		backend := store.Backend{Table: distantTable{memory.Table}, Blobs: memory.Blobs, Queues: n.queues, Secrets: parameters.Connect()}
 		return hub.New(hub.Options{Backend: backend, Log: slog.New(slog.DiscardHandler), AllowPrivateSites: true})

@@ -1,6 +1,8 @@
 package awsstack
 
 import (
+	"archive/zip"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -13,7 +15,7 @@ import (
 )
 
 // ForEmulator writes the template to a new folder with the three changes that MiniStack needs, and returns its path.
-// Given a folder that sam has built into, the functions take their code from there.
+// Given a folder that sam has built into, the functions take their code from there, already packed.
 func (m *Template) ForEmulator(built string) string {
 	var file yaml.Node
 	harness.Check(m.t, yaml.Unmarshal(m.source, &file))
@@ -40,7 +42,7 @@ func (m *Template) ForEmulator(built string) string {
 			}
 		}
 		if built != "" {
-			child(resources, id, "Properties", "CodeUri").Value = filepath.Join(built, id)
+			child(resources, id, "Properties", "CodeUri").Value = m.packed(filepath.Join(built, id))
 		}
 	}
 
@@ -49,6 +51,21 @@ func (m *Template) ForEmulator(built string) string {
 	path := filepath.Join(m.t.TempDir(), "template.yaml")
 	harness.Check(m.t, os.WriteFile(path, adapted, 0o600))
 	return path
+}
+
+// packed zips a built function without compressing it, which would be half of the time that sam deploy takes.
+func (m *Template) packed(dir string) string {
+	file, err := os.Create(filepath.Join(m.t.TempDir(), "function.zip"))
+	harness.Check(m.t, err)
+	binary, err := os.ReadFile(filepath.Join(dir, "bootstrap"))
+	harness.Check(m.t, err)
+	archive, header := zip.NewWriter(file), &zip.FileHeader{Name: "bootstrap", Method: zip.Store}
+	header.SetMode(0o755)
+	entry, err := archive.CreateHeader(header)
+	harness.Check(m.t, err)
+	_, err = entry.Write(binary)
+	harness.Check(m.t, errors.Join(err, archive.Close(), file.Close()))
+	return file.Name()
 }
 
 const routeResources = `

@@ -6,7 +6,6 @@ import (
 	"net/http/httptest"
 	"strings"
 	"sync"
-	"testing"
 	"time"
 
 	"github.com/postferry/postferry/infra/aws/backend"
@@ -15,7 +14,6 @@ import (
 
 // ParameterStore stands in for SSM with its limits on requests, which the emulator lacks.
 type ParameterStore struct {
-	url     string
 	latency time.Duration
 
 	mu            sync.Mutex
@@ -39,20 +37,27 @@ func (a *allowance) take() bool {
 	return true
 }
 
-// StartParameterStore runs one until the test ends. AWS allows 40 reads and 3 writes a second.
-func StartParameterStore(t testing.TB, readsPerSecond, writesPerSecond float64, latency time.Duration) *ParameterStore {
-	p := &ParameterStore{
+// NewParameterStore returns an empty one. AWS allows 40 reads and 3 writes a second.
+func NewParameterStore(readsPerSecond, writesPerSecond float64, latency time.Duration) *ParameterStore {
+	return &ParameterStore{
 		latency: latency, reads: allowance{perSecond: readsPerSecond}, writes: allowance{perSecond: writesPerSecond},
 		values: map[string]string{}, versions: map[string]int{},
 	}
-	server := httptest.NewServer(p)
-	t.Cleanup(server.Close)
-	p.url = server.URL
-	return p
 }
 
-// Connect returns the real adapter, as a new process would have it.
-func (p *ParameterStore) Connect() store.Secrets { return backend.NewSecrets(ClientConfig(p.url), "") }
+// Connect returns the real adapter, as a new process would have it. It opens no socket, so it works on a simulated clock.
+func (p *ParameterStore) Connect() store.Secrets {
+	config := ClientConfig("http://127.0.0.1")
+	config.HTTPClient = p
+	return backend.NewSecrets(config, "")
+}
+
+// Do answers a request of the SDK.
+func (p *ParameterStore) Do(r *http.Request) (*http.Response, error) {
+	answer := httptest.NewRecorder()
+	p.serve(answer, r)
+	return answer.Result(), nil
+}
 
 // Writes counts those that were accepted.
 func (p *ParameterStore) Writes() (total int) {
@@ -64,7 +69,7 @@ func (p *ParameterStore) Writes() (total int) {
 	return total
 }
 
-func (p *ParameterStore) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+func (p *ParameterStore) serve(w http.ResponseWriter, r *http.Request) {
 	type object = map[string]any
 	var request struct {
 		Name, Value string
