@@ -105,20 +105,23 @@ func (c cloud) measureDeliveries(r *report, author editor, target *harness.Site)
 	steady := oneByOne(count, edit)
 	price("A million edits, one by one", steady)
 
+	// The minute's collection starts fanout's process and keeps it alive. Lambda ends the others once they have been idle for a while.
+	endProcesses := func() {
+		c.atRest()
+		c.Functions["receiver"].Kill()
+		c.Functions["deliver"].Kill()
+	}
 	// Edits minutes apart pay for a pause each, and share what it costs to start new processes.
 	paused := oneByOne(3, func(n int) post {
 		time.Sleep(outlastsCaches)
 		return edit(n)
 	})
 	c.tick()
+	endProcesses()
 	starts := oneByOne(count, edit).Plus(-1, steady)
 	price("A million edits, five minutes apart", paused.Plus(1, starts))
-
-	// The minute's collection keeps fanout's process alive. Lambda ends the others once they have been idle for a while.
 	price("A million edits, each to new processes", oneByOne(3, func(n int) post {
-		c.atRest()
-		c.Functions["receiver"].Kill()
-		c.Functions["deliver"].Kill()
+		endProcesses()
 		return edit(n)
 	}))
 }
