@@ -47,6 +47,9 @@ var found = []struct {
 		b rename p11 - vacated; b compare
 		b rename p12 - p11-first; b compare
 		b change-status p12 - private`},
+	{name: "a withdrawn copy stands between a page and its new parent", steps: `
+		a create p14 - page; a create p15 - page; a create p16 - page; a move p15 p14; a move p16 p15; a compare
+		a retype p15 - note; a move p14 p16`},
 	{name: "a site goes back to plain permalinks", steps: `
 		a create p9 - post; a create p10 - page; a link p9 p10 first; a compare
 		a change-permalinks`},

@@ -1,6 +1,7 @@
 package lifecycle_test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
@@ -15,6 +16,9 @@ func TestAnyBatchEndsEqual(t *testing.T) {
 	bench.Run(t, "posts pass their slugs round", slugsRotate)
 	bench.Run(t, "a deletion moves children and attachments up", childrenMoveUp)
 	bench.Run(t, "a link changes in a page that waits for its place", linkChangesWhileBlocked)
+	bench.Run(t, "a deleted term's slug is handed on", deletedTermsSlug)
+	bench.Run(t, "withdrawn copies hold a slug and a place", withdrawnCopiesMakeWay)
+	bench.Run(t, "a copy that stays in view keeps its slug", keptCopyStays)
 }
 
 // together delivers what some code changes as one batch, which must leave no warning.
@@ -106,4 +110,62 @@ func linkChangesWhileBlocked(t *testing.T, hub *harness.Hub, a, b *harness.Site)
 	a.UpdatePost(hull, harness.Fields{"post_content": "Back to the top"})
 	hub.Wait()
 	harness.Expect(t, "the parent", b.Post(deckCopy).Parent, hullCopy)
+}
+
+// expectNoFinding checks that verify has nothing to say of an item. Other cases leave differences on these sites.
+func expectNoFinding(t *testing.T, hub *harness.Hub, titles ...string) {
+	t.Helper()
+	found := hub.Try("verify").Stdout
+	for _, title := range titles {
+		if !strings.Contains(found, "Checked") || strings.Contains(found, title) {
+			t.Errorf("verify, about %q: %s", title, found)
+		}
+	}
+}
+
+func deletedTermsSlug(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+	old, heir := a.CreateTerm("category", "Yachts", nil), a.CreateTerm("category", "Dinghies", nil)
+	a.CreatePost(harness.Fields{"post_title": "Marina", "post_category": []int{old, heir}})
+	hub.Wait()
+	a.PHP(`wp_delete_term( $args[0], 'category' ); wp_update_term( $args[1], 'category', array( 'slug' => 'yachts' ) );`, []int{old, heir}, nil)
+	hub.Wait()
+	// A catch-up spreads the deleted term once more.
+	setPermalinks(a, "/news/%postname%/")
+	hub.Wait()
+	holder := harness.Eval[string](b, `return get_term_by( 'slug', 'yachts', 'category' )->name;`, nil)
+	harness.Expect(t, "the term with the slug", holder, "Dinghies")
+	expectNoFinding(t, hub, "Yachts", "Dinghies")
+}
+
+func withdrawnCopiesMakeWay(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+	hub.Apply(`[{from: a, to: [b], post_types: [post, page], statuses: [publish]}]`, a, b)
+	defer hub.Apply(harness.OneWay, a, b)
+	ids, copies := publish(hub, a, b, "fares", "new-fares")
+	north := createPage(a, "north", 0)
+	centre := createPage(a, "centre", north)
+	south := createPage(a, "south", centre)
+	hub.Wait()
+	a.UpdatePost(ids[0], harness.Fields{"post_status": "draft", "post_name": "old-fares"})
+	a.UpdatePost(ids[1], harness.Fields{"post_name": "fares"})
+	a.UpdatePost(centre, harness.Fields{"post_status": "draft", "post_parent": 0})
+	a.UpdatePost(north, harness.Fields{"post_parent": south})
+	hub.Wait()
+	harness.Expect(t, "the slug that was handed on", b.Post(copies[1]).Slug, "fares")
+	harness.Expect(t, "the parent", b.PostBySlug("north").Parent, b.PostBySlug("south").ID)
+	harness.Expect(t, "statuses", statuses(b, copies), []string{"draft", "publish"})
+	expectNoFinding(t, hub, "fares", "north", "centre")
+
+	a.UpdatePost(ids[0], harness.Fields{"post_status": "publish"})
+	hub.Wait()
+	harness.Expect(t, "the slug of the post that is back", b.Post(copies[0]).Slug, "old-fares")
+}
+
+func keptCopyStays(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+	hub.Apply(`[{from: a, to: [b], post_types: [post, page], on_delete: keep}]`, a, b)
+	defer hub.Apply(harness.OneWay, a, b)
+	ids, copies := publish(hub, a, b, "charts", "successor")
+	a.PHP(`wp_delete_post( $args[0], true ); wp_update_post( array( 'ID' => $args[1], 'post_name' => 'charts' ) );`, ids, nil)
+	hub.Wait()
+	harness.Expect(t, "the slugs", []string{b.Post(copies[0]).Slug, b.Post(copies[1]).Slug}, []string{"charts", "charts-2"})
+	harness.ExpectMention(t, "verify", []string{hub.Try("verify").Stdout}, "successor", "slug")
 }

@@ -74,6 +74,10 @@ func (p *page) compare(it *item, wanted protocol.Write, known accounts) {
 	if recorded := it.reading.Item.Origin; recorded.Site != "" && wanted.Origin.Site != "" && it.reading.Item.GID == it.head.GID && canonicalURL(recorded) != canonicalURL(wanted.Origin) {
 		it.differences[wording.FieldCanonical] = digest([]protocol.Text{canonicalURL(wanted.Origin)}, []protocol.Text{canonicalURL(recorded)})
 	}
+	// A post that waits for its slug reads as having it, although visitors find it under another.
+	if len(it.differences) == 0 && len(it.holding.Blockers) > 0 && it.reading.Item.Kind == protocol.Post && it.head.NotSent[p.name] == "" {
+		it.differences[protocol.FieldSlug] = digest(wanted.Fields[protocol.FieldSlug], nil)
+	}
 	if len(it.differences) == 0 {
 		return
 	}

@@ -43,6 +43,9 @@ func (d *delivery) settle(ctx context.Context, tasks []*task) error {
 	if err := d.followMoves(ctx, tasks); err != nil {
 		return err
 	}
+	if err := d.clearWay(ctx, tasks); err != nil {
+		return err
+	}
 	if err := d.withdrawFailed(ctx, tasks); err != nil {
 		return err
 	}

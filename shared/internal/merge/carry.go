@@ -71,7 +71,7 @@ func (p *propagation) offerFields(rt route.Route, oneWay, staysDeleted bool) (ch
 		_, held := p.Head.Members[rt.To].View[field]
 		// A new copy also needs the fields that the sender has from elsewhere than the source.
 		completesNewCopy := p.joined[rt.To] && !held
-		if onTarget[field] || !onSender[field] && !completesNewCopy {
+		if onTarget[field] || !onSender[field] && !completesNewCopy || p.staysOutOfTheWay(rt.To, field) {
 			continue
 		}
 		arriving := p.translate(rt, field)
