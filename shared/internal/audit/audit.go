@@ -162,7 +162,7 @@ func (p *page) load(ctx context.Context, rows []ledger.Row[ledger.Copy]) ([]*ite
 		if head.Inbox[p.name].IsOpen() {
 			p.Inbox++
 		}
-		if p.Checked++; row.Value.State != hubapi.CopyNotSent {
+		if p.Checked++; row.Value.State != hubapi.CopyNotSent || head.Extinct() && row.Value.IsOwed(member.Want) {
 			items = append(items, &item{head: head, stored: stored[head.GID], finding: p.findingOn(head.GID, member.Title())})
 		}
 	}

@@ -38,14 +38,19 @@ func (s *Deliverer) catchUp(ctx context.Context, net *network.Network, circuit *
 	var toWrite []ledger.Assignment
 	for _, held := range copies {
 		head := heads.ByGID[held.Key.Sort]
-		if head == nil || head.MergedInto != "" || head.Extinct() || head.Members[site] == nil || held.Value.ID == 0 {
+		if head == nil || head.MergedInto != "" || head.Members[site] == nil || held.Value.ID == 0 {
 			continue
 		}
 		member := head.Members[site]
+		// A deletion that found no route is still due, though nothing more can be read of its post.
+		isOwed := held.Value.IsOwed(member.Want)
+		if head.Extinct() && !isOwed {
+			continue
+		}
 		if net.For(head).Sends(site, member.Type()) || net.IsSource(site) && feedsAny(head, site) {
 			toRead = append(toRead, protocol.Local{Kind: protocol.KindOf(member.Type()), ID: held.Value.ID})
 		}
-		if net.Follows(head, site) && held.Value.State == "" {
+		if net.Follows(head, site) && (held.Value.State == "" || isOwed) {
 			toWrite = append(toWrite, ledger.Assignment{Site: site, Lane: ledger.Bulk, GID: head.GID, Work: ledger.Work{Since: s.Now(), Trace: row.Value.Trace}})
 		}
 	}

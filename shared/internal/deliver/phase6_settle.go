@@ -176,7 +176,7 @@ func (s *settlement) recordCopy(t *task, event hubapi.Event) {
 		t.warn(slices.DeleteFunc(slices.Clone(before.Warnings), func(w string) bool { return t.state == "" && strings.HasPrefix(w, leftOut) })...)
 	}
 	after.Warnings = slices.Compact(slices.Sorted(slices.Values(wording.AllAbout(s.name, t.warnings))))
-	if t.member.Deleted() {
+	if t.member.Deleted() && (!after.IsOwed(t.member.Want) || s.net.Follows(t.head, s.name)) {
 		after.State, after.Reason, after.Held = hubapi.CopyDeleted, "It was deleted for good.", t.member.Want
 	}
 

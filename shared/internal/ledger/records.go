@@ -157,3 +157,8 @@ func (t Tally) Plus(other *Tally) *Tally {
 
 // Tallies holds a job's tallies by site, so that no two sites write one record.
 func Tallies(job string) Shelf[Tally] { return Shelf[Tally]{Partition: "tally#" + job, TTL: JobLife} }
+
+// IsOwed reports whether the site holds a copy, and was not sent a revision that it should have, as for want of a route.
+func (c Copy) IsOwed(want int64) bool {
+	return c.State == hubapi.CopyNotSent && c.ID != 0 && c.Held < want
+}

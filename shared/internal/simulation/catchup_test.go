@@ -143,3 +143,31 @@ func TestACatchUpCoversLinksThatAreOnTheirWay(t *testing.T) {
 		t.Errorf("the copy has %s, and what it links to is at %s", got, want)
 	}
 }
+
+func TestADeletionThatFoundNoRouteArrivesOnceThatIsBack(t *testing.T) {
+	for _, fate := range []route.Fate{route.Trash, route.Delete} {
+		w := scripted("ab")
+		setRoutes := func(routes ...route.Route) {
+			must(w.engine.Recovery.UpdateSettings(t.Context(), func(s *ledger.Settings) error {
+				s.Network.Routes = routes
+				return nil
+			}))
+		}
+		a, b, there := w.sites[0], w.sites[1], route.Route{From: "a", To: "b", PostTypes: []string{"post"}, OnDelete: fate}
+		setRoutes(there)
+		post := w.create(a, "post")
+		w.settle()
+		w.set(a, post, protocol.Fields{protocol.FieldLife: rows(protocol.Deleted)})
+		must(w.engine.Handle(t.Context(), message.ToCollect("a", w.now()).Message))
+		setRoutes()
+		w.settle()
+		life := func() string { return b.value(b.byGID(post.gid), protocol.FieldLife) }
+		if life() != protocol.Live {
+			t.Fatalf("with no route, the copy became %s", life())
+		}
+		setRoutes(there)
+		if w.settle(); life() == protocol.Live {
+			t.Errorf("with on_delete: %s, the copy is still there", fate)
+		}
+	}
+}
