@@ -19,6 +19,8 @@ func (p *post) isRouted() bool { return p != nil && p.Type != "note" }
 
 func (p *post) isPublic() bool { return p != nil && p.Status == "publish" }
 
+func (p *post) isHiddenAt(url string) bool { return p != nil && !p.isPublic() && p.URL == url }
+
 type term struct{ Label, Name, Slug, Parent string }
 
 // snapshot is what WordPress itself says that a site holds.

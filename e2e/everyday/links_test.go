@@ -77,10 +77,13 @@ func (c *comparison) compareLinks(onA, onB *post) {
 		// A link whose address was handed on leads to the new holder, which is right if both sites agree.
 		switch {
 		case c.hasParted(meant) && (fromA.label == "" || fromB.label == ""):
+		case fromB.label == "" && c.a.post(meant).isHiddenAt(urlA), fromA.label == "" && c.b.post(meant).isHiddenAt(urlB):
+			// The link is exact. WordPress sends visitors, who may not see its post, on to one that had the slug before.
 		case fromA.label != fromB.label:
 			c.fault("the link %q in %s leads to %q on a (%s) and to %q on b (%s)", text, onA.Label, fromA.label, urlA, fromB.label, urlB)
 		case c.unwatched[text]:
 			// Its item may have moved before the plugin saw the link, and then nobody knows what it meant.
+		case c.isUnreachable(c.a, meant) && c.isUnreachable(c.b, meant):
 		case fromA.label == "" && c.isShownOnBoth(meant) && !c.handedOn(meant):
 			c.fault("the link %q in %s is dead on a (%s) and on b (%s)", text, onA.Label, urlA, urlB)
 		case c.isShownOnBoth(fromA.label) && (fromA.site != "a" || fromB.site != "b"):
@@ -94,6 +97,21 @@ func (c *comparison) compareLinks(onA, onB *post) {
 func (c *comparison) hasParted(label string) bool {
 	isOffRoutes := func(p *post) bool { return p != nil && !p.isRouted() }
 	return c.twoWay && !c.isShownOnBoth(label) && isOffRoutes(c.a.post(label)) != isOffRoutes(c.b.post(label))
+}
+
+// isUnreachable reports whether WordPress cannot find a page at its own address. It builds
+// the path from ancestors of any type, and looks it up among pages alone.
+func (c *comparison) isUnreachable(s *snapshot, label string) bool {
+	page := s.post(label)
+	if page == nil || page.Type != "page" || c.visit(page.URL).label != "" {
+		return false
+	}
+	for ancestor := s.post(page.Parent); ancestor != nil; ancestor = s.post(ancestor.Parent) {
+		if ancestor.Type != "page" {
+			return true
+		}
+	}
+	return false
 }
 
 func (c *comparison) isShownOnBoth(label string) bool {
