@@ -225,8 +225,8 @@ final class Address_Watcher {
 						$this->recorder->request_collection();
 						return;
 					}
-					foreach ( wp_list_filter( $known, array( 'rev' => 0 ), 'NOT' ) as $link ) {
-						$this->catch_up->request( $link->gid );
+					foreach ( array_keys( $known ) as $id ) {
+						$this->copy_moved( 'post', $id, $type );
 					}
 				}
 			);
