@@ -75,10 +75,11 @@ func (r *Revision) newEdits(member *Member, reading Reading, first bool) map[str
 		}
 		stamp, stamped := item.Edits[field]
 		slot, held := member.View[field]
-		edit := &Edit{Value: reading.Values[field], Site: reading.Site, At: r.now, Seq: stamp.Seq, Warnings: reading.Warnings[field]}
+		// Most fields are unchanged, so the edit goes to the heap only at the end.
+		edit := Edit{Value: reading.Values[field], Site: reading.Site, At: r.now, Seq: stamp.Seq, Warnings: reading.Warnings[field]}
 		switch {
 		case field == protocol.FieldAttached:
-			if !namesNewChildren(slot, edit) {
+			if !namesNewChildren(slot, &edit) {
 				return
 			}
 		case stamped && stamp.Seq > member.Seen:
@@ -92,16 +93,16 @@ func (r *Revision) newEdits(member *Member, reading Reading, first bool) map[str
 		case held && slot.Own && edit.Value.OnlyLostLinksOf(slot.Value):
 			// Deleting a linked item is no edit of the link, and a copy of that item may have stayed.
 			return
-		case stamped && held && slot.Own && !slot.sameValue(edit), reading.Mended[field] && !slot.unseenAt(item.Rev):
+		case stamped && held && slot.Own && !slot.Value.Equal(edit.Value), reading.Mended[field] && !slot.unseenAt(item.Rev):
 			// The same bytes now mean something else, as after a new reference rule.
 			edit.At = slot.At + 1
-		case held && slot.Own && slot.sameValue(edit) && r.graph.hasGainedFilteredSlug(field, slot.Value, edit.Value):
+		case held && slot.Own && r.graph.hasGainedFilteredSlug(field, slot.Value, edit.Value) && slot.Value.Equal(edit.Value):
 			// The terms are the same, but filters go by the slugs that are stored with them.
 			edit.At = slot.At + 1
 		default:
 			return
 		}
-		edits[field] = edit
+		edits[field] = new(edit)
 	}
 	for field := range reading.Values {
 		consider(field)

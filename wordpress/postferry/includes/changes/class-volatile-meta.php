@@ -107,7 +107,7 @@ final class Volatile_Meta {
 	 * @return array<string, bool> By field, whether its key also takes real edits.
 	 */
 	public static function among( array $fields ): array {
-		$keys  = self::keys();
+		$keys  = $fields ? self::keys() : array();
 		$found = array();
 		foreach ( $keys ? preg_grep( '/^meta:/', $fields ) : array() as $field ) {
 			$family = self::family( substr( $field, strlen( 'meta:' ) ) );

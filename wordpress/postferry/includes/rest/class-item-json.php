@@ -67,7 +67,7 @@ final class Item_Json {
 			'url'      => $reading ? (string) current( $handler->urls( $link->id ) ) : '',
 			'rev'      => $link->rev,
 			'seq'      => $link->seq,
-			'fields'   => (object) array_map( static fn( array $rows ): array => array_map( array( Wire::class, 'encode' ), $rows ), array_diff_key( $fields, $digests ) ),
+			'fields'   => (object) Wire::encode_fields( array_diff_key( $fields, $digests ) ),
 			'nulls'    => (object) array_intersect_key( $reading->nulls ?? array(), $fields ),
 			'edits'    => (object) $edits,
 			'hints'    => $hints,

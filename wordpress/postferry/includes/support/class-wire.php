@@ -23,6 +23,24 @@ final class Wire {
 	}
 
 	/**
+	 * Encodes every row of some fields.
+	 *
+	 * @param array<string, string[]> $fields Rows by field.
+	 * @return array<string, array<string|array{base64: string}>>
+	 */
+	public static function encode_fields( array $fields ): array {
+		foreach ( $fields as $field => $rows ) {
+			// Nearly all are UTF-8, and finding that out in place saves a call for each row.
+			foreach ( $rows as $position => $row ) {
+				if ( 1 !== preg_match( '//u', $row ) ) {
+					$fields[ $field ][ $position ] = self::encode( $row );
+				}
+			}
+		}
+		return $fields;
+	}
+
+	/**
 	 * Decodes what encode() makes.
 	 *
 	 * @param mixed $text A value from a request.
