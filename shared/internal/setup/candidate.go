@@ -27,6 +27,7 @@ type candidate struct {
 	password string
 	access   hubapi.Access
 	routes   []route.Route
+	seen     []route.Route
 	isNew    bool
 }
 
@@ -35,7 +36,7 @@ func (s *Setup) candidate(ctx context.Context, from string, request TargetReques
 	if err != nil {
 		return nil, err
 	}
-	c := &candidate{link: link{from, request.Site}, settings: settings, password: route.TidyPassword(request.Password)}
+	c := &candidate{link: link{from, request.Site}, settings: settings, seen: request.Seen, password: route.TidyPassword(request.Password)}
 	if err := s.locate(c, request.URL); err != nil {
 		return nil, err
 	}
@@ -142,6 +143,9 @@ func (c *candidate) into(network route.Network) (route.Network, error) {
 	current, exists := network.Sites[c.to]
 	if exists == c.isNew || exists && (current.URL != c.site.URL || current.AddedBy != c.site.AddedBy) {
 		return network, protocol.Refuse(hubapi.CodeClash, "Try again.", "Someone else changed the hub's sites at the same moment.")
+	}
+	if len(c.seen) > 0 && !sameEntries(c.entries(route.Network{Routes: c.seen}.Tidy()), c.entries(network.Tidy())) {
+		return network, protocol.Refuse(hubapi.CodeClash, "Nothing was saved. Reload the page to see how they stand.", "Somebody has changed the rules for %s since you opened them.", c.to)
 	}
 	if c.password == "" && current.AddedBy != c.from && !withinGrant(c.routes, c.link.routes(network)) {
 		return network, protocol.Refuse(protocol.CodeForbidden, "Give a user name and Application Password of that site, or ask the hub's operator.",

@@ -37,6 +37,8 @@ type TargetRequest struct {
 	WithoutPlugin bool `json:"without_plugin"`
 	// Routes replace all those from the sender to the target.
 	Routes []route.Route `json:"routes"`
+	// Seen are the routes as the form showed them. If given, a change that others have made since is not undone.
+	Seen []route.Route `json:"seen"`
 }
 
 // Targets lists the routes from a site, by target.

@@ -1,6 +1,7 @@
 package setup_test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -31,6 +32,20 @@ func TestAnOwnerAddsChangesAndRemovesATarget(t *testing.T) {
 	}
 	if err := w.RemoveTarget(t.Context(), "a", "c"); err != nil || len(w.network().Sites) != 1 || w.sites["c"].pairing.Site != "" {
 		t.Errorf("after removal: %v, %+v", err, w.network())
+	}
+}
+
+func TestAnOpenFormDoesNotUndoAChangeMadeSince(t *testing.T) {
+	w := newWorld(t)
+	w.apply(file("a"))
+	w.save("a", newTarget("c", "good"))
+	opened := must(w.Targets(t.Context(), "a"))[0].Routes
+	narrowed := []route.Route{{PostTypes: []string{"post"}, Statuses: []string{"publish"}}}
+	w.save("a", setup.TargetRequest{Site: "c", Routes: narrowed, Seen: opened})
+
+	_, err := w.SaveTarget(t.Context(), "a", setup.TargetRequest{Site: "c", Routes: opened, Seen: opened})
+	if err == nil || !strings.Contains(err.Error(), "since you opened") || len(w.network().Routes[0].Statuses) != 1 {
+		t.Errorf("got %v and %+v", err, w.network().Routes)
 	}
 }
 

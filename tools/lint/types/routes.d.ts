@@ -63,6 +63,8 @@ interface WebsiteDraft {
 	name?: string;
 	without_plugin?: boolean;
 	routes: Route[];
+	/** The routes as they stood when the form opened. */
+	seen?: Route[];
 }
 
 /** The rules of a route that have a row in the form. */

@@ -143,7 +143,7 @@
 	/** @type {Postferry['WebsiteForm']} */
 	function WebsiteForm( { website, approval, choices, onSaved, onCancel } ) {
 		const { site, url, username, routes } = website || newWebsite;
-		const [ draft, setDraft ] = useState( approval?.draft || { site, url, username: username || '', routes, password: '' } );
+		const [ draft, setDraft ] = useState( approval?.draft || { site, url, username: username || '', routes, seen: website?.routes, password: '' } );
 		const [ access, setAccess ] = useState( { server_username: '', server_password: '', headers: '' } );
 		const [ shown, setShown ] = useState( 0 );
 		const [ report, setReport ] = useState( /** @type {SiteReport | null | undefined} */ ( null ) );

@@ -131,6 +131,10 @@ final class Routes {
 				'items'   => array( 'type' => 'object' ),
 				'default' => array(),
 			),
+			'seen'           => array(
+				'type'  => 'array',
+				'items' => array( 'type' => 'object' ),
+			),
 		);
 		$resync  = array(
 			'to'    => self::NAMES,
