@@ -37,6 +37,16 @@ var found = []struct {
 		b retype p20 - note; b compare
 		b rename p21 - moved-on-b; b compare
 		b link p20 p21 second`},
+	{name: "a peer edits a post that is off the routes, and it comes back", twoWay: true, steps: `
+		a create p22 - post; a compare
+		a retype p22 - note; a compare
+		b retitle p22 - meanwhile; b compare
+		a retype p22 - post`},
+	{name: "a peer's retyping is overwritten, and what it changed besides is not", twoWay: true, steps: `
+		a create p23 - page; b create p24 - page; a compare
+		b move p23 p24; b compare
+		b retype p23 - note; b compare
+		a retitle p23 - again`},
 	{name: "a linked slug is handed to a hidden post", steps: `
 		a create p11 - post; a create p12 - post; a create p13 - post; a link p13 p11 first; a change-status p12 - private; a compare
 		a hand-on-slug p11 p12 handed-on; a compare

@@ -47,6 +47,12 @@ type propagation struct {
 // Spread carries a member's view to every site that routes lead to. It never
 // passes through the source again, and never waits for a site in between.
 func (r *Revision) Spread(source string, change Change) {
+	for _, peer := range r.spread(source, change).rejoinedPeers() {
+		r.spread(peer, Change{Skip: r.Head.Members[peer].Skipped, OnlyCopies: true})
+	}
+}
+
+func (r *Revision) spread(source string, change Change) *propagation {
 	p, restore := r.newPropagation(source, change), r.mergeWithWaiting(source)
 	p.walk(source)
 	restore()
@@ -56,6 +62,22 @@ func (r *Revision) Spread(source string, change Change) {
 	p.applyWithdrawals()
 	p.updateInbox()
 	p.recordReasons()
+	return p
+}
+
+// rejoinedPeers returns the peers that a change of type has put back on a route to the source.
+// What their editors did meanwhile went nowhere, and is due now.
+func (p *propagation) rejoinedPeers() (peers []string) {
+	isRetyped := func(site string) bool { return p.Head.Members[site].View[protocol.FieldType].Rev == p.rev }
+	for _, site := range p.Head.Sites() {
+		if site == p.source || p.joined[site] || len(p.current[site]) == 0 || !isRetyped(site) && !isRetyped(p.source) {
+			continue
+		}
+		if member := p.Head.Members[site]; !p.FirstRead && member.ID != 0 && !member.Deleted() && p.reaches(site, p.source) {
+			peers = append(peers, site)
+		}
+	}
+	return peers
 }
 
 func (p *propagation) applyWithdrawals() {
