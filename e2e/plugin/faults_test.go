@@ -137,7 +137,7 @@ func TestOneWriteCannotHarmAnother(t *testing.T) {
 		}
 		put := make(chan error, 1)
 		go func() {
-			put <- s.Site.Eval(t.Context(), `Postferry\Storage\Outbox::put( 'post', array( 9001, 9002 ) );`, nil, nil)
+			put <- s.Eval(t.Context(), `Postferry\Storage\Outbox::put( 'post', array( 9001, 9002 ) );`, nil, nil)
 		}()
 		harness.Eventually(t, "the plugin to change the first row", func() bool {
 			var sealed bool
