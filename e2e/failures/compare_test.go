@@ -91,8 +91,6 @@ func TestVerifyComparesTheSitesThemselves(t *testing.T) {
 		hub.Wait()
 		copies := []int{b.PostBySlug("erased").ID, b.PostBySlug("rolled-back").ID}
 		harness.Check(t, a.Restore(t.Context(), backup))
-		// A collection that comes in the middle of the restore finds no users, which stops the site.
-		hub.Run("retry")
 		a.Query("DELETE FROM {prefix}posts WHERE ID = ?", erased)
 		expectFindings(t, hub, map[string]string{"b erased": hubapi.Orphaned, "b rolled back": hubapi.Orphaned}, "b")
 		repair(t, hub, "b")

@@ -124,8 +124,9 @@ func (s *Site) Backup(ctx context.Context) (Backup, error) {
 	return backup, s.server.copyDatabase(ctx, s.host.database, backup.database)
 }
 
-// Restore replaces the site's database with a backup.
+// Restore replaces the site's database with a backup. Requests wait meanwhile, since they would find tables missing.
 func (s *Site) Restore(ctx context.Context, backup Backup) error {
+	defer s.host.front.hold()()
 	err := s.server.copyDatabase(ctx, backup.database, s.host.database)
 	// Idle connections may have lost their default database when it was dropped.
 	s.DB.SetMaxIdleConns(0)

@@ -18,6 +18,8 @@ import (
 type front struct {
 	address string
 	nginx   http.Handler
+	// inUse is held for reading by each request that WordPress is answering.
+	inUse sync.RWMutex
 
 	mu      sync.Mutex
 	handler http.Handler
@@ -47,7 +49,13 @@ func newFront(nginxSocket string) (*front, error) {
 		Transport: unixTransport(nginxSocket),
 		ErrorLog:  silentLog,
 	}
-	f := &front{address: listener.Addr().String(), nginx: proxy, handler: proxy}
+	f := &front{address: listener.Addr().String()}
+	f.nginx = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		f.inUse.RLock()
+		defer f.inUse.RUnlock()
+		proxy.ServeHTTP(w, r)
+	})
+	f.handler = f.nginx
 	f.serve(listener)
 	return f, nil
 }
@@ -68,6 +76,15 @@ func (f *front) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	handler := f.handler
 	f.mu.Unlock()
 	handler.ServeHTTP(w, r)
+}
+
+// hold waits for a moment without requests, and keeps new ones waiting until release is called.
+func (f *front) hold() (release func()) {
+	// Lock would also stop a request that the site makes to itself, for which another may be waiting.
+	for !f.inUse.TryLock() {
+		time.Sleep(5 * time.Millisecond)
+	}
+	return f.inUse.Unlock
 }
 
 func (f *front) close() {
