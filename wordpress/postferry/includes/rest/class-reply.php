@@ -70,6 +70,7 @@ final class Reply {
 		$packed = Deflate::pack( $data );
 		unset( $body['data'] );
 		// In pieces, since a copy of the data may take megabytes.
+		// nosemgrep: unescaped-output -- Each piece is JSON.
 		echo substr( (string) wp_json_encode( $body, self::JSON ), 0, -1 ), $packed ? ',"deflated":' : ',"data":', $packed ?: $data, '}'; // phpcs:ignore WordPress.Security.EscapeOutput -- It is JSON.
 	}
 
