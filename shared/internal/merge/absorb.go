@@ -95,10 +95,10 @@ func (r *Revision) newEdits(member *Member, reading Reading, first bool) map[str
 			return
 		case stamped && held && slot.Own && !slot.Value.Equal(edit.Value), reading.Mended[field] && !slot.unseenAt(item.Rev):
 			// The same bytes now mean something else, as after a new reference rule.
-			edit.At = slot.At + 1
+			edit.At, edit.Reread = slot.At+1, true
 		case held && slot.Own && r.graph.hasGainedFilteredSlug(field, slot.Value, edit.Value) && slot.Value.Equal(edit.Value):
 			// The terms are the same, but filters go by the slugs that are stored with them.
-			edit.At = slot.At + 1
+			edit.At, edit.Reread = slot.At+1, true
 		default:
 			return
 		}

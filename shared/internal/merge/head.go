@@ -111,6 +111,8 @@ type Edit struct {
 	MadeAt int64 `json:"made_at,omitempty"`
 	// Joint is set on an edit that was merged with one which its own site has yet to approve.
 	Joint bool `json:"joint,omitempty"`
+	// Reread is set on a value that only came to mean something else, as when a link's address names another post. Nobody edited it.
+	Reread bool `json:"reread,omitempty"`
 	// ByRule is set on a value that a route's rule made, such as an arrival status. No person wrote it.
 	ByRule bool `json:"by_rule,omitempty"`
 	// Once is set on a first value, which the target is free to change.

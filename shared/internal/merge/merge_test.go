@@ -95,6 +95,30 @@ func TestAFastClockDoesNotWinAConflict(t *testing.T) {
 	}
 }
 
+func TestOnlyAPersonsEditBeatsATrashing(t *testing.T) {
+	for isEdit, want := range map[bool]string{true: "live", false: "trashed"} {
+		for _, swapped := range []bool{false, true} {
+			s := newScene("ab ba")
+			first, second := s.edit("a", "title", "changed"), s.edit("b", "life", "trashed")
+			second.Item.Fields["life"] = []protocol.Text{"trashed"}
+			if !isEdit {
+				// The hub has seen this stamp, so the same bytes have come to mean something else.
+				first.Item.Seq = s.head.Members["a"].Seen
+				first.Item.Edits["title"] = protocol.Edit{Seq: first.Item.Seq}
+			}
+			if swapped {
+				first, second = second, first
+			}
+			s.take(first, second)
+			for site, member := range s.head.Members {
+				if got := member.View.Text("life"); got != want {
+					t.Errorf("edit %v, swapped %v: the post is %s on %s", isEdit, swapped, got, site)
+				}
+			}
+		}
+	}
+}
+
 func TestKnowingAnIdentityDoesNotAdmitASite(t *testing.T) {
 	for routes, want := range map[string]bool{"ab mb": false, "ab bc mc": false, "ab ma": true} {
 		s := newScene(routes)

@@ -16,10 +16,10 @@ func (r *Revision) resolveTrashing(member *Member, reading Reading, edits map[st
 	var editedHere, editedThere bool
 	for field, edit := range edits {
 		slot, held := member.View[field]
-		editedHere = editedHere || countsAsEditing(field) && (!held || !slot.sameValue(edit))
+		editedHere = editedHere || countsAsEditing(field) && !edit.Reread && (!held || !slot.sameValue(edit))
 	}
 	for field, slot := range member.View {
-		editedThere = editedThere || countsAsEditing(field) && byPeer(slot)
+		editedThere = editedThere || countsAsEditing(field) && byPeer(slot) && !slot.Reread
 	}
 	liveHere, liveThere := reading.Item.Fields.First(protocol.FieldLife) == protocol.Live, member.life() == protocol.Live
 	revival := &Edit{Value: references.Literal(protocol.Live), Site: reading.Site, At: r.now}
