@@ -60,6 +60,10 @@ var found = []struct {
 	{name: "a withdrawn copy stands between a page and its new parent", steps: `
 		a create p14 - page; a create p15 - page; a create p16 - page; a move p15 p14; a move p16 p15; a compare
 		a retype p15 - note; a move p14 p16`},
+	{name: "two peers at once move two pages, and two terms, each under the other", twoWay: true, steps: `
+		a create p25 - page; b create p26 - page; b create p27 - page; b move p27 p26; a create p28 - post
+		a create-term t25; a create-term t26; a categorize p28 t25 add; a categorize p28 t26 add; a compare
+		a stop-hub; a move p25 p27; b move p26 p25; b move-term t25 t26; a move-term t26 t25`},
 	{name: "a site goes back to plain permalinks", steps: `
 		a create p9 - post; a create p10 - page; a link p9 p10 first; a compare
 		a change-permalinks`},

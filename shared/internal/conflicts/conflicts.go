@@ -160,11 +160,7 @@ func (s *Store) restore(ctx context.Context, conflict *ledger.Conflict) error {
 			return nil
 		}
 		r.Reapply(site, conflict.Field, *conflict.Merged, conflict.Edit.Value)
-		var displaced []*ledger.Conflict
-		for _, later := range r.Conflicts {
-			displaced = append(displaced, Describe(r.Head, site, later, s.Now()))
-		}
-		return s.Keep(ctx, displaced)
+		return s.keepAll(ctx, r, site)
 	})
 	if err != nil {
 		return err
@@ -174,4 +170,26 @@ func (s *Store) restore(ctx context.Context, conflict *ledger.Conflict) error {
 	}
 	// Every member is looked at, in case an earlier try died after storing the head.
 	return s.Lanes.Assign(ctx, s.Ledger.Batch(), lanes.EveryCopy(net, revision.Head, ledger.Live, ledger.Work{Since: s.Now(), Trace: "restore_" + conflict.ID}))
+}
+
+// keepAll lists the conflicts of a revision that was made in a site's name.
+func (s *Store) keepAll(ctx context.Context, r *merge.Revision, site string) error {
+	var lost []*ledger.Conflict
+	for _, conflict := range r.Conflicts {
+		lost = append(lost, Describe(r.Head, site, conflict, s.Now()))
+	}
+	return s.Keep(ctx, lost)
+}
+
+// Overturn takes a move back on every site, and lists it as a conflict.
+func (s *Store) Overturn(ctx context.Context, net *network.Network, move merge.Move, trace string) error {
+	author := history.Author{Site: move.Site, User: "postferry conflicts", Kind: hubapi.VersionEdited}
+	revision, err := s.History.Revise(ctx, net, move.GID, author, func(r *merge.Revision) error {
+		r.Overturn(move)
+		return s.keepAll(ctx, r, move.Site)
+	})
+	if err != nil || revision == nil {
+		return err
+	}
+	return s.Lanes.Assign(ctx, s.Ledger.Batch(), lanes.EveryCopy(net, revision.Head, ledger.Live, ledger.Work{Since: s.Now(), Trace: trace}))
 }

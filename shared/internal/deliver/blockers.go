@@ -16,6 +16,9 @@ func (d *delivery) clearWay(ctx context.Context, tasks []*task) error {
 			if t.member == nil || !protocol.IsGID(blocker.GID) || t.waiting[blocker.GID] == "" {
 				continue
 			}
+			if err := d.breakLoop(ctx, t, blocker.GID); err != nil {
+				return err
+			}
 			revision, err := d.Ledger.ReviseHead(ctx, d.net.Graph, blocker.GID, func(r *merge.Revision) error {
 				r.MakeWay(d.name, t.member)
 				return nil

@@ -13,6 +13,7 @@ import (
 
 	"github.com/postferry/postferry/shared/internal/activity"
 	"github.com/postferry/postferry/shared/internal/addresses"
+	"github.com/postferry/postferry/shared/internal/conflicts"
 	"github.com/postferry/postferry/shared/internal/health"
 	"github.com/postferry/postferry/shared/internal/inbox"
 	"github.com/postferry/postferry/shared/internal/ingest"
@@ -37,6 +38,7 @@ type Config struct {
 	Ingest    *ingest.Ingester
 	Addresses *addresses.Follower
 	Inbox     *inbox.Desk
+	Conflicts *conflicts.Store
 	Activity  *activity.Log
 	Metrics   *telemetry.Metrics
 	Now       func() time.Time

@@ -107,7 +107,7 @@ func New(c Config) *Engine {
 	})
 	e.Deliver = deliver.New(deliver.Config{
 		Ledger: c.Ledger, Blobs: c.Blobs, Queues: c.Queues, Sites: e.Sites, Health: e.Health, Lanes: dispatcher, Ingest: e.Ingest, Inbox: e.Inbox, Activity: e.Activity,
-		Addresses: follower, Metrics: c.Metrics, Now: c.Now, Parallel: c.Parallel,
+		Addresses: follower, Conflicts: e.Conflicts, Metrics: c.Metrics, Now: c.Now, Parallel: c.Parallel,
 	})
 	e.Overrides = &overrides.Keeper{Config: overrides.Config{Ledger: c.Ledger, Sites: e.Sites, Lanes: dispatcher, Ingest: e.Ingest, History: e.History, Now: c.Now}}
 	auditor := audit.New(audit.Config{Ledger: c.Ledger, Sites: e.Sites, Lanes: dispatcher, Ingest: e.Ingest, Deliver: e.Deliver, History: e.History, Brake: e.Brake, Now: c.Now})
