@@ -131,6 +131,10 @@ func TestMovingFromDistributor(t *testing.T) {
 		hub.Wait()
 		doubles := []string{strconv.Itoa(b.PostBySlug("left").ID) + " on b was", strconv.Itoa(a.PostBySlug("right").ID) + " on a was"}
 		expectOutput(t, link(hub, a, left, b, right), 0, doubles...)
+		hub.Wait()
+		if found := hub.Try("verify", "--wait").Stdout; strings.Contains(found, "has not read") {
+			t.Errorf("verify takes the link for an edit:\n%s", found)
+		}
 		b.UpdatePost(right, fields{"post_content": "One post"})
 		hub.Wait()
 		harness.Expect(t, "the pair", strings.Join([]string{b.Post(right).Title, a.Post(left).Content}, ", "), "Left, One post")

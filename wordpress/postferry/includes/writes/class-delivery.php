@@ -235,6 +235,10 @@ final class Delivery {
 		if ( $claim && Claim::BY_HAND === $claim->by ) {
 			Pins::remove( $request->gid );
 		}
+		// What an adopted post sent under its former identity has not been read under this one.
+		if ( $id && $link->seq > $request->seen && ! Kinds::is_companion( $link->type ) && Watched_Types::includes( $link->type ) ) {
+			Outbox::put( $link->kind, array( $link->id ) );
+		}
 		if ( $former && $former->gid === $request->gid ) {
 			Aliases::move( $former, $link );
 		}
