@@ -119,6 +119,15 @@ func TestOnlyAPersonsEditBeatsATrashing(t *testing.T) {
 	}
 }
 
+func TestADraftIsWithdrawnSinceTheTargetMayHavePublishedIt(t *testing.T) {
+	s := newScene("ab", func(r *route.Route) { r.Switch = "share" })
+	s.take(s.edit("a", "status", "draft", "meta:share", "1"))
+	sent := s.head.Members["b"].Want
+	if s.take(s.edit("a", "meta:share", "0")); s.head.Members["b"].Want == sent {
+		t.Error("nothing is written to b")
+	}
+}
+
 func TestKnowingAnIdentityDoesNotAdmitASite(t *testing.T) {
 	for routes, want := range map[string]bool{"ab mb": false, "ab bc mc": false, "ab ma": true} {
 		s := newScene(routes)

@@ -108,9 +108,11 @@ func (p *propagation) withdraw(rt route.Route, fate route.Fate) {
 		// that has since ended, after which the target's editors may have published the copy.
 		slot, held := target.View[field]
 		ended := held && slot.isWithdrawal() && p.Head.NotSent[at.To] == ""
+		// Nor does a draft that a one-way route has sent.
+		isUnwatchedDraft := held && fate == route.Draft && !slot.Own && !slot.isWithdrawal() && !p.reaches(at.To, p.source)
 		override, overridden := target.Overrides[field]
 		isHiddenLocally := overridden && !override.Source.Once && hides(field, slot.Edit) && p.offerToKept(at.To, field, edit) == reject
-		if !isHiddenLocally && (!held || slot.Once || ended || slot.Own && p.keeps(at.To) || !slot.sameValue(edit)) {
+		if !isHiddenLocally && (!held || slot.Once || ended || isUnwatchedDraft || slot.Own && p.keeps(at.To) || !slot.sameValue(edit)) {
 			delete(target.Overrides, field)
 			target.View[field] = Slot{Edit: edit, Rev: p.rev, Imposed: p.keeps(at.To)}
 			target.Via, target.Origin = at.From, p.source
