@@ -243,5 +243,10 @@ func TestChangesAreNoticed(t *testing.T) {
 		s.PHP(`wp_delete_post( $args, true );`, id, nil)
 		harness.Expect(t, "outbox, link", []any{s.outbox(), s.Query("SELECT deleted FROM {prefix}postferry_links WHERE gid = ?", w.gid())[0]["deleted"]}, []any{0, "1"})
 		s.write(w.with("rev", 2), "gone")
+
+		s.PHP(`Postferry\Storage\Outbox::put( 'post', array( $args ) );`, id, nil)
+		var info struct{ Outbox int }
+		s.call("info", object{}, &info)
+		harness.Expect(t, "what the hub waits for, after a save that raced with the pairing", info.Outbox, 0)
 	})
 }

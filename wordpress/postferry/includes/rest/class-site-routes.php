@@ -43,6 +43,8 @@ final class Site_Routes {
 				$integrations[ $adapter->name() ] = (object) $adapter->report();
 			}
 		}
+		// A save may leave a row just as the site's last route goes. Nothing will collect that, so nobody should wait for it.
+		$unread = Settings::pairing()['send_types'] ? Outbox::count() + Unrecorded::count() : 0;
 		return array(
 			'protocol'        => \Postferry\PROTOCOL,
 			'plugin'          => \Postferry\VERSION,
@@ -52,7 +54,7 @@ final class Site_Routes {
 			'paired_as'       => Settings::pairing()['site'],
 			'enabled'         => Settings::is_enabled(),
 			'moved'           => Settings::moved(),
-			'outbox'          => Outbox::count() + Unrecorded::count() + Site_Catch_Up::backlog() + \Postferry\Actions\Table::backlog(),
+			'outbox'          => $unread + Site_Catch_Up::backlog() + \Postferry\Actions\Table::backlog(),
 			'post_types'      => array_values( array_filter( get_post_types(), static fn( string $type ): bool => ! Site_Local::is_post_type( $type ) ) ),
 			'taxonomies'      => array_values( array_diff( get_taxonomies(), Site_Local::taxonomies() ) ),
 			'unfiltered_html' => current_user_can( 'unfiltered_html' ),
