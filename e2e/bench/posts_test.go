@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
 )
@@ -25,6 +26,8 @@ type post struct {
 	Title   string            `json:"title"`
 	Content string            `json:"content"`
 	Meta    map[string]string `json:"meta"`
+	// Date is when it was published, if it is seeded.
+	Date string `json:"date"`
 	// Terms indexes a site's terms: the category, and then the tags.
 	Terms []int `json:"terms"`
 }
@@ -54,6 +57,7 @@ func newPost(n int) post {
 		return strings.Join(text, " ")
 	}
 	p := post{Slug: fmt.Sprint("post-", n), Title: fmt.Sprint("Post ", n), Meta: map[string]string{}, Terms: []int{random.IntN(categories)}}
+	p.Date = time.Date(2010, 1, 1, n, 0, 0, 0, time.UTC).Format(time.DateTime)
 	for len(p.Content) < contentBytes-200 {
 		p.Content += "<!-- wp:paragraph -->\n<p>" + words(50) + " <em>" + words(2) + "</em>.</p>\n<!-- /wp:paragraph -->\n\n"
 	}
@@ -93,10 +97,10 @@ func (s site) seed(posts []post) {
 		s.PHP(`
 			$wpdb->query( 'START TRANSACTION' );
 			foreach ( $args['posts'] as $post ) {
-				$now = gmdate( 'Y-m-d H:i:s' );
+				$date = $post['date'];
 				$wpdb->insert( $wpdb->posts, array(
 					'post_author' => 1, 'post_name' => $post['slug'], 'post_title' => $post['title'], 'post_content' => $post['content'],
-					'post_date' => $now, 'post_date_gmt' => $now, 'post_modified' => $now, 'post_modified_gmt' => $now,
+					'post_date' => $date, 'post_date_gmt' => $date, 'post_modified' => $date, 'post_modified_gmt' => $date,
 				) );
 				$id    = $wpdb->insert_id;
 				$meta  = array_map( fn ( $key, $value ) => "($id, '$key', '$value')", array_keys( $post['meta'] ), $post['meta'] );

@@ -37,11 +37,12 @@ type site struct {
 	encoding  *encoding
 	// inflates is the size of the largest request that the site takes compressed, by its last reply.
 	inflates *atomic.Int64
+	writers  *writers
 }
 
 // New returns the site that the hub knows as name. It is safe for concurrent use. Memory may be nil.
 func New(client *http.Client, name string, login Login, memory FormMemory) protocol.Site {
-	s := &site{endpoint: NewEndpoint(client, login), name: name, bodyLimit: new(atomic.Int64), inflates: new(atomic.Int64), encoding: &encoding{memory: memory}}
+	s := &site{endpoint: NewEndpoint(client, login), name: name, bodyLimit: new(atomic.Int64), inflates: new(atomic.Int64), encoding: &encoding{memory: memory}, writers: new(writers)}
 	s.endpoint.withPlugin = true
 	s.bodyLimit.Store(largestUpload)
 	return s
@@ -100,22 +101,6 @@ func (s *site) Relink(ctx context.Context, relinks []protocol.Relink) error {
 		return nil
 	}
 	return s.Call(ctx, "relink", map[string]any{"relinks": relinks}, nil)
-}
-
-func (s *site) Write(ctx context.Context, writes []protocol.Write) ([]protocol.Result, error) {
-	if len(writes) == 0 {
-		return nil, nil
-	}
-	var reply struct {
-		Results []protocol.Result `json:"results"`
-	}
-	if err := s.Call(ctx, "write", map[string]any{"writes": writes}, &reply); err != nil {
-		return nil, err
-	}
-	if len(reply.Results) != len(writes) {
-		return nil, damaged(fmt.Sprintf("(%d results for %d writes)", len(reply.Results), len(writes)))
-	}
-	return reply.Results, nil
 }
 
 func call[Reply any](ctx context.Context, s *site, route string, request any) (*Reply, error) {

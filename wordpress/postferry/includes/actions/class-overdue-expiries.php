@@ -8,6 +8,7 @@
 namespace Postferry\Actions;
 
 use Postferry\Storage\Db;
+use Postferry\Storage\Locks;
 use Postferry\Support\Best_Effort;
 use Postferry\Support\Budget;
 
@@ -45,7 +46,7 @@ final class Overdue_Expiries {
 	public static function run(): void {
 		$next = (int) ( wp_load_alloptions()[ self::OPTION ] ?? 0 );
 		if ( $next > 0 && $next <= time() ) {
-			Best_Effort::run( static fn() => Table::locked( 'overdue', self::MAX_SECONDS, static fn() => self::expire_due() ) );
+			Best_Effort::run( static fn() => Locks::during( 'overdue', self::MAX_SECONDS, static fn() => self::expire_due() ) );
 		}
 	}
 

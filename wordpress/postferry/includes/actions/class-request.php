@@ -9,6 +9,7 @@ namespace Postferry\Actions;
 
 use Postferry\Failure;
 use Postferry\Storage\Db;
+use Postferry\Storage\Locks;
 
 /**
  * Checks the arguments of the scheduling functions, and stores the action.
@@ -132,6 +133,6 @@ final class Request {
 			$twin = 'SELECT 1 FROM ' . Table::name() . ' WHERE hook = %s AND group_name = %s AND args = BINARY %s AND ' . Table::IS_OPEN . ' LIMIT 1';
 			return Db::rows( $twin, $columns['hook'], $columns['group_name'], $columns['args'] ) ? 0 : Table::put( $columns );
 		};
-		return (int) Table::locked( "unique {$columns['hook']} {$columns['group_name']} {$columns['args']}", 5, $put );
+		return (int) Locks::during( "unique {$columns['hook']} {$columns['group_name']} {$columns['args']}", 5, $put );
 	}
 }

@@ -9,6 +9,7 @@ namespace Postferry\Actions;
 
 use Postferry\Failure;
 use Postferry\Storage\Db;
+use Postferry\Storage\Locks;
 use Postferry\Support\Budget;
 use Postferry\Support\Wire;
 
@@ -47,7 +48,7 @@ final class Runner {
 			$id = Wire::get( $json, 'id', '' );
 			// As under WP-Cron, nobody is signed in.
 			wp_set_current_user( 0 );
-			$answer    = $results && $budget->is_spent() ? array( 'deferred', '' ) : Table::locked( "run $id", 0, static fn(): array => ( new self() )->deliver( $json ) );
+			$answer    = $results && $budget->is_spent() ? array( 'deferred', '' ) : Locks::during( "run $id", 0, static fn(): array => ( new self() )->deliver( $json ) );
 			$results[] = array( 'id' => $id ) + array_combine( array( 'outcome', 'message' ), $answer ?? array( 'busy', '' ) );
 		}
 		wp_set_current_user( $user );

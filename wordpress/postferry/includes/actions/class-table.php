@@ -140,27 +140,6 @@ final class Table {
 	}
 
 	/**
-	 * Runs work under a named lock, which ends with the PHP process at the latest. Returns null if another holds it.
-	 *
-	 * @return mixed
-	 */
-	public static function locked( string $name, int $seconds, callable $work ) {
-		global $wpdb;
-		$lock = 'postferry_' . md5( DB_NAME . ".$wpdb->prefix.$name" );
-		// A cluster may have no such locks.
-		$suppressed = $wpdb->suppress_errors();
-		$granted    = $wpdb->get_var( $wpdb->prepare( 'SELECT GET_LOCK(%s, %d)', $lock, $seconds ) );
-		$wpdb->suppress_errors( $suppressed );
-		try {
-			return '0' === $granted ? null : $work();
-		} finally {
-			if ( '1' === $granted ) {
-				$wpdb->query( $wpdb->prepare( 'SELECT RELEASE_LOCK(%s)', $lock ) );
-			}
-		}
-	}
-
-	/**
 	 * Returns the assignments that put a row in the outbox.
 	 */
 	private static function as_unsent(): string {

@@ -13,11 +13,13 @@ use Postferry\Identity\Links;
 use Postferry\Items\Batch_Search;
 use Postferry\Services;
 use Postferry\Storage\Cache_Journal;
+use Postferry\Storage\Locks;
 use Postferry\Storage\Transaction;
 use Postferry\Support\Budget;
 use Postferry\Support\Scoped_Hooks;
 use Postferry\Support\Wire;
 use Postferry\Writes\Delivery;
+use Postferry\Writes\Foreign_Writes;
 use Postferry\Writes\Write_Request;
 
 /**
@@ -30,6 +32,14 @@ final class Write_Route {
 	 * For how long new items share a transaction, and so how long a live edit may wait behind a resync.
 	 */
 	private const COMMIT_SECONDS = 0.15;
+
+	private const SECOND_WRITER = 2;
+
+	/**
+	 * 1 or 2 if the hub has sent another request to run beside this one, or else 0.
+	 */
+	private int $writer;
+	private Foreign_Writes $foreign_writes;
 
 	private Transaction $transaction;
 	private Cache_Journal $cache;
@@ -64,10 +74,18 @@ final class Write_Route {
 	private int $buffer_level  = 0;
 
 	/**
+	 * Prepares a batch.
+	 */
+	private function __construct( int $writer ) {
+		$this->writer         = $writer;
+		$this->foreign_writes = new Foreign_Writes();
+	}
+
+	/**
 	 * Answers the request. The writes of a wrong guess are not tried.
 	 *
 	 * @param array<string, mixed> $body The request.
-	 * @return array{results?: array[], answer?: array<string, mixed>, after?: object}
+	 * @return array{results?: array[], takes_two_writers?: true, answer?: array<string, mixed>, after?: object}
 	 */
 	public static function handle( array $body ): array {
 		if ( isset( $body['guess'] ) ) {
@@ -77,7 +95,11 @@ final class Write_Route {
 				return compact( 'answer' );
 			}
 		}
-		$reply = array( 'results' => ( new self() )->run( array_values( Wire::entries( $body, 'writes', 'array' ) ) ) );
+		$route = new self( Wire::get( $body, 'writer', 0 ) );
+		$reply = array( 'results' => $route->run( array_values( Wire::entries( $body, 'writes', 'array' ) ) ) );
+		if ( $route->could_share() ) {
+			$reply['takes_two_writers'] = true;
+		}
 		try {
 			return isset( $body['after'] ) ? $reply + array( 'after' => Resolve_Route::handle( array( 'gids' => $body['after'] ) )['items'] ) : $reply;
 		} catch ( \Throwable $ignored ) {
@@ -126,7 +148,7 @@ final class Write_Route {
 	 */
 	private function run( array $writes ): array {
 		$budget            = new Budget( self::MAX_SECONDS );
-		$this->transaction = new Transaction();
+		$this->transaction = new Transaction( $this->writer );
 		$this->cache       = new Cache_Journal();
 		$this->batch       = new Batch_Search( count( $writes ), static fn(): array => Write_Request::valid_writings( $writes ) );
 		foreach ( $writes as $json ) {
@@ -147,6 +169,11 @@ final class Write_Route {
 		foreach ( array( 'wp_die_handler', 'wp_die_json_handler', 'wp_die_jsonp_handler' ) as $filter ) {
 			$hooks->add( $filter, static fn(): array => array( self::class, 'refuse_to_die' ), PHP_INT_MAX );
 		}
+		// WordPress stores this again with every post, as true is not "1". Other writers would wait for its row until the commit.
+		$hooks->add( 'pre_update_option_wp_calendar_block_has_published_posts', static fn( $value, $old = null ) => true === $value && '1' === $old ? $old : $value, 10, 2 );
+		if ( $this->is_import ) {
+			$hooks->add( 'query', array( $this->foreign_writes, 'inspect' ) );
+		}
 		$this->buffer_level = ob_get_level();
 		ob_start();
 
@@ -159,12 +186,30 @@ final class Write_Route {
 			}
 		}
 		$this->commit();
-		wp_defer_term_counting( false );
+		$this->count_terms();
 		Services::side_effects()->accept();
 		$hooks->remove();
 		$this->discard_output();
 		$this->is_answered = true;
 		return $this->results;
+	}
+
+	/**
+	 * Tells whether the writes that were tried could have run beside others of their kind.
+	 */
+	private function could_share(): bool {
+		$others = array_diff( array_column( $this->results, 'outcome' ), array( 'created', 'deferred' ) );
+		return $this->is_import && ! $others && ! $this->foreign_writes->were_seen && Locks::can_hold_several();
+	}
+
+	/**
+	 * Counts the terms' posts. Two writers take turns, or the earlier count might be stored last.
+	 */
+	private function count_terms(): void {
+		if ( $this->writer ) {
+			Locks::during( 'term counts', self::MAX_SECONDS, static fn() => wp_defer_term_counting( false ) );
+		}
+		wp_defer_term_counting( false );
 	}
 
 	/**
@@ -184,9 +229,10 @@ final class Write_Route {
 			$this->cache->hold_page_views();
 		}
 		$this->position = $position;
+		$is_second      = self::SECOND_WRITER === $this->writer;
 		try {
 			$this->current = new Delivery( new Write_Request( $json ), Services::write_context(), $this->batch, fn() => $this->restart_transaction() );
-			$result        = Services::side_effects()->bystanders->during( $this->current->write, array( $this->current, 'run' ) );
+			$result        = Services::side_effects()->bystanders->during( $this->current->write, array( $this->current, $is_second ? 'create' : 'run' ) );
 			$this->transaction->end_step();
 
 			$this->results[ $position ]     = $result;
@@ -200,7 +246,7 @@ final class Write_Route {
 		if ( 'created' !== $this->results[ $position ]['outcome'] ) {
 			$this->commit();
 		}
-		return true;
+		return ! $is_second || ! $this->foreign_writes->were_seen;
 	}
 
 	/**

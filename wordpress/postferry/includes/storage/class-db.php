@@ -53,6 +53,17 @@ final class Db {
 	}
 
 	/**
+	 * Runs a statement that may fail. Returns its first value or "", or null if it failed.
+	 */
+	public static function attempt( string $sql ): ?string {
+		global $wpdb;
+		$suppressed = $wpdb->suppress_errors();
+		$failed     = false === $wpdb->query( $sql );
+		$wpdb->suppress_errors( $suppressed );
+		return $failed ? null : (string) current( (array) ( $wpdb->last_result[0] ?? array() ) );
+	}
+
+	/**
 	 * Passes on what a method of $wpdb returned.
 	 *
 	 * @param int|bool $result The number of rows, or false.

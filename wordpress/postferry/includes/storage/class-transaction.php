@@ -19,6 +19,21 @@ final class Transaction {
 	private const LOCK_SECONDS = 15;
 
 	/**
+	 * The two writers of an import take one of these each, and any other request takes both.
+	 */
+	private const LOCKS = array(
+		1 => 'first writer',
+		2 => 'second writer',
+	);
+
+	/**
+	 * The locks that this one takes.
+	 *
+	 * @var string[]
+	 */
+	private array $locks;
+
+	/**
 	 * When the transaction began, or 0 while there is none.
 	 */
 	private float $began = 0;
@@ -34,6 +49,15 @@ final class Transaction {
 	public bool $was_cut = false;
 
 	/**
+	 * Prepares a transaction.
+	 *
+	 * @param int $writer 1 or 2 for one of two writers, or else 0.
+	 */
+	public function __construct( int $writer = 0 ) {
+		$this->locks = (array) ( self::LOCKS[ $writer ] ?? self::LOCKS );
+	}
+
+	/**
 	 * Begins a transaction, unless one is open.
 	 *
 	 * @throws Failure If another request holds the lock for too long.
@@ -42,8 +66,7 @@ final class Transaction {
 		if ( $this->began > 0 ) {
 			return;
 		}
-		// A cluster may have no such locks. Its unique keys still keep an item from being doubled.
-		if ( '0' === self::try_query( "SELECT GET_LOCK('" . self::lock_name() . "', " . self::LOCK_SECONDS . ')' ) ) {
+		if ( ! Locks::take( $this->locks, self::LOCK_SECONDS ) ) {
 			throw new Failure( 'busy', 'Another request of the hub is still writing to the site.', '', false, 503 );
 		}
 		Db::run( 'SET autocommit = 0' );
@@ -72,7 +95,7 @@ final class Transaction {
 	 */
 	public function end_step(): void {
 		$failure = $this->step_failure();
-		if ( null === self::try_query( 'RELEASE SAVEPOINT postferry' ) ) {
+		if ( null === Db::attempt( 'RELEASE SAVEPOINT postferry' ) ) {
 			$this->was_cut = true;
 			if ( $failure ) {
 				throw $failure;
@@ -87,11 +110,11 @@ final class Transaction {
 	 */
 	public function undo_step(): ?Failure {
 		$failure = $this->step_failure();
-		if ( $this->began <= 0 || null !== self::try_query( 'ROLLBACK TO SAVEPOINT postferry' ) ) {
+		if ( $this->began <= 0 || null !== Db::attempt( 'ROLLBACK TO SAVEPOINT postferry' ) ) {
 			return null;
 		}
 		$this->was_cut = true;
-		self::try_query( 'ROLLBACK' );
+		Db::attempt( 'ROLLBACK' );
 		return $failure;
 	}
 
@@ -104,12 +127,12 @@ final class Transaction {
 		if ( $this->began <= 0 ) {
 			return true;
 		}
-		$is_whole      = null !== self::try_query( 'COMMIT' ) && ! $this->was_cut;
+		$is_whole      = null !== Db::attempt( 'COMMIT' ) && ! $this->was_cut;
 		$this->was_cut = false;
 		if ( ! $carry_on ) {
 			$this->began = 0;
-			self::try_query( 'SET autocommit = 1' );
-			self::try_query( "SELECT RELEASE_LOCK('" . self::lock_name() . "')" );
+			Db::attempt( 'SET autocommit = 1' );
+			Locks::release( $this->locks );
 		}
 		return $is_whole;
 	}
@@ -120,24 +143,5 @@ final class Transaction {
 	private function step_failure(): ?Failure {
 		$error = $GLOBALS['EZSQL_ERROR'][ $this->errors ]['error_str'] ?? null;
 		return null === $error ? null : new Failure( 'database', "The site's database gave up the write: $error", '', false, 500 );
-	}
-
-	/**
-	 * Names the lock, which a database server shares among all its sites.
-	 */
-	private static function lock_name(): string {
-		global $wpdb;
-		return 'postferry_' . md5( DB_NAME . '.' . $wpdb->prefix );
-	}
-
-	/**
-	 * Runs a statement that may fail. Returns its first value or "", or null if it failed.
-	 */
-	private static function try_query( string $sql ): ?string {
-		global $wpdb;
-		$suppressed = $wpdb->suppress_errors();
-		$failed     = false === $wpdb->query( $sql );
-		$wpdb->suppress_errors( $suppressed );
-		return $failed ? null : (string) current( (array) ( $wpdb->last_result[0] ?? array() ) );
 	}
 }

@@ -78,6 +78,15 @@ final class Delivery {
 	}
 
 	/**
+	 * Carries the write out if it only adds an item, and else defers it. Another writer may be changing those that exist.
+	 *
+	 * @return array<string, mixed> Its result.
+	 */
+	public function create(): array {
+		return $this->link() ? $this->result( 'deferred', null, 0 ) : $this->to_new( null, false );
+	}
+
+	/**
 	 * Says what a write would do if the site lacks its item, and changes nothing.
 	 *
 	 * @return array{outcome: string, id: int, by: string}
@@ -200,16 +209,20 @@ final class Delivery {
 	/**
 	 * Adopts or creates an item.
 	 *
-	 * @param Link|null $former The link of a deleted item that is revived.
+	 * @param Link|null $former     The link of a deleted item that is revived.
+	 * @param bool      $may_choose Whether an existing item may be chosen as the copy.
 	 * @return array<string, mixed>
 	 */
-	private function to_new( ?Link $former ): array {
+	private function to_new( ?Link $former, bool $may_choose = true ): array {
 		$request = $this->request;
 		$write   = $this->write;
 		if ( $request->partial ) {
 			return $this->result( 'unknown', null, 0 );
 		}
 		list( $id, $twin, $claim ) = $this->choose( null !== $former );
+		if ( ! $may_choose && ( $id || $twin || $claim ) ) {
+			return $this->result( 'deferred', null, 0 );
+		}
 		if ( $claim && $claim->is_unlinked ) {
 			return $this->result( 'unlinked', Claims::keep_unlinked( $write->gid, $claim->id, new Original( current( $write->originals ) ) ), 0 );
 		}
