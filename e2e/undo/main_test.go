@@ -1,4 +1,4 @@
-// Package undo_test follows a post and its identity from creation to deletion.
+// Package undo_test checks that mistakes can be held back and taken back: the brake, history, undo and an authoritative resync.
 package undo_test
 
 import (
