@@ -28,6 +28,14 @@ type Problem struct {
 	Remedy  string `json:"remedy,omitempty"`
 }
 
+// Text gives the message and its remedy in one line, or "" for nil.
+func (p *Problem) Text() string {
+	if p == nil {
+		return ""
+	}
+	return strings.TrimSpace(p.Message + " " + p.Remedy)
+}
+
 // ErrorReply is the body of every refusal.
 type ErrorReply struct {
 	Error *Error `json:"error"`
@@ -43,7 +51,7 @@ type Error struct {
 }
 
 func (e *Error) Error() string {
-	return strings.TrimSpace(e.Message + " " + e.Remedy)
+	return e.Text()
 }
 
 // Passing reports whether the same request may work a moment later.

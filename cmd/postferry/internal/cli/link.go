@@ -139,7 +139,7 @@ func (l *linker) link(ctx context.Context, hub *hubapi.Client, pair linkfile.Pai
 	switch {
 	case isRefusal && l.path != "" && slices.Contains([]string{hubapi.CodeInvalid, hubapi.CodeNotFound, hubapi.CodeClash, "forbidden"}, refusal.Code):
 		result.Problem = &refusal.Problem
-		l.say("%s: FAILED (line %d): %s", name, pair.Line, problemText(result.Problem))
+		l.say("%s: FAILED (line %d): %s", name, pair.Line, result.Problem.Text())
 		return result, nil
 	case err != nil:
 		return result, err

@@ -152,7 +152,7 @@ func (a *app) removeSite(ctx context.Context, hub *hubapi.Client, args []string)
 func (a *app) sayReport(report *hubapi.SiteReport, success string) {
 	switch {
 	case !report.OK:
-		a.say("%s: FAILED: %s", report.Site, problemText(report.Problem))
+		a.say("%s: FAILED: %s", report.Site, report.Problem.Text())
 	case report.WordPress == "":
 		a.say("%s: %s (%s, without the plugin)", report.Site, success, report.URL)
 	default:

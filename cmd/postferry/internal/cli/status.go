@@ -71,11 +71,11 @@ func (a *app) sayStatus(status *hubapi.Status, probed bool) {
 	}
 	a.table(rows)
 	if status.Problem != nil {
-		a.say("%s", problemText(status.Problem))
+		a.say("%s", status.Problem.Text())
 	}
 	for _, site := range status.Sites {
 		if site.Problem != nil {
-			a.say("%s: %s", site.Name, problemText(site.Problem))
+			a.say("%s: %s", site.Name, site.Problem.Text())
 		}
 		if site.Stalled {
 			a.say("%s: its changes have waited more than five minutes.", site.Name)
@@ -85,7 +85,7 @@ func (a *app) sayStatus(status *hubapi.Status, probed bool) {
 		}
 	}
 	for _, job := range status.Jobs {
-		a.say("Job %s (%s) is %.0f%% done. %s", job.ID, jobName(job.Request), job.Percent, problemText(job.Problem))
+		a.say("Job %s (%s) is %.0f%% done. %s", job.ID, jobName(job.Request), job.Percent, job.Problem.Text())
 	}
 	a.sayBraked(status)
 	a.sayInboxes(status)

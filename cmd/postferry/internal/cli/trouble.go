@@ -27,7 +27,7 @@ func stoppedSites(status *hubapi.Status, matters func(site string) bool) []strin
 	var lines []string
 	for _, site := range status.Sites {
 		if site.State == hubapi.SiteStopped && matters(site.Name) {
-			lines = append(lines, safe(fmt.Sprintf("%s is stopped. %s", site.Name, problemText(site.Problem))))
+			lines = append(lines, safe(fmt.Sprintf("%s is stopped. %s", site.Name, site.Problem.Text())))
 		}
 	}
 	return lines

@@ -68,7 +68,7 @@ func (a *app) confirmRepair(ctx context.Context, hub *hubapi.Client, repair *hub
 		return err
 	}
 	if check.State != hubapi.JobDone {
-		return failed("The repair could not be checked. %s", safe(problemText(check.Problem)))
+		return failed("The repair could not be checked. %s", safe(check.Problem.Text()))
 	}
 	left := slices.DeleteFunc(check.Findings, func(f hubapi.Finding) bool { return !mayRemain(f) })
 	if len(left) == 0 {

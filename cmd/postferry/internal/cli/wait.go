@@ -43,7 +43,7 @@ func (a *app) wait(ctx context.Context, hub *hubapi.Client, timeout time.Duratio
 			return false, err
 		}
 		if status.Problem != nil && (last == nil || last.Problem == nil) {
-			a.note("%s", problemText(status.Problem))
+			a.note("%s", status.Problem.Text())
 		}
 		// Work that passes from an outbox to a queue can slip by one look, but not by two.
 		still := trouble(status) != nil && !isMoving(status)
@@ -95,16 +95,16 @@ func outstanding(status *hubapi.Status) string {
 	}
 	var lines []string
 	if status.Problem != nil {
-		lines = append(lines, safe("  the hub: "+problemText(status.Problem)))
+		lines = append(lines, safe("  the hub: "+status.Problem.Text()))
 	}
 	for _, site := range status.Sites {
 		if site.Outbox+site.Pending+site.Retrying > 0 || site.State != hubapi.SiteOK || site.Problem != nil {
 			lines = append(lines, safe(fmt.Sprintf("  %s (%s): %d in its outbox, %d pending, %d to retry. %s",
-				site.Name, site.State, site.Outbox, site.Pending, site.Retrying, problemText(site.Problem))))
+				site.Name, site.State, site.Outbox, site.Pending, site.Retrying, site.Problem.Text())))
 		}
 	}
 	for _, job := range status.Jobs {
-		lines = append(lines, safe(fmt.Sprintf("  job %s (%s): %.0f%% done. %s", job.ID, jobName(job.Request), job.Percent, problemText(job.Problem))))
+		lines = append(lines, safe(fmt.Sprintf("  job %s (%s): %.0f%% done. %s", job.ID, jobName(job.Request), job.Percent, job.Problem.Text())))
 	}
 	if len(lines) == 0 {
 		return "  work in the hub's queues"

@@ -65,7 +65,7 @@ func (a *app) watch(ctx context.Context, hub *hubapi.Client, job *hubapi.Job, ti
 func obstacles(ctx context.Context, hub *hubapi.Client, job *hubapi.Job) (string, error) {
 	status, err := hub.Status(ctx, false)
 	if err != nil || !slices.ContainsFunc(status.Sites, func(site hubapi.SiteStatus) bool { return site.State != hubapi.SiteOK }) {
-		return problemText(job.Problem), err
+		return job.Problem.Text(), err
 	}
 	config, err := hub.Config(ctx)
 	if err != nil {
@@ -78,11 +78,11 @@ func obstacles(ctx context.Context, hub *hubapi.Client, job *hubapi.Job) (string
 	var texts []string
 	for _, site := range status.Sites {
 		if site.State != hubapi.SiteOK && matters(site.Name) {
-			texts = append(texts, strings.TrimSpace(fmt.Sprintf("Waiting for %s, which is %s. %s", site.Name, site.State, problemText(site.Problem))))
+			texts = append(texts, strings.TrimSpace(fmt.Sprintf("Waiting for %s, which is %s. %s", site.Name, site.State, site.Problem.Text())))
 		}
 	}
 	if len(texts) == 0 {
-		return problemText(job.Problem), nil
+		return job.Problem.Text(), nil
 	}
 	return strings.Join(texts, " "), nil
 }
@@ -137,7 +137,7 @@ func outcome(ctx context.Context, hub *hubapi.Client, job *hubapi.Job) error {
 	case job.State == hubapi.JobCancelled:
 		return failed("The job was cancelled.")
 	case job.State != hubapi.JobDone:
-		return failed("The job failed. %s", safe(problemText(job.Problem)))
+		return failed("The job failed. %s", safe(job.Problem.Text()))
 	case job.Failed > 0:
 		lines := []string{plural.Count(job.Failed, "copy", "copies") + " failed. " + retryAdvice}
 		if status, err := hub.Status(ctx, false); err == nil {

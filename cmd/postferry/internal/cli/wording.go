@@ -10,13 +10,6 @@ import (
 	"github.com/postferry/postferry/internal/hubapi"
 )
 
-func problemText(problem *hubapi.Problem) string {
-	if problem == nil {
-		return ""
-	}
-	return strings.TrimSpace(problem.Message + " " + problem.Remedy)
-}
-
 func idText(id int64) string {
 	if id == 0 {
 		return "-"

@@ -53,7 +53,7 @@ func (s *Server) overview(v *visit) (reply, error) {
 func (s *survey) concerns() []concern {
 	var concerns, sites []concern
 	if problem := s.Status.Problem; problem != nil {
-		concerns = append(concerns, concern{Badge: badge{bad, "Hub"}, Text: problemText(problem)})
+		concerns = append(concerns, concern{Badge: badge{bad, "Hub"}, Text: problem.Text()})
 	}
 	for _, site := range s.Status.Braked {
 		concerns = append(concerns, concern{badge{warn, "Brake on"}, site, "It removed many posts at once. Their copies stay until you decide.", "brake"})
@@ -61,7 +61,7 @@ func (s *survey) concerns() []concern {
 	for _, site := range s.byUrgency(s.Names()) {
 		switch address := link("site", "name", site.Name); {
 		case site.State != hubapi.SiteOK:
-			sites = append(sites, concern{site.Badge, site.Name, problemText(site.Problem), address})
+			sites = append(sites, concern{site.Badge, site.Name, site.Problem.Text(), address})
 		case len(site.Failures) > 0:
 			sites = append(sites, concern{site.Badge, site.Name, site.Failures[0].Message, address})
 		case site.Stalled:

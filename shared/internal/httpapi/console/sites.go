@@ -54,7 +54,7 @@ func reportOn(report *hubapi.SiteReport, success string) redirect {
 	}
 	result := done(link("site", "name", report.Site), fmt.Sprintf("%s %s.", report.Site, success), slices.Concat(report.Warnings, report.Limits)...)
 	if !report.OK {
-		result.notices[0] = notice{bad, problemText(report.Problem)}
+		result.notices[0] = notice{bad, report.Problem.Text()}
 	}
 	return result
 }

@@ -89,10 +89,3 @@ func duration(d time.Duration) string {
 	}
 	return short(d.Hours(), "h")
 }
-
-func problemText(problem *hubapi.Problem) string {
-	if problem == nil {
-		return ""
-	}
-	return strings.TrimSpace(problem.Message + " " + problem.Remedy)
-}
