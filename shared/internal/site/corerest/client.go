@@ -136,7 +136,7 @@ func (c *client) do(ctx context.Context, r request) (answer, error) {
 func (c *client) send(post *http.Request) (answer, error) {
 	wasLikeEditor := strings.HasSuffix(post.URL.Path, "/index.php")
 	a, err := c.exchange(post)
-	if isBlocked(err) {
+	if protocol.IsBlocked(err) {
 		c.likeEditor.Store(!wasLikeEditor || c.likeEditorWorks.Load())
 	} else if err == nil && wasLikeEditor {
 		c.likeEditorWorks.Store(true)

@@ -3,7 +3,6 @@ package corerest
 import (
 	"bytes"
 	"context"
-	"errors"
 	"io"
 	"mime/multipart"
 	"net/http"
@@ -15,15 +14,10 @@ import (
 func (s *site) Rehearse(ctx context.Context) error {
 	post := request{Method: http.MethodPost, Path: "/wp/v2/posts", Body: params{"content": protocol.SampleContent, "status": "postferry-test"}}
 	_, err := s.do(ctx, post)
-	if isBlocked(err) {
+	if protocol.IsBlocked(err) {
 		_, err = s.do(ctx, post)
 	}
 	return err
-}
-
-func isBlocked(err error) bool {
-	failure, ok := errors.AsType[*protocol.Error](err)
-	return ok && failure.Code == protocol.CodeFirewall && !failure.Lasting
 }
 
 // newPost prepares a request. Behind a firewall it names index.php, as the editor does: the

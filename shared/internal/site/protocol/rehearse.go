@@ -30,12 +30,11 @@ func Rehearse(ctx context.Context, site Site) error {
 	// A partial write to an identity that the site does not know passes every check, and then stops.
 	write := Write{GID: uuid.NewString(), Type: "post", Rev: 1, Partial: true, Fields: Fields{FieldContent: {SampleContent}}}
 	results, err := site.Write(ctx, []Write{write})
-	failure, _ := errors.AsType[*Error](err)
-	if failure != nil && failure.Code == CodeFirewall && !failure.Lasting {
+	if IsBlocked(err) {
 		// The connection may have learned another way from that.
 		results, err = site.Write(ctx, []Write{write})
-		failure, _ = errors.AsType[*Error](err)
 	}
+	failure, _ := errors.AsType[*Error](err)
 	switch {
 	case failure != nil && (failure.Code == CodeNotPaired || failure.Code == CodeWrongSite):
 		// A site that is yet to be added: the request has reached the plugin.

@@ -3,6 +3,7 @@ package protocol
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"io"
 	"time"
 )
@@ -136,6 +137,12 @@ func (e *Error) Error() string {
 		return e.Message
 	}
 	return e.Message + " " + e.Remedy
+}
+
+// IsBlocked reports whether something in front of WordPress turned a request away, and another way may pass.
+func IsBlocked(err error) bool {
+	failure, ok := errors.AsType[*Error](err)
+	return ok && failure.Code == CodeFirewall && !failure.Lasting
 }
 
 // The codes that the hub acts on. A site may use others.
