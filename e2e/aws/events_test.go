@@ -24,7 +24,7 @@ const sampleID = 42
 
 // testSampleEvents sends each file of events/ to the function that its name starts with.
 func testSampleEvents(t *testing.T, n network) {
-	files, err := os.ReadDir(filepath.Join(awsstack.Root(t), "events"))
+	files, err := os.ReadDir(filepath.Join(harness.Root(t), "events"))
 	harness.Check(t, err)
 	for _, file := range files {
 		name, _, _ := strings.Cut(file.Name(), "-")

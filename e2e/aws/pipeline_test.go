@@ -10,7 +10,6 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/postferry/postferry/e2e/internal/awsstack"
 	"github.com/postferry/postferry/e2e/internal/harness"
 )
 
@@ -22,7 +21,7 @@ const (
 // workflowSteps returns make's arguments for the two commands of the example workflow, with what GitHub would add.
 // The exchange of its OIDC token for credentials is not run.
 func workflowSteps(t *testing.T) (deploy, smoke []string) {
-	source, err := os.ReadFile(filepath.Join(awsstack.Root(t), "tools", "aws", "github-workflow.yml"))
+	source, err := os.ReadFile(filepath.Join(harness.Root(t), "tools", "aws", "github-workflow.yml"))
 	harness.Check(t, err)
 	var workflow struct {
 		Permissions map[string]string

@@ -108,7 +108,7 @@ func dashboardMetrics(t *testing.T, template *awsstack.Template) (named []awssta
 }
 
 func TestEveryAlarmNotifiesAndIsInTheManual(t *testing.T) {
-	manual, err := os.ReadFile(filepath.Join(awsstack.Root(t), "docs", "reference", "alarms.md"))
+	manual, err := os.ReadFile(filepath.Join(harness.Root(t), "docs", "reference", "alarms.md"))
 	harness.Check(t, err)
 	all := awsstack.LoadTemplate(t, nil).Alarms()
 	for name, alarm := range all {

@@ -166,7 +166,7 @@ func (c cloud) tick() awsstack.Bill {
 
 // standingCharges are due even if nothing runs.
 func (c cloud) standingCharges() awsstack.Bill {
-	template, err := os.ReadFile(filepath.Join(awsstack.Root(c.b), "template.yaml"))
+	template, err := os.ReadFile(filepath.Join(harness.Root(c.b), "template.yaml"))
 	harness.Check(c.b, err)
 	metrics := map[string]bool{}
 	for _, datum := range c.Metrics() {
@@ -184,7 +184,7 @@ func (c cloud) standingCharges() awsstack.Bill {
 // measureFunctions reports the size of what is deployed, and how long a process here takes to ask for its first event.
 func (c cloud) measureFunctions(r *report) {
 	dir := c.b.TempDir()
-	if output, err := exec.CommandContext(c.b.Context(), "make", "-C", awsstack.Root(c.b), "aws-build", "AWS_BUILD_DIR="+dir).CombinedOutput(); err != nil {
+	if output, err := exec.CommandContext(c.b.Context(), "make", "-C", harness.Root(c.b), "aws-build", "AWS_BUILD_DIR="+dir).CombinedOutput(); err != nil {
 		c.b.Fatalf("make aws-build: %v\n%s", err, output)
 	}
 	ids := map[string]string{}

@@ -38,7 +38,7 @@ const acfBlocks = `
 func TestACF(t *testing.T) {
 	t.Parallel()
 	options := withPlugin(t, "secure-custom-fields")
-	options.MUPlugins = map[string]string{"fields": readTestdata(t, "acf-fields.php")}
+	options.MUPlugins = map[string]string{"fields": harness.ReadFile(t, "testdata/acf-fields.php")}
 	bench := newBench(t, options)
 	bench.Hub.Apply(harness.OneWay, bench.A, bench.B)
 	addThings(bench.A)

@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"net/http/cookiejar"
 	"net/url"
-	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -31,13 +30,6 @@ func testdata(t *testing.T, name string) string {
 	path, err := filepath.Abs(filepath.Join("testdata", name))
 	harness.Check(t, err)
 	return path
-}
-
-func readTestdata(t *testing.T, name string) string {
-	t.Helper()
-	content, err := os.ReadFile(testdata(t, name))
-	harness.Check(t, err)
-	return string(content)
 }
 
 func withPlugin(t *testing.T, slug string) harness.Options {

@@ -13,7 +13,7 @@ func newVoxelBench(t *testing.T) harness.Bench {
 	t.Helper()
 	bench := newBench(t, harness.Options{Themes: []string{testdata(t, "voxel")}})
 	for _, s := range []*site{bench.A, bench.B} {
-		s.PHP(`Voxel\install( json_decode( $args, true ) );`, readTestdata(t, "voxel-types.json"), nil)
+		s.PHP(`Voxel\install( json_decode( $args, true ) );`, harness.ReadFile(t, "testdata/voxel-types.json"), nil)
 	}
 	addThings(bench.A)
 	return bench
@@ -233,7 +233,7 @@ func TestVoxel(t *testing.T) {
 
 	bench.Run(t, "definitions that differ", func(t *testing.T, hub *hub, a, b *site) {
 		harness.Expect(t, "equal sites", testConnection(t, hub, b), nil)
-		changed := strings.NewReplacer(`"key": "menu"`, `"key": "prices"`, `"type": "phone"`, `"type": "location"`, `"high"`, `"dear"`).Replace(readTestdata(t, "voxel-types.json"))
+		changed := strings.NewReplacer(`"key": "menu"`, `"key": "prices"`, `"type": "phone"`, `"type": "location"`, `"high"`, `"dear"`).Replace(harness.ReadFile(t, "testdata/voxel-types.json"))
 		b.PHP(`update_option( 'voxel:post_types', $args ); $wpdb->query( "DROP TABLE {$wpdb->prefix}voxel_index_places" );`, changed, nil)
 		expectReported := func(words string) {
 			t.Helper()

@@ -3,7 +3,6 @@
 package realplugins_test
 
 import (
-	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -42,13 +41,6 @@ func (f fixture) folders(t *testing.T) []string {
 	return folders
 }
 
-func read(t *testing.T, path string) string {
-	t.Helper()
-	content, err := os.ReadFile(path)
-	harness.Check(t, err)
-	return string(content)
-}
-
 // Run one plugin with -run 'Plugins/^tablepress$'.
 func TestPlugins(t *testing.T) { runFixtures(t, "fixtures") }
 
@@ -59,7 +51,7 @@ func runFixtures(t *testing.T, folder string) {
 	paths, err := filepath.Glob(filepath.Join("testdata", folder, "*.php"))
 	harness.Check(t, err)
 	for _, path := range paths {
-		f := fixture{strings.TrimSuffix(filepath.Base(path), ".php"), read(t, path)}
+		f := fixture{strings.TrimSuffix(filepath.Base(path), ".php"), harness.ReadFile(t, path)}
 		t.Run(f.slug, func(t *testing.T) {
 			result := newTrial(t, f).run()
 			t.Logf("RESULT %s: %s", f.slug, result)

@@ -44,7 +44,7 @@ func newTrial(t *testing.T, f fixture) *trial {
 		site := harness.NewSite(t, name, harness.Options{
 			Title: "Site", Plugins: folders, Themes: []string{theme}, FirstID: 100,
 			Constants: map[string]any{"FIXTURE_WORD": word}, PHPIni: map[string]string{"memory_limit": "512M", "max_execution_time": "300"},
-			MUPlugins: map[string]string{"0-kit": read(t, "testdata/kit.php"), "fixture": f.code},
+			MUPlugins: map[string]string{"0-kit": harness.ReadFile(t, "testdata/kit.php"), "fixture": f.code},
 		})
 		site.PHP(`function_exists( 'fixture_install' ) && fixture_install();`, nil, nil)
 		site.PHP(`flush_rewrite_rules();`, nil, nil)

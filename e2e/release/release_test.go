@@ -26,13 +26,6 @@ func run(t *testing.T, dir string, args ...string) string {
 	return strings.TrimSpace(string(output))
 }
 
-func read(t *testing.T, path ...string) string {
-	t.Helper()
-	content, err := os.ReadFile(filepath.Join(path...))
-	harness.Check(t, err)
-	return string(content)
-}
-
 func TestTheFilesOfARelease(t *testing.T) {
 	t.Parallel()
 	files, version := harness.BuildDownloads(t), wordpress.Version()
@@ -42,7 +35,7 @@ func TestTheFilesOfARelease(t *testing.T) {
 	harness.Expect(t, "the archive's version", run(t, empty, cli, "version"), "postferry "+version)
 	run(t, empty, cli, "plugin")
 	for _, dir := range []string{empty, filepath.Dir(cli)} {
-		if read(t, dir, "postferry.zip") != read(t, files.Zip) {
+		if harness.ReadFile(t, dir, "postferry.zip") != harness.ReadFile(t, files.Zip) {
 			t.Errorf("the plugin in %s is not the release's", dir)
 		}
 	}
@@ -55,7 +48,7 @@ func TestTheFilesOfARelease(t *testing.T) {
 
 	install := func() string {
 		run(t, root, "env", "DPKG_ROOT="+root, "DEBIAN/postinst", "configure")
-		return read(t, root, "etc/postferry/environment")
+		return harness.ReadFile(t, root, "etc/postferry/environment")
 	}
 	if first := install(); !regexp.MustCompile(`(?m)^POSTFERRY_TOKEN=[0-9a-f]{64}$`).MatchString(first) || install() != first {
 		t.Errorf("the token is missing, or an upgrade replaced it:\n%s", first)
@@ -64,7 +57,7 @@ func TestTheFilesOfARelease(t *testing.T) {
 
 	// systemd wants the program to exist. It only warns of a key that it does not know.
 	unit := filepath.Join(empty, "postferry.service")
-	text := strings.ReplaceAll(read(t, root, "usr/lib/systemd/system/postferry.service"), "/usr/bin/", root+"/usr/bin/")
+	text := strings.ReplaceAll(harness.ReadFile(t, root, "usr/lib/systemd/system/postferry.service"), "/usr/bin/", root+"/usr/bin/")
 	harness.Check(t, os.WriteFile(unit, []byte(text), 0o644))
 	if complaints := run(t, empty, "systemd-analyze", "verify", "--man=no", unit); strings.Contains(complaints, "postferry") {
 		t.Error(complaints)

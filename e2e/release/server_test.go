@@ -24,7 +24,7 @@ func startProxy(t *testing.T, address, hub string) string {
 	donor.Close()
 	key, err := x509.MarshalPKCS8PrivateKey(donor.TLS.Certificates[0].PrivateKey)
 	harness.Check(t, err)
-	_, block, _ := strings.Cut(read(t, "../../docs/guides/server.md"), "```nginx\n")
+	_, block, _ := strings.Cut(harness.ReadFile(t, "../../docs/guides/server.md"), "```nginx\n")
 	block, _, _ = strings.Cut(block, "```")
 	block = strings.NewReplacer("listen 443", "listen "+address, "/etc/letsencrypt/live/hub.example.org", dir, "/var/log/nginx", dir, "http://127.0.0.1:8700", hub).Replace(block)
 	for _, use := range []string{"client_body", "proxy", "fastcgi", "uwsgi", "scgi"} {
@@ -67,9 +67,11 @@ func TestTheServerGuide(t *testing.T) {
 		noise.WriteString(rand.Text() + " ")
 	}
 	large := a.CreatePost(harness.Fields{"post_title": "Large", "post_content": noise.String()})
-	harness.Eventually(t, "a notice to pass the proxy", func() bool { return strings.Contains(read(t, proxy, "postferry.log"), `"POST /v1/notices/a" 202`) })
+	harness.Eventually(t, "a notice to pass the proxy", func() bool {
+		return strings.Contains(harness.ReadFile(t, proxy, "postferry.log"), `"POST /v1/notices/a" 202`)
+	})
 	hub.Wait()
-	if log := read(t, proxy, "postferry.log"); strings.Contains(log, "?") || !strings.Contains(log, "/v1/status") {
+	if log := harness.ReadFile(t, proxy, "postferry.log"); strings.Contains(log, "?") || !strings.Contains(log, "/v1/status") {
 		t.Errorf("the log should have paths without queries:\n%s", log)
 	}
 

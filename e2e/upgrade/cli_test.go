@@ -114,7 +114,7 @@ func TestAReleasedFileMeansWhatItMeant(t *testing.T) {
 	forEachRelease(t, func(t *testing.T, release harness.Release) {
 		noWordPress := httptest.NewServer(http.NotFoundHandler())
 		defer noWordPress.Close()
-		file := readFile(t, release.Source(t), "cmd/postferry/internal/configfile/testdata/full.yaml")
+		file := harness.ReadFile(t, release.Source(t), "cmd/postferry/internal/configfile/testdata/full.yaml")
 		sites := 0
 		file = regexp.MustCompile(`(?m)\burl: .*$`).ReplaceAllStringFunc(file, func(string) string {
 			sites++

@@ -65,7 +65,7 @@ func followAliases(changes []string, compare func(path string) []string) (breaks
 
 func TestGoAPIIsKept(t *testing.T) {
 	forEachRelease(t, func(t *testing.T, release harness.Release) {
-		root, source := checkoutRoot(t), release.Source(t)
+		root, source := harness.Root(t), release.Source(t)
 		apidiff := run(t, root, "make", "--silent", "--no-print-directory", "apidiff-path")
 		released := importable(t, source)
 		expectKept(t, released, importable(t, root), "github.com/postferry/postferry/shared/store")

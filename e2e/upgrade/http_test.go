@@ -69,7 +69,7 @@ func listRoutes(description *openapi3.T) (names []string) {
 // The operator package's tests hold openapi.yaml to the handlers and their types.
 func TestHTTPRoutesAreKept(t *testing.T) {
 	forEachRelease(t, func(t *testing.T, release harness.Release) {
-		expectKept(t, listRoutes(loadOpenAPI(t, release.Source(t))), listRoutes(loadOpenAPI(t, checkoutRoot(t))),
+		expectKept(t, listRoutes(loadOpenAPI(t, release.Source(t))), listRoutes(loadOpenAPI(t, harness.Root(t))),
 			"POST /v1/notices/{site}", "GET /v1/status takes probe in query", "GET /v1/status 200 reply.sites[].state is [string]")
 	})
 }

@@ -3,14 +3,12 @@
 package upgrade_test
 
 import (
-	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
-	"github.com/postferry/postferry/internal/testutil/wpsite"
 )
 
 func TestMain(m *testing.M) { harness.Main(m) }
@@ -40,27 +38,14 @@ func expectKept(t *testing.T, released, today []string, samples ...string) {
 	}
 }
 
-func checkoutRoot(t *testing.T) string {
-	root, err := wpsite.CheckoutRoot()
-	harness.Check(t, err)
-	return root
-}
-
-func readFile(t *testing.T, path ...string) string {
-	t.Helper()
-	content, err := os.ReadFile(filepath.Join(path...))
-	harness.Check(t, err)
-	return string(content)
-}
-
 // manualPage returns a page of a release's manual. The first release had no folders in it.
 func manualPage(t *testing.T, release harness.Release, name string) string {
 	t.Helper()
 	docs := filepath.Join(release.Source(t), "docs")
 	if found, _ := filepath.Glob(filepath.Join(docs, "*", name)); len(found) > 0 {
-		return readFile(t, found[0])
+		return harness.ReadFile(t, found[0])
 	}
-	return readFile(t, docs, name)
+	return harness.ReadFile(t, docs, name)
 }
 
 // findAll returns the first group of each match.

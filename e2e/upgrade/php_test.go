@@ -22,7 +22,7 @@ func TestPHPFunctionsClassesAndRoutesAreKept(t *testing.T) {
 		known := fields{"classes": findAll(`(Postferry(?:\\\w+)+)`, manual), "words": findAll(`(\w+)`, code)}
 		list := func(site *harness.Site) []string {
 			harness.StartHub(t).Apply("", site) // Some names exist only on a paired site.
-			return harness.Eval[[]string](site, readFile(t, "testdata", "public-names.php"), known)
+			return harness.Eval[[]string](site, harness.ReadFile(t, "testdata", "public-names.php"), known)
 		}
 		expectKept(t, list(release.NewSite(t, "released", harness.Options{})), list(harness.NewSite(t, "today", harness.Options{})),
 			`class Postferry\Actions\WooCommerce_Queue`, `Postferry\Writing::$adopting is bool`, `Postferry\Reading::warn() needs 1 arguments and returns void`,
@@ -58,10 +58,10 @@ func witnessHooks(t *testing.T, hub *harness.Hub, site *harness.Site) []string {
 	site.PHP(`postferry_schedule_recurring_action( time(), -1, '' ); return postferry_set_expiry( $args, time() + 3 );`, id, nil)
 	hub.Try("actions", "add", site.Name, "unlisted")
 	harness.Eventually(t, "the expiry's hook", func() bool {
-		return strings.Contains(readFile(t, site.ContentDir, "hooks.log"), "postferry_post_expired is fired")
+		return strings.Contains(harness.ReadFile(t, site.ContentDir, "hooks.log"), "postferry_post_expired is fired")
 	})
 	hub.Wait()
-	return slices.Compact(slices.Sorted(strings.SplitSeq(readFile(t, site.ContentDir, "hooks.log"), "\n")))
+	return slices.Compact(slices.Sorted(strings.SplitSeq(harness.ReadFile(t, site.ContentDir, "hooks.log"), "\n")))
 }
 
 func TestPHPHooksAreKept(t *testing.T) {

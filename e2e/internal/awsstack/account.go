@@ -62,7 +62,7 @@ func OpenAccount(t testing.TB) *Account {
 // Make runs make in the checkout, with some input. It returns all that was printed, and whether make succeeded.
 func (a *Account) Make(input string, args ...string) (printed string, ok bool) {
 	cmd := exec.CommandContext(a.t.Context(), "make", args...)
-	cmd.Dir, cmd.Env, cmd.Stdin = Root(a.t), a.env, strings.NewReader(input)
+	cmd.Dir, cmd.Env, cmd.Stdin = harness.Root(a.t), a.env, strings.NewReader(input)
 	output, err := cmd.CombinedOutput()
 	if _, exited := errors.AsType[*exec.ExitError](err); err != nil && !exited {
 		return err.Error(), false

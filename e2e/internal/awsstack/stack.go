@@ -108,7 +108,7 @@ func (s *Stack) IsIdle() bool {
 
 // Event reads a sample from the folder events.
 func Event(t testing.TB, name string) []byte {
-	event, err := os.ReadFile(filepath.Join(Root(t), "events", name))
+	event, err := os.ReadFile(filepath.Join(harness.Root(t), "events", name))
 	harness.Check(t, err)
 	return event
 }

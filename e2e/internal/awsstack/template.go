@@ -14,7 +14,6 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
-	"github.com/postferry/postferry/internal/testutil/wpsite"
 )
 
 const (
@@ -42,17 +41,10 @@ type Template struct {
 	}
 }
 
-// Root returns the checkout's folder.
-func Root(t testing.TB) string {
-	root, err := wpsite.CheckoutRoot()
-	harness.Check(t, err)
-	return root
-}
-
 // LoadTemplate reads the template as the environment "test". Until a resource
 // is provisioned, a reference to it resolves to its logical ID.
 func LoadTemplate(t testing.TB, parameters map[string]string) *Template {
-	return loadTemplate(t, Root(t), parameters)
+	return loadTemplate(t, harness.Root(t), parameters)
 }
 
 // LoadReleasedTemplate is LoadTemplate for a release's template.

@@ -5,21 +5,22 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"strings"
 	"sync"
 
 	"github.com/chromedp/chromedp"
+
+	"github.com/postferry/postferry/internal/testutil/wpsite"
 )
 
 // axeSource returns the pinned axe-core, which make installs if it is missing.
 var axeSource = sync.OnceValues(func() (string, error) {
-	module, err := exec.CommandContext(context.Background(), "go", "env", "GOMOD").Output()
+	root, err := wpsite.CheckoutRoot()
 	if err != nil {
 		return "", fmt.Errorf("find the checkout: %w", err)
 	}
 	install := exec.CommandContext(context.Background(), "make", "--silent", "--no-print-directory", "axe-path")
-	install.Dir, install.Stderr = filepath.Dir(strings.TrimSpace(string(module))), os.Stderr
+	install.Dir, install.Stderr = root, os.Stderr
 	output, err := install.Output()
 	if err != nil {
 		return "", fmt.Errorf("make axe-path: %w", err)
