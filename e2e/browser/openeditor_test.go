@@ -26,13 +26,6 @@ const pierBox = `
 	}, 10, 2);
 	add_filter('use_block_editor_for_post', fn($use) => $use && !isset($_GET['classic']) && !isset($_GET['message']));`
 
-func paragraphBlocks(texts ...string) string {
-	for i, text := range texts {
-		texts[i] = "<!-- wp:paragraph -->\n<p>" + text + "</p>\n<!-- /wp:paragraph -->"
-	}
-	return strings.Join(texts, "\n\n")
-}
-
 func setParagraph(page *chromium.Page, index int, text string) {
 	chromium.Eval[bool](page, `(index, content) => {
 		const {clientId} = wp.data.select('core/block-editor').getBlocks()[index];
@@ -129,9 +122,9 @@ func TestOpenEditors(t *testing.T) {
 	hub, a, b := p.hub, p.a, p.b
 
 	t.Run("the block editor keeps a correction, save after save", func(t *testing.T) {
-		onA, onB := p.shared(t, "timetable", paragraphBlocks("It leaves at six.", "Tickets are sold aboard."))
+		onA, onB := p.shared(t, "timetable", harness.Paragraphs("It leaves at six.", "Tickets are sold aboard."))
 		page := p.openBlocks(t, onB)
-		corrected := paragraphBlocks("It leaves at seven.", "Tickets are sold aboard.")
+		corrected := harness.Paragraphs("It leaves at seven.", "Tickets are sold aboard.")
 		p.correct(t, onA, harness.Fields{"post_content": corrected, "meta_input": harness.Fields{"_pier": "South"}})
 		expectNotice(page, ".components-notice", "changed on a by Alice")
 		page.Screenshot("editor-changed")
@@ -143,7 +136,7 @@ func TestOpenEditors(t *testing.T) {
 		for _, text := range []string{"Tickets are sold ashore.", "Tickets are sold online.", "Tickets are sold aboard."} {
 			setParagraph(page, 1, text)
 			saveBlocks(page, harness.Fields{})
-			p.expectOnBoth(t, onA, onB, "New headline", "publish", paragraphBlocks("It leaves at seven.", text), "South", "boats")
+			p.expectOnBoth(t, onA, onB, "New headline", "publish", harness.Paragraphs("It leaves at seven.", text), "South", "boats")
 		}
 		harness.Expect(t, "conflicts", len(hub.With(t).Conflicts()), 0)
 	})
@@ -197,16 +190,16 @@ func TestOpenEditors(t *testing.T) {
 	t.Run("a restored autosave or backup", p.restoringKeepsACorrection)
 
 	t.Run("a clash is settled in the panel", func(t *testing.T) {
-		onA, onB := p.shared(t, "clash", paragraphBlocks("It leaves at six.", "Tickets are sold aboard."))
+		onA, onB := p.shared(t, "clash", harness.Paragraphs("It leaves at six.", "Tickets are sold aboard."))
 		page := p.openBlocks(t, onB)
-		p.correct(t, onA, harness.Fields{"post_excerpt": "Theirs", "post_content": paragraphBlocks("It leaves at seven.", "Tickets are sold aboard.")})
+		p.correct(t, onA, harness.Fields{"post_excerpt": "Theirs", "post_content": harness.Paragraphs("It leaves at seven.", "Tickets are sold aboard.")})
 		loser := p.browser.NewPage(t)
 		loser.LogIn(a.URL, "alice", userPassword, editPath(onA))
 		loser.OpenEditorPanel("Postferry")
 		setParagraph(page, 0, "It leaves at eight.")
 		setParagraph(page, 1, "Tickets are free.")
 		saveBlocks(page, harness.Fields{"excerpt": "Ours"})
-		p.expectOnBoth(t, onA, onB, "clash", "publish", paragraphBlocks("It leaves at eight.", "Tickets are free."), "North", "boats")
+		p.expectOnBoth(t, onA, onB, "clash", "publish", harness.Paragraphs("It leaves at eight.", "Tickets are free."), "North", "boats")
 
 		page.WaitText(".postferry-conflict del", "Theirs")
 
@@ -237,7 +230,7 @@ func TestOpenEditors(t *testing.T) {
 		loser.Screenshot("editor-conflict")
 		loser.Click(".postferry-conflict button", "Restore")
 		loser.WaitText(".postferry-panel", "is being restored")
-		p.expectOnBoth(t, onA, onB, "clash", "publish", paragraphBlocks("It leaves at seven.", "Tickets are free."), "North", "boats")
+		p.expectOnBoth(t, onA, onB, "clash", "publish", harness.Paragraphs("It leaves at seven.", "Tickets are free."), "North", "boats")
 		harness.Expect(t, "conflicts", len(hub.With(t).Conflicts()), 0)
 	})
 }

@@ -43,7 +43,7 @@ func TestOpenMetaBoxesOfRealPlugins(t *testing.T) {
 	for _, editor := range []string{"classic", "blocks"} {
 		t.Run(editor, func(t *testing.T) {
 			hub, a, b := p.hub.With(t), p.a.With(t), p.b.With(t)
-			onA, onB := p.shared(t, editor, paragraphBlocks("Text"))
+			onA, onB := p.shared(t, editor, harness.Paragraphs("Text"))
 			a.PHP(fill, harness.Fields{"id": onA, "fields": harness.Fields{"skipper": "Ann", "mate": "Bo", "days": []string{"mon"}, "open": 1}, "seo": harness.Fields{"metadesc": "Old"}}, nil)
 			hub.Wait()
 			var page *chromium.Page

@@ -30,7 +30,7 @@ func (p *peers) settingsSurvive(t *testing.T) {
 	b.MUPlugin("berth", berthBox)
 	defer b.MUPlugin("berth", "")
 	for _, editor := range []string{"classic", "blocks"} {
-		text := paragraphBlocks("Text")
+		text := harness.Paragraphs("Text")
 		onA, onB := p.shared(t, "settings-"+editor, text)
 		var page *chromium.Page
 		if editor == "classic" {
@@ -119,19 +119,19 @@ func (p *peers) lateWriteSurvives(t *testing.T) {
 }
 
 func (p *peers) autosaveKeepsACorrection(t *testing.T) {
-	onA, onB := p.shared(t, "autosaved", paragraphBlocks("At six.", "Aboard."))
+	onA, onB := p.shared(t, "autosaved", harness.Paragraphs("At six.", "Aboard."))
 	// An autosave goes into the post itself if that is its author's own draft.
 	p.b.With(t).UpdatePost(onB, harness.Fields{"post_author": 1})
 	p.hub.With(t).Wait()
 	page := p.openBlocks(t, onB)
-	p.correct(t, onA, harness.Fields{"post_title": "Withdrawn", "post_status": "draft", "post_content": paragraphBlocks("At seven.", "Aboard.")})
+	p.correct(t, onA, harness.Fields{"post_title": "Withdrawn", "post_status": "draft", "post_content": harness.Paragraphs("At seven.", "Aboard.")})
 	setParagraph(page, 1, "Ashore.")
 	chromium.Eval[bool](page, `async () => { await wp.data.dispatch('core/editor').autosave(); }`)
-	p.expectOnBoth(t, onA, onB, "Withdrawn", "draft", paragraphBlocks("At seven.", "Ashore."), "North", "boats")
+	p.expectOnBoth(t, onA, onB, "Withdrawn", "draft", harness.Paragraphs("At seven.", "Ashore."), "North", "boats")
 
 	hub, b := p.hub.With(t), p.b.With(t)
 	visit(page, b, editPath(onB)+"&classic")
-	corrected := paragraphBlocks("At eight.", "Ashore.")
+	corrected := harness.Paragraphs("At eight.", "Ashore.")
 	p.correct(t, onA, harness.Fields{"post_content": corrected, "post_category": []int{p.a.With(t).CreateTerm("category", "Ferries", nil)}})
 	hub.Stop()
 	page.Fill("#title", "Typed")
@@ -145,9 +145,9 @@ func (p *peers) autosaveKeepsACorrection(t *testing.T) {
 
 func (p *peers) restoringKeepsACorrection(t *testing.T) {
 	for _, kind := range []string{"autosave", "backup"} {
-		onA, onB := p.shared(t, kind, paragraphBlocks("At six.", "Aboard."))
+		onA, onB := p.shared(t, kind, harness.Paragraphs("At six.", "Aboard."))
 		page := p.openBlocks(t, onB)
-		p.correct(t, onA, harness.Fields{"post_title": "Corrected", "post_content": paragraphBlocks("At seven.", "Aboard.")})
+		p.correct(t, onA, harness.Fields{"post_title": "Corrected", "post_content": harness.Paragraphs("At seven.", "Aboard.")})
 		// WordPress offers an autosave only if it is newer than the post, by the second.
 		p.b.With(t).Query("UPDATE {prefix}posts SET post_modified = '2020-01-01', post_modified_gmt = '2020-01-01' WHERE ID = ?", onB)
 		setParagraph(page, 1, "Ashore.")
@@ -162,7 +162,7 @@ func (p *peers) restoringKeepsACorrection(t *testing.T) {
 			restoreAutosave(page)
 		}
 		harness.Eventually(t, "the restored text", func() bool { return strings.Contains(p.b.With(t).Post(onB).Content, "Ashore") })
-		p.expectOnBoth(t, onA, onB, "Corrected", "publish", paragraphBlocks("At seven.", "Ashore."), "North", "boats")
+		p.expectOnBoth(t, onA, onB, "Corrected", "publish", harness.Paragraphs("At seven.", "Ashore."), "North", "boats")
 		p.expectNoConflicts(t)
 	}
 }

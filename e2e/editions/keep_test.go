@@ -16,15 +16,15 @@ func keepsThroughACorrection(t *testing.T, hub *harness.Hub, a, b *harness.Site)
 	s := publish(t, hub, a, b, "bridge", fields{"tags_input": []string{"roads", "rumour"}})
 	b.UpdatePost(s.copied, fields{
 		"post_title": "Our bridge shut", "tags_input": []string{"roads", "rumour", "harbour"},
-		"post_content": paragraphs("The bridge is shut till May.", "Ferries run.", "Take the number 9."),
+		"post_content": harness.Paragraphs("The bridge is shut till May.", "Ferries run.", "Take the number 9."),
 	})
 	s.correct(fields{
 		"post_title": "Bridge closed", "post_excerpt": "Shut.", "tags_input": []string{"roads", "works"},
-		"post_content": paragraphs("The bridge is shut until May.", "Ferries run."),
+		"post_content": harness.Paragraphs("The bridge is shut until May.", "Ferries run."),
 	})
 	got := s.copy()
 	harness.Expect(t, "the copy", []any{got.Title, got.Excerpt, got.Content, got.Terms["post_tag"]}, []any{
-		"Our bridge shut", "Shut.", paragraphs("The bridge is shut until May.", "Ferries run.", "Take the number 9."), []string{"harbour", "roads", "works"},
+		"Our bridge shut", "Shut.", harness.Paragraphs("The bridge is shut until May.", "Ferries run.", "Take the number 9."), []string{"harbour", "roads", "works"},
 	})
 	report := s.report()
 	harness.Expect(t, "explain", []any{report.State, report.Kept}, []any{hubapi.CopySynced, []string{"content", "tags", "title"}})
@@ -97,13 +97,13 @@ func TestKeep(t *testing.T) {
 
 	bench.Run(t, "an undo leaves them, unless it is their own site's", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 		s := publish(t, hub, a, b, "undone", nil)
-		b.UpdatePost(s.copied, fields{"post_content": paragraphs("The bridge is shut till May.", "Ferries run.", "Ours.")})
+		b.UpdatePost(s.copied, fields{"post_content": harness.Paragraphs("The bridge is shut till May.", "Ferries run.", "Ours.")})
 		since := time.Now().UTC().Format(time.RFC3339Nano)
-		s.correct(fields{"post_content": paragraphs("Spam.", "Ferries run.")})
-		harness.Expect(t, "before", s.copy().Content, paragraphs("Spam.", "Ferries run.", "Ours."))
+		s.correct(fields{"post_content": harness.Paragraphs("Spam.", "Ferries run.")})
+		harness.Expect(t, "before", s.copy().Content, harness.Paragraphs("Spam.", "Ferries run.", "Ours."))
 		hub.Run("undo", "--site", "a", "--since", since, "--yes", "--wait")
 		hub.Wait()
-		harness.Expect(t, "after", s.copy().Content, paragraphs("The bridge is shut till May.", "Ferries run.", "Ours."))
+		harness.Expect(t, "after", s.copy().Content, harness.Paragraphs("The bridge is shut till May.", "Ferries run.", "Ours."))
 
 		since = time.Now().UTC().Format(time.RFC3339Nano)
 		b.UpdatePost(s.copied, fields{"post_title": "A slip"})
@@ -126,8 +126,8 @@ func TestKeep(t *testing.T) {
 
 	bench.Run(t, "going back to overwrite sets merged edits aside", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 		s := publish(t, hub, a, b, "switched", nil)
-		b.UpdatePost(s.copied, fields{"post_content": paragraphs("The bridge is shut till May.", "Ferries run.", "Ours.")})
-		s.correct(fields{"post_content": paragraphs("The bridge is shut until May.", "Ferries run.")})
+		b.UpdatePost(s.copied, fields{"post_content": harness.Paragraphs("The bridge is shut till May.", "Ferries run.", "Ours.")})
+		s.correct(fields{"post_content": harness.Paragraphs("The bridge is shut until May.", "Ferries run.")})
 		hub.Apply(oneWay("local_edits: overwrite"), a, b)
 		s.correct(fields{"post_excerpt": "Mended"})
 		harness.Expect(t, "the content", s.copy().Content, a.Post(s.original).Content)

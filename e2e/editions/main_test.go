@@ -2,7 +2,6 @@
 package editions_test
 
 import (
-	"strings"
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
@@ -15,13 +14,6 @@ type fields = harness.Fields
 
 func oneWay(rules string) string { return "[{from: a, to: b, post_types: [post], " + rules + "}]" }
 
-func paragraphs(texts ...string) string {
-	for i, text := range texts {
-		texts[i] = "<!-- wp:paragraph -->\n<p>" + text + "</p>\n<!-- /wp:paragraph -->"
-	}
-	return strings.Join(texts, "\n\n")
-}
-
 // story is a post on a, and its copy on b.
 type story struct {
 	*testing.T
@@ -32,7 +24,7 @@ type story struct {
 
 func publish(t *testing.T, hub *harness.Hub, a, b *harness.Site, slug string, more fields) story {
 	t.Helper()
-	post := fields{"post_name": slug, "post_title": "Bridge shut", "post_content": paragraphs("The bridge is shut till May.", "Ferries run.")}
+	post := fields{"post_name": slug, "post_title": "Bridge shut", "post_content": harness.Paragraphs("The bridge is shut till May.", "Ferries run.")}
 	for key, value := range more {
 		post[key] = value
 	}

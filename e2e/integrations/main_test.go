@@ -111,14 +111,6 @@ func testConnection(t *testing.T, hub *hub, s *site) []string {
 	return answer.Sites[0].Warnings
 }
 
-func column(s *site, query string, args ...any) []string {
-	var values []string
-	for _, row := range s.Query(query, args...) {
-		values = append(values, row["v"])
-	}
-	return values
-}
-
 func view(t *testing.T, address string) string {
 	t.Helper()
 	status, body := harness.Get(t, address)

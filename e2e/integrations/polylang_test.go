@@ -113,7 +113,7 @@ func TestPolylang(t *testing.T) {
 		a.PHP(`pll_save_term_translations( array_map( fn( $id ) => wp_get_post_categories( $id )[0], $args ) );`, fields{"en": english, "de": german}, nil)
 		hub.Wait()
 		harness.Expect(t, "the post", translations(b, "boot"), group{"german": "boot"})
-		harness.Expect(t, "other languages", column(b, "SELECT ID AS v FROM {prefix}posts WHERE post_name = 'boat' UNION SELECT slug FROM {prefix}terms WHERE slug = 'craft'"), nil)
+		harness.Expect(t, "other languages", b.Column("SELECT ID AS v FROM {prefix}posts WHERE post_name = 'boat' UNION SELECT slug FROM {prefix}terms WHERE slug = 'craft'"), nil)
 	})
 
 	bench.Run(t, "copies in other languages", func(t *testing.T, hub *hub, a, b *site) {
@@ -134,7 +134,7 @@ func TestPolylang(t *testing.T) {
 		link(a, fields{"en": id, "de": postIn(a, "de", "Flut", "Meer")})
 		hub.Wait()
 		harness.Expect(t, "with a real translation", translations(b, "tide"), group{"english": "tide", "german": "flut", "french": "tide-french"})
-		harness.Expect(t, "published", column(b, "SELECT post_name AS v FROM {prefix}posts WHERE post_title IN ('Tide', 'Flut') AND post_status = 'publish' ORDER BY v"), []string{"flut", "tide", "tide-french"})
+		harness.Expect(t, "published", b.Column("SELECT post_name AS v FROM {prefix}posts WHERE post_title IN ('Tide', 'Flut') AND post_status = 'publish' ORDER BY v"), []string{"flut", "tide", "tide-french"})
 		a.PHP(`wp_trash_post( $args );`, id, nil)
 		hub.Wait()
 		harness.Expect(t, "after trashing", b.Post(french.ID).Status, "trash")
@@ -147,7 +147,7 @@ func TestPolylang(t *testing.T) {
 		harness.Expect(t, "the group", translations(b, "timetable"), group{"english": "timetable", "german": "timetable-german"})
 		harness.Expect(t, "meta", b.PostBySlug("timetable-german").Meta["first"], []string{"06:00"})
 		b.PHP(`wp_delete_post( $args, true );`, id, nil)
-		harness.Expect(t, "what is left", column(b, "SELECT post_status AS v FROM {prefix}posts WHERE post_title = 'Timetable' AND post_type = 'page'"), []string{"trash"})
+		harness.Expect(t, "what is left", b.Column("SELECT post_status AS v FROM {prefix}posts WHERE post_title = 'Timetable' AND post_type = 'page'"), []string{"trash"})
 	})
 
 	bench.Run(t, "a copy whose save is cut short stays home", func(t *testing.T, hub *hub, a, b *site) {

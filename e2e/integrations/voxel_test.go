@@ -76,11 +76,11 @@ func TestVoxel(t *testing.T) {
 		original, copied := expectAsIfMadeThere(t, hub, a, b, "places", "quay", everyVoxelField)
 		harness.Expect(t, "warnings", warnings(hub, a, original.ID, b), nil)
 		starts := func(table string) []string {
-			return column(b, "SELECT start AS v FROM {prefix}voxel_"+table+" WHERE post_id = ?", copied.ID)
+			return b.Column("SELECT start AS v FROM {prefix}voxel_"+table+" WHERE post_id = ?", copied.ID)
 		}
 		harness.Expect(t, "hours", starts("work_hours"), []string{"1500"})
 		harness.Expect(t, "dates", starts("recurring_dates"), []string{"2031-01-01 15:00:00"})
-		harness.Expect(t, "priority", column(b, "SELECT priority AS v FROM {prefix}voxel_index_places WHERE post_id = ?", copied.ID), []string{"5"})
+		harness.Expect(t, "priority", b.Column("SELECT priority AS v FROM {prefix}voxel_index_places WHERE post_id = ?", copied.ID), []string{"5"})
 		if !strings.Contains(view(t, b.URL+"/?s=Kai"), "<li>quay Grüße") {
 			t.Error("search does not find the copy")
 		}
@@ -113,7 +113,7 @@ func TestVoxel(t *testing.T) {
 		hub.Wait()
 		for _, status := range statuses {
 			harness.Expect(t, "status", b.PostBySlug(status).Status, status)
-			harness.Expect(t, "index", column(b, "SELECT id AS v FROM {prefix}voxel_index_places WHERE _keywords = ?", status), nil)
+			harness.Expect(t, "index", b.Column("SELECT id AS v FROM {prefix}voxel_index_places WHERE _keywords = ?", status), nil)
 		}
 	})
 
@@ -143,9 +143,9 @@ func TestVoxel(t *testing.T) {
 		listing(a, "places", "Wired", fields{"amenities": []string{"wifi"}})
 		hub.Wait()
 		image := func(slug string) string { return b.FindPost("post_name = ?", slug).Row["ID"] }
-		harness.Expect(t, "meta", column(b, "SELECT meta_value AS v FROM {prefix}termmeta JOIN {prefix}terms USING (term_id) WHERE slug = 'wifi' ORDER BY meta_key"),
+		harness.Expect(t, "meta", b.Column("SELECT meta_value AS v FROM {prefix}termmeta JOIN {prefix}terms USING (term_id) WHERE slug = 'wifi' ORDER BY meta_key"),
 			[]string{area, "#abcdef", "svg:" + image("one"), image("two")})
-		harness.Expect(t, "order", column(b, "SELECT voxel_order AS v FROM {prefix}terms WHERE slug = 'wifi'"), []string{"4"})
+		harness.Expect(t, "order", b.Column("SELECT voxel_order AS v FROM {prefix}terms WHERE slug = 'wifi'"), []string{"4"})
 		harness.Expect(t, "a new version", harness.Eval[bool](b, `return get_option( 'voxel:version:amenity' ) > 0;`, nil), true)
 	})
 
@@ -211,7 +211,7 @@ func TestVoxel(t *testing.T) {
 		hub.Apply(routes+", include: [profile], author: admin}", a, b)
 		setField(a, id, "voxel:name", "Someone Else")
 		hub.Wait()
-		harness.Expect(t, "a fixed author's name", column(b, "SELECT display_name AS v FROM {prefix}users WHERE user_login = 'admin'"), []string{"admin"})
+		harness.Expect(t, "a fixed author's name", b.Column("SELECT display_name AS v FROM {prefix}users WHERE user_login = 'admin'"), []string{"admin"})
 	})
 
 	bench.Run(t, "the self-check", func(t *testing.T, hub *hub, a, b *site) {

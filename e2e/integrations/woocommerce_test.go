@@ -31,11 +31,11 @@ func properties(s *site, slug string, names ...string) []string {
 
 // priceRange is what the shop sorts and filters by.
 func priceRange(s *site, slug string) []string {
-	return column(s, "SELECT CONCAT(ROUND(min_price), '-', ROUND(max_price)) AS v FROM {prefix}wc_product_meta_lookup WHERE product_id = ?", s.PostBySlug(slug).ID)
+	return s.Column("SELECT CONCAT(ROUND(min_price), '-', ROUND(max_price)) AS v FROM {prefix}wc_product_meta_lookup WHERE product_id = ?", s.PostBySlug(slug).ID)
 }
 
 func variations(s *site, slug string) []string {
-	return column(s, `SELECT CONCAT(size.meta_value, ' ', price.meta_value) AS v FROM {prefix}posts
+	return s.Column(`SELECT CONCAT(size.meta_value, ' ', price.meta_value) AS v FROM {prefix}posts
 		JOIN {prefix}postmeta size ON size.post_id = ID AND size.meta_key = 'attribute_pa_size'
 		JOIN {prefix}postmeta price ON price.post_id = ID AND price.meta_key = '_price'
 		WHERE post_parent = ? AND post_status = 'publish' ORDER BY v`, s.PostBySlug(slug).ID)
@@ -89,7 +89,7 @@ func TestWooCommerce(t *testing.T) {
 		harness.Expect(t, "its start", b.PostBySlug("later").Meta["_sale_price_dates_from"], []string{"4000000000"})
 		harness.Expect(t, "grouped", properties(b, "kit", "type", "children"), []string{"grouped", "rope ticket"})
 		harness.Expect(t, "the group's prices", priceRange(b, "kit"), []string{"9-30"})
-		harness.Expect(t, "the category's image", column(b, "SELECT post_name AS v FROM {prefix}termmeta JOIN {prefix}posts ON ID = meta_value WHERE meta_key = 'thumbnail_id'"), []string{"two"})
+		harness.Expect(t, "the category's image", b.Column("SELECT post_name AS v FROM {prefix}termmeta JOIN {prefix}posts ON ID = meta_value WHERE meta_key = 'thumbnail_id'"), []string{"two"})
 
 		saveProduct(a, rope, fields{"sale_price": ""})
 		harness.Eventually(t, "a change of price alone", func() bool { return priceRange(b, "rope")[0] == "12-12" })
@@ -117,7 +117,7 @@ func TestWooCommerce(t *testing.T) {
 		hub.Wait()
 		harness.Expect(t, "variations", variations(b, "shirt"), []string{"huge 40", "small 5"})
 		harness.Expect(t, "prices", priceRange(b, "shirt"), []string{"5-40"})
-		harness.Expect(t, "filters", column(b, `SELECT slug AS v FROM {prefix}wc_product_attributes_lookup JOIN {prefix}terms USING (term_id)
+		harness.Expect(t, "filters", b.Column(`SELECT slug AS v FROM {prefix}wc_product_attributes_lookup JOIN {prefix}terms USING (term_id)
 			WHERE product_or_parent_id = ? AND taxonomy = 'pa_size' ORDER BY v`, copied.ID), []string{"huge", "small"})
 		harness.Expect(t, "warnings", warnings(hub, a, shirt, b), nil)
 
@@ -171,7 +171,7 @@ func TestWooCommerce(t *testing.T) {
 		a.UpdatePost(secret.ID, fields{"post_parent": id})
 		a.Upload("preview.png", harness.Image(t, "preview.png", 20, 20), fields{"post_parent": id})
 		hub.Wait()
-		harness.Expect(t, "attachments", column(b, "SELECT post_name AS v FROM {prefix}posts WHERE post_name IN ('secret', 'preview')"), []string{"preview"})
+		harness.Expect(t, "attachments", b.Column("SELECT post_name AS v FROM {prefix}posts WHERE post_name IN ('secret', 'preview')"), []string{"preview"})
 	})
 
 	bench.Run(t, "a product that is read in the middle of an upload", func(t *testing.T, hub *hub, a, b *site) {
@@ -185,7 +185,7 @@ func TestWooCommerce(t *testing.T) {
 		}
 		hub.Wait()
 		arrived := func() []string {
-			return column(b, "SELECT post_name AS v FROM {prefix}posts WHERE post_name IN ('guarded', 'sold-elsewhere', 'sample')")
+			return b.Column("SELECT post_name AS v FROM {prefix}posts WHERE post_name IN ('guarded', 'sold-elsewhere', 'sample')")
 		}
 		harness.Expect(t, "warnings while no file is named", warnings(hub, a, id, b), nil)
 		for attachment, path := range paths {
@@ -254,7 +254,7 @@ func TestWooCommerce(t *testing.T) {
 		for _, s := range []*site{a, b} {
 			shirt := s.PostBySlug("shirt")
 			harness.Expect(t, "the choices on "+s.Name, shirt.Terms["pa_fit"], []string{"huge", "large", "small"})
-			harness.Expect(t, "the variations on "+s.Name, column(s, `SELECT CONCAT(meta_key, ' ', meta_value) AS v FROM {prefix}posts JOIN {prefix}postmeta ON post_id = ID
+			harness.Expect(t, "the variations on "+s.Name, s.Column(`SELECT CONCAT(meta_key, ' ', meta_value) AS v FROM {prefix}posts JOIN {prefix}postmeta ON post_id = ID
 				WHERE post_parent = ? AND post_status = 'publish' AND meta_key LIKE 'attribute_pa_%' AND meta_value <> '' ORDER BY v`, shirt.ID),
 				[]string{"attribute_pa_fit huge", "attribute_pa_fit large", "attribute_pa_fit small"})
 			harness.Expect(t, "the attributes on "+s.Name, harness.Eval[[]string](s, `return array_column( get_post_meta( $args, '_product_attributes', true ), 'name' );`, shirt.ID), []string{"pa_цвет", "pa_fit"})

@@ -83,7 +83,7 @@ func TestListedPlugins(t *testing.T) {
 			a.PHP(`wp_set_object_terms( $args[0], "$args[1]", 'ml-slider' );`, []int{create(a, "ml-slide", title, nil), slider}, nil)
 			hub.Wait()
 			want = append(want, title)
-			harness.Expect(t, "slides", column(b, `SELECT post_title v FROM {prefix}terms JOIN {prefix}term_taxonomy USING (term_id) JOIN {prefix}term_relationships USING (term_taxonomy_id)
+			harness.Expect(t, "slides", b.Column(`SELECT post_title v FROM {prefix}terms JOIN {prefix}term_taxonomy USING (term_id) JOIN {prefix}term_relationships USING (term_taxonomy_id)
 				JOIN {prefix}posts ON ID = object_id WHERE name = ? ORDER BY 1`, strconv.Itoa(b.PostBySlug("slider").ID)), want)
 		}
 	})
@@ -119,16 +119,16 @@ func TestListedPlugins(t *testing.T) {
 		row := harness.Eval[int](a, `return add_row( 'aioseo_posts', array( 'title' => $args[2], 'post_id' => $args[0], 'primary_term' => "{\"category\":$args[1]}", 'seo_score' => 80 ) );`, []any{id, topic, title})
 		hub.Wait()
 		const stored = "SELECT CONCAT_WS('|', title, COALESCE(description, 'null'), primary_term, seo_score) v FROM {prefix}aioseo_posts WHERE post_id = ?"
-		copied, term := b.PostBySlug("found").ID, column(b, "SELECT term_id v FROM {prefix}terms WHERE slug = 'boats'")[0]
-		harness.Expect(t, "the row", column(b, stored, copied), []string{title + `|null|{"category":` + term + `}`})
+		copied, term := b.PostBySlug("found").ID, b.Column("SELECT term_id v FROM {prefix}terms WHERE slug = 'boats'")[0]
+		harness.Expect(t, "the row", b.Column(stored, copied), []string{title + `|null|{"category":` + term + `}`})
 
 		b.Query("UPDATE {prefix}aioseo_posts SET seo_score = 5")
 		a.PHP(`$wpdb->update( "{$wpdb->prefix}aioseo_posts", array( 'description' => 'Added' ), array( 'id' => $args ) );`, row, nil)
 		hub.Wait()
-		harness.Expect(t, "the changed row", column(b, stored, copied), []string{title + `|Added|{"category":` + term + `}|5`})
+		harness.Expect(t, "the changed row", b.Column(stored, copied), []string{title + `|Added|{"category":` + term + `}|5`})
 		a.PHP(`$wpdb->delete( "{$wpdb->prefix}aioseo_posts", array( 'post_id' => $args ) );`, id, nil)
 		hub.Wait()
-		harness.Expect(t, "the deleted row", column(b, stored, copied), nil)
+		harness.Expect(t, "the deleted row", b.Column(stored, copied), nil)
 	})
 
 	bench.Run(t, "a row outlasts the plugin's hooks, and follows the copy's status", func(t *testing.T, hub *hub, a, b *site) {
@@ -137,7 +137,7 @@ func TestListedPlugins(t *testing.T) {
 			a.PHP(`wp_update_post( array( 'ID' => $args[0], 'post_title' => $args[1] ) );
 				$wpdb->update( "{$wpdb->prefix}geodir_gd_place_detail", array( 'street' => 'Quay', 'post_status' => 'publish', 'submit_ip' => '192.0.2.1' ), array( 'post_id' => $args[0] ) );`, []any{id, title}, nil)
 			hub.Wait()
-			harness.Expect(t, "the row", column(b, "SELECT CONCAT_WS('|', post_status, street, submit_ip) v FROM {prefix}geodir_gd_place_detail"), []string{"pending|Quay"})
+			harness.Expect(t, "the row", b.Column("SELECT CONCAT_WS('|', post_status, street, submit_ip) v FROM {prefix}geodir_gd_place_detail"), []string{"pending|Quay"})
 		}
 	})
 
@@ -148,7 +148,7 @@ func TestListedPlugins(t *testing.T) {
 		const events = `SELECT CONCAT_WS('|', event_id, event_name, event_status, event_start_date, location_town, ticket_id) v
 			FROM {prefix}em_events LEFT JOIN {prefix}em_locations USING (location_id) LEFT JOIN {prefix}em_tickets USING (event_id) ORDER BY 1`
 		const theirs = "1|Theirs|1|2040-05-06|Theirs town|1"
-		harness.Expect(t, "events", column(b, events), []string{theirs, "2|Regatta|0|2040-05-06|Regatta town"})
+		harness.Expect(t, "events", b.Column(events), []string{theirs, "2|Regatta|0|2040-05-06|Regatta town"})
 		copied := b.FindPost("post_title = 'Regatta' AND post_type = 'event'")
 		harness.Expect(t, "row numbers", strings.Join(append(copied.Meta["_event_id"], copied.Meta["_location_id"]...), " "), "2 2")
 		report := hub.CopyOf(a, id, b)
@@ -158,6 +158,6 @@ func TestListedPlugins(t *testing.T) {
 		// A copy that the first release made holds the source's number.
 		b.Query("UPDATE {prefix}postmeta SET meta_value = 1 WHERE meta_key = '_event_id'")
 		b.PHP(`wp_delete_post( $args, true );`, copied.ID, nil)
-		harness.Expect(t, "the target's own event", column(b, events)[0], theirs)
+		harness.Expect(t, "the target's own event", b.Column(events)[0], theirs)
 	})
 }

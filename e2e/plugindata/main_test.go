@@ -43,23 +43,15 @@ func embed(s *site, title, format string, args ...any) int {
 	return s.CreatePost(fields{"post_title": title, "post_content": fmt.Sprintf(format, args...)})
 }
 
-func column(s *site, query string, args ...any) []string {
-	var values []string
-	for _, row := range s.Query(query, args...) {
-		values = append(values, row["v"])
-	}
-	return values
-}
-
 func titles(s *site, postType string) []string {
-	return column(s, "SELECT post_title v FROM {prefix}posts WHERE post_type = ? ORDER BY 1", postType)
+	return s.Column("SELECT post_title v FROM {prefix}posts WHERE post_type = ? ORDER BY 1", postType)
 }
 
 // expectNowhere fails if a site's posts or meta hold a text.
 func expectNowhere(t *testing.T, s *site, text string) {
 	t.Helper()
 	like := "%" + text + "%"
-	found := column(s, `SELECT post_title v FROM {prefix}posts WHERE CONCAT(post_title, post_content) LIKE ?
+	found := s.Column(`SELECT post_title v FROM {prefix}posts WHERE CONCAT(post_title, post_content) LIKE ?
 		UNION SELECT meta_key FROM {prefix}postmeta WHERE meta_value LIKE ?`, like, like)
 	if len(found) > 0 {
 		t.Errorf("%q has reached %s, in %s", text, s.Name, strings.Join(found, ", "))

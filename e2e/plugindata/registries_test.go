@@ -50,7 +50,7 @@ func TestRegistriesAndBylines(t *testing.T) {
 		} {
 			a.PHP(`wp_set_object_terms( $args[0], $args[1], 'author' );`, []any{id, c[0]}, nil)
 			hub.Wait()
-			harness.Expect(t, "the byline", column(b, `SELECT slug v FROM {prefix}terms JOIN {prefix}term_taxonomy USING (term_id) JOIN {prefix}term_relationships USING (term_taxonomy_id)
+			harness.Expect(t, "the byline", b.Column(`SELECT slug v FROM {prefix}terms JOIN {prefix}term_taxonomy USING (term_id) JOIN {prefix}term_relationships USING (term_taxonomy_id)
 				WHERE object_id = ? AND taxonomy = 'author' ORDER BY term_order`, strconv.Itoa(b.PostBySlug("byline").ID)), c[1])
 		}
 		harness.Expect(t, "guests", titles(b, "guest-author"), []string{"Guest"})

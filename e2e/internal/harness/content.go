@@ -12,6 +12,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 )
 
@@ -99,4 +100,13 @@ func Image(t testing.TB, name string, width, height int) []byte {
 		t.Fatalf("cannot draw %s: use .png, .gif or .jpg", name)
 	}
 	return file.Bytes()
+}
+
+// Paragraphs writes texts as the block editor stores them.
+func Paragraphs(texts ...string) string {
+	blocks := make([]string, len(texts))
+	for i, text := range texts {
+		blocks[i] = "<!-- wp:paragraph -->\n<p>" + text + "</p>\n<!-- /wp:paragraph -->"
+	}
+	return strings.Join(blocks, "\n\n")
 }

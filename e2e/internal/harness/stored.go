@@ -84,3 +84,13 @@ func group(rows []wpsite.Row) map[string][]string {
 	}
 	return values
 }
+
+// Column runs a query, and returns the column that it names v.
+func (s *Site) Column(statement string, args ...any) []string {
+	s.t.Helper()
+	var values []string
+	for _, row := range s.Query(statement, args...) {
+		values = append(values, row["v"])
+	}
+	return values
+}
