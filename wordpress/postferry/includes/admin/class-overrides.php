@@ -18,23 +18,11 @@ use Postferry\Identity\Links;
  */
 final class Overrides {
 	/**
-	 * The capability of the post's type that changing a field takes, beyond editing the post.
-	 */
-	private const NEEDS = array(
-		'status'   => 'publish_posts',
-		'date'     => 'publish_posts',
-		'password' => 'publish_posts',
-		'life'     => 'delete_posts',
-		'author'   => 'edit_others_posts',
-		'sticky'   => 'edit_others_posts',
-	);
-
-	/**
 	 * Registers the routes.
 	 */
 	public static function register_routes(): void {
 		$post  = array( 'post' => Routes::ID );
-		$edits = static fn( \WP_REST_Request $request ): bool => $request['post'] > 0 && current_user_can( 'edit_post', $request['post'] );
+		$edits = array( Routes::class, 'may_edit_post' );
 		Routes::add( 'post/overrides', $post, array( self::class, 'of_post' ), $edits );
 		Routes::add( 'post/overrides/follow', $post + array( 'field' => Routes::TEXT ), array( self::class, 'follow' ), $edits );
 	}
@@ -63,7 +51,7 @@ final class Overrides {
 			return new \WP_Error( 'postferry_not_a_copy', __( 'This post is not a copy that keeps its edits.', 'postferry' ), array( 'status' => 400 ) );
 		}
 		// The write is made by the hub's user, so it must not let a contributor publish.
-		$need     = self::NEEDS[ $args['field'] ] ?? 'edit_posts';
+		$need     = Field_Rights::needed( $args['field'] );
 		$taxonomy = 0 === strpos( $args['field'], 'tax:' ) ? get_taxonomy( substr( $args['field'], 4 ) ) : null;
 		if ( ! current_user_can( $taxonomy ? $taxonomy->cap->assign_terms : $type->cap->$need ) ) {
 			return new \WP_Error( 'postferry_forbidden', __( 'You may not change this field. Ask an editor.', 'postferry' ), array( 'status' => 403 ) );

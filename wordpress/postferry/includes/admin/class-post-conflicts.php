@@ -50,14 +50,7 @@ final class Post_Conflicts {
 		}
 		// Restoring is done by the hub's user, so it must not let a contributor publish.
 		$type = get_post_type_object( (string) get_post_type( $args['post'] ) );
-		$need = array(
-			'status'   => 'publish_posts',
-			'date'     => 'publish_posts',
-			'password' => 'publish_posts',
-			'life'     => 'delete_posts',
-			'author'   => 'edit_others_posts',
-			'sticky'   => 'edit_others_posts',
-		)[ $conflict['field'] ] ?? 'edit_posts';
+		$need = Field_Rights::needed( $conflict['field'] );
 		if ( $args['restore'] && ( ! $type || ! current_user_can( $type->cap->$need ) ) ) {
 			return new \WP_Error( 'postferry_forbidden', __( 'You may not change this field. Ask an editor to restore it.', 'postferry' ), array( 'status' => 403 ) );
 		}

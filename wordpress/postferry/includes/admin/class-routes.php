@@ -98,6 +98,13 @@ final class Routes {
 	}
 
 	/**
+	 * Lets in those who may edit the post that a request names.
+	 */
+	public static function may_edit_post( \WP_REST_Request $request ): bool {
+		return $request['post'] > 0 && current_user_can( 'edit_post', $request['post'] );
+	}
+
+	/**
 	 * Returns a handler that hands its arguments to the hub.
 	 */
 	public static function relay( string $call ): callable {
@@ -184,7 +191,7 @@ final class Routes {
 	 */
 	private static function register_posts(): void {
 		$post  = array( 'post' => self::ID );
-		$edits = static fn( \WP_REST_Request $request ): bool => $request['post'] > 0 && current_user_can( 'edit_post', $request['post'] );
+		$edits = array( self::class, 'may_edit_post' );
 		$posts = array(
 			'type'     => 'array',
 			'items'    => array( 'type' => 'integer' ),
