@@ -89,6 +89,17 @@ final class Assets {
 	}
 
 	/**
+	 * Registers assets/{name}.js, which finds its settings in window.{variable}, and returns its handle.
+	 *
+	 * @param array<string, mixed> $settings What the script is told.
+	 */
+	public static function configure( string $name, string $variable, array $settings ): string {
+		$handle = self::register( $name );
+		wp_add_inline_script( $handle, "window.$variable = " . wp_json_encode( $settings, JSON_HEX_TAG | JSON_HEX_AMP ) . ';', 'before' );
+		return $handle;
+	}
+
+	/**
 	 * Prints the element that a script renders into.
 	 *
 	 * @param array<string, mixed> $props What the script's component receives.

@@ -40,7 +40,7 @@ final class Copy_Notices {
 			'replaced' => $replaced,
 			'actions'  => self::replaced_actions( $link ),
 		);
-		wp_add_inline_script( Assets::register( 'copy-edits' ), 'window.postferryCopy = ' . wp_json_encode( $settings, JSON_HEX_TAG | JSON_HEX_AMP ) . ';', 'before' );
+		Assets::configure( 'copy-edits', 'postferryCopy', $settings );
 		Assets::enqueue( 'copy-edits' );
 	}
 

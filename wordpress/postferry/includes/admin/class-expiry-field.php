@@ -119,9 +119,7 @@ final class Expiry_Field extends Panel_Field {
 			'taxonomies' => $taxonomies,
 			'zone'       => wp_timezone_string(),
 		);
-		$handle = Assets::register( 'expiry' );
-		wp_add_inline_script( $handle, 'window.postferryExpiry = ' . wp_json_encode( $settings, JSON_HEX_TAG | JSON_HEX_AMP ) . ';', 'before' );
-		wp_enqueue_script( $handle );
+		wp_enqueue_script( Assets::configure( 'expiry', 'postferryExpiry', $settings ) );
 	}
 
 	/**

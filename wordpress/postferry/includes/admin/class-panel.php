@@ -82,7 +82,7 @@ final class Panel {
 			'idle'        => Settings::is_enabled() ? Settings::moved() : __( 'Postferry is switched off on this site. Changes are sent when it is on again.', 'postferry' ),
 			'activityUrl' => Page::has_hub() && current_user_can( Page::CAPABILITY ) ? add_query_arg( 'post', $post->ID, Page::url( 'activity' ) ) : '',
 		);
-		wp_add_inline_script( Assets::register( 'panel' ), 'window.postferryPanel = ' . wp_json_encode( $settings, JSON_HEX_TAG | JSON_HEX_AMP ) . ';', 'before' );
+		Assets::configure( 'panel', 'postferryPanel', $settings );
 		foreach ( $fields as $field ) {
 			$field->enqueue();
 		}

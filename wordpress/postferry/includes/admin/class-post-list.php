@@ -114,7 +114,7 @@ final class Post_List {
 			'targets' => Settings::websites( $type ),
 			'batch'   => Post_States::batch_size( $type ),
 		);
-		wp_add_inline_script( Assets::register( 'post-list' ), 'window.postferryList = ' . wp_json_encode( $settings, JSON_HEX_TAG | JSON_HEX_AMP ) . ';', 'before' );
+		Assets::configure( 'post-list', 'postferryList', $settings );
 		Assets::enqueue( 'post-list' );
 	}
 
