@@ -83,8 +83,7 @@ final class Editor_Screens {
 	private static function listed_link( int $id ): ?Link {
 		$listed = Request_Cache::get( 'listed_links' ) ?? array();
 		if ( ! array_key_exists( $id, $listed ) ) {
-			$ids     = array_map( 'intval', array_column( (array) ( $GLOBALS['wp_query']->posts ?? array() ), 'ID' ) );
-			$ids     = array_merge( array( $id ), array_slice( $ids, (int) array_search( $id, $ids, true ), Post_States::MAX_POSTS ) );
+			$ids     = Listed_Posts::ids_from( $id );
 			$listed += Links::of( 'post', $ids ) + array_fill_keys( $ids, null );
 			Request_Cache::set( 'listed_links', $listed );
 		}

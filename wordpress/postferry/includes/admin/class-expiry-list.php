@@ -22,7 +22,7 @@ final class Expiry_List {
 	 * Hooks into the list of a type whose posts can expire. Quick Edit draws its row through Ajax.
 	 */
 	public static function extend(): void {
-		$type = wp_doing_ajax() ? sanitize_key( (string) filter_input( INPUT_POST, 'post_type' ) ) : (string) get_current_screen()->post_type;
+		$type = Listed_Posts::type();
 		if ( ! Settings::is_paired() || ! Expiries::supports( $type ) || ! is_post_type_viewable( $type ) ) {
 			return;
 		}

@@ -83,8 +83,7 @@ final class Locked_Copy {
 	private static function is_listed_as_locked( \WP_Post $post ): bool {
 		$locked = Request_Cache::get( 'locked_rows' ) ?? array();
 		if ( ! isset( $locked[ $post->ID ] ) && Local_Edits::is_used( Local_Edits::LOCK, $post->post_type ) ) {
-			$ids = array_map( 'intval', array_column( (array) ( $GLOBALS['wp_query']->posts ?? array() ), 'ID' ) );
-			$ids = array_merge( array( $post->ID ), array_slice( $ids, (int) array_search( $post->ID, $ids, true ), Post_States::MAX_POSTS ) );
+			$ids = Listed_Posts::ids_from( $post->ID );
 			Best_Effort::run(
 				static function () use ( $ids, &$locked ): void {
 					$locked += array_map( static fn( $link ): bool => Local_Edits::LOCK === Local_Edits::mode( $link ), Links::of( 'post', $ids ) ) + array_fill_keys( $ids, false );

@@ -22,7 +22,7 @@ final class Post_List {
 	 * Hooks into the list of a type that this site sends or may receive. Quick Edit draws its row through Ajax.
 	 */
 	public static function extend(): void {
-		$type = wp_doing_ajax() ? sanitize_key( (string) filter_input( INPUT_POST, 'post_type' ) ) : (string) get_current_screen()->post_type;
+		$type = Listed_Posts::type();
 		if ( ! Settings::is_paired() || ! self::has_column( $type ) ) {
 			return;
 		}
