@@ -10,7 +10,6 @@ interface Target {
 /** copies.js, target-picker.js, dialog.js and post-list.js */
 interface Postferry {
 	CopyState: Component< { copy: Copy } >;
-	Summary: Component< { copies: Copy[] } >;
 	TargetPicker: Component< { legend?: string; targets: Target[]; copies?: Copy[]; chosen: string[] | null; onChange: ( sites: string[] | null ) => void } >;
 	WebsiteList: Component< {
 		websites: Target[];

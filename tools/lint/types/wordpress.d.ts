@@ -60,7 +60,6 @@ interface WordPress {
 	};
 	components: {
 		Button: Component< { variant: 'primary' | 'secondary' | 'link'; isBusy?: boolean; onClick: () => void } >;
-		CheckboxControl: Component< { __nextHasNoMarginBottom: boolean; label: React.ReactNode; checked: boolean; onChange: ( checked: boolean ) => void } >;
 		FormTokenField: Component< ControlProps< string[] > & { suggestions: string[] } >;
 		SelectControl: Component< ControlProps< string > & { options: { value: string; label: string }[] } >;
 		TextControl: Component< ControlProps< string > & { type?: string; list?: string } >;

@@ -76,7 +76,7 @@
 		return [ tone, parts.join( _x( ', ', 'between the parts of a list', 'postferry' ) ) ];
 	}
 
-	/** @type {Postferry['Summary']} */
+	/** @type {Component<{ copies: Copy[] }>} */
 	function Summary( { copies } ) {
 		const [ tone, text ] = summarize( copies );
 		return el( 'p', { className: 'postferry-summary', role: 'status' }, el( Badge, { tone }, text ) );
@@ -145,5 +145,5 @@
 	/** @type {Postferry['isStuck']} */
 	const isStuck = ( copy ) => [ 'failed', 'retrying' ].includes( copy.state );
 
-	Object.assign( postferry, { CopyState, Summary, WebsiteList, isStuck, summarize } );
+	Object.assign( postferry, { CopyState, WebsiteList, isStuck, summarize } );
 } )( window.wp, window.postferry );

@@ -75,7 +75,7 @@ final class Assets {
 	/**
 	 * Registers assets/{name}.js with its translations, and returns its handle.
 	 */
-	public static function register( string $name ): string {
+	private static function register( string $name ): string {
 		$handle = "postferry-$name";
 		if ( ! wp_script_is( $handle, 'registered' ) ) {
 			$handles = array_map(

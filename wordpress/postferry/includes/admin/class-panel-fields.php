@@ -23,7 +23,7 @@ final class Panel_Fields {
 	 *
 	 * @return array<string, Panel_Field>
 	 */
-	public static function all(): array {
+	private static function all(): array {
 		return array(
 			'targets' => new Targets_Field(),
 			'expiry'  => new Expiry_Field(),

@@ -86,7 +86,7 @@ final class Broadcast {
 	/**
 	 * Tells whether the network has the table.
 	 */
-	public static function was_used(): bool {
+	private static function was_used(): bool {
 		global $wpdb;
 		if ( null === Request_Cache::get( 'broadcast' ) ) {
 			Request_Cache::set( 'broadcast', is_multisite() && Db::rows( 'SHOW TABLES LIKE %s', $wpdb->esc_like( self::table() ) ) );
