@@ -89,11 +89,20 @@ func (c cloud) measureDeliveries(r *report, author editor, target *harness.Site)
 		r.add(figure{what: what, got: fmt.Sprintf("$%.2f", perMillion.Dollars()), target: "under $15", met: perMillion.Dollars() < 15})
 	}
 
-	price("A million new posts, one by one", oneByOne(count, func(n int) post {
+	firsts := oneByOne(count, func(n int) post {
 		author.save("/wp/v2/posts", author.restFields(newPost(n)))
 		return newPost(n)
-	}))
-	price("A million edits, in bursts", c.usage(func() {
+	})
+	price("A million new posts, one by one", firsts)
+	corrections := oneByOne(count, func(n int) post {
+		corrected := newPost(n)
+		corrected.Title += ", corrected"
+		corrected.Content = strings.Replace(corrected.Content, "<em>", "<em>not ", 1)
+		author.save(fmt.Sprint("/wp/v2/posts/", author.PostBySlug(corrected.Slug).ID), harness.Fields{"title": corrected.Title, "content": corrected.Content})
+		return corrected
+	})
+	price("A million corrections, one by one", corrections)
+	price("A million rewrites, in bursts", c.usage(func() {
 		var edits []post
 		for n := range count {
 			edits = append(edits, edit(n))
@@ -103,7 +112,7 @@ func (c cloud) measureDeliveries(r *report, author editor, target *harness.Site)
 		}
 	}).Times(1/float64(count)))
 	steady := oneByOne(count, edit)
-	price("A million edits, one by one", steady)
+	price("A million rewrites, one by one", steady)
 
 	// The minute's collection starts fanout's process and keeps it alive. Lambda ends the others once they have been idle for a while.
 	endProcesses := func() {
@@ -119,8 +128,11 @@ func (c cloud) measureDeliveries(r *report, author editor, target *harness.Site)
 	c.tick()
 	endProcesses()
 	starts := oneByOne(count, edit).Plus(-1, steady)
-	price("A million edits, five minutes apart", paused.Plus(1, starts))
-	price("A million edits, each to new processes", oneByOne(3, func(n int) post {
+	apart := paused.Plus(-1, steady).Plus(1, starts)
+	price("A million new posts, five minutes apart", firsts.Plus(1, apart))
+	price("A million corrections, five minutes apart", corrections.Plus(1, apart))
+	price("A million rewrites, five minutes apart", steady.Plus(1, apart))
+	price("A million rewrites, each to new processes", oneByOne(3, func(n int) post {
 		endProcesses()
 		return edit(n)
 	}))
