@@ -72,4 +72,13 @@ func TestConcurrentEditsOfOneField(t *testing.T) {
 		expect("Welcome", "It shuts at five.")
 		harness.Expect(t, "conflicts", len(hub.Conflicts()), 0)
 	})
+
+	t.Run("are restored only by those who may change the field", func(t *testing.T) {
+		allowed := harness.Eval[[]string](a.With(t), `
+			register_taxonomy( 'desk', 'post', array( 'capabilities' => array( 'assign_terms' => 'manage_categories' ) ) );
+			wp_set_current_user( wp_insert_user( array( 'user_login' => 'junior', 'user_pass' => 'unused', 'role' => 'contributor' ) ) );
+			return array_values( array_filter( $args, fn ( $field ) => Postferry\Admin\Field_Rights::allow( 'post', $field ) ) );`,
+			[]string{"title", "status", "author", "tax:post_tag", "tax:desk"})
+		harness.Expect(t, "a contributor's fields", allowed, []string{"title", "tax:post_tag"})
+	})
 }

@@ -21,9 +21,12 @@ final class Field_Rights {
 	);
 
 	/**
-	 * Names the capability of the post's type that changing a field takes, beyond editing the post.
+	 * Tells whether the current user, who may edit a post of some type, may change one of its fields.
 	 */
-	public static function needed( string $field ): string {
-		return self::NEEDS[ $field ] ?? 'edit_posts';
+	public static function allow( string $type, string $field ): bool {
+		$taxonomy = 0 === strpos( $field, 'tax:' ) ? get_taxonomy( substr( $field, 4 ) ) : null;
+		$object   = get_post_type_object( $type );
+		$need     = self::NEEDS[ $field ] ?? 'edit_posts';
+		return $object && current_user_can( $taxonomy ? $taxonomy->cap->assign_terms : $object->cap->$need );
 	}
 }

@@ -46,14 +46,11 @@ final class Overrides {
 	 */
 	public static function follow( array $args ) {
 		$link = self::scanned_link( $args['post'] );
-		$type = $link ? get_post_type_object( $link->type ) : null;
-		if ( ! $type ) {
+		if ( ! $link || ! post_type_exists( $link->type ) ) {
 			return new \WP_Error( 'postferry_not_a_copy', __( 'This post is not a copy that keeps its edits.', 'postferry' ), array( 'status' => 400 ) );
 		}
 		// The write is made by the hub's user, so it must not let a contributor publish.
-		$need     = Field_Rights::needed( $args['field'] );
-		$taxonomy = 0 === strpos( $args['field'], 'tax:' ) ? get_taxonomy( substr( $args['field'], 4 ) ) : null;
-		if ( ! current_user_can( $taxonomy ? $taxonomy->cap->assign_terms : $type->cap->$need ) ) {
+		if ( ! Field_Rights::allow( $link->type, $args['field'] ) ) {
 			return new \WP_Error( 'postferry_forbidden', __( 'You may not change this field. Ask an editor.', 'postferry' ), array( 'status' => 403 ) );
 		}
 		// Otherwise the write would be reported as having replaced an edit.

@@ -49,9 +49,7 @@ final class Post_Conflicts {
 			return new \WP_Error( 'postferry_not_found', __( 'This post has no such conflict. Someone may have settled it.', 'postferry' ), array( 'status' => 404 ) );
 		}
 		// Restoring is done by the hub's user, so it must not let a contributor publish.
-		$type = get_post_type_object( (string) get_post_type( $args['post'] ) );
-		$need = Field_Rights::needed( $conflict['field'] );
-		if ( $args['restore'] && ( ! $type || ! current_user_can( $type->cap->$need ) ) ) {
+		if ( $args['restore'] && ! Field_Rights::allow( (string) get_post_type( $args['post'] ), $conflict['field'] ) ) {
 			return new \WP_Error( 'postferry_forbidden', __( 'You may not change this field. Ask an editor to restore it.', 'postferry' ), array( 'status' => 403 ) );
 		}
 		unset( $args['post'] );
