@@ -64,9 +64,18 @@ final class Failure extends \RuntimeException {
 	 * Says why PHP is ending before its time.
 	 */
 	public static function at_shutdown(): self {
+		$error = self::fatal_error();
+		return $error ? self::crash( $error['message'], $error['file'], $error['line'] ) : self::crash( 'a plugin called exit.' );
+	}
+
+	/**
+	 * Returns the error that is ending PHP, if there is one.
+	 *
+	 * @return array{message: string, file: string, line: int}|null
+	 */
+	public static function fatal_error(): ?array {
 		$error = error_get_last();
-		$fatal = $error && $error['type'] & ( E_ERROR | E_PARSE | E_CORE_ERROR | E_COMPILE_ERROR | E_USER_ERROR | E_RECOVERABLE_ERROR );
-		return $fatal ? self::crash( $error['message'], $error['file'], $error['line'] ) : self::crash( 'a plugin called exit.' );
+		return $error && $error['type'] & ( E_ERROR | E_PARSE | E_CORE_ERROR | E_COMPILE_ERROR | E_USER_ERROR | E_RECOVERABLE_ERROR ) ? $error : null;
 	}
 
 	/**

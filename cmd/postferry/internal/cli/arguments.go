@@ -2,9 +2,7 @@ package cli
 
 import (
 	"context"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -57,14 +55,9 @@ func (a *app) onPost(name, short string, act func(ctx context.Context, hub *huba
 	})
 }
 
-var idInText = regexp.MustCompile(`(?:^#?|[?&](?:post|p|page_id)=)([0-9]+)(?:$|[&#])`)
-
-// postID reads "42", "#42", or an address such as post.php?post=42&action=edit.
 func postID(text string) (int64, error) {
-	if match := idInText.FindStringSubmatch(strings.TrimSpace(text)); match != nil {
-		if id, err := strconv.ParseInt(match[1], 10, 64); err == nil && id > 0 {
-			return id, nil
-		}
+	if id, found := hubapi.PostIDIn(text); found {
+		return id, nil
 	}
 	return 0, usage("%q is not a post's ID. It is the number after post= in the address of its editing screen.", text)
 }

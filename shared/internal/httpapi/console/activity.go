@@ -1,10 +1,7 @@
 package console
 
 import (
-	"net/url"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/postferry/postferry/internal/hubapi"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
@@ -91,14 +88,9 @@ func (p *postPage) sortCopies() {
 	})
 }
 
-// postID takes a post's ID, or the address of its editing screen.
 func postID(text string) (int64, error) {
-	if address, err := url.Parse(text); err == nil && address.Query().Has("post") {
-		text = address.Query().Get("post")
+	if id, found := hubapi.PostIDIn(text); found {
+		return id, nil
 	}
-	id, err := strconv.ParseInt(strings.TrimPrefix(text, "#"), 10, 64)
-	if err != nil || id < 1 {
-		return 0, protocol.Invalid("A post is named by its ID, a number, or by the address of its editing screen.")
-	}
-	return id, nil
+	return 0, protocol.Invalid("A post is named by its ID, a number, or by the address of its editing screen.")
 }

@@ -68,12 +68,6 @@ func (e *encoding) endTrial() {
 	}
 }
 
-// isBlocked reports whether something in front of the plugin turned a request away.
-func isBlocked(err error) bool {
-	failure, ok := errors.AsType[*protocol.Error](err)
-	return ok && failure.Code == protocol.CodeFirewall && !failure.Lasting
-}
-
 // adapt chooses the encoding of the next request from what became of the last.
 func (s *site) adapt(ctx context.Context, form *protocol.FormLimits, err error) {
 	failure, _ := errors.AsType[*protocol.Error](err)
@@ -82,9 +76,9 @@ func (s *site) adapt(ctx context.Context, form *protocol.FormLimits, err error) 
 		s.encoding.worked(ctx, form)
 	case failure != nil && failure.Code == codeBadForm:
 		s.encoding.try(nil)
-	case isBlocked(err) && form != nil:
+	case protocol.IsBlocked(err) && form != nil:
 		s.encoding.endTrial()
-	case isBlocked(err):
+	case protocol.IsBlocked(err):
 		// If a request with no content passes, it is the content that the firewall objects to.
 		info, err := s.Info(ctx)
 		if err != nil {

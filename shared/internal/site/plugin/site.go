@@ -63,7 +63,7 @@ func (s *site) Pair(ctx context.Context, pairing protocol.Pairing) (*protocol.In
 		Sample string `json:"sample"`
 	}{pairing, protocol.SampleContent}, pairing.Secret)
 	// Next as a form, if the site takes one, and last plainly, should the firewall refuse that too.
-	for tries := 0; tries < 2 && isBlocked(err); tries++ {
+	for tries := 0; tries < 2 && protocol.IsBlocked(err); tries++ {
 		info, err = s.connect(ctx, "pair", pairing, pairing.Secret)
 	}
 	return info, err

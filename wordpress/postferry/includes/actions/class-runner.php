@@ -61,11 +61,10 @@ final class Runner {
 	 */
 	public function rescue(): void {
 		if ( $this->is_running ) {
-			$error = error_get_last();
-			$fatal = $error && $error['type'] & ( E_ERROR | E_PARSE | E_CORE_ERROR | E_COMPILE_ERROR | E_USER_ERROR | E_RECOVERABLE_ERROR );
+			$error = Failure::fatal_error();
 			Db::run( 'ROLLBACK' );
 			Db::run( 'SET autocommit = 1' );
-			$this->conclude( 'failed', $fatal ? "PHP ended: {$error['message']}" : 'A callback called exit or wp_die().' );
+			$this->conclude( 'failed', $error ? "PHP ended: {$error['message']}" : 'A callback called exit or wp_die().' );
 		}
 	}
 

@@ -13,7 +13,6 @@ use Postferry\Identity\Link;
 use Postferry\Identity\Links;
 use Postferry\Pairing\Settings;
 use Postferry\Support\Best_Effort;
-use Postferry\Support\Field_Names;
 use Postferry\Support\Request_Cache;
 
 /**
@@ -126,7 +125,7 @@ final class Editor_Screens {
 			? __( 'This post was changed on %1$s after you opened it (%3$s).', 'postferry' )
 			/* translators: 1: a website's name, 2: a person's name, 3: names of fields. */
 			: __( 'This post was changed on %1$s by %2$s after you opened it (%3$s).', 'postferry' );
-		return sprintf( $sentence, $change['site'], $change['user'], Field_Names::listed( $fields ) );
+		return sprintf( $sentence, $change['site'], $change['user'], Field_Labels::listed( $fields ) );
 	}
 
 	/**

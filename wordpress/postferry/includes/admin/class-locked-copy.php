@@ -32,7 +32,7 @@ final class Locked_Copy {
 		// Or WordPress would lay the page out for the block editor.
 		get_current_screen()->is_block_editor( false );
 		add_filter( 'screen_options_show_screen', '__return_false' );
-		wp_enqueue_style( 'postferry-copy-edits', plugins_url( 'assets/copy-edits.css', \Postferry\PLUGIN_FILE ), array(), \Postferry\VERSION );
+		Assets::enqueue_style( 'copy-edits' );
 		require_once ABSPATH . 'wp-admin/admin-header.php';
 		self::render( $post );
 		require_once ABSPATH . 'wp-admin/admin-footer.php';
