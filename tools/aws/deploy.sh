@@ -20,6 +20,13 @@ if [[ $action = token && -z ${ADMIN_TOKEN:-} ]] && in_pipeline; then
 fi
 source tools/aws/common.sh
 
+# A release's archive has these scripts, but no Makefile.
+if [ -f Makefile ]; then
+	smoke="make smoke ENV=$environment" new_token="make admin-token ENV=$environment"
+else
+	smoke="tools/aws/smoke.sh $environment" new_token="tools/aws/deploy.sh token $environment"
+fi
+
 configured_parameters() {
 	python3 - "$environment" <<-'PYTHON'
 		import sys, tomllib
@@ -73,12 +80,12 @@ read_outputs
 # POSTFERRY_TOKEN is not used: it may well belong to another environment.
 tokens=$(count_tokens) token=...
 if [[ $action = stack && $tokens != 0 ]]; then
-	note="The admin token is unchanged. If it is lost: make admin-token ENV=$environment"
+	note="The admin token is unchanged. If it is lost: $new_token"
 elif [ -n "${ADMIN_TOKEN:-}" ]; then
 	store_token "$ADMIN_TOKEN"
 	note="The admin token is the one in ADMIN_TOKEN."
 elif in_pipeline; then
-	note="The hub has no admin token yet. On your own machine: make admin-token ENV=$environment"
+	note="The hub has no admin token yet. On your own machine: $new_token"
 else
 	token=$(python3 -c 'import secrets; print(secrets.token_hex(32))')
 	store_token "$token"
@@ -91,7 +98,7 @@ $note
 
 Next:
 
-  make smoke ENV=$environment
+  $smoke
   export POSTFERRY_HUB=$(output HubUrl) POSTFERRY_TOKEN=$token
   postferry apply -f postferry.yaml
 TEXT
