@@ -1,6 +1,8 @@
 package integrations_test
 
 import (
+	"os"
+	"path/filepath"
 	"testing"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
@@ -77,4 +79,46 @@ func oversoldNotice(shop *site, role string) string {
 		ob_start();
 		Postferry\Adapters\WooCommerce\Oversold::render();
 		return ob_get_clean();`, role)
+}
+
+func TestARestoredHubCountsNoSaleTwice(t *testing.T) {
+	t.Parallel()
+	bench := newBench(t, withPlugin(t, "woocommerce"))
+	hub, a, b := bench.Hub, bench.A, bench.B
+	hub.Apply(`[{from: a, to: b, post_types: [product], include: [stock]}, {from: b, to: a, post_types: [product], include: [stock]}]`, a, b)
+	saveProduct(a, "simple", fields{"name": "Rope", "sku": "ROPE", "regular_price": "12", "manage_stock": true, "stock_quantity": 100})
+	sell := func(shop *site, count int) {
+		shop.PHP(`wc_update_product_stock( wc_get_product_id_by_sku( 'ROPE' ), $args, 'decrease' );`, count, nil)
+	}
+	expectStock := func(want string) {
+		t.Helper()
+		hub.Wait()
+		harness.Expect(t, "the stock", append(properties(a, "rope", "stock_quantity"), properties(b, "rope", "stock_quantity")...), []string{want, want})
+	}
+	expectStock("100")
+	backup := filepath.Join(t.TempDir(), "backup")
+	hub.Run("backup", "--data", hub.DataDir, backup)
+	sell(a, 5)
+	expectStock("95")
+
+	hub.Stop()
+	harness.Check(t, os.RemoveAll(hub.DataDir))
+	harness.Check(t, os.Rename(backup, hub.DataDir))
+	sell(b, 1)
+	hub.Start()
+	hub.Resync(a)
+	expectStock("94")
+	harness.Expect(t, "conflicts, which tell the shops to count", len(hub.Conflicts()), 1)
+
+	for _, shop := range []*site{a, b} {
+		hub.Run("site", "pause", shop.Name)
+	}
+	for _, shop := range []*site{a, b} {
+		sell(shop, 2)
+	}
+	for _, shop := range []*site{a, b} {
+		hub.Run("site", "resume", shop.Name)
+	}
+	expectStock("90")
+	harness.Expect(t, "warnings", hub.Messages("warning"), nil)
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/postferry/postferry/shared/internal/references"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
+	"github.com/postferry/postferry/shared/internal/threeway"
 	"github.com/postferry/postferry/shared/internal/wording"
 )
 
@@ -137,6 +138,9 @@ func (r *Revision) take(reading Reading, field string, edit *Edit) {
 		site: reading.Site, field: field, edit: edit, slot: slot, held: reading.Item.Rev, base: base,
 		original: member.valueAt(reading.Site, field, base), format: formatOf(field),
 		isNewCopy: r.FirstRead && reading.Item.Rev == 0,
+	}
+	if e.format == threeway.Count && !r.Head.tracesCount(e) {
+		e.format = 0
 	}
 	if r.takeKept(e) {
 		return

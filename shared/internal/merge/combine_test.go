@@ -3,9 +3,11 @@ package merge_test
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/postferry/postferry/shared/internal/merge"
 	"github.com/postferry/postferry/shared/route"
@@ -144,5 +146,36 @@ func TestAnEditCanNameAnOlderBase(t *testing.T) {
 		if isSent := !b.View[field].Own && b.Want > save.Item.Rev; isSent != (field != "title") {
 			t.Errorf("that b is sent its %s again is %v", field, isSent)
 		}
+	}
+}
+
+func TestARestoredHubCountsNoSaleTwice(t *testing.T) {
+	for _, first := range []string{"a", "b"} {
+		s := newShops("ab ba")
+		backup, _ := json.Marshal(s.head)
+		onA := s.edit("a", stock, "7")
+		s.merge(t, nil, onA)
+		onB := s.edit("b", stock, "6")
+		if s.head = new(merge.Head); json.Unmarshal(backup, s.head) != nil {
+			t.Fatal("the backup is damaged")
+		}
+		s.now = s.now.Add(time.Minute)
+		readings := []merge.Reading{onA, onB}
+		if first == "b" {
+			slices.Reverse(readings)
+		}
+		if conflicts := s.merge(t, nil, readings...); len(conflicts) != 1 || conflicts[0].Field != stock {
+			t.Errorf("with %s first, conflicts: %+v", first, conflicts)
+		}
+		s.expectEverywhere(t, stock, "6")
+
+		// Later sales add up again.
+		onA = s.edit("a", stock, "5")
+		next := s.edit("b", stock, "4")
+		next.Item.Rev = max(next.Item.Rev, onB.Item.Rev)
+		if conflicts := s.merge(t, nil, onA, next); len(conflicts) != 0 {
+			t.Errorf("with %s first, later conflicts: %+v", first, conflicts)
+		}
+		s.expectEverywhere(t, stock, "3")
 	}
 }

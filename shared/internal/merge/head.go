@@ -53,6 +53,8 @@ type Member struct {
 	Overrides map[string]Override `json:"-"`
 	// Want is the revision that the site must be brought to, or 0.
 	Want int64 `json:"want,omitempty"`
+	// Wanted holds the latest values that Want had before, if the item has a stock.
+	Wanted []int64 `json:"wanted,omitempty"`
 	// ReviveAt is the revision that undid the site's deletion of the item.
 	ReviveAt int64 `json:"revive_at,omitempty"`
 	// Via is the site whose route last changed View, and Origin the site where that change was made.
@@ -113,6 +115,8 @@ type Edit struct {
 	Joint bool `json:"joint,omitempty"`
 	// Reread is set on a value that only came to mean something else, as when a link's address names another post. Nobody edited it.
 	Reread bool `json:"reread,omitempty"`
+	// Untraced is set on a count that started from a revision which the hub has lost, so it may include sales made elsewhere.
+	Untraced bool `json:"untraced,omitempty"`
 	// ByRule is set on a value that a route's rule made, such as an arrival status. No person wrote it.
 	ByRule bool `json:"by_rule,omitempty"`
 	// Once is set on a first value, which the target is free to change.

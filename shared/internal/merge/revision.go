@@ -66,6 +66,7 @@ func (r *Revision) touch() {
 
 // want makes a site due for a delivery.
 func (r *Revision) want(member *Member) {
+	r.noteWanted(member)
 	member.Want = r.rev
 	r.touch()
 }
