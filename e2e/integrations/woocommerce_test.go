@@ -160,8 +160,9 @@ func TestWooCommerce(t *testing.T) {
 		hub.Resync(a)
 		file := harness.Eval[string](b, `return get_post_meta( $args, '_downloadable_files', true )['d-1']['file'];`, b.PostBySlug("chart").ID)
 		if !strings.HasPrefix(file, b.URL+"/wp-content/uploads/woocommerce_uploads/") || !bytes.Equal([]byte(view(t, file)), harness.Image(t, "paid.png", 20, 20)) {
-			t.Errorf("the download %s is not the shop's own, protected copy", file)
+			t.Errorf("the download %s is not the shop's own copy", file)
 		}
+		harness.ExpectMention(t, "warnings, since nginx reads no .htaccess", hub.Messages("warning"), "paid.png", "close the folder woocommerce_uploads")
 	})
 
 	bench.Run(t, "a paid file that is attached to its product", func(t *testing.T, hub *hub, a, b *site) {

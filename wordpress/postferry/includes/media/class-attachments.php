@@ -107,7 +107,7 @@ final class Attachments extends Adapter {
 			return;
 		}
 		Permission::require_uploader();
-		$set       = File_Set::parse( $row )->if_safe_here();
+		$set       = File_Set::parse( $row )->if_safe_here( $write );
 		$before    = $write->id ? Stored::of( 'post', $write->id ) : new Stored( 0, '' );
 		$placement = new Placement( $set, $before, self::folder( $set, $write->first( 'date' ) ), $write->id ? array_keys( Superseded::of( $before ) ) : array() );
 		$placement->apply( $write );

@@ -10,6 +10,7 @@ namespace Postferry\Media;
 use Postferry\Failure;
 use Postferry\Reading;
 use Postferry\Support\Wire;
+use Postferry\Writing;
 
 /**
  * An item's files as they travel: names and hashes, and metadata without any place on a server.
@@ -115,13 +116,16 @@ final class File_Set {
 	}
 
 	/**
-	 * Returns the set, unless storing it would open a paid file to all.
+	 * Returns the set, unless storing it would open a paid file to all. It warns if that depends on the web server.
 	 *
 	 * @throws Failure If it would.
 	 */
-	public function if_safe_here(): self {
+	public function if_safe_here( Writing $write ): self {
 		if ( Guarded_Folders::would_expose( $this->folder, $this->main()['name'] ) ) {
 			throw new Failure( 'refused', "The file \"{$this->main()['name']}\" is one that a shop sells, and nothing on this site would keep it from visitors.", 'Activate WooCommerce there.' );
+		}
+		if ( Guarded_Folders::may_expose( $this->folder, $this->main()['name'] ) ) {
+			$write->warn( "Visitors can fetch the paid file \"{$this->main()['name']}\", unless the web server of this site is set to close the folder woocommerce_uploads." );
 		}
 		return $this;
 	}

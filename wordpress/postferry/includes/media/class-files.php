@@ -105,7 +105,7 @@ final class Files extends Kind {
 		if ( '' === $row ) {
 			return;
 		}
-		$set        = File_Set::parse( $row )->if_safe_here();
+		$set        = File_Set::parse( $row )->if_safe_here( $write );
 		$set->files = array( Stored::MAIN => $set->main() );
 		$before     = Stored::of( 'file', $write->id );
 		if ( $write->id && ! Names::same_extension( $before->main, $set->main()['name'] ) ) {

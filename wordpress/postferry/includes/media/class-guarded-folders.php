@@ -41,6 +41,14 @@ final class Guarded_Folders {
 	}
 
 	/**
+	 * Tells whether a file is a paid one, and this site's web server ignores the rules that WooCommerce writes for it.
+	 */
+	public static function may_expose( string $folder, string $name ): bool {
+		// The filter is described in must_stay().
+		return preg_match( self::SHOP, $folder ) && ! apply_filters( 'postferry_file_is_guarded', ! empty( $GLOBALS['is_apache'] ), "$folder/$name" );
+	}
+
+	/**
 	 * Looks for a guard in the file's folder and those above it, up to the uploads folder.
 	 */
 	private static function is_guarded( string $path ): bool {
