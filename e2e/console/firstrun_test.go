@@ -14,6 +14,8 @@ import (
 	"github.com/postferry/postferry/e2e/internal/harness"
 )
 
+var loginLink = regexp.MustCompile(`http\S+/console/login\S+`)
+
 // The test knows the sites' login passwords, and gives the hub nothing but their addresses.
 func TestFromTheDownloadsToAPostOnASecondSite(t *testing.T) {
 	t.Parallel()
@@ -27,9 +29,10 @@ func TestFromTheDownloadsToAPostOnASecondSite(t *testing.T) {
 
 	hub := harness.NewHub(t, "--allow-private-sites")
 	hub.Use(downloads.Unpack(t))
+	hub.Token = ""
 	hub.Start()
-	loginLink := regexp.MustCompile(`http\S+/console/login\S+`)
 	harness.Eventually(t, "serve to print a link", func() bool { return loginLink.MatchString(hub.Log()) })
+	hub.Token = regexp.MustCompile(`POSTFERRY_TOKEN=(\S+)`).FindStringSubmatch(hub.Log())[1]
 	page := newTab(t, hub)
 	page.Visit(loginLink.FindString(hub.Log()))
 	page.WaitText("h2", "three steps")
@@ -129,4 +132,12 @@ func wantSeenPasswordsDead(t *testing.T, page tab, sites ...*harness.Site) {
 			t.Errorf("the password that the browser saw for %s still works, or is in the hub's log", sites[i].Name)
 		}
 	}
+}
+
+func TestAServiceLogsNoLoginLink(t *testing.T) {
+	t.Parallel()
+	hub := harness.StartHub(t)
+	harness.Eventually(t, "serve to say that it listens", func() bool { return strings.Contains(hub.Log(), "The hub is listening") })
+	hub.Stop()
+	harness.Expect(t, "the link in it", loginLink.FindString(hub.Log()), "")
 }

@@ -29,7 +29,10 @@ token stays valid; the first time, one is made and printed once.`,
 			config.Token, config.Log = a.token(), a.logger(level)
 			var madeToken, firstLogin string
 			config.TokenCreated = func(token string) { madeToken = token }
-			config.FirstLogin = func(link string) { firstLogin = link }
+			// Whoever sets the token keeps secrets out of the output, which may be a service's log.
+			if config.Token == "" {
+				config.FirstLogin = func(link string) { firstLogin = link }
+			}
 			config.Ready = func(address string) { a.announce(address, madeToken, firstLogin) }
 			return local.Serve(command.Context(), config)
 		},
