@@ -106,7 +106,7 @@ func (f folder) copyDatabase(ctx context.Context, from folder) error {
 	}
 	for asked := time.Now(); exists(name+requestExtension) || exists(name+begunExtension); {
 		if time.Since(asked) > answerPatience && exists(name+requestExtension) {
-			return errors.New("the running hub does not answer: if it is older than this program, restart it")
+			return errors.New("the running hub does not answer: if it is older than this program, stop it and run this again")
 		}
 		if !sleep(ctx, answerEvery/5) {
 			return ctx.Err()

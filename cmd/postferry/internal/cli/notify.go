@@ -44,7 +44,7 @@ func (a *app) sayDestinations(list *hubapi.DestinationList, err error) error {
 			failing++
 			a.say("%s: failed: %s", to.Name, to.Problem)
 		case to.LastSent.IsZero():
-			a.say("%s: nothing sent yet.", to.Name)
+			a.say("%s: no alert sent yet.", to.Name)
 		default:
 			a.say("%s: last sent %s.", to.Name, zonedTime(to.LastSent))
 		}
