@@ -20,6 +20,7 @@ func TestWithdrawalsArrive(t *testing.T) {
 	t.Parallel()
 	bench := harness.NewBench(t, harness.OneWay, harness.Options{MUPlugins: map[string]string{"only-on-source": onlyOnSource}}, harness.Options{})
 	bench.Run(t, "a type outside the route", retyped)
+	bench.Run(t, "a type of WordPress's own", retypedToInternal)
 	bench.Run(t, "a status that the target lacks", unknownStatus)
 	bench.Run(t, "a write that the target refuses", refusedWrite)
 	bench.Run(t, "a user or a filter that the route holds back", heldBack)
@@ -63,6 +64,15 @@ func retyped(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	a.PHP(`wp_delete_post( $args[0], true ); wp_trash_post( $args[1] ); set_post_type( $args[2], 'post' );`, ids, nil)
 	hub.Wait()
 	harness.Expect(t, "once deleted, trashed and retyped again", statuses(b, copies), []string{"trash", "trash", "publish"})
+}
+
+func retypedToInternal(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+	ids, copies := publish(hub, a, b, "to-revision", "to-revision-by-sql", "to-menu-item-by-sql", "to-menu-item-renamed")
+	a.UpdatePost(ids[0], harness.Fields{"post_type": "revision"})
+	a.PHP(`set_post_type( $args[1], 'revision' ); set_post_type( $args[2], 'nav_menu_item' );`, ids, nil)
+	a.UpdatePost(ids[3], harness.Fields{"post_type": "nav_menu_item", "post_title": "Renamed"})
+	hub.Wait()
+	harness.Expect(t, "once retyped", statuses(b, copies), []string{"trash", "trash", "trash", "trash"})
 }
 
 func unknownStatus(t *testing.T, hub *harness.Hub, a, b *harness.Site) {

@@ -108,8 +108,7 @@ final class Reused_Ids {
 	 */
 	private static function was_edited( Link $link, int $id ): bool {
 		global $wpdb;
-		$dated_title = Fingerprints::of( array( $link->fingerprints['title'], $link->fingerprints['date'] ?? '' ) );
-		if ( in_array( $dated_title, Outbox::entries( 'post', array( $id ) )[ $id ]['titles'] ?? array(), true ) ) {
+		if ( self::was_saved( $link ) ) {
 			return true;
 		}
 		// Another request may have scanned the edit, and the hub taken it, since the link was loaded.
@@ -131,12 +130,27 @@ final class Reused_Ids {
 	}
 
 	/**
-	 * Tells whether the ID holds a row that the post cannot have turned into, such as a revision.
+	 * Tells whether a save that the hub has yet to read began with the link's title and date.
+	 */
+	private static function was_saved( Link $link ): bool {
+		$dated_title = Fingerprints::of( array( $link->fingerprints['title'], $link->fingerprints['date'] ?? '' ) );
+		return in_array( $dated_title, Outbox::entries( 'post', array( $link->id ) )[ $link->id ]['titles'] ?? array(), true );
+	}
+
+	/**
+	 * Tells whether the ID holds a row that is no item and that the post has not turned into, such as another post's revision.
 	 */
 	private static function is_taken_by_non_item( Link $link ): bool {
 		global $wpdb;
-		$row = Db::rows( "SELECT post_type, post_status, post_title FROM $wpdb->posts WHERE ID = %d", $link->id )[0] ?? null;
-		return $row && ( 'revision' === $row->post_type || ! self::had( $link, 'title', $row->post_title ) ) && ( 'auto-draft' === $row->post_status || Site_Local::is_post_type( $row->post_type ) );
+		$row = Db::rows( "SELECT post_type, post_status, post_title, post_name FROM $wpdb->posts WHERE ID = %d", $link->id )[0] ?? null;
+		if ( ! $row || ( 'auto-draft' !== $row->post_status && ! Site_Local::is_post_type( $row->post_type ) ) ) {
+			return false;
+		}
+		// WordPress names its own revisions after their post. One that was only given the type keeps its slug.
+		if ( 'revision' === $row->post_type && preg_match( '/^\d+-(?:revision|autosave)/', $row->post_name ) ) {
+			return true;
+		}
+		return ! self::had( $link, 'title', $row->post_title ) && ! self::was_saved( $link );
 	}
 
 	/**

@@ -308,7 +308,11 @@ final class Watcher {
 	 */
 	private function mark_post( $post, bool $indirect ): ?Pending_Change {
 		$post = $post && $this->is_watching() ? get_post( $post ) : null;
-		if ( ! $post || 'auto-draft' === $post->post_status || Site_Local::is_post_type( $post->post_type ) ) {
+		if ( ! $post || 'auto-draft' === $post->post_status ) {
+			return null;
+		}
+		// A post that was given an internal type must be withdrawn. The status spares every revision a query.
+		if ( Site_Local::is_post_type( $post->post_type ) && ( 'inherit' === $post->post_status || ! Watched_Types::was_sent( 'post', $post->ID ) ) ) {
 			return null;
 		}
 		$is_new = array( $post->post_type, $post->post_title, $post->post_date ) === $this->being_made;
