@@ -2,8 +2,10 @@ package hosts_test
 
 import (
 	"context"
-	"fmt"
+	"crypto/rand"
 	"net/http"
+	"os"
+	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
@@ -37,6 +39,20 @@ func pageCache(hooks string) string {
 		}`
 }
 
+// objectPageCache keeps pages in the object cache, and empties all of that on a save, as wp_cache_flush() would.
+const objectPageCache = `
+	add_action( 'save_post', fn () => $GLOBALS['wpsite_redis']->flushDB() );
+	if ( ! $_GET && '/' !== $_SERVER['REQUEST_URI'] ) {
+		$page = wp_cache_get( $_SERVER['REQUEST_URI'], 'pages' );
+		if ( $page ) {
+			exit( "$page<!-- Cached page -->" );
+		}
+		ob_start( function ( $page ) {
+			200 === http_response_code() && wp_cache_set( $_SERVER['REQUEST_URI'], $page, 'pages' );
+			return $page;
+		} );
+	}`
+
 // visitUntil keeps requesting a page until stop is called.
 func visitUntil(t *testing.T, address string) (stop func()) {
 	ctx, cancel := context.WithCancel(t.Context())
@@ -56,7 +72,7 @@ func visitUntil(t *testing.T, address string) (stop func()) {
 // expectFreshPages changes cached posts while visitors ask for them.
 func expectFreshPages(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 	t.Helper()
-	for i, change := range []struct {
+	for _, change := range []struct {
 		fields harness.Fields
 		status int
 		text   string
@@ -65,7 +81,7 @@ func expectFreshPages(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
 		{harness.Fields{"post_status": "trash"}, http.StatusNotFound, ""},
 		{harness.Fields{"post_content": "Corrected"}, http.StatusOK, "Corrected"},
 	} {
-		slug := fmt.Sprint("story-", i)
+		slug := "story-" + strings.ToLower(rand.Text())
 		id := a.CreatePost(harness.Fields{"post_title": slug, "post_content": "Mistaken"})
 		hub.Wait()
 		address := b.URL + "/" + slug + "/"
@@ -101,7 +117,16 @@ func TestAPageCacheDoesNotKeepWhatAWriteReplaced(t *testing.T) {
 				harness.Check(t, bench.B.UseRedis(t.Context(), true))
 				harness.Expect(t, "Redis is in use", harness.Eval[bool](bench.B, `return (bool) wp_using_ext_object_cache();`, nil), true)
 			}
+			// A site that keeps its uploads elsewhere, or has none yet, lacks this folder.
+			harness.Check(t, os.RemoveAll(filepath.Join(bench.B.ContentDir, "uploads")))
+			bench.B.MUPlugin("uploads", `add_filter( 'pre_option_upload_path', fn () => WP_CONTENT_DIR . '/files' );`)
 			expectFreshPages(t, bench.Hub, bench.A, bench.B)
+			if c.redis {
+				bench.Run(t, "and by a flush of Redis", func(t *testing.T, hub *harness.Hub, a, b *harness.Site) {
+					b.MUPlugin("cache", objectPageCache)
+					expectFreshPages(t, hub, a, b)
+				})
+			}
 		})
 	}
 }

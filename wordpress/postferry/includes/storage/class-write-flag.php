@@ -11,7 +11,8 @@ namespace Postferry\Storage;
  * Page caches purge on a save's hooks, which in a transaction come before the commit. A visitor in between would have
  * the old page cached again, so they wait for the commit while this flag is up. That works with any cache.
  *
- * The flag is the time at which it was raised. It is kept in a persistent object cache, or else in a file, so a page view makes no query for it.
+ * The flag is the time at which it was raised. It is kept in a file and in any persistent object cache, so a page view makes no query for it.
+ * The cache reaches other web servers, and the file outlasts a purge that flushes the cache.
  */
 final class Write_Flag {
 	private const WAIT_SECONDS = 2;
@@ -36,20 +37,25 @@ final class Write_Flag {
 		$this->raised = sprintf( '%.6F', microtime( true ) );
 		if ( wp_using_ext_object_cache() ) {
 			wp_cache_set( 'writing', $this->raised, 'postferry', self::LIFE_SECONDS );
-		} else {
-			@file_put_contents( self::path(), $this->raised ); // phpcs:ignore WordPress.PHP.NoSilencedErrors, WordPress.WP.AlternativeFunctions -- A folder that is read-only must not fail the write.
 		}
+		// A site may keep its uploads elsewhere, or have none yet.
+		wp_mkdir_p( dirname( self::path() ) );
+		@file_put_contents( self::path(), $this->raised ); // phpcs:ignore WordPress.PHP.NoSilencedErrors, WordPress.WP.AlternativeFunctions -- A folder that is read-only must not fail the write.
 	}
 
 	/**
 	 * Lowers the flag, unless the next write has raised it meanwhile.
 	 */
 	public function lower(): void {
-		$is_own       = '' !== $this->raised && self::read() === $this->raised;
+		$own          = $this->raised;
 		$this->raised = '';
-		if ( $is_own && wp_using_ext_object_cache() ) {
+		if ( '' === $own ) {
+			return;
+		}
+		if ( self::in_cache() === $own ) {
 			wp_cache_delete( 'writing', 'postferry' );
-		} elseif ( $is_own ) {
+		}
+		if ( self::in_file() === $own ) {
 			@unlink( self::path() ); // phpcs:ignore WordPress.PHP.NoSilencedErrors, WordPress.WP.AlternativeFunctions -- The next write may have removed it.
 		}
 	}
@@ -80,9 +86,20 @@ final class Write_Flag {
 	 * Returns the flag, or "" while it is down.
 	 */
 	private static function read(): string {
-		if ( wp_using_ext_object_cache() ) {
-			return (string) wp_cache_get( 'writing', 'postferry', true );
-		}
+		return self::in_cache() ?: self::in_file();
+	}
+
+	/**
+	 * Returns what a persistent object cache holds, or "".
+	 */
+	private static function in_cache(): string {
+		return wp_using_ext_object_cache() ? (string) wp_cache_get( 'writing', 'postferry', true ) : '';
+	}
+
+	/**
+	 * Returns what the file holds, or "".
+	 */
+	private static function in_file(): string {
 		// phpcs:ignore WordPress.PHP.NoSilencedErrors, WordPress.WP.AlternativeFunctions -- It may go at any moment.
 		return file_exists( self::path() ) ? (string) @file_get_contents( self::path() ) : '';
 	}
