@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -159,10 +160,20 @@ func TestAResyncLooksLikeAnImport(t *testing.T) {
 	for _, title := range []string{"Spring 2015", "Summer 2015"} {
 		a.CreatePost(harness.Fields{"post_title": title, "post_date": "2015-06-01 12:00:00", "tags_input": []string{title}})
 	}
-	hub.Apply(harness.OneWay, a, b)
-	hub.Resync(a)
+	// These fail in the resync, since b lacks their type, and arrive with a retry.
+	const events = `add_action( 'init', fn() => register_post_type( 'event', array( 'public' => true ) ) );`
+	a.MUPlugin("events", events)
+	gala := a.CreatePost(harness.Fields{"post_title": "Gala 2015", "post_type": "event"})
+	a.CreatePost(harness.Fields{"post_title": "Fair 2015", "post_type": "event"})
+	hub.Apply(`[{from: a, to: [b], post_types: [post, event]}]`, a, b)
+	harness.Expect(t, "the exit code of the resync", hub.Try("resync", "--from", "a", "--wait").ExitCode, 1)
+	b.MUPlugin("events", events)
+	hub.Run("retry", "a", strconv.Itoa(gala))
+	harness.Eventually(t, "the gala to arrive", func() bool { return len(b.Posts("post_type = 'event'")) == 1 })
+	hub.Run("retry")
+	hub.Wait()
 	a.CreatePost(harness.Fields{"post_title": "Today"})
 	hub.Wait()
-	harness.Expect(t, "published copies", len(b.Posts("post_status = 'publish'")), 3)
+	harness.Expect(t, "published copies", len(b.Posts("post_status = 'publish'")), 5)
 	harness.Expect(t, "announced", harness.Eval[[]string](b, `return get_option( 'announced' );`, nil), []string{"Today"})
 }

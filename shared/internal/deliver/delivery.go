@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/lanes"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/network"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
@@ -52,7 +53,7 @@ func (d *delivery) run(ctx context.Context, rows []ledger.Row[ledger.Work]) (err
 	for i, row := range rows {
 		tasks[i] = taskFor(row)
 		d.tasks[tasks[i].gid] = tasks[i]
-		d.isImport = d.isImport || d.lane == ledger.Bulk && row.Value.Job != ""
+		d.isImport = d.isImport || d.lane == ledger.Bulk && (row.Value.Job != "" || lanes.IsJobTrace(row.Value.Trace))
 	}
 	if tasks, err = d.dropCancelled(ctx, tasks); err != nil {
 		return err

@@ -3,6 +3,7 @@ package lanes
 
 import (
 	"context"
+	"strings"
 
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/merge"
@@ -40,6 +41,9 @@ func (d *Dispatcher) Assign(ctx context.Context, batch *ledger.Batch, assignment
 	}
 	return message.Send(ctx, d.Queues, drains...)
 }
+
+// IsJobTrace reports whether a trace is a job's. It outlasts the job, as in a failure that is retried later.
+func IsJobTrace(trace string) bool { return strings.HasPrefix(trace, new(ledger.Job).Trace()) }
 
 // EveryCopy returns work for each site that has been sent an item, or has had it in its inbox.
 func EveryCopy(net *network.Network, head *merge.Head, lane string, work ledger.Work) []ledger.Assignment {

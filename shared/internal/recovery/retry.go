@@ -73,7 +73,7 @@ func (s *Supervisor) retrySite(ctx context.Context, site string, work ledger.Wor
 				unread = append(unread, *row.Value.Unread)
 				continue
 			}
-			assignments = append(assignments, ledger.Assignment{Site: site, Lane: ledger.Bulk, GID: row.Key.Sort, Work: work})
+			assignments = append(assignments, ledger.Assignment{Site: site, Lane: ledger.Bulk, GID: row.Key.Sort, Work: retryOf(&row.Value, work)})
 			row.Delete(queued, row.Version)
 		}
 		if unreadable == nil {
@@ -85,6 +85,14 @@ func (s *Supervisor) retrySite(ctx context.Context, site string, work ledger.Wor
 		return queued.Save(ctx)
 	})
 	return retried, errors.Join(err, unreadable)
+}
+
+// retryOf keeps the trace of a job in which a copy failed, so that its post still arrives as an import.
+func retryOf(failure *ledger.Failure, work ledger.Work) ledger.Work {
+	if failure != nil && lanes.IsJobTrace(failure.Event.Trace) {
+		work.Trace = failure.Event.Trace
+	}
+	return work
 }
 
 // reread reads a few items here and now, since no outbox holds them any longer. More go through the queue.
@@ -137,6 +145,13 @@ func (s *Supervisor) retryPost(ctx context.Context, net *network.Network, reques
 	failures, err := s.Ledger.Load(ctx, keys...)
 	if err != nil {
 		return 0, err
+	}
+	for i, a := range assignments {
+		failure, err := ledger.Failures(a.Site).At(gid).In(failures)
+		if err != nil {
+			return 0, err
+		}
+		assignments[i].Work = retryOf(failure, work)
 	}
 	if err := s.Lanes.Assign(ctx, s.Ledger.Batch(), assignments); err != nil {
 		return 0, err
