@@ -148,6 +148,10 @@ func TestASiteWithoutThePluginBehindAServersOwnLogin(t *testing.T) {
 	there(t, bare)
 	own(t, a)
 	offloaded(t, a)
+
+	t.Run("and a plugin that limits the REST API", func(t *testing.T) {
+		throughPluginsLimit(t, hub.With(t), a.With(t), bare.With(t))
+	})
 }
 
 func TestACertificateFromAPrivateAuthority(t *testing.T) {

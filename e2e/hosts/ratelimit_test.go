@@ -72,3 +72,31 @@ func TestADeliveryGoesOnThroughARateLimit(t *testing.T) {
 		})
 	}
 }
+
+// restLimit refuses every third REST call from inside WordPress, where the calls of a batch count one by one.
+const restLimit = `
+	add_filter( 'rest_pre_dispatch', function ( $result ) {
+		$file = WP_CONTENT_DIR . '/calls';
+		file_put_contents( $file, '.', FILE_APPEND );
+		$refusal = rest_convert_error_to_response( new WP_Error( 'slow_down', 'Slow down.', array( 'status' => 429 ) ) );
+		return strlen( file_get_contents( $file ) ) % 3 ? $result : $refusal;
+	} );`
+
+// throughPluginsLimit sends to a site without the plugin, which wraps the refusals in replies of status 200.
+func throughPluginsLimit(t *testing.T, hub *harness.Hub, a, bare *harness.Site) {
+	hub.Apply(harness.OneWay, a, bare)
+	hub.Run("site", "pause", bare.Name)
+	slugs := []string{"limited-1", "limited-2", "limited-3"}
+	for _, slug := range slugs {
+		a.CreatePost(harness.Fields{"post_title": slug})
+	}
+	harness.Eventually(t, "the posts to be queued", func() bool { return hub.StatusOf(bare).Pending >= len(slugs) })
+	retries := len(hub.Messages(hubapi.EventRetrying))
+	bare.MUPlugin("limit", restLimit)
+	hub.Run("site", "resume", bare.Name)
+	harness.Eventually(t, "the delivery to end", func() bool { return hub.StatusOf(bare).Pending == 0 || hub.StatusOf(bare).State != hubapi.SiteOK })
+	for _, slug := range slugs {
+		harness.Expect(t, "copies of "+slug, len(bare.Posts("post_title = ? AND post_status = 'publish'", slug)), 1)
+	}
+	harness.Expect(t, "failed deliveries", hub.Messages(hubapi.EventRetrying)[retries:], nil)
+}

@@ -145,7 +145,7 @@ func (c *client) send(post *http.Request) (answer, error) {
 }
 
 func (c *client) exchange(post *http.Request) (answer, error) {
-	response, err := c.endpoint.Do(post)
+	response, err := c.endpoint.Do(post.WithContext(pace.Unwrapping(post.Context(), unwrapRateLimit)))
 	if err != nil {
 		return answer{}, err
 	}
@@ -247,6 +247,16 @@ func (c *client) batch(ctx context.Context, requests []request) ([]answer, error
 	}
 	if a.decode(&reply) != nil || len(reply.Responses) != len(requests) {
 		return nil, badReply()
+	}
+	for i, inner := range reply.Responses {
+		if inner.Status != http.StatusTooManyRequests {
+			continue
+		}
+		// A plugin's rate limit counts each request of a batch, so they are spaced out from now on.
+		c.unbatched.Store(true)
+		if reply.Responses[i], err = c.do(ctx, requests[i]); err != nil {
+			return nil, err
+		}
 	}
 	return reply.Responses, nil
 }

@@ -39,6 +39,14 @@ type createsKey struct{}
 // repeated after a 503, which a proxy also gives when the site has done the work too slowly.
 func Creating(ctx context.Context) context.Context { return context.WithValue(ctx, createsKey{}, true) }
 
+type unwrapKey struct{}
+
+// Unwrapping marks requests whose refusal may come inside a reply of status 200. Each such reply
+// is first passed to unwrap, which gives it the refusal's status and headers.
+func Unwrapping(ctx context.Context, unwrap func(*http.Response)) context.Context {
+	return context.WithValue(ctx, unwrapKey{}, unwrap)
+}
+
 // RoundTrip returns a refusal only if the wait would be too long, the request has a body and no GetBody, or Creating says so.
 func (t *Transport) RoundTrip(request *http.Request) (*http.Response, error) {
 	for attempt := request; ; {
@@ -50,6 +58,9 @@ func (t *Transport) RoundTrip(request *http.Request) (*http.Response, error) {
 		}
 		sent := time.Now()
 		response, err := t.next.RoundTrip(attempt)
+		if unwrap, wraps := request.Context().Value(unwrapKey{}).(func(*http.Response)); wraps && err == nil && response.StatusCode == http.StatusOK {
+			unwrap(response)
+		}
 		if err != nil || !t.shouldRepeat(request.Context(), response, sent) {
 			return response, err
 		}
