@@ -29,6 +29,12 @@ func TestAHubThatHasLostItsData(t *testing.T) {
 	hub := harness.StartHub(t)
 	hub.Apply(routes, a, b, c)
 
+	planned := hub.ResyncJob(a, "--dry-run", "--to", "b").Findings
+	harness.Expect(t, "copies in a dry run", len(planned), 2)
+	for _, finding := range planned {
+		harness.Expect(t, "the dry run on "+finding.Title, []any{finding.Kind, int(finding.ID)}, []any{hubapi.Stale, b.PostBySlug(finding.Title).ID})
+	}
+
 	expectFindings(t, hub, map[string]string{
 		"b edited": hubapi.Stale, "b deleted": hubapi.Orphaned, "b retyped": hubapi.Orphaned, "b filtered": hubapi.Orphaned,
 		"c edited": hubapi.Stale, "c deleted": hubapi.Orphaned, "c retyped": hubapi.Orphaned, "c filtered": hubapi.Orphaned,

@@ -17,6 +17,8 @@ import (
 type Outlook struct {
 	// Posts is by identity. It lacks those that the site holds, and all if its plugin cannot tell.
 	Posts map[string]protocol.Forecast
+	// Held gives the IDs of the copies that the site has already, by identity.
+	Held map[string]int64
 	// Withheld gives the state of the posts that would not be written, by identity.
 	Withheld map[string]string
 	// NewAccounts names the authors who have no account there.
@@ -34,7 +36,7 @@ func (s *Deliverer) Forecast(ctx context.Context, net *network.Network, site str
 	} else if !info.TakesPins {
 		return nil, protocol.Invalid("Only the present Postferry plugin can tell.")
 	}
-	outlook := &Outlook{Posts: map[string]protocol.Forecast{}, Withheld: map[string]string{}}
+	outlook := &Outlook{Posts: map[string]protocol.Forecast{}, Held: map[string]int64{}, Withheld: map[string]string{}}
 	var users map[string]protocol.UserRequest
 	tasks, planned, err := s.rehearse(ctx, net, site, heads, func(_ protocol.Site, question protocol.ResolveRequest) (*protocol.ResolveReply, error) {
 		users = maps.Clone(question.Users)
@@ -61,7 +63,9 @@ func (s *Deliverer) Forecast(ctx context.Context, net *network.Network, site str
 			continue
 		}
 		outlook.NewAccounts = append(outlook.NewAccounts, t.authorsAmong(users)...)
-		if w, isPlanned := planned[t.gid]; isPlanned && !t.holding.Exists() {
+		if t.holding.Exists() {
+			outlook.Held[t.gid] = t.holding.ID
+		} else if w, isPlanned := planned[t.gid]; isPlanned {
 			unknown = append(unknown, &write{Write: w, task: t})
 		}
 	}

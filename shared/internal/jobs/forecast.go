@@ -78,6 +78,9 @@ func foresee(finding *hubapi.Finding, counts *hubapi.Forecast, outlook *deliver.
 	}
 	counts.Statuses[finding.Status]++
 	switch {
+	case outlook.Held[finding.GID] != 0:
+		finding.Kind, finding.ID = hubapi.Stale, outlook.Held[finding.GID]
+		finding.Reason = "The hub has no record of this copy, which may be up to date."
 	case expected.Outcome == protocol.Adopted:
 		counts.Adopted++
 		finding.ID, finding.Reason = expected.ID, fmt.Sprintf("Adopts post %d, %s.", expected.ID, groundOf(expected.By))
