@@ -121,6 +121,7 @@ func TestOutcomes(t *testing.T) {
 		"wait fails on a stop":       {"wait --timeout 0", status(stopped), 1, "b is stopped. Revoked. Make another."},
 		"wait outlasts a failure":    {"wait", status(brokenAndBusy, brokenAndBusy, brokenAndBusy, broken), 1, "No such type.\nEvery other change has arrived."},
 		"wait reports both":          {"wait --timeout 2", status(brokenAndBusy), 1, "No such type.\nTimed out after 2s, still waiting for:\n  c (ok): 0 in its outbox, 4 pending"},
+		"wait names the brake too":   {"wait", status(hubapi.Status{Idle: true, DeadLetters: 2, Braked: []string{"a"}}), 1, "The brake holds deletions from a"},
 		"wait names a full disk":     {"wait", status(hubapi.Status{Problem: hubapi.DiskFull()}, idle), 0, "disk is full"},
 		"wait fails on dead letters": {"wait", status(hubapi.Status{Idle: true, DeadLetters: 2}), 1, "dead letters"},
 		"wait says what is left":     {"wait --timeout 2", status(busy), 5, "b (down): 0 in its outbox, 0 pending, 3 to retry"},

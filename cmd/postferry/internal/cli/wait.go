@@ -63,6 +63,9 @@ func (a *app) wait(ctx context.Context, hub *hubapi.Client, timeout time.Duratio
 	case err == nil && failure != nil && slices.ContainsFunc(last.Sites, isUnsure):
 		err = failed("%v\nNothing else is queued, but not every site could be asked:\n%s", failure, outstanding(last))
 	case err == nil && failure != nil:
+		// What waits for a person has not arrived either.
+		a.sayInboxes(last)
+		a.sayBraked(last)
 		err = failed("%v\nEvery other change has arrived.", failure)
 	}
 	if _, hubFault := errors.AsType[*hubapi.Error](err); last != nil && !hubFault {
