@@ -42,6 +42,8 @@ check_test() {
 	need redis-server command -v redis-server
 	need python3-aiosmtpd /usr/bin/python3 -c 'import aiosmtpd'
 	need php-redis has_extension redis
+	# For the real SQLite plugin.
+	[ -z "${WP_PLUGINS:-}" ] || need php-sqlite3 has_extension pdo_sqlite
 	# To check the Debian package's unit.
 	need systemd command -v systemd-analyze
 }

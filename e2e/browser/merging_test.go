@@ -53,9 +53,13 @@ func TestMergedPosts(t *testing.T) {
 		copies[i] = copyOf(post)
 	}
 	hub.Stop()
+	// WordPress 7.1 itself saves one of the corpus's old blocks in a form that it then calls invalid.
+	invalidAsSaved := make([]int, len(posts))
 	for i, post := range posts {
-		a.UpdatePost(post.ID, harness.Fields{"post_content": chromium.Eval[string](editor, editBlocks, post.Content, true)})
-		b.UpdatePost(copies[i].ID, harness.Fields{"post_content": chromium.Eval[string](editor, editBlocks, copies[i].Content, false)})
+		onA, onB := chromium.Eval[string](editor, editBlocks, post.Content, true), chromium.Eval[string](editor, editBlocks, copies[i].Content, false)
+		a.UpdatePost(post.ID, harness.Fields{"post_content": onA})
+		b.UpdatePost(copies[i].ID, harness.Fields{"post_content": onB})
+		invalidAsSaved[i] = min(count(onA).Invalid, count(onB).Invalid)
 	}
 	a.UpdatePost(notice, harness.Fields{"post_content": long + "It shuts at five <em>&lt;b&gt;sharp&lt;/b&gt;</em>."})
 	b.UpdatePost(b.PostBySlug("notice").ID, harness.Fields{"post_content": long + "It shuts at seven <em>&lt;b&gt;sharp&lt;/b&gt;</em>."})
@@ -67,7 +71,7 @@ func TestMergedPosts(t *testing.T) {
 		before := count(post.Content)
 		for _, merged := range []harness.Post{a.Post(post.ID), b.Post(copies[i].ID)} {
 			after := count(merged.Content)
-			if after.Invalid > before.Invalid || after.All != before.All+2 {
+			if after.Invalid > max(before.Invalid, invalidAsSaved[i]) || after.All != before.All+2 {
 				t.Errorf("%s had the blocks %+v, and merged has %+v", post.Slug, before, after)
 			}
 			wantText(t, merged.Content, "Added by Alpha", "Added by Omega")

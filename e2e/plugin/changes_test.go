@@ -218,18 +218,23 @@ func TestChangesAreNoticed(t *testing.T) {
 	})
 
 	s.run("a long import", func(t *testing.T, s site) {
-		var growth int
+		// How much waits at any moment depends on the clock, so memory is compared with nothing waiting.
+		var seen struct{ Growth, MostWaiting int }
 		s.Exec(wpsite.PHP{CLI: true, Code: `
 			$wpdb->query( "INSERT INTO $wpdb->posts (post_title, post_content, post_excerpt, to_ping, pinged, post_content_filtered)
 				SELECT 'Imported', '', '', '', '', '' FROM seq_1_to_1600" );
+			$recorder = Postferry\Services::recorder();
+			$waiting  = Closure::bind( fn () => count( $this->pending[1] ) + count( $this->to_notify[1] ?? array() ), $recorder, $recorder );
+			$at_rest  = function () use ( $recorder ) { $recorder->finish( true ); wp_cache_flush(); return memory_get_usage(); };
 			foreach ( $wpdb->get_col( "SELECT ID FROM $wpdb->posts WHERE post_title = 'Imported'" ) as $count => $id ) {
 				add_post_meta( $id, 'imported', 1 );
 				wp_cache_flush();
-				$early = 399 === $count ? memory_get_usage() : $early ?? 0;
+				$most  = max( $most ?? 0, $waiting() );
+				$early = 199 === $count ? $at_rest() : $early ?? 0;
 			}
-			return memory_get_usage() - $early;`}, &growth)
-		if growth > 100_000 {
-			t.Errorf("1,200 more posts took %d more bytes", growth)
+			return array( 'Growth' => $at_rest() - $early, 'MostWaiting' => $most );`}, &seen)
+		if seen.Growth > 100_000 || seen.MostWaiting > 1200 {
+			t.Errorf("1,400 more posts took %d more bytes, and up to %d waited for a scan or a notice", seen.Growth, seen.MostWaiting)
 		}
 		harness.Expect(t, "outbox", s.outbox(), 1600)
 		harness.Expect(t, "notice", s.inbox.all()[len(s.inbox.all())-1], nil)
