@@ -76,6 +76,8 @@ func (r *Revision) newEdits(member *Member, reading Reading, first bool) map[str
 		}
 		stamp, stamped := item.Edits[field]
 		slot, held := member.View[field]
+		// A post that the hub has made again has no stamps, and its links are still the site's.
+		isSitesOwn := held && slot.Own && (stamped || member.ReviveAt > 0 && slot.Value.HasPageLinks())
 		// Most fields are unchanged, so the edit goes to the heap only at the end.
 		edit := Edit{Value: reading.Values[field], Site: reading.Site, At: r.now, Seq: stamp.Seq, Warnings: reading.Warnings[field]}
 		switch {
@@ -94,7 +96,7 @@ func (r *Revision) newEdits(member *Member, reading Reading, first bool) map[str
 		case held && slot.Own && edit.Value.OnlyLostLinksOf(slot.Value):
 			// Deleting a linked item is no edit of the link, and a copy of that item may have stayed.
 			return
-		case stamped && held && slot.Own && !slot.Value.Equal(edit.Value), reading.Mended[field] && !slot.unseenAt(item.Rev):
+		case isSitesOwn && !slot.Value.Equal(edit.Value), reading.Mended[field] && !slot.unseenAt(item.Rev):
 			// The same bytes now mean something else, as after a new reference rule.
 			edit.At, edit.Reread = slot.At+1, true
 		case held && slot.Own && r.graph.hasGainedFilteredSlug(field, slot.Value, edit.Value) && slot.Value.Equal(edit.Value):
