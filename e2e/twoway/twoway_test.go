@@ -106,6 +106,11 @@ func TestConcurrentEdits(t *testing.T) {
 					t.Errorf("%s holds %q, %q", site.Name, post.Status, post.Content)
 				}
 			}
+			for _, conflict := range hub.Conflicts() {
+				if conflict.WonSite == conflict.LostSite {
+					t.Errorf("a site lost to itself: %+v", conflict)
+				}
+			}
 		})
 	}
 
