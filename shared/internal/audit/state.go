@@ -51,7 +51,7 @@ func (p *page) checkState(it *item) bool {
 		it.found(hubapi.Missing, "Its file is gone from "+p.name+".")
 	case holding.Rev < member.Want || (sends || p.net.Keeps(it.head, p.name)) && holding.Seq < member.Seen:
 		it.found(hubapi.Stale, "A change has not arrived, or "+p.name+" was restored from a backup.")
-	case unread:
+	case unread && !it.head.Extinct():
 		it.found(hubapi.Altered, "It was changed on "+p.name+", and the hub has not read that.")
 		it.finding.Fields = alteredSinceWritten(member, holding)
 	default:

@@ -65,6 +65,8 @@ func (p *page) compare(it *item, wanted protocol.Write, known accounts) {
 		lacksAuthor := field == protocol.FieldAuthor && !sent && !slot.Own && !slot.Once && !member.Deleted()
 		switch {
 		case !sent && !lacksAuthor, slot.Once, field == protocol.FieldModified:
+		case it.stored.Extinct() && len(slot.Value.Refs()) > 0:
+			// The hub no longer follows the links and terms of a post that every site has deleted or trashed.
 		case !slices.Contains(altered, field) && !p.canCompare(it, field, rows, known):
 		case lacksAuthor || !slices.Equal(normalize(field, rows), normalize(field, held[field])):
 			it.differences[field] = digest(normalize(field, rows), normalize(field, held[field]))
@@ -106,9 +108,6 @@ func (p *page) canCompare(it *item, field string, wanted []protocol.Text, known 
 	switch {
 	case copied.GID != it.head.GID:
 		// A term or file that stands for several originals cannot equal them all.
-		return false
-	case it.stored.Extinct() && slices.ContainsFunc(slot.Value.Refs(), references.Ref.IsPageLink):
-		// The hub no longer follows the links of a post that every site has deleted or trashed.
 		return false
 	case !shown && (!isMeta || !p.net.Sites[p.name].HasPlugin()):
 		// The site has no place for the field, and the copy has a warning that says so.
