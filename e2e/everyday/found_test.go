@@ -64,6 +64,22 @@ var found = []struct {
 		a create p25 - page; b create p26 - page; b create p27 - page; b move p27 p26; a create p28 - post
 		a create-term t25; a create-term t26; a categorize p28 t25 add; a categorize p28 t26 add; a compare
 		a stop-hub; a move p25 p27; b move p26 p25; b move-term t25 t26; a move-term t26 t25`},
+	{name: "two peers at once give two posts one slug", twoWay: true, steps: `
+		a create p32 - post; b create p33 - post; a compare
+		a stop-hub; a rename p32 - wanted; b rename p33 - wanted`},
+	{name: "a peer merges the term of a deleted post's copy while its route is missing", twoWay: true, steps: `
+		a create p34 - post; a create-term t34; a create-term t35; a categorize p34 t34 only; a categorize p32 t35 add; a compare
+		a delete p34; a compare
+		b drop-route; b merge-terms t34 t35`},
+	{name: "a link comes to mean the post that the next link names", steps: `
+		a create p30 - page; a create p31 - post; a create p32 - post; a link p30 p31 first
+		a swap-slugs p31 p32 swapping; a link p30 p31 second; a compare
+		a trash p32`},
+	{name: "a post that an edit brought back links by ID, and permalinks turn plain", twoWay: true, steps: `
+		a create p30 - post; a create p31 - post; a compare
+		a retype p30 - note; a change-status p30 - pending; a link p31 p30 first; a compare
+		a stop-hub; a delete p31; b retitle p31 - kept; a compare
+		a change-permalinks`},
 	{name: "a site goes back to plain permalinks", steps: `
 		a create p9 - post; a create p10 - page; a link p9 p10 first; a compare
 		a change-permalinks`},

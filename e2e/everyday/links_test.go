@@ -5,6 +5,7 @@ import (
 	"html"
 	"net/http"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/postferry/postferry/e2e/internal/harness"
@@ -77,6 +78,8 @@ func (c *comparison) compareLinks(onA, onB *post) {
 		// A link whose address was handed on leads to the new holder, which is right if both sites agree.
 		switch {
 		case c.hasParted(meant) && (fromA.label == "" || fromB.label == ""):
+		case c.isOffBothRoutes(meant) && map[string]visit{"a": fromA, "b": fromB}[c.writerOf(text)].label == "":
+			// The link stays as it was written, and its own site hides the post.
 		case fromB.label == "" && c.a.post(meant).isHiddenAt(urlA), fromA.label == "" && c.b.post(meant).isHiddenAt(urlB):
 			// The link is exact. WordPress sends visitors, who may not see its post, on to one that had the slug before.
 		case fromA.label != fromB.label:
@@ -95,8 +98,19 @@ func (c *comparison) compareLinks(onA, onB *post) {
 // hasParted reports whether one of two peers has taken a post off the routes, and one no longer shows it. Each
 // decides that alone, and a link that was written on a site is never changed there, so it may be dead on one only.
 func (c *comparison) hasParted(label string) bool {
-	isOffRoutes := func(p *post) bool { return p != nil && !p.isRouted() }
-	return c.twoWay && !c.isShownOnBoth(label) && isOffRoutes(c.a.post(label)) != isOffRoutes(c.b.post(label))
+	return c.twoWay && !c.isShownOnBoth(label) && c.a.post(label).isOffRoutes() != c.b.post(label).isOffRoutes()
+}
+
+func (c *comparison) isOffBothRoutes(label string) bool {
+	return c.twoWay && !c.isShownOnBoth(label) && c.a.post(label).isOffRoutes() && c.b.post(label).isOffRoutes()
+}
+
+func (p *post) isOffRoutes() bool { return p != nil && !p.isRouted() }
+
+// writerOf returns the site on which a link was written.
+func (c *comparison) writerOf(text string) string {
+	at := slices.IndexFunc(c.done, func(s step) bool { return s.verb == "link" && s.value+" to "+s.other == text })
+	return c.done[at].site
 }
 
 // isUnreachable reports whether WordPress cannot find a page at its own address. It builds

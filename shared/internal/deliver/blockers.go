@@ -16,7 +16,7 @@ func (d *delivery) clearWay(ctx context.Context, tasks []*task) error {
 			if t.member == nil || !protocol.IsGID(blocker.GID) || t.waiting[blocker.GID] == "" {
 				continue
 			}
-			if err := d.breakLoop(ctx, t, blocker.GID); err != nil {
+			if err := d.breakDeadlock(ctx, t, blocker.GID); err != nil {
 				return err
 			}
 			revision, err := d.Ledger.ReviseHead(ctx, d.net.Graph, blocker.GID, func(r *merge.Revision) error {

@@ -10,30 +10,49 @@ import (
 // maxDepth bounds a walk up a tree, which may meet a loop of other items.
 const maxDepth = 50
 
-// breakLoop settles two moves that peers made at once, each of which put one item under the other. The earlier one loses.
+// breakDeadlock settles two edits that peers made at once, and that cannot both stand: each put one item
+// under the other, or both took one slug. The earlier one loses. Two new posts keep their slugs at home.
 //
-// A loop in the views alone proves nothing, since a swap on one site is read an item at a time.
+// The views alone prove nothing, since a swap on one site is read an item at a time.
 // The two items must also wait for each other, on different sites.
-func (d *delivery) breakLoop(ctx context.Context, t *task, blocker string) error {
-	loop, err := d.loopThrough(ctx, t.gid)
-	if err != nil || loop[blocker] == nil {
-		return err
-	}
-	ours, _ := loop[t.gid].MoveOn(d.name)
+func (d *delivery) breakDeadlock(ctx context.Context, t *task, blocker string) error {
 	for _, peer := range t.head.Sites() {
-		theirs, _ := loop[blocker].MoveOn(peer)
-		if peer == d.name || theirs.Edit == nil {
+		if peer == d.name || !d.net.For(t.head).Sends(peer, t.member.Type()) {
 			continue
 		}
 		wait, err := waitOf(peer, t.gid, blocker).Get(ctx, d.Ledger)
 		if err != nil {
 			return err
+		} else if wait == nil {
+			continue
 		}
-		if wait != nil {
-			return d.Conflicts.Overturn(ctx, d.net, merge.Earlier(ours, theirs), t.work.Trace)
+		loser, err := d.loserOf(ctx, t.gid, blocker, peer)
+		if err != nil {
+			return err
+		} else if loser.Edit != nil {
+			return d.Conflicts.Overturn(ctx, d.net, loser, t.work.Trace)
 		}
 	}
 	return nil
+}
+
+// loserOf returns the move that must give way, of an item's on this site and its blocker's on a peer. Its Edit is nil if neither must.
+func (d *delivery) loserOf(ctx context.Context, gid, blocker, peer string) (merge.Move, error) {
+	loop, err := d.loopThrough(ctx, gid)
+	if err != nil {
+		return merge.Move{}, err
+	}
+	if loop[blocker] != nil {
+		ours, _ := loop[gid].MoveOn(d.name)
+		if theirs, _ := loop[blocker].MoveOn(peer); theirs.Edit != nil {
+			return merge.Earlier(ours, theirs), nil
+		}
+	}
+	heads, err := ledger.GetAll(ctx, d.Ledger, []string{gid, blocker}, ledger.Head)
+	if err != nil || !merge.ClaimOneSlug(heads[gid], heads[blocker], d.name, peer) {
+		return merge.Move{}, err
+	}
+	return merge.Earlier(heads[gid].RenameOn(d.name), heads[blocker].RenameOn(peer)), nil
 }
 
 // loopThrough returns the heads of an item and its ancestors, if the site's views make it an ancestor of itself.

@@ -75,12 +75,12 @@ final class Slugs {
 	}
 
 	/**
-	 * Gives a slug that a post has let go of to the copy that is parked for want of it.
+	 * Gives a slug that a post has let go of to the copy that is parked for want of it, and so on with the name that this frees.
 	 */
 	public static function release( string $slug ): void {
 		global $wpdb;
 		$waiting = Db::rows(
-			"SELECT ID, post_status, post_type, post_parent FROM $wpdb->posts JOIN $wpdb->postmeta ON post_id = ID
+			"SELECT ID, post_name, post_status, post_type, post_parent FROM $wpdb->posts JOIN $wpdb->postmeta ON post_id = ID
 			WHERE meta_key = %s AND meta_value = CONCAT(post_name, ' ', %s) ORDER BY ID",
 			self::PARKED,
 			$slug
@@ -90,6 +90,7 @@ final class Slugs {
 				Db::run( "UPDATE $wpdb->posts SET post_name = %s WHERE ID = %d", $slug, $post->ID );
 				delete_post_meta( $post->ID, self::PARKED );
 				clean_post_cache( $post->ID );
+				self::release( $post->post_name );
 			}
 		}
 	}

@@ -32,6 +32,11 @@ final class Writer {
 	private string $slug;
 
 	/**
+	 * What the write says if it parks the post for want of its slug.
+	 */
+	private string $slug_warning = '';
+
+	/**
 	 * The exact value of each column.
 	 *
 	 * @var array<string, int|string>
@@ -85,7 +90,7 @@ final class Writer {
 		}
 		$this->save( $post );
 		if ( $post && get_post_field( 'post_name', $post->ID, 'raw' ) !== $post->post_name ) {
-			Slugs::release( $post->post_name );
+			$this->release_slug( $post->post_name );
 		}
 		if ( $post && $this->trashed && ! $was_trashed ) {
 			wp_trash_post_comments( $post->ID );
@@ -224,10 +229,10 @@ final class Writer {
 		if ( $holders ) {
 			$this->bookkeeping[ Slugs::PARKED ] = array( "$name $this->slug" );
 
-			$warning = "The slug \"$this->slug\" is taken by another synced post on this site, so this one has \"$name\" until it is free.";
-			$write->warn( $warning );
+			$this->slug_warning = "The slug \"$this->slug\" is taken by another synced post on this site, so this one has \"$name\" until it is free.";
+			$write->warn( $this->slug_warning );
 			// Unrelated attachments share names all the time, and wait for nothing.
-			$write->blocked_by += 'attachment' === $write->type ? array() : array_fill_keys( $holders, $warning );
+			$write->blocked_by += 'attachment' === $write->type ? array() : array_fill_keys( $holders, $this->slug_warning );
 			return $name;
 		}
 		if ( $parked ) {
@@ -237,6 +242,18 @@ final class Writer {
 			$write->refuse( 'slug', "The slug \"{$write->first( 'slug' )}\" is taken or not allowed on this site, so the copy has \"$name\"." );
 		}
 		return $name;
+	}
+
+	/**
+	 * Hands on the post's former slug. The copy that takes it may have been parked under the new one.
+	 */
+	private function release_slug( string $former ): void {
+		$write = $this->write;
+		Slugs::release( $former );
+		if ( '' !== $this->slug_warning && ! metadata_exists( 'post', $write->id, Slugs::PARKED ) ) {
+			$write->warnings   = array_values( array_diff( $write->warnings, array( $this->slug_warning ) ) );
+			$write->blocked_by = array_diff( $write->blocked_by, array( $this->slug_warning ) );
+		}
 	}
 
 	/**
