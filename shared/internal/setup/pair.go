@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -20,8 +21,20 @@ func (s *Setup) Pair(ctx context.Context, name string) (*hubapi.SiteReport, erro
 	if err != nil {
 		return nil, err
 	}
-	info, err := s.pairStored(ctx, settings, name)
-	return reportOn(settings.Effective(), name, info, err)
+	for {
+		info, err := s.pairStored(ctx, settings, name)
+		if err != nil {
+			return reportOn(settings.Effective(), name, info, err)
+		}
+		// An apply may have paired the site meanwhile, and this pairing would have put its former routes back.
+		told := pairing(settings, name, "")
+		if settings, err = s.settingsWith(ctx, name); err != nil {
+			return nil, err
+		}
+		if reflect.DeepEqual(told, pairing(settings, name, "")) {
+			return reportOn(settings.Effective(), name, info, nil)
+		}
+	}
 }
 
 // Test calls a site as the hub would, and changes nothing.

@@ -35,3 +35,20 @@ func TestASecondAddressOfASiteIsNotPaired(t *testing.T) {
 		t.Errorf("got %+v, and the site is paired as %s", report, w.sites["a"].pairing.Site)
 	}
 }
+
+func TestALatePairingLeavesTheNewestRoutes(t *testing.T) {
+	w := newWorld(t)
+	w.apply(file("ab"))
+	site := w.sites["a"]
+	site.onPair = func() error {
+		late := site.pairing
+		site.onPair = nil
+		w.apply(file("ab", route.Route{From: "a", To: "b", PostTypes: []string{"post"}}))
+		must(w.Pair(t.Context(), "a"))
+		site.pairing = late
+		return nil
+	}
+	if err := w.RetryPairing(t.Context(), "a"); err != nil || len(site.pairing.SendTypes) != 1 {
+		t.Errorf("the site sends %v, after %v", site.pairing.SendTypes, err)
+	}
+}
