@@ -165,6 +165,10 @@ func (s *settlement) recordCopy(t *task, event hubapi.Event) {
 	if len(t.waiting) > 0 {
 		after.Waiting = t.waiting
 	}
+	if t.holding.Gone {
+		// The write that made the copy may have had no reply, and a catch-up needs the ID to learn of its deletion.
+		after.ID = cmp.Or(after.ID, t.holding.ID)
+	}
 	if t.state == "" {
 		after.ID, after.Held = t.holding.ID, t.holding.Rev
 		after.URL = cmp.Or(t.holding.URLs[protocol.VariantPage], t.holding.URLs[""], before.URL)
