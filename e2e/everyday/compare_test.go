@@ -190,7 +190,7 @@ func (c *comparison) compareFields(onA, onB *post) {
 	c.expectEqual("the slug"+of, onA.Slug, onB.Slug)
 	c.expectEqual("the title"+of, onA.Title, onB.Title)
 	c.expectEqual("the author"+of, onA.Author, onB.Author)
-	c.expectEqual("the parent"+of, c.shared(onA.Parent), c.shared(onB.Parent))
+	c.expectEqual("the parent"+of, c.shared("a", onA.Parent), c.shared("b", onB.Parent))
 	c.expectEqual("the text"+of, href.ReplaceAllString(onA.Content, ""), href.ReplaceAllString(onB.Content, ""))
 	c.compareLinks(onA, onB)
 	c.expectEqual("the categories"+of, slices.Sorted(slices.Values(onA.Terms)), slices.Sorted(slices.Values(onB.Terms)))
@@ -206,7 +206,11 @@ func (c *comparison) compareFields(onA, onB *post) {
 }
 
 // shared returns "" for a parent that the routes leave on one site, since a copy cannot have it.
-func (c *comparison) shared(parent string) string {
+// WordPress also leaves pages under a deleted parent, if that had been given another type.
+func (c *comparison) shared(site, parent string) string {
+	if strings.HasPrefix(parent, "the missing post") && c.deletedRetyped[site] {
+		return ""
+	}
 	if strings.HasPrefix(parent, "p") && (!c.a.post(parent).isRouted() || !c.b.post(parent).isRouted()) {
 		return ""
 	}

@@ -80,9 +80,18 @@ var found = []struct {
 		a retype p30 - note; a change-status p30 - pending; a link p31 p30 first; a compare
 		a stop-hub; a delete p31; b retitle p31 - kept; a compare
 		a change-permalinks`},
+	{name: "a post is retyped and deleted before the hub reads it", steps: `
+		a create p33 - page; a compare
+		a stop-hub; a retype p33 - post; a delete p33`},
+	{name: "a page's parent is retyped and then deleted", steps: `
+		a create p34 - page; a create p35 - page; a move p35 p34; a retype p34 - note; a compare
+		a delete p34`},
 	{name: "a site goes back to plain permalinks", steps: `
 		a create p9 - post; a create p10 - page; a link p9 p10 first; a compare
 		a change-permalinks`},
+	{name: "a plain link names a type that its post has left", steps: `
+		a create p36 - post; a create p37 - post; a retype p37 - note; a link p36 p37 first; a compare
+		a retype p37 - post`},
 }
 
 func parse(script string) (steps []step) {

@@ -82,11 +82,11 @@ func (c *comparison) compareLinks(onA, onB *post) {
 			// The link stays as it was written, and its own site hides the post.
 		case fromB.label == "" && c.a.post(meant).isHiddenAt(urlA), fromA.label == "" && c.b.post(meant).isHiddenAt(urlB):
 			// The link is exact. WordPress sends visitors, who may not see its post, on to one that had the slug before.
+		case fromA.label == "" && c.isUnreachable(c.a, meant), fromB.label == "" && c.isUnreachable(c.b, meant):
 		case fromA.label != fromB.label:
 			c.fault("the link %q in %s leads to %q on a (%s) and to %q on b (%s)", text, onA.Label, fromA.label, urlA, fromB.label, urlB)
 		case c.unwatched[text]:
 			// Its item may have moved before the plugin saw the link, and then nobody knows what it meant.
-		case c.isUnreachable(c.a, meant) && c.isUnreachable(c.b, meant):
 		case fromA.label == "" && c.isShownOnBoth(meant) && !c.handedOn(meant):
 			c.fault("the link %q in %s is dead on a (%s) and on b (%s)", text, onA.Label, urlA, urlB)
 		case c.isShownOnBoth(fromA.label) && (fromA.site != "a" || fromB.site != "b"):
@@ -114,14 +114,14 @@ func (c *comparison) writerOf(text string) string {
 }
 
 // isUnreachable reports whether WordPress cannot find a page at its own address. It builds
-// the path from ancestors of any type, and looks it up among pages alone.
+// the path from ancestors of any type, even deleted ones, and looks it up among pages alone.
 func (c *comparison) isUnreachable(s *snapshot, label string) bool {
 	page := s.post(label)
 	if page == nil || page.Type != "page" || c.visit(page.URL).label != "" {
 		return false
 	}
-	for ancestor := s.post(page.Parent); ancestor != nil; ancestor = s.post(ancestor.Parent) {
-		if ancestor.Type != "page" {
+	for ; page.Parent != ""; page = s.post(page.Parent) {
+		if parent := s.post(page.Parent); parent == nil || parent.Type != "page" {
 			return true
 		}
 	}

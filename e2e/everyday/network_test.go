@@ -36,6 +36,8 @@ type network struct {
 	titles map[string][]step
 	// merged holds the terms that were deleted on some site. Their copies stay.
 	merged map[string]bool
+	// deletedRetyped holds the sites that have deleted a post whose type had been changed.
+	deletedRetyped map[string]bool
 	// unwatched holds the links that were written where the plugin could not note what they led to.
 	unwatched map[string]bool
 	done      []step
@@ -49,6 +51,7 @@ func newNetwork(t *testing.T, twoWay bool) *network {
 		inactive: map[string]bool{}, dropped: map[string]bool{},
 		created: map[string]bool{}, homes: map[string]string{},
 		unsent: map[string]bool{}, titles: map[string][]step{}, merged: map[string]bool{}, unwatched: map[string]bool{},
+		deletedRetyped: map[string]bool{},
 	}
 	n.sites["a"].PHP(`foreach ( $args as $login ) {
 		wp_insert_user( array( 'user_login' => $login, 'user_pass' => 'x', 'user_email' => "$login@example.test", 'role' => 'editor' ) );
@@ -142,6 +145,9 @@ func (n *network) edit(s step) bool {
 		n.created[s.label], n.homes[s.label] = true, s.site
 	case "delete":
 		delete(n.created, s.label)
+		if slices.ContainsFunc(n.done, func(earlier step) bool { return earlier.verb == "retype" && earlier.label == s.label }) {
+			n.deletedRetyped[s.site] = true
+		}
 	case "merge-terms":
 		n.merged[s.label] = true
 	case "link":

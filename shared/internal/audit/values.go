@@ -65,8 +65,8 @@ func (p *page) compare(it *item, wanted protocol.Write, known accounts) {
 		lacksAuthor := field == protocol.FieldAuthor && !sent && !slot.Own && !slot.Once && !member.Deleted()
 		switch {
 		case !sent && !lacksAuthor, slot.Once, field == protocol.FieldModified:
-		case it.stored.Extinct() && len(slot.Value.Refs()) > 0:
-			// The hub no longer follows the links and terms of a post that every site has deleted or trashed.
+		case it.stored.Extinct() && field != protocol.FieldLife && field != protocol.FieldStatus:
+			// Of a post that every site has deleted or trashed, all that matters is that it stays out of view.
 		case !slices.Contains(altered, field) && !p.canCompare(it, field, rows, known):
 		case lacksAuthor || !slices.Equal(normalize(field, rows), normalize(field, held[field])):
 			it.differences[field] = digest(normalize(field, rows), normalize(field, held[field]))

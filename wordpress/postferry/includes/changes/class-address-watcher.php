@@ -28,9 +28,9 @@ final class Address_Watcher {
 	private Write_Context $context;
 
 	/**
-	 * The descendants of the posts that are being deleted, by post.
+	 * The descendants of the posts that are being deleted, by post and then by type.
 	 *
-	 * @var array<int, int[]>
+	 * @var array<int, array<string, int[]>>
 	 */
 	private array $orphans = array();
 
@@ -81,8 +81,8 @@ final class Address_Watcher {
 		if ( $place( $after ) !== $place( $before ) ) {
 			$this->copy_moved( 'post', $after->ID, $after->post_type );
 		}
-		if ( $after->post_name !== $before->post_name || $after->post_parent !== $before->post_parent ) {
-			$this->descendants_moved( $this->descendants( $before ), $before->post_type );
+		if ( ( $after->post_name !== $before->post_name || $after->post_parent !== $before->post_parent ) && is_post_type_hierarchical( $before->post_type ) ) {
+			$this->descendants_moved( $this->descendants( $before->ID, $before->post_type ), $before->post_type );
 		}
 	}
 
@@ -93,8 +93,13 @@ final class Address_Watcher {
 	 * @param mixed $post    The post.
 	 */
 	public function deleting_post( $post_id, $post = null ): void {
-		if ( $post instanceof \WP_Post ) {
-			$this->orphans[ $post->ID ] = $this->descendants( $post );
+		if ( ! $post instanceof \WP_Post || 'revision' === $post->post_type ) {
+			return;
+		}
+		// A page keeps its children when it is given another type.
+		$sent_types = array_filter( Settings::pairing()['send_types'], 'is_post_type_hierarchical' );
+		foreach ( array_unique( array_merge( $sent_types, array_filter( array( $post->post_type ), 'is_post_type_hierarchical' ) ) ) as $type ) {
+			$this->orphans[ $post->ID ][ $type ] = $this->descendants( $post->ID, $type );
 		}
 	}
 
@@ -106,7 +111,9 @@ final class Address_Watcher {
 	 */
 	public function post_deleted( $post_id, $post = null ): void {
 		if ( $post instanceof \WP_Post ) {
-			$this->descendants_moved( $this->orphans[ $post->ID ] ?? array(), $post->post_type );
+			foreach ( $this->orphans[ $post->ID ] ?? array() as $type => $ids ) {
+				$this->descendants_moved( $ids, $type );
+			}
 			unset( $this->orphans[ $post->ID ] );
 		}
 	}
@@ -190,17 +197,17 @@ final class Address_Watcher {
 	 *
 	 * @return int[]
 	 */
-	private function descendants( \WP_Post $post ): array {
-		if ( ! Settings::is_paired() || $this->context->is_hub_writing() || ! is_post_type_hierarchical( $post->post_type ) ) {
+	private function descendants( int $post_id, string $type ): array {
+		if ( ! Settings::is_paired() || $this->context->is_hub_writing() ) {
 			return array();
 		}
 		$found = array();
 		Best_Effort::run(
-			static function () use ( $post, &$found ): void {
+			static function () use ( $post_id, $type, &$found ): void {
 				global $wpdb;
-				$level = array( $post->ID );
+				$level = array( $post_id );
 				while ( $level ) {
-					$children = Db::numbers( "SELECT ID FROM $wpdb->posts WHERE post_parent IN (" . Db::ids( $level ) . ') AND post_type = %s', $post->post_type );
+					$children = Db::numbers( "SELECT ID FROM $wpdb->posts WHERE post_parent IN (" . Db::ids( $level ) . ') AND post_type = %s', $type );
 					// A damaged tree may have a loop.
 					$level = array_diff( $children, $found );
 					$found = array_merge( $found, $level );

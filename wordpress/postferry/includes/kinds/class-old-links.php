@@ -23,8 +23,9 @@ final class Old_Links {
 		if ( ! Settings::was_paired() ) {
 			return;
 		}
-		$path  = (string) wp_parse_url( esc_url_raw( wp_unslash( $_SERVER['REQUEST_URI'] ?? '' ) ), PHP_URL_PATH );
-		$asked = preg_replace( '#^(\w+://[^/]+).*#s', '$1', (string) get_option( 'home' ) ) . $path;
+		$asked = preg_replace( '#^(\w+://[^/]+).*#s', '$1', (string) get_option( 'home' ) ) . esc_url_raw( wp_unslash( $_SERVER['REQUEST_URI'] ?? '' ) );
+		// With plain permalinks the query is the address, as in "?product=rope". Otherwise it only tracks a campaign.
+		$asked = '' === Address_Book::path( explode( '?', $asked )[0] ) ? $asked : explode( '?', $asked )[0];
 		try {
 			Schema::ensure();
 			$link = Address_Book::item_at( $asked );
