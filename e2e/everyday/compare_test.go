@@ -19,7 +19,9 @@ func (p *post) isRouted() bool { return p != nil && p.Type != "note" }
 
 func (p *post) isPublic() bool { return p != nil && p.Status == "publish" }
 
-func (p *post) isHiddenAt(url string) bool { return p != nil && !p.isPublic() && p.URL == url }
+func (p *post) isHidden() bool { return p != nil && !p.isPublic() }
+
+func (p *post) isHiddenAt(url string) bool { return p.isHidden() && p.URL == url }
 
 type term struct{ Label, Name, Slug, Parent string }
 

@@ -82,6 +82,8 @@ func (c *comparison) compareLinks(onA, onB *post) {
 			// The link stays as it was written, and its own site hides the post.
 		case fromB.label == "" && c.a.post(meant).isHiddenAt(urlA), fromA.label == "" && c.b.post(meant).isHiddenAt(urlB):
 			// The link is exact. WordPress sends visitors, who may not see its post, on to one that had the slug before.
+		case fromB.label == "" && c.b.post(meant).isHiddenAt(urlB) && c.a.post(meant).isHidden() && c.a.guesses(fromA, urlA):
+			// The same, where WordPress guesses at a post that has the slug now.
 		case fromA.label == "" && c.isUnreachable(c.a, meant), fromB.label == "" && c.isUnreachable(c.b, meant):
 		case fromA.label != fromB.label:
 			c.fault("the link %q in %s leads to %q on a (%s) and to %q on b (%s)", text, onA.Label, fromA.label, urlA, fromB.label, urlB)
@@ -93,6 +95,11 @@ func (c *comparison) compareLinks(onA, onB *post) {
 			c.fault("the link %q in %s leaves its site: a has %s, and b has %s", text, onA.Label, urlA, urlB)
 		}
 	}
+}
+
+// guesses reports whether an address led to a post that is not at that address.
+func (s *snapshot) guesses(reached visit, url string) bool {
+	return s.post(reached.label) != nil && s.post(reached.label).URL != url
 }
 
 // hasParted reports whether one of two peers has taken a post off the routes, and one no longer shows it. Each

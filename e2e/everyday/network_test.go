@@ -32,6 +32,8 @@ type network struct {
 	homes   map[string]string
 	// unsent holds the posts that had no copy when their route came back. They go with their next edit.
 	unsent map[string]bool
+	// madeUnrouted holds the posts that were made while their site's route was missing.
+	madeUnrouted map[string]bool
 	// titles holds each post's retitlings.
 	titles map[string][]step
 	// merged holds the terms that were deleted on some site. Their copies stay.
@@ -51,7 +53,7 @@ func newNetwork(t *testing.T, twoWay bool) *network {
 		inactive: map[string]bool{}, dropped: map[string]bool{},
 		created: map[string]bool{}, homes: map[string]string{},
 		unsent: map[string]bool{}, titles: map[string][]step{}, merged: map[string]bool{}, unwatched: map[string]bool{},
-		deletedRetyped: map[string]bool{},
+		deletedRetyped: map[string]bool{}, madeUnrouted: map[string]bool{},
 	}
 	n.sites["a"].PHP(`foreach ( $args as $login ) {
 		wp_insert_user( array( 'user_login' => $login, 'user_pass' => 'x', 'user_email' => "$login@example.test", 'role' => 'editor' ) );
@@ -143,6 +145,7 @@ func (n *network) edit(s step) bool {
 	switch s.verb {
 	case "create":
 		n.created[s.label], n.homes[s.label] = true, s.site
+		n.madeUnrouted[s.label] = n.dropped[s.site]
 	case "delete":
 		delete(n.created, s.label)
 		if slices.ContainsFunc(n.done, func(earlier step) bool { return earlier.verb == "retype" && earlier.label == s.label }) {
@@ -151,7 +154,7 @@ func (n *network) edit(s step) bool {
 	case "merge-terms":
 		n.merged[s.label] = true
 	case "link":
-		n.unwatched[s.value+" to "+s.other] = n.inactive[s.site]
+		n.unwatched[s.value+" to "+s.other] = n.inactive[s.site] || n.dropped[s.site] && n.madeUnrouted[s.label]
 	case "retitle":
 		if n.titles[s.label] = append(n.titles[s.label], s); n.twoWay && n.dropped[s.site] {
 			delete(n.titles, s.label)
