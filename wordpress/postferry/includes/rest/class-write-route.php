@@ -30,6 +30,7 @@ final class Write_Route {
 
 	/**
 	 * For how long new items share a transaction, and so how long a live edit may wait behind a resync.
+	 * It waits for each of two writers in turn, and on a busier server, so those take a third of this.
 	 */
 	private const COMMIT_SECONDS = 0.15;
 
@@ -181,7 +182,7 @@ final class Write_Route {
 			if ( ( $position > 0 && $budget->is_spent() ) || ! $this->deliver( $position, $json ) ) {
 				break;
 			}
-			if ( $this->transaction->was_cut || $this->transaction->age() > self::COMMIT_SECONDS ) {
+			if ( $this->transaction->was_cut || $this->transaction->age() > self::COMMIT_SECONDS / ( $this->writer ? 3 : 1 ) ) {
 				$this->commit();
 			}
 		}
