@@ -37,6 +37,9 @@ func testCost(t *testing.T, n network) {
 	}
 	id := n.news.CreatePost(harness.Fields{"post_title": "Priced", "post_content": article(0), "meta_input": meta, "tags_input": "boats,piers,tides,fares"})
 	n.hub.Wait()
+	// A tick notes that no item has failed, which spares each edit three reads.
+	_, err := n.stack.Functions["scheduler"].Invoke(t.Context(), awsstack.Event(t, "scheduler-tick.json"))
+	harness.Check(t, err)
 
 	// A timer that happens to fire can only add to an edit's bill, so the least of each item counts.
 	least := awsstack.Bill{}
@@ -55,7 +58,7 @@ func testCost(t *testing.T, n network) {
 	}
 	perMillion := least.Times(1e6)
 	t.Logf("a million edits: $%.2f: %v", perMillion.Dollars(), perMillion)
-	allowed := awsstack.Bill{"HTTP API requests": 1, "Lambda requests": 3, "SQS requests": 6, "DynamoDB write units": 10, "DynamoDB read units": 12, "Log kB": 1.2}
+	allowed := awsstack.Bill{"HTTP API requests": 1, "Lambda requests": 3, "SQS requests": 6, "DynamoDB write units": 10, "DynamoDB read units": 9, "Log kB": 1.2}
 	for item, quantity := range least {
 		if quantity > allowed[item] {
 			t.Errorf("an edit takes %g %s, and may take %g", quantity, item, allowed[item])

@@ -60,6 +60,8 @@ func measureAWS(b *testing.B, r *report) {
 
 func (c cloud) measureDeliveries(r *report, author editor, target *harness.Site) {
 	count := max(3, sized(editsInProcessLife))
+	// A stack ticks each minute, and its edits cost less once it has.
+	c.tick()
 	// The first post takes every term over, and starts the functions.
 	first := newPost(count)
 	fields := author.restFields(first)

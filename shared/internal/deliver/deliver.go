@@ -102,6 +102,7 @@ func (s *Deliverer) drainBatch(ctx context.Context, net *network.Network, site, 
 		rows, more = rows[:len(rows)-1], true
 	}
 	d := s.newDelivery(net, site, lane)
+	d.isSpotless = circuit.Spotless
 	err = timeslice.Attempt(ctx, func(ctx context.Context) error { return d.run(ctx, rows) })
 	if 0 < d.taken && d.taken < len(rows) {
 		rows, more = rows[:d.taken], true

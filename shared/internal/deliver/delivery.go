@@ -22,6 +22,8 @@ type delivery struct {
 	site       protocol.Site
 	// isImport is set for the work of a resync or a repair. It covers the whole batch, as WP_IMPORTING covers a whole request.
 	isImport bool
+	// isSpotless is set while no item of the site is known to have a failure or a retry.
+	isSpotless bool
 	// hasTermRules is set if routes may give the site other terms than its views name.
 	hasTermRules bool
 	// info is what the site says of itself, once a write has needed it.

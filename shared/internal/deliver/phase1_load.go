@@ -24,7 +24,9 @@ func (d *delivery) loadSome(ctx context.Context, tasks []*task) (loaded, left []
 	var gids []string
 	for _, t := range tasks {
 		gids = append(gids, t.gid)
-		keys = append(keys, ledger.Copies(d.name).At(t.gid).Key, ledger.Failures(d.name).At(t.gid).Key, ledger.Retries(d.name).At(t.gid).Key)
+		if keys = append(keys, ledger.Copies(d.name).At(t.gid).Key); !d.isSpotless {
+			keys = append(keys, ledger.Failures(d.name).At(t.gid).Key, ledger.Retries(d.name).At(t.gid).Key)
+		}
 	}
 	found, err := d.Ledger.LoadHeads(ctx, gids, keys...)
 	if err != nil {

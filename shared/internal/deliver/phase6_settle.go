@@ -49,6 +49,12 @@ func (d *delivery) settle(ctx context.Context, tasks []*task) error {
 	if err := d.withdrawFailed(ctx, tasks); err != nil {
 		return err
 	}
+	if slices.ContainsFunc(tasks, func(t *task) bool { return t.problem != nil }) {
+		d.isSpotless = false
+		if err := d.Health.ExpectFailures(ctx, d.name); err != nil {
+			return err
+		}
+	}
 	s := &settlement{delivery: d, batch: d.Ledger.Batch(), marks: d.Ledger.Batch(), metrics: telemetry.Values{}, tallies: siteTallies{d.name, map[string]*ledger.Tally{}}}
 	for _, t := range tasks {
 		s.add(t)

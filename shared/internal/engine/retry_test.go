@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/postferry/postferry/internal/hubapi"
+	"github.com/postferry/postferry/shared/internal/health"
 	"github.com/postferry/postferry/shared/internal/ledger"
 	"github.com/postferry/postferry/shared/internal/site/protocol"
 	"github.com/postferry/postferry/shared/route"
@@ -41,4 +42,26 @@ func TestASiteThatIsDownHoldsUpNoOtherRetry(t *testing.T) {
 		n.check(err)
 		n.expect("the failures and the work of "+site, []int{failures, queued}, want)
 	}
+}
+
+func TestOnlyASiteWithNoFailureIsSpotless(t *testing.T) {
+	n := newLargeNetwork(t, 1)
+	site := n.targets[0]
+	afterTick := func() bool {
+		n.check(n.Recovery.Tick(t.Context()))
+		circuit, err := n.Health.Circuit(t.Context(), site, health.Writing)
+		n.check(err)
+		return circuit.Spotless
+	}
+	n.expect("at first", afterTick(), true)
+
+	n.check(n.Health.ExpectFailures(t.Context(), site))
+	failure, batch := ledger.Failures(site).At("0194f0c0-0000-7000-8000-000000000001"), n.Ledger.Batch()
+	failure.Put(batch, &ledger.Failure{}, store.Absent)
+	n.check(batch.Save(t.Context()))
+	n.expect("with a failure", afterTick(), false)
+
+	n.listJob(hubapi.Job{})
+	n.deliverTogether(site)
+	n.expect("once its item is through", afterTick(), true)
 }

@@ -231,6 +231,8 @@ func TestARetrysTimerReadsNoOtherSite(t *testing.T) {
 func TestATickTakesFourReadsForAnIdleSite(t *testing.T) {
 	reads := func(targets int) int {
 		n := newLargeNetwork(t, targets)
+		// The first tick also finds that no item has failed.
+		n.check(n.Recovery.Tick(t.Context()))
 		return n.cost(func() { n.check(n.Recovery.Tick(t.Context())) }).Reads
 	}
 	if more := reads(101) - reads(1); more != 4*100 {

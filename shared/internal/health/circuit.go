@@ -3,6 +3,7 @@ package health
 import (
 	"cmp"
 	"context"
+	"time"
 
 	"github.com/postferry/postferry/internal/headroom"
 	"github.com/postferry/postferry/internal/hubapi"
@@ -38,6 +39,9 @@ type Circuit struct {
 	Site string
 	// PairingDue is set, on the circuit for reading, when a failed pairing is to be tried again.
 	PairingDue bool
+	// Spotless is set if no item of the site has a failure or a retry. It may be unset all the same.
+	Spotless      bool
+	spotlessSince time.Time
 	// Ready is set when the site may be called now: it is not paused, stopped or backing off.
 	Ready   bool
 	Paused  bool
@@ -80,6 +84,10 @@ func (m *Monitor) records(ctx context.Context, site string) (map[Concern]ledger.
 func (m *Monitor) circuitsOf(site string, healths map[Concern]ledger.Health) (read, write *Circuit) {
 	_, paused := healths[pause]
 	read, write = m.newCircuit(site, Reading, healths[Reading], paused), m.newCircuit(site, Writing, healths[Writing], paused)
+	if note, found := healths[spotless]; found {
+		read.Spotless, read.spotlessSince = true, note.Since
+		write.Spotless, write.spotlessSince = true, note.Since
+	}
 	if retry, owed := healths[pairingRetry]; owed {
 		read.PairingDue = m.newCircuit(site, pairingRetry, retry, paused).Ready
 	}

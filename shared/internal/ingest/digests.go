@@ -29,7 +29,9 @@ func (in *intake) loadHeads(ctx context.Context, items []*protocol.Item) (*store
 	for _, item := range items {
 		if protocol.IsGID(item.GID) && !asked[item.GID] {
 			asked[item.GID], gids = true, append(gids, item.GID)
-			keys = append(keys, ledger.Head(item.GID).Key, ledger.ReadFailure(in.name, item.Local).Key)
+			if keys = append(keys, ledger.Head(item.GID).Key); !in.isSpotless {
+				keys = append(keys, ledger.ReadFailure(in.name, item.Local).Key)
+			}
 		}
 	}
 	snapshot, err := in.Ledger.Load(ctx, keys...)

@@ -105,7 +105,9 @@ func (s *Ingester) HandleNotice(ctx context.Context, net *network.Network, m mes
 	more, err := timeslice.Run(ctx, s.Now, func(ctx context.Context) (bool, error) {
 		in, started := s.newIntake(net, m.Site, m.Trace, ledger.Live), s.Now()
 		in.since, in.suspect, in.isRetry = m.Sent, circuit.BatchSize() == 1, circuit.Failures > 0
+		in.isSpotless = circuit.Spotless
 		more, err := readSome(ctx, in)
+		circuit.Spotless = in.isSpotless
 		if errors.Is(err, timeslice.ErrYield) && len(items) == 0 {
 			// This collection goes on, so those that wait behind it would only lengthen the queue.
 			s.recent.note(m.Site, wholeOutbox, started)

@@ -33,6 +33,8 @@ type intake struct {
 	suspect bool
 	// isRetry is set if the last reading failed, so that a site which hangs just once fails no item.
 	isRetry bool
+	// isSpotless is set while no item of the site is known to have a failure.
+	isSpotless bool
 	// resync is set while a job lists the site.
 	resync *Page
 	// visited holds the identities read so far, which ends cycles of companions.
@@ -226,6 +228,10 @@ func (in *intake) recordFailures(ctx context.Context, failures []protocol.ReadFa
 		events = append(events, event)
 	}
 	if len(events) > 0 {
+		in.isSpotless = false
+		if err := in.Health.ExpectFailures(ctx, in.name); err != nil {
+			return err
+		}
 		in.Metrics.Emit(in.Now(), in.name, telemetry.Values{telemetry.Failed: float64(len(events))})
 		if in.resync != nil {
 			in.resync.Failed += len(events)

@@ -99,11 +99,19 @@ func (s *Supervisor) isNewlyDown(circuit *health.Circuit) bool {
 
 func (s *Supervisor) wakeSite(ctx context.Context, site string, collect bool) (found survey, err error) {
 	age := func(since time.Time) { found.oldest = max(found.oldest, s.Now().Sub(since)) }
-	if err := s.wakeRetries(ctx, site, age); err != nil {
+	// Nearly every site has none, and this tells in one read.
+	retries, err := ledger.Retries(site).Count(ctx, s.Ledger, 1)
+	if err == nil && retries > 0 {
+		err = s.wakeRetries(ctx, site, age)
+	}
+	if err != nil {
 		return found, err
 	}
 	read, write, err := s.Health.Circuits(ctx, site)
 	if err != nil {
+		return found, err
+	}
+	if err := s.Health.NoteWhetherSpotless(ctx, read, retries > 0); err != nil {
 		return found, err
 	}
 	// Whoever paused a site knows that its changes wait.
@@ -145,10 +153,6 @@ func (s *Supervisor) wakeSite(ctx context.Context, site string, collect bool) (f
 
 // wakeRetries moves the retries that are due back to their lanes, and tells the age of the oldest.
 func (s *Supervisor) wakeRetries(ctx context.Context, site string, age func(since time.Time)) error {
-	// Nearly every site has none, and this tells in one read.
-	if n, err := ledger.Retries(site).Count(ctx, s.Ledger, 1); err != nil || n == 0 {
-		return err
-	}
 	for _, lane := range ledger.Lanes {
 		oldest, err := s.Ledger.OldestRetry(ctx, site, lane)
 		if err != nil {
