@@ -89,8 +89,8 @@ func (s *Supervisor) retrySite(ctx context.Context, site string, work ledger.Wor
 
 // retryOf keeps the trace of a job in which a copy failed, so that its post still arrives as an import.
 func retryOf(failure *ledger.Failure, work ledger.Work) ledger.Work {
-	if failure != nil && lanes.IsJobTrace(failure.Event.Trace) {
-		work.Trace = failure.Event.Trace
+	if failure != nil && lanes.IsJobTrace(failure.Trace) {
+		work.Trace = failure.Trace
 	}
 	return work
 }
