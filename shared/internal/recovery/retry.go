@@ -95,6 +95,27 @@ func retryOf(failure *ledger.Failure, work ledger.Work) ledger.Work {
 	return work
 }
 
+// retryOfPost is retryOf for all the failures of one post.
+func (s *Supervisor) retryOfPost(ctx context.Context, gid string, work ledger.Work) (ledger.Work, error) {
+	head, err := s.headOf(ctx, gid)
+	if err != nil || head == nil {
+		return work, err
+	}
+	failures, err := ledger.GetAll(ctx, s.Ledger, head.Sites(), func(site string) ledger.Ref[ledger.Failure] { return ledger.Failures(site).At(gid) })
+	for _, site := range head.Sites() {
+		work = retryOf(failures[site], work)
+	}
+	return work, err
+}
+
+// headOf returns nil for a text that is no item's identity.
+func (s *Supervisor) headOf(ctx context.Context, gid string) (*merge.Head, error) {
+	if !protocol.IsGID(gid) {
+		return nil, nil
+	}
+	return ledger.Head(gid).Get(ctx, s.Ledger)
+}
+
 // reread reads a few items here and now, since no outbox holds them any longer. More go through the queue.
 func (s *Supervisor) reread(ctx context.Context, site, trace string, items []protocol.Local) error {
 	if len(items) == 0 {
@@ -113,6 +134,7 @@ func (s *Supervisor) reread(ctx context.Context, site, trace string, items []pro
 // retryPost brings every copy of one post up to date, but for those that were deleted.
 func (s *Supervisor) retryPost(ctx context.Context, net *network.Network, request hubapi.RetryRequest, work ledger.Work) (int, error) {
 	gid := request.GID
+	var unread []protocol.Local
 	if gid == "" {
 		if request.Site == "" {
 			return 0, protocol.Invalid("A post's ID needs the name of its site.")
@@ -122,17 +144,20 @@ func (s *Supervisor) retryPost(ctx context.Context, net *network.Network, reques
 			return 0, err
 		}
 		if gid = item.GID; net.Sends(request.Site, item.Fields.First(protocol.FieldType)) {
-			if err := s.reread(ctx, request.Site, work.Trace, []protocol.Local{item.Local}); err != nil {
-				return 0, err
-			}
+			unread = append(unread, item.Local)
 		}
 	}
-	var head *merge.Head
-	if protocol.IsGID(gid) {
-		var err error
-		if head, err = ledger.Head(gid).Get(ctx, s.Ledger); err != nil {
-			return 0, err
-		}
+	// The reading may start a delivery, so the trace is settled first.
+	work, err := s.retryOfPost(ctx, gid, work)
+	if err != nil {
+		return 0, err
+	}
+	if err := s.reread(ctx, request.Site, work.Trace, unread); err != nil {
+		return 0, err
+	}
+	head, err := s.headOf(ctx, gid)
+	if err != nil {
+		return 0, err
 	}
 	if head == nil || request.Site != "" && head.Members[request.Site] == nil {
 		return 0, protocol.NotFound("The hub has not sent that post anywhere.")
@@ -145,13 +170,6 @@ func (s *Supervisor) retryPost(ctx context.Context, net *network.Network, reques
 	failures, err := s.Ledger.Load(ctx, keys...)
 	if err != nil {
 		return 0, err
-	}
-	for i, a := range assignments {
-		failure, err := ledger.Failures(a.Site).At(gid).In(failures)
-		if err != nil {
-			return 0, err
-		}
-		assignments[i].Work = retryOf(failure, work)
 	}
 	if err := s.Lanes.Assign(ctx, s.Ledger.Batch(), assignments); err != nil {
 		return 0, err
