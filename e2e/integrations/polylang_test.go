@@ -118,6 +118,11 @@ func TestPolylang(t *testing.T) {
 
 	bench.Run(t, "copies in other languages", func(t *testing.T, hub *hub, a, b *site) {
 		hub.Apply(`[{from: a, to: b, post_types: [post], options: {polylang_copies: "de_DE, fr_FR"}}, {from: b, to: a, post_types: [post]}]`, a, b)
+		// The translation is the older post, so it is written first once they are linked. Its own copy is the newer.
+		hub.Stop()
+		german := postIn(a, "de", "Flut", "Meer")
+		a.UpdatePost(german, fields{"post_status": "draft"})
+		hub.Start()
 		id := postIn(a, "en", "Tide", "Sea")
 		a.CreatePost(fields{"post_title": "Unfinished", "post_status": "draft"})
 		hub.Wait()
@@ -131,7 +136,11 @@ func TestPolylang(t *testing.T) {
 		hub.Wait()
 		harness.Expect(t, "posts on the source", len(a.Posts("post_title = 'Tide'")), 1)
 
-		link(a, fields{"en": id, "de": postIn(a, "de", "Flut", "Meer")})
+		a.UpdatePost(german, fields{"post_status": "publish"})
+		hub.Wait()
+		hub.Stop()
+		link(a, fields{"en": id, "de": german})
+		hub.Start()
 		hub.Wait()
 		harness.Expect(t, "with a real translation", translations(b, "tide"), group{"english": "tide", "german": "flut", "french": "tide-french"})
 		harness.Expect(t, "published", b.Column("SELECT post_name AS v FROM {prefix}posts WHERE post_title IN ('Tide', 'Flut') AND post_status = 'publish' ORDER BY v"), []string{"flut", "tide", "tide-french"})

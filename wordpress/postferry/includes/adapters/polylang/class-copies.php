@@ -110,6 +110,23 @@ final class Copies {
 	}
 
 	/**
+	 * Returns the older copy of each language in which two groups both have one. It stays when they are joined, whichever is written first.
+	 *
+	 * @param array<string, int> $group One group, by language slug.
+	 * @param array<string, int> $other The other.
+	 * @return array<string, int>
+	 */
+	public static function older( array $group, array $other ): array {
+		$older = array();
+		foreach ( array_intersect_key( $group, $other ) as $slug => $id ) {
+			if ( self::original_of( $id ) && self::original_of( $other[ $slug ] ) ) {
+				$older[ $slug ] = min( $id, $other[ $slug ] );
+			}
+		}
+		return $older;
+	}
+
+	/**
 	 * Trashes those of some posts that are copies, because their original is gone or a real translation has their place.
 	 *
 	 * @param int[] $ids Post IDs.

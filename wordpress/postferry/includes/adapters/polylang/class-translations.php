@@ -103,8 +103,9 @@ final class Translations {
 		}
 		$touched = array_diff( array_merge( $touched, array_values( $group ), array_values( $named ) ), array( $write->id ) );
 		$shared  = Related_Items::shared( $write, $touched );
+		$local   = ( 'post' === $write->kind ? Copies::older( $held, $named ) : array() ) + $held + $named;
 		// A slug that was not found may only have changed.
-		$group += array_intersect_key( $held, $unknown ) + array_diff( $held + $named, $shared, array( $write->id ) );
+		$group += array_intersect_key( $held, $unknown ) + array_diff( $local, $shared, array( $write->id ) );
 		if ( array_diff_assoc( $held, $group ) || count( $group ) !== count( $held ) + 1 ) {
 			Related_Items::change( $write->kind, $touched, static fn() => self::save( $write->kind, $group ) );
 			if ( 'post' === $write->kind ) {
